@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.21)
+project(pyrt LANGUAGES C)
+
+option(PYRT_PYTHON "Build the Python extension" ${SKBUILD})
+option(PYRT_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(PYRT_WARNINGS -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes $<$<BOOL:${PYRT_WERROR}>:-Werror>)
+
+file(GLOB PYRT_SOURCES CONFIGURE_DEPENDS csrc/*/*.c)
+list(FILTER PYRT_SOURCES EXCLUDE REGEX "/csrc/plugin/")
+add_library(pyrt_core STATIC ${PYRT_SOURCES})
+target_include_directories(pyrt_core PUBLIC csrc)
+# Contraction could round a loop's body and its tail differently, and so tie the output to the block size.
+target_compile_options(pyrt_core PRIVATE ${PYRT_WARNINGS} -ffp-contract=off -fno-math-errno -fno-trapping-math)
+target_link_libraries(pyrt_core PUBLIC m)
+
+if(PYRT_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  # Besides the public header, Python sees the live stream and the probes that tests and benchmarks use.
+  file(GLOB PYRT_PRIVATE_HEADERS CONFIGURE_DEPENDS csrc/stream/stream.h csrc/probe/*.h)
+  set(PYRT_BOUND_HEADERS ${PROJECT_SOURCE_DIR}/csrc/pyrt.h ${PYRT_PRIVATE_HEADERS})
+  add_custom_command(
+    OUTPUT _core.c
+    COMMAND Python::Interpreter ${PROJECT_SOURCE_DIR}/tools/emit_bindings.py _core.c ${PYRT_BOUND_HEADERS}
+    DEPENDS tools/emit_bindings.py ${PYRT_BOUND_HEADERS})
+  python_add_library(_core MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
+  target_link_libraries(_core PRIVATE pyrt_core)
+  install(TARGETS _core DESTINATION pyrt)
+endif()

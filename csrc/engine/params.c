@@ -1,0 +1,49 @@
+/* The one table of live parameters. Every front derives its names, ranges and help from it. */
+#include "pyrt.h"
+#include <math.h>
+
+static const pyrt_param_info PARAMS[PYRT_PARAM_COUNT] = {
+    [PYRT_TONE_DB] = {"tone_db", "Tone", "dB", "Gain of the tone; -90 is silence", -90, 24, 0, PYRT_LINEAR},
+    [PYRT_TRANSIENT_DB] = {"transient_db", "Transient", "dB", "Gain of the transient; -90 is silence", -90,
+                           24, 0, PYRT_LINEAR},
+    [PYRT_NOISE_DB] = {"noise_db", "Noise", "dB", "Gain of the noise; -90 is silence", -90, 24, 0,
+                       PYRT_LINEAR},
+    [PYRT_ATOMS] = {"atoms", "Atoms", "", "Most atoms in a frame, per channel", 1, 256, 32, PYRT_INTEGER},
+    [PYRT_SENSITIVITY] = {"sensitivity", "Sensitivity", "", "How readily the residual counts as transient", 0,
+                          1, 0.5, PYRT_LINEAR},
+    [PYRT_MIX] = {"mix", "Mix", "", "Processed against latency-aligned dry", 0, 1, 1, PYRT_LINEAR},
+    [PYRT_OUTPUT_DB] = {"output_db", "Output", "dB", "Gain of the output", -60, 12, 0, PYRT_LINEAR},
+    [PYRT_BYPASS] = {"bypass", "Bypass", "", "Pass the input through, keeping the latency", 0, 1, 0,
+                     PYRT_TOGGLE},
+};
+
+const pyrt_param_info *pyrt_param_describe(int param) {
+    return param >= 0 && param < PYRT_PARAM_COUNT ? &PARAMS[param] : NULL;
+}
+
+double pyrt_param_clamp(int param, double value) {
+    const pyrt_param_info *info = pyrt_param_describe(param);
+    if (!info)
+        return NAN;
+    value = fmin(fmax(value, info->minimum), info->maximum);
+    return info->scale == PYRT_INTEGER || info->scale == PYRT_TOGGLE ? round(value) : value;
+}
+
+double pyrt_param_from_norm(int param, double position) {
+    const pyrt_param_info *info = pyrt_param_describe(param);
+    if (!info)
+        return NAN;
+    if (info->scale == PYRT_LOGARITHMIC)
+        return pyrt_param_clamp(param, info->minimum * pow(info->maximum / info->minimum, position));
+    return pyrt_param_clamp(param, info->minimum + position * (info->maximum - info->minimum));
+}
+
+double pyrt_param_to_norm(int param, double value) {
+    const pyrt_param_info *info = pyrt_param_describe(param);
+    if (!info)
+        return NAN;
+    value = pyrt_param_clamp(param, value);
+    if (info->scale == PYRT_LOGARITHMIC)
+        return log(value / info->minimum) / log(info->maximum / info->minimum);
+    return (value - info->minimum) / (info->maximum - info->minimum);
+}

@@ -1,0 +1,90 @@
+/* The vector type that every kernel is written over. Define PYRT_AVX2, PYRT_SSE2 or PYRT_NEON first, or
+   none for plain C. A vector holds LANES floats; loads and stores need no alignment. */
+#ifndef PYRT_SIMD_H
+#define PYRT_SIMD_H
+
+#include <stdint.h>
+#include <string.h>
+
+#define VEC_INLINE static inline __attribute__((always_inline))
+
+#if defined(PYRT_AVX2)
+#include <immintrin.h>
+#define LANES 8
+typedef __m256 vec;
+VEC_INLINE vec vset(float x) { return _mm256_set1_ps(x); }
+VEC_INLINE vec vfma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
+VEC_INLINE vec vfnma(vec a, vec b, vec c) { return _mm256_fnmadd_ps(a, b, c); }
+VEC_INLINE vec vmin(vec a, vec b) { return _mm256_min_ps(a, b); }
+VEC_INLINE vec vmax(vec a, vec b) { return _mm256_max_ps(a, b); }
+VEC_INLINE vec vif_less(vec a, vec b, vec x) { return _mm256_and_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ), x); }
+VEC_INLINE unsigned vless_bits(vec a, vec b) {
+    return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
+}
+VEC_INLINE float vsum(vec a) {
+    __m128 half = _mm256_castps256_ps128(a) + _mm256_extractf128_ps(a, 1);
+    half += _mm_movehl_ps(half, half);
+    return half[0] + half[1];
+}
+#elif defined(PYRT_SSE2)
+#include <emmintrin.h>
+#define LANES 4
+typedef __m128 vec;
+VEC_INLINE vec vset(float x) { return _mm_set1_ps(x); }
+VEC_INLINE vec vfma(vec a, vec b, vec c) { return a * b + c; }
+VEC_INLINE vec vfnma(vec a, vec b, vec c) { return c - a * b; }
+VEC_INLINE vec vmin(vec a, vec b) { return _mm_min_ps(a, b); }
+VEC_INLINE vec vmax(vec a, vec b) { return _mm_max_ps(a, b); }
+VEC_INLINE vec vif_less(vec a, vec b, vec x) { return _mm_and_ps(_mm_cmplt_ps(a, b), x); }
+VEC_INLINE unsigned vless_bits(vec a, vec b) { return (unsigned)_mm_movemask_ps(_mm_cmplt_ps(a, b)); }
+VEC_INLINE float vsum(vec a) {
+    a += _mm_movehl_ps(a, a);
+    return a[0] + a[1];
+}
+#elif defined(PYRT_NEON)
+#include <arm_neon.h>
+#define LANES 4
+typedef float32x4_t vec;
+VEC_INLINE vec vset(float x) { return vdupq_n_f32(x); }
+VEC_INLINE vec vfma(vec a, vec b, vec c) { return vfmaq_f32(c, a, b); }
+VEC_INLINE vec vfnma(vec a, vec b, vec c) { return vfmsq_f32(c, a, b); }
+VEC_INLINE vec vmin(vec a, vec b) { return vminq_f32(a, b); }
+VEC_INLINE vec vmax(vec a, vec b) { return vmaxq_f32(a, b); }
+VEC_INLINE vec vif_less(vec a, vec b, vec x) { return vbslq_f32(vcltq_f32(a, b), x, vset(0)); }
+VEC_INLINE unsigned vless_bits(vec a, vec b) {
+    return vaddvq_u32(vcltq_f32(a, b) & (uint32x4_t){1, 2, 4, 8});
+}
+VEC_INLINE float vsum(vec a) { return vaddvq_f32(a); }
+#else
+#define LANES 1
+typedef float vec;
+VEC_INLINE vec vset(float x) { return x; }
+/* a * b + c, and c - a * b */
+VEC_INLINE vec vfma(vec a, vec b, vec c) { return a * b + c; }
+VEC_INLINE vec vfnma(vec a, vec b, vec c) { return c - a * b; }
+VEC_INLINE vec vmin(vec a, vec b) { return a < b ? a : b; }
+VEC_INLINE vec vmax(vec a, vec b) { return a > b ? a : b; }
+/* x where a < b, else 0 */
+VEC_INLINE vec vif_less(vec a, vec b, vec x) { return a < b ? x : 0; }
+/* Bit i is set where lane i of a is less than that of b. */
+VEC_INLINE unsigned vless_bits(vec a, vec b) { return a < b; }
+VEC_INLINE float vsum(vec a) { return a; }
+#endif
+
+typedef float vec_unaligned __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float))));
+
+#if LANES > 1
+VEC_INLINE vec vload(const float *from) { return *(const vec_unaligned *)from; }
+VEC_INLINE void vstore(float *to, vec a) { *(vec_unaligned *)to = a; }
+#else
+VEC_INLINE vec vload(const float *from) { return *from; }
+VEC_INLINE void vstore(float *to, vec a) { *to = a; }
+#endif
+
+/* 0, 1, 2, ... */
+VEC_INLINE vec vramp(void) {
+    static const float ramp[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return vload(ramp);
+}
+
+#endif

@@ -1,0 +1,163 @@
+/* pyrt: split audio into tone, transient and noise, block by block.
+
+   Each function names the thread that may call it:
+     [main]   may allocate; not while another call runs on the same object
+     [audio]  no allocation, lock or system call; one thread at a time for each object
+     [any]    from any thread at any time; never blocks
+
+   Samples are float, full scale 1, and need no alignment. Several channels are interleaved unless a
+   function says otherwise. An input sample that is NaN or infinite counts as silence.
+   cffi reads this file too, so it holds only plain declarations. */
+#ifndef PYRT_H
+#define PYRT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { PYRT_MAX_CHANNELS = 8 };
+
+/* A call that fails says why in one line. Pass NULL to ignore it. */
+typedef struct {
+    int out_of_memory; /* otherwise an argument was wrong */
+    char message[256];
+} pyrt_error;
+
+/* [any] The instruction set that new objects use: "avx2", "sse2", "neon" or "plain". The environment
+   variable PYRT_SIMD forces one. NULL if it names one that this processor lacks. */
+const char *pyrt_simd(pyrt_error *error);
+
+/* ---- Live parameters ---- */
+
+/* Hosts store these numbers, so new ones go at the end. */
+typedef enum {
+    PYRT_TONE_DB,
+    PYRT_TRANSIENT_DB,
+    PYRT_NOISE_DB,
+    PYRT_ATOMS,
+    PYRT_SENSITIVITY,
+    PYRT_MIX,
+    PYRT_OUTPUT_DB,
+    PYRT_BYPASS,
+    PYRT_PARAM_COUNT
+} pyrt_param;
+
+typedef enum { PYRT_LINEAR, PYRT_LOGARITHMIC, PYRT_INTEGER, PYRT_TOGGLE } pyrt_scale;
+
+typedef struct {
+    const char *name, *label, *unit, *help;
+    double minimum, maximum, initial;
+    pyrt_scale scale;
+} pyrt_param_info;
+
+/* [any] NULL for a number that is no parameter. */
+const pyrt_param_info *pyrt_param_describe(int param);
+/* [any] The nearest value that the parameter can take. */
+double pyrt_param_clamp(int param, double value);
+/* [any] Between a fader's position, 0 to 1, and the parameter's own unit. Both clamp. */
+double pyrt_param_from_norm(int param, double position);
+double pyrt_param_to_norm(int param, double value);
+
+/* ---- Engine ---- */
+
+typedef struct {
+    double sample_rate;  /* 8,000 to 192,000 Hz */
+    int channels;        /* 1 to 8 */
+    int frame;           /* a power of two from 128 to 8,192; 0 for the one nearest 22 ms */
+    const char *method;  /* NULL for "pursuit" */
+    const char *wavelet; /* a name as in PyWavelets; NULL for the default */
+    int levels;          /* 1 to 10; 0 for the default */
+} pyrt_config;
+
+/* Mean squares over all channels, after each stem's gain, smoothed over about 50 ms. */
+typedef struct {
+    float tone, transient, noise;
+} pyrt_meters;
+
+typedef struct pyrt_engine pyrt_engine;
+
+/* [main] Takes all the memory that the engine will ever need. NULL on failure. */
+pyrt_engine *pyrt_engine_create(const pyrt_config *config, pyrt_error *error);
+void pyrt_engine_destroy(pyrt_engine *self);
+/* [any] The settings in force, with the defaults filled in. */
+const pyrt_config *pyrt_engine_config(const pyrt_engine *self);
+/* [any] In samples; exact, and fixed for the engine's life. */
+int pyrt_engine_latency(const pyrt_engine *self);
+/* [any] Clamps the value and ignores NaN. A value set before the first sample holds from that sample;
+   later ones glide from the start of the next block. */
+void pyrt_engine_set(pyrt_engine *self, int param, double value);
+double pyrt_engine_get(const pyrt_engine *self, int param);
+/* [any] */
+pyrt_meters pyrt_engine_meters(const pyrt_engine *self);
+/* [audio] As new, with the parameters kept. */
+void pyrt_engine_reset(pyrt_engine *self);
+/* [audio] n samples of each channel. `out` may be `in`. The result does not depend on how the stream is
+   cut into blocks. */
+void pyrt_engine_process(pyrt_engine *self, const float *in, float *out, size_t n);
+/* [audio] The same with one buffer for each channel. Any output may be any input. */
+void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float *const *out, size_t n);
+/* [audio] In place of processing: the three stems before any gain or retuning. They sum to the input,
+   one latency late. */
+void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *transient, float *noise,
+                       size_t n);
+
+/* ---- Atoms ---- */
+
+/* With t = (n - (length - 1) / 2) / length and alpha = amp_change * ln(10) / 20:
+     y = amp * a(t) * cos(phase + 2 pi (freq * t + freq_change * t^2 / 2) * length / rate)
+     a(t) = exp(alpha * t) for curve 0, and 1 + 2 t tanh(alpha / 2) for curve 1 */
+typedef struct {
+    int64_t channel, start, length;
+    double freq, freq_change; /* Hz at the centre; Hz gained over the length */
+    double amp, amp_change;   /* linear at the centre; dB gained over the length */
+    int64_t curve;
+    double phase; /* radians at the centre */
+} pyrt_atom;
+
+typedef struct {
+    double sample_rate;
+    int channels;
+    int frame;          /* 32 or more */
+    int atoms;          /* most atoms in a frame, for each channel: 1 to 4,096 */
+    const char *method; /* NULL for "pursuit" */
+    double floor_db;    /* stop when a frame's residual is this far below the frame */
+} pyrt_analysis_config;
+
+typedef struct pyrt_analyzer pyrt_analyzer;
+
+/* [main] Fits as closely as the budget allows, with no regard to deadlines. NULL on failure. */
+pyrt_analyzer *pyrt_analyzer_create(const pyrt_analysis_config *config, pyrt_error *error);
+void pyrt_analyzer_destroy(pyrt_analyzer *self);
+/* [audio] Fit the sound's next n samples: a whole number of frames, except in the last call. `atoms` needs
+   room for ceil(n / frame) * atoms * channels. Returns how many were written. */
+size_t pyrt_analyzer_fit(pyrt_analyzer *self, const float *in, size_t n, pyrt_atom *atoms);
+/* [any] Add atoms to n samples of each channel. What lies outside those samples is left out. */
+void pyrt_synthesize(const pyrt_atom *atoms, size_t count, double sample_rate, int channels, float *out,
+                     size_t n);
+
+/* ---- Streaming undecimated wavelet transform ---- */
+
+typedef struct pyrt_uwt pyrt_uwt;
+
+/* [any] The known wavelets in turn, then NULL. */
+const char *pyrt_wavelet_name(int index);
+/* [main] One channel, 1 to 10 levels. NULL on failure. */
+pyrt_uwt *pyrt_uwt_create(const char *wavelet, int levels, pyrt_error *error);
+void pyrt_uwt_destroy(pyrt_uwt *self);
+/* [any] (2^levels - 1) * (filter length - 1) samples. */
+int pyrt_uwt_latency(const pyrt_uwt *self);
+/* [audio] */
+void pyrt_uwt_reset(pyrt_uwt *self);
+/* [audio] Write levels + 1 rows of n coefficients, `stride` floats apart: the details from fine to coarse,
+   then the approximation. */
+void pyrt_uwt_forward(pyrt_uwt *self, const float *in, float *bands, size_t stride, size_t n);
+/* [audio] The signal that such rows describe, one latency late. */
+void pyrt_uwt_inverse(pyrt_uwt *self, const float *bands, size_t stride, float *out, size_t n);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
