@@ -1,1 +1,24 @@
-"""pyrt"""
+"""Split kick and bass into tone, transient and noise, live or offline."""
+
+from typing import TYPE_CHECKING
+
+from pyrt._engine import Engine
+
+if TYPE_CHECKING:
+    from pyrt._live import Stream
+    from pyrt._uwt import SegUWT
+
+__all__ = ["Engine", "SegUWT", "Stream", "__version__"]
+__version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> object:
+    if name == "Stream":
+        from pyrt._live import Stream
+
+        return Stream
+    if name == "SegUWT":
+        from pyrt._uwt import SegUWT
+
+        return SegUWT
+    raise AttributeError(f"module 'pyrt' has no attribute {name!r}")

@@ -1,0 +1,43 @@
+"""Checks on a caller's values before C sees them. The C core judges the ranges of its own settings."""
+
+import difflib
+import numbers
+from collections.abc import Collection
+
+_C_INT_MAX = 2**31 - 1
+
+
+def real(name: str, value: object) -> float:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            return float(value)
+        except OverflowError:
+            raise ValueError(f"{name} is far too large") from None
+    raise ValueError(f"{name} must be a number, not {value!r}")
+
+
+def count(name: str, value: object, allowed: str) -> int:
+    """A positive C int. C would read 0 as a request for the default; `allowed` words the range."""
+    whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
+    if not whole or not 1 <= real(name, value) <= _C_INT_MAX:
+        raise ValueError(f"{name} must be {allowed}, not {shown(value)}")
+    return int(real(name, value))
+
+
+def word(name: str, value: object) -> bytes:
+    """The bytes of a C string."""
+    if not isinstance(value, str) or not value.isprintable():
+        raise ValueError(f"{name} must be a name, not {value!r}")
+    return value.encode()
+
+
+def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    nearest = difflib.get_close_matches(name, known, n=1)
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    return ValueError(f"unknown {kind} {name!r}; {hint}")
+
+
+def shown(value: object) -> str:
+    """A value as an error quotes it, without NumPy's wrapping."""
+    return str(value) if isinstance(value, numbers.Number) else repr(value)

@@ -1,0 +1,77 @@
+"""The `pyrt` command. Each command is a module here with `add_arguments(parser)` and `run(args) -> int`."""
+
+import argparse
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from pyrt import __version__
+from pyrt.cli._settings import UsageError
+
+__all__ = ["main"]
+
+COMMANDS = {
+    "demo": "Play a built-in kick and bass loop through the live engine, automated over OSC",
+    "run": "Process a sound card's input live, under OSC control",
+    "devices": "List the audio devices",
+    "render": "Process an audio file",
+    "split": "Write a file's tone, transient and noise",
+    "analyze": "Fit atoms to a file and say how well they describe it",
+}
+
+_FAILURE, _WRONG_USAGE = 1, 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    """Only `command` is imported and given its arguments, so that none pays for another's libraries."""
+    # An abbreviation that works today would break when a new flag shares its start.
+    parser = _Parser(
+        prog="pyrt", description="Split kick and bass into tone, transient and noise.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"pyrt {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=f"{summary}.", allow_abbrev=False)
+        if name == command:
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return 0 on success, 2 for wrong usage and 1 for any other failure."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            parser = build_parser(next((word for word in words if not word.startswith("-")), None))
+            args = parser.parse_args(words)
+            status = int(args.run(args))
+            sys.stdout.flush()
+            return status
+    except UsageError as error:
+        _say(str(error))
+        return _WRONG_USAGE
+    except BrokenPipeError:  # the reader has gone, as `head` does; keep the flush at exit quiet too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ValueError, OSError, RuntimeError) as error:
+        _say(str(error))
+    except MemoryError:
+        _say("out of memory")
+    except KeyboardInterrupt:
+        _say("interrupted")
+    return _FAILURE
+
+
+def _say(message: str) -> None:
+    print("pyrt:", *message.splitlines(), file=sys.stderr)

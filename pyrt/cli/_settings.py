@@ -1,0 +1,73 @@
+"""The engine's settings as flags."""
+
+import argparse
+from collections.abc import Callable, Collection
+from typing import Any
+
+from pyrt._engine import FIXED, Engine
+from pyrt._native import checked, lib
+from pyrt._params import PARAMS
+
+# The rate and the channels are not here: they come from the file or the device.
+_FIXED_FLAGS: dict[str, tuple[Callable[[str], object], str, str]] = {
+    "frame": (int, "N", f"Samples in an analysis frame: {FIXED['frame']} (default: nearest 22 ms)"),
+    "method": (str, "NAME", "How atoms are found (default: pursuit)"),
+    "wavelet": (str, "NAME", "The wavelet that parts transient from noise, named as in PyWavelets"),
+    "levels": (int, "N", f"Depth of the wavelet transform: {FIXED['levels']}"),
+}
+# Settings are tried before the real rate is known; any valid one serves.
+TRIAL_RATE_HZ = 48000
+
+
+class UsageError(ValueError):
+    """The command line is wrong: exit status 2."""
+
+
+def add_settings(parser: argparse.ArgumentParser, only: Collection[str] | None = None) -> None:
+    """Add a flag for each setting. Of the live parameters, `only` those named, if it is given."""
+    group = parser.add_argument_group("settings")
+    for param in PARAMS.values():
+        if only is not None and param.name not in only:
+            continue
+        if param.scale == "toggle":
+            group.add_argument(_flag(param.name), action=argparse.BooleanOptionalAction, help=param.help)
+        else:
+            group.add_argument(
+                _flag(param.name),
+                type=number,
+                metavar=param.unit.upper() or ("N" if param.scale == "integer" else "X"),
+                help=f"{param.help} ({param.span}, default: {param.default:g})".replace("%", "%%"),
+            )
+    for name, (kind, metavar, summary) in _FIXED_FLAGS.items():
+        group.add_argument(_flag(name), type=kind, metavar=metavar, help=summary)
+
+
+def settings_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The settings that were given, as keywords for `Engine`. A wrong one raises `UsageError`."""
+    given = {name: getattr(args, name, None) for name in (*PARAMS, *_FIXED_FLAGS)}
+    settings: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    check_usage(lambda: Engine(TRIAL_RATE_HZ, 1, **settings))
+    return settings
+
+
+def check_usage(trial: Callable[[], object]) -> None:
+    """Let the core judge the flags, so that their ranges stand in one place."""
+    checked(lib.pyrt_simd)  # a wrong PYRT_SIMD is no fault of the flags
+    try:
+        trial()
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def number(word: str) -> float | str:
+    """A flag's value. What is no number passes as it is, for the check that knows the range to refuse it."""
+    for kind in (int, float):
+        try:
+            return kind(word)
+        except ValueError:
+            pass
+    return word
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
