@@ -1,0 +1,45 @@
+#include "kernels/kernels.h"
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+extern const pyrt_kernels pyrt_kernels_avx2, pyrt_kernels_sse2, pyrt_kernels_neon, pyrt_kernels_plain;
+
+enum { MOST_SETS = 3 };
+
+/* What this processor can run, best first. Returns how many. */
+static int usable_sets(const pyrt_kernels *sets[MOST_SETS]) {
+    int count = 0;
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        sets[count++] = &pyrt_kernels_avx2;
+    sets[count++] = &pyrt_kernels_sse2;
+#elif defined(__aarch64__)
+    sets[count++] = &pyrt_kernels_neon;
+#endif
+    sets[count++] = &pyrt_kernels_plain;
+    return count;
+}
+
+const pyrt_kernels *pyrt_kernels_find(const char *name, pyrt_error *error) {
+    const pyrt_kernels *sets[MOST_SETS];
+    int count = usable_sets(sets);
+    const char *setting = name ? "the instruction set" : "PYRT_SIMD";
+    if (!name)
+        name = getenv("PYRT_SIMD");
+    if (!name || !*name)
+        return sets[0];
+    char choices[64];
+    size_t used = 0;
+    for (int i = 0; i < count; i++) {
+        if (!strcmp(name, sets[i]->name))
+            return sets[i];
+        used += (size_t)snprintf(choices + used, sizeof choices - used, "%s%s", i ? ", " : "", sets[i]->name);
+    }
+    return pyrt_fail(error, "%s must be one of %s on this processor, not '%.40s'", setting, choices, name);
+}
+
+const char *pyrt_simd(pyrt_error *error) {
+    const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
+    return kernels ? kernels->name : NULL;
+}
