@@ -2,13 +2,16 @@
 
 from typing import TYPE_CHECKING
 
+from pyrt._analysis import analyze
 from pyrt._engine import Engine
+from pyrt._model import Model
+from pyrt._offline import Stems, render, split
 
 if TYPE_CHECKING:
     from pyrt._live import Stream
     from pyrt._uwt import SegUWT
 
-__all__ = ["Engine", "SegUWT", "Stream", "__version__"]
+__all__ = ["Engine", "Model", "SegUWT", "Stems", "Stream", "__version__", "analyze", "render", "split"]
 __version__ = "0.1.0"
 
 

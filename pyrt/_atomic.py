@@ -38,3 +38,12 @@ def refuse_overwrite(source: StrPath, target: StrPath) -> None:
     """Raise if writing `target` would destroy the input `source`."""
     if os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
         raise ValueError(f"{target} is the input; choose another name for the output")
+
+
+def check_target(target: StrPath, source: StrPath) -> None:
+    """Before a long job on `source`: raise what is already known to stand in the way of its result."""
+    refuse_overwrite(source, target)
+    if os.path.isdir(target):
+        raise IsADirectoryError(f"cannot write {target}: it is a folder")
+    if not Path(target).parent.is_dir():
+        raise FileNotFoundError(f"cannot write {target}: its folder does not exist")

@@ -35,6 +35,15 @@ def sample_format(path: StrPath) -> str:
         return str(sound.subtype)
 
 
+@contextmanager
+def naming(path: StrPath) -> Iterator[None]:
+    """Put the file's name on an error that its content causes."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
 def container_for(path: StrPath) -> str:
     """libsndfile's name for the container that the path's extension stands for."""
     extension = Path(path).suffix[1:].upper()

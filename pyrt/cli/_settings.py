@@ -1,7 +1,7 @@
 """The engine's settings as flags."""
 
 import argparse
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 from pyrt._engine import FIXED, Engine
@@ -23,23 +23,21 @@ class UsageError(ValueError):
     """The command line is wrong: exit status 2."""
 
 
-def add_settings(parser: argparse.ArgumentParser, only: Collection[str] | None = None) -> None:
-    """Add a flag for each setting. Of the live parameters, `only` those named, if it is given."""
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each setting."""
     group = parser.add_argument_group("settings")
     for param in PARAMS.values():
-        if only is not None and param.name not in only:
-            continue
         if param.scale == "toggle":
-            group.add_argument(_flag(param.name), action=argparse.BooleanOptionalAction, help=param.help)
+            group.add_argument(flag(param.name), action=argparse.BooleanOptionalAction, help=param.help)
         else:
             group.add_argument(
-                _flag(param.name),
+                flag(param.name),
                 type=number,
                 metavar=param.unit.upper() or ("N" if param.scale == "integer" else "X"),
                 help=f"{param.help} ({param.span}, default: {param.default:g})".replace("%", "%%"),
             )
     for name, (kind, metavar, summary) in _FIXED_FLAGS.items():
-        group.add_argument(_flag(name), type=kind, metavar=metavar, help=summary)
+        group.add_argument(flag(name), type=kind, metavar=metavar, help=summary)
 
 
 def settings_from(args: argparse.Namespace) -> dict[str, Any]:
@@ -69,5 +67,5 @@ def number(word: str) -> float | str:
     return word
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")

@@ -1,0 +1,67 @@
+# Each target sets up what it needs in .venv and build/. The machine needs Python 3.11+ and a C compiler.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+export PATH := $(BIN):$(PATH)
+PY := "$(BIN)/python"
+PIP := $(PY) -m pip install --quiet --disable-pip-version-check
+
+# A newer compiler's new warning must not stop a user's build, so warnings are errors only in CI.
+WERROR := $(if $(filter true,$(CI)),ON,OFF)
+# The folders are listed so that removing a file rebuilds too.
+CORE := $(shell find csrc) CMakeLists.txt pyproject.toml tools/emit_bindings.py pyrt/__init__.py
+C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
+INSTALLED := $(VENV)/installed-werror-$(WERROR)
+
+.PHONY: demo install test test-python test-c test-sanitized lint format clean
+.NOTPARALLEL:
+.PRECIOUS: $(VENV)/has-%
+
+demo: install
+	$(PY) -m pyrt demo $(ARGS)
+
+install: $(INSTALLED)
+
+test: test-c test-sanitized test-python
+
+test-python: install $(VENV)/has-test
+	$(PY) -m pytest $(ARGS)
+
+test-sanitized: SANITIZE := address,undefined
+test-c test-sanitized: $(VENV)/has-build
+	"$(BIN)/cmake" -B build/$@ -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROGRAM="$(BIN)/ninja" \
+	    -DPYRT_TESTS=ON -DPYRT_WERROR=$(WERROR) -DPYRT_SANITIZE=$(SANITIZE)
+	"$(BIN)/cmake" --build build/$@ -- --quiet
+	"$(BIN)/ctest" --test-dir build/$@ --output-on-failure --no-tests=error --parallel 2
+
+lint: $(VENV)/has-run $(VENV)/has-lint
+	$(PY) -m ruff check
+	$(PY) -m ruff format --check
+	@"$(BIN)/clang-format" --dry-run --Werror $(C_FILES)
+	$(PY) -m mypy
+
+format: $(VENV)/has-lint
+	$(PY) -m ruff check --fix-only
+	$(PY) -m ruff format
+	@"$(BIN)/clang-format" -i $(C_FILES)
+
+clean:
+	rm -rf build $(VENV)
+
+# pip is the last thing that venv makes, so an attempt that failed halfway is made again.
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pyrt needs Python 3.11+: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: pyproject.toml tools/requirements.py | $(VENV)/bin/pip
+	@echo "Installing the $* requirements in $(VENV)"
+	@$(PY) tools/requirements.py $* > $@.txt
+	@$(PIP) -r $@.txt
+	@mv $@.txt $@
+
+$(INSTALLED): $(CORE) $(VENV)/has-build $(VENV)/has-run
+	@echo "Building pyrt"
+	@rm -f $(VENV)/installed-*
+	@$(PIP) --no-build-isolation --no-deps --editable . \
+	    --config-settings=build-dir=build/python --config-settings=cmake.define.PYRT_WERROR=$(WERROR)
+	@touch $@

@@ -1,0 +1,63 @@
+"""Fit atoms to a whole sound."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyrt import _checks, _native
+from pyrt._arrays import Samples, as_samples, channel_count
+from pyrt._atoms import ATOM
+from pyrt._model import Model
+from pyrt._native import lib, pointer
+
+MIN_FRAME = 32
+MAX_ATOMS = 4096
+# Room for this many atoms in each call into C: it bounds the scratch memory and the wait after Ctrl-C.
+_ATOMS_PER_CALL = 1024
+
+
+def analyze(
+    audio: ArrayLike,
+    rate: float,
+    frame: int | None = 1024,
+    atoms: int = 32,
+    method: str = "pursuit",
+    floor_db: float = -60,
+) -> Model:
+    """Fit each frame with up to `atoms` atoms a channel, or until its residual is `floor_db` below it.
+
+    `frame` is any number of samples from 32 up, or None for one frame over the whole sound.
+    """
+    samples = as_samples(audio)
+    config = _native.new("pyrt_analysis_config *")
+    config.sample_rate = _checks.real("sample_rate", rate)
+    config.channels = channel_count(samples)
+    if frame is None:
+        config.frame = max(len(samples), MIN_FRAME)
+    else:
+        config.frame = _checks.count("frame", frame, f"a whole number of samples from {MIN_FRAME} up")
+    config.atoms = _checks.count("atoms", atoms, f"a whole number from 1 to {MAX_ATOMS}")
+    config.method = name = _native.new("char[]", _checks.word("method", method))
+    config.floor_db = _checks.real("floor_db", floor_db)
+    analyzer = _native.create(lib.pyrt_analyzer_create, lib.pyrt_analyzer_destroy, config)
+    del name  # it had to live until C had read it
+
+    frames_per_call = max(_ATOMS_PER_CALL // (config.atoms * config.channels), 1)
+    room = np.empty(frames_per_call * config.atoms * config.channels, ATOM)
+    step = frames_per_call * config.frame
+    found = [room[:0]]
+    for start in range(0, len(samples), step):
+        block = samples[start : start + step]
+        count = lib.pyrt_analyzer_fit(analyzer, pointer(block), len(block), pointer(room, "pyrt_atom[]"))
+        found.append(room[:count].copy())
+    return Model(np.concatenate(found), rate, samples.shape)
+
+
+def srer_db(samples: Samples, model: Model) -> float:
+    """Signal to reconstruction error ratio: 10 log10(sum x^2 / sum (x - model)^2). NaN for silence."""
+    signal = np.where(np.isfinite(samples), samples, 0).astype(np.float64)
+    energy, error = float(np.sum(signal**2)), float(np.sum((signal - model.synthesize()) ** 2))
+    if energy == 0:
+        return math.nan
+    return 10 * math.log10(energy / error) if error else math.inf
