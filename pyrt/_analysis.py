@@ -1,6 +1,7 @@
 """Fit atoms to a whole sound."""
 
 import math
+from typing import Never
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,11 +25,14 @@ def analyze(
     atoms: int = 32,
     method: str = "pursuit",
     floor_db: float = -60,
+    **unknown: Never,
 ) -> Model:
     """Fit each frame with up to `atoms` atoms a channel, or until its residual is `floor_db` below it.
 
     `frame` is any number of samples from 32 up, or None for one frame over the whole sound.
     """
+    if unknown:
+        raise _checks.unknown("setting", next(iter(unknown)), ["frame", "atoms", "method", "floor_db"])
     samples = as_samples(audio)
     config = _native.new("pyrt_analysis_config *")
     config.sample_rate = _checks.real("sample_rate", rate)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
 
@@ -46,3 +47,25 @@ def run_pyrt(*words, timeout=60, **options):
     return subprocess.run(
         [*PYRT, *map(str, words)], capture_output=True, text=True, timeout=timeout, check=False, **options
     )
+
+
+def error_db(found, expected, reference=None):
+    """The energy of `found - expected` over that of `reference`, which is `expected` unless given."""
+    assert np.shape(found) == np.shape(expected)
+    expected = np.asarray(expected, np.float64)
+    scale = np.sum(np.square(expected if reference is None else reference, dtype=np.float64))
+    return 10 * np.log10(max(np.sum((found - expected) ** 2) / scale, 1e-40))
+
+
+def kick_and_bass(seconds=0.5, channels=None, rate=48000):
+    """Float32 with something for each stem: a falling tone over a bass, clicks and hiss. Channels differ."""
+    rng = np.random.default_rng(1)
+    t = np.arange(round(seconds * rate)) / rate
+    since_hit = t % 0.21
+    columns = [
+        0.4 * np.exp(-12 * since_hit) * np.sin(2 * np.pi * (50 * since_hit - 3 * np.expm1(-40 * since_hit)))
+        + 0.2 * np.sin(2 * np.pi * (82 + 20 * channel) * t)
+        + (0.01 + 0.1 * np.exp(-900 * since_hit)) * rng.standard_normal(len(t))
+        for channel in range(channels or 1)
+    ]
+    return (np.column_stack(columns) if channels else columns[0]).astype(np.float32)

@@ -1,0 +1,184 @@
+"""analyze and Model."""
+
+import numpy as np
+import pytest
+
+import pyrt
+from pyrt._atoms import ATOM, FIELDS
+from pyrt._native import _ffi
+
+from support import error_db, kick_and_bass, sonic_pi
+
+RATE = 48000
+
+
+def by_the_formula(atoms, shape, rate=RATE):
+    out = np.zeros((shape[0], *(shape[1:] or [1])))
+    for atom in atoms:
+        n = np.arange(atom["length"])
+        t = (n - (len(n) - 1) / 2) / len(n)
+        alpha = atom["amp_change"] * np.log(10) / 20
+        envelope = 1 + 2 * t * np.tanh(alpha / 2) if atom["curve"] else np.exp(alpha * t)
+        cycles = (atom["freq"] * t + atom["freq_change"] * t**2 / 2) * len(n) / rate
+        y = atom["amp"] * envelope * np.cos(atom["phase"] + 2 * np.pi * cycles)
+        inside = (atom["start"] + n >= 0) & (atom["start"] + n < len(out))
+        out[atom["start"] + n[inside], atom["channel"]] += y[inside]
+    return out.reshape(shape)
+
+
+@pytest.fixture
+def model():
+    return pyrt.analyze(kick_and_bass(0.1, 2), RATE, atoms=4)
+
+
+def test_the_table_is_laid_out_as_the_c_struct():
+    assert ATOM.itemsize == _ffi.sizeof("pyrt_atom")
+    assert {name: ATOM.fields[name][1] for name in FIELDS} == {
+        name: field.offset for name, field in _ffi.typeof("pyrt_atom").fields
+    }
+
+
+@pytest.mark.parametrize("frame", [1025, None])
+def test_a_known_atom_is_found(frame):
+    truth = np.array([(0, 0, 1025, 2000, 150, 0.5, -9, 0, 1.0)], ATOM)
+    (atom,) = pyrt.analyze(by_the_formula(truth, (1025,)), RATE, frame=frame, atoms=1).atoms
+    assert atom.item() == pytest.approx(truth[0].item(), rel=0.02)
+
+
+@pytest.mark.parametrize(("frame", "budget"), [(32, 2), (333, 5), (1024, 32)])
+def test_atoms_keep_to_their_frame_and_their_budget(frame, budget):
+    x = kick_and_bass(0.45, 2)
+    model = pyrt.analyze(x, RATE, frame=frame, atoms=budget)
+    atoms = model.atoms
+    first = atoms["start"] // frame
+    np.testing.assert_array_equal((atoms["start"] + atoms["length"] - 1) // frame, first)
+    counts = np.bincount(2 * first + atoms["channel"], minlength=2 * -(-len(x) // frame))
+    assert counts.min() >= 1
+    assert counts.max() == budget
+    assert error_db(model.synthesize(), x) < -15
+
+
+def test_more_atoms_fit_a_recorded_kick_more_closely():
+    x, rate = sonic_pi("bd_haus")
+    few, some, many = (error_db(pyrt.analyze(x, rate, atoms=k).synthesize(), x) for k in (1, 8, 32))
+    assert few > some > many
+    assert many < -25
+
+
+def test_the_floor_stops_the_fit():
+    t = np.arange(4096) / RATE
+    x = np.sin(2 * np.pi * 1000 * t) + 0.01 * np.sin(2 * np.pi * 5000 * t)  # 40 dB apart
+    assert pyrt.analyze(x, RATE, floor_db=-30).atoms["freq"].round(-2).tolist() == [1000] * 4
+    assert 5000 in pyrt.analyze(x, RATE, floor_db=-50).atoms["freq"].round(-2)
+
+
+@pytest.mark.parametrize("x", [np.zeros(3000), np.full(3000, np.nan), np.zeros(0)])
+@pytest.mark.parametrize("frame", [1024, None])
+def test_silence_has_no_atoms(x, frame):
+    assert len(pyrt.analyze(x, RATE, frame=frame).atoms) == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"frame": 31}, "frame.*32"),
+        ({"atoms": 0}, "atoms.*1 to 4,?096"),
+        ({"atoms": 4097}, "atoms.*1 to 4,?096"),
+        ({"method": "guess"}, "method.*pursuit"),
+        ({"floor_db": np.nan}, "floor_db"),
+        ({"rate": 0}, "sample_rate.*8,?000"),
+        ({"atom": 3}, "unknown setting 'atom'; did you mean 'atoms'"),
+    ],
+)
+def test_a_wrong_option_is_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        pyrt.analyze(np.zeros(100), **{"rate": RATE} | options)
+
+
+def test_edited_atoms_are_synthesized_by_the_formula(model):
+    model.atoms["freq"] *= 1.5
+    model.atoms["curve"][::2] = 1
+    model.atoms["start"][:2] = -500, -5000
+    model.atoms["length"][-1] = 5000
+    model.atoms = model.atoms[::-1]
+    assert error_db(model.synthesize(), by_the_formula(model.atoms, model.shape)) < -100
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("channel", 2),
+        ("channel", -1),
+        ("start", 2**62),
+        ("length", 0),
+        ("length", 2**62),
+        ("freq", np.nan),
+        ("freq_change", 1e300),
+        ("amp", np.inf),
+        ("amp_change", 1e6),
+        ("curve", 2),
+        ("phase", np.nan),
+    ],
+)
+def test_an_impossible_edit_is_refused_with_its_row(model, name, value, tmp_path):
+    model.atoms[name][3] = value
+    for use in (model.synthesize, lambda: model.save(tmp_path / "atoms.csv")):
+        with pytest.raises(ValueError, match=f"^atom 3: {name} must be"):
+            use()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_plain_array_is_no_table_of_atoms():
+    with pytest.raises(ValueError, match="structured array"):
+        pyrt.Model(np.zeros((3, 9)), RATE, (100,))
+
+
+@pytest.mark.parametrize("shape", [(0,), (2000,), (2000, 1), (2000, 3)])
+def test_save_and_load_give_the_same_model(shape, rng, tmp_path):
+    model = pyrt.analyze(rng.standard_normal(shape), 44100.5, atoms=3)
+    model.save(tmp_path / "atoms.csv")
+    again = pyrt.Model.load(tmp_path / "atoms.csv")
+    assert (again.atoms.tobytes(), again.sample_rate, again.shape) == (model.atoms.tobytes(), 44100.5, shape)
+
+
+FILE = """\
+# pyrt_atoms=1
+# sample_rate=48000
+# samples=100
+# channels=1
+# dimensions=1
+channel,start,length,freq,freq_change,amp,amp_change,curve,phase
+0,10,50,440.0,-20.0,0.5,-6.0,1,0.25
+"""
+
+
+@pytest.mark.parametrize(
+    "text", [FILE, "\ufeff" + FILE.replace("\n", ",,\r\n,,\r\n")], ids=["plain", "padded"]
+)
+def test_a_version_1_file_loads(text, tmp_path):
+    (tmp_path / "atoms.csv").write_bytes(text.encode())
+    model = pyrt.Model.load(tmp_path / "atoms.csv")
+    assert model.atoms.tolist() == [(0, 10, 50, 440, -20, 0.5, -6, 1, 0.25)]
+    assert (model.sample_rate, model.shape) == (48000, (100,))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (FILE, "", "not an atom file"),
+        ("440", "\xff", "not an atom file"),
+        ("atoms=1", "atoms=2", "version 2"),
+        ("# samples=100\n", "", "'# samples=...' is missing"),
+        ("samples=100", "samples=1e15", "samples must be a whole number from 0 to"),
+        ("48000", "nan", "sample_rate must be"),
+        (",phase", "", "line 6: no column is named phase"),
+        ("440.0", "A4", "line 7: freq must be a number, not 'A4'"),
+        ("440.0", "440,5", "line 7: 10 values for 9 columns"),
+        (",0.25", "", "line 7: 8 values for 9 columns"),
+        (",50,", ",50.5,", "line 7: length must be a whole number"),
+    ],
+)
+def test_a_malformed_file_is_refused_with_the_cause(old, new, message, tmp_path):
+    (tmp_path / "atoms.csv").write_bytes(FILE.replace(old, new).encode("latin-1"))
+    with pytest.raises(ValueError, match=f"atoms.csv: .*{message}"):
+        pyrt.Model.load(tmp_path / "atoms.csv")
