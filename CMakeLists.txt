@@ -3,6 +3,8 @@ project(pyrt LANGUAGES C)
 
 option(PYRT_PYTHON "Build the Python extension" ${SKBUILD})
 option(PYRT_WERROR "Treat warnings as errors" OFF)
+option(PYRT_TESTS "Build the C tests, for ctest to run" OFF)
+set(PYRT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -11,6 +13,12 @@ set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(PYRT_WARNINGS -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes $<$<BOOL:${PYRT_WERROR}>:-Werror>)
+
+if(PYRT_SANITIZE)
+  # -O1 builds several times sooner than -O3, and keeps more of the accesses that the sanitizers check.
+  add_compile_options(-fsanitize=${PYRT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+  add_link_options(-fsanitize=${PYRT_SANITIZE})
+endif()
 
 file(GLOB PYRT_SOURCES CONFIGURE_DEPENDS csrc/*/*.c)
 list(FILTER PYRT_SOURCES EXCLUDE REGEX "/csrc/plugin/")
@@ -32,4 +40,9 @@ if(PYRT_PYTHON)
   python_add_library(_core MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
   target_link_libraries(_core PRIVATE pyrt_core)
   install(TARGETS _core DESTINATION pyrt)
+endif()
+
+if(PYRT_TESTS)
+  enable_testing()
+  add_subdirectory(tests/c)
 endif()

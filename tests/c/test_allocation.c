@@ -1,0 +1,174 @@
+/* The audio thread's calls never reach the allocator, and constructors survive its failure. */
+#include "support.h"
+#include <errno.h>
+#include <stdio.h>
+
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+#define SANITIZER_ALLOCATES
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SANITIZER_ALLOCATES
+#endif
+
+/* Both ways of watching see the whole process, so also what the C library takes on the core's behalf. */
+static volatile long allocations, frees;
+
+#if defined(SANITIZER_ALLOCATES)
+int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void *, size_t),
+                                              void (*)(const volatile void *));
+
+static void on_allocation(const volatile void *memory, size_t size) {
+    (void)memory, (void)size;
+    allocations++;
+}
+static void on_free(const volatile void *memory) { frees += memory != NULL; }
+static bool watch_allocator(void) {
+    return __sanitizer_install_malloc_and_free_hooks(on_allocation, on_free);
+}
+
+#elif defined(__GLIBC__)
+#define CAN_REFUSE
+#define REPLACEMENT __attribute__((visibility("default")))
+void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
+void *__libc_memalign(size_t, size_t), __libc_free(void *);
+
+static volatile long requests, refused_request = -1;
+
+static bool granted(void) {
+    if (requests++ == refused_request)
+        return false;
+    allocations++;
+    return true;
+}
+REPLACEMENT void *malloc(size_t size) { return granted() ? __libc_malloc(size) : NULL; }
+REPLACEMENT void *calloc(size_t count, size_t size) { return granted() ? __libc_calloc(count, size) : NULL; }
+REPLACEMENT void *realloc(void *memory, size_t size) {
+    return granted() ? __libc_realloc(memory, size) : NULL;
+}
+REPLACEMENT void *aligned_alloc(size_t alignment, size_t size) {
+    return granted() ? __libc_memalign(alignment, size) : NULL;
+}
+REPLACEMENT int posix_memalign(void **memory, size_t alignment, size_t size) {
+    return (*memory = aligned_alloc(alignment, size)) ? 0 : ENOMEM;
+}
+REPLACEMENT void free(void *memory) {
+    frees += memory != NULL;
+    __libc_free(memory);
+}
+static bool watch_allocator(void) { return true; }
+
+#else
+static bool watch_allocator(void) { return false; }
+#endif
+
+enum { N = 6000, CHANNELS = 2, FRAME = 1000, ATOMS = 8, LEVELS = 5 };
+static const pyrt_config ENGINE = {.sample_rate = 48000, .channels = CHANNELS};
+static const pyrt_analysis_config ANALYSIS = {48000, CHANNELS, FRAME, ATOMS, NULL, -90};
+
+static long allocator_calls(void) { return allocations + frees; }
+
+static void the_watch_sees_the_core_and_the_c_library_allocate(void) {
+    long before = allocations;
+    pyrt_engine *engine = make_engine(ENGINE);
+    CHECK(allocations > before);
+    before = frees;
+    pyrt_engine_destroy(engine);
+    CHECK(frees > before);
+    before = allocations;
+    FILE *file = fopen("/dev/null", "r");
+    CHECK(allocations > before);
+    if (file)
+        fclose(file);
+}
+
+static void the_engine_runs_without_the_allocator(void) {
+    pyrt_engine *engine = make_engine(ENGINE);
+    float *in = music(48000, CHANNELS, N), *out = floats(3 * CHANNELS * N);
+    spoil(in, out, N / 10);
+    long before = allocator_calls();
+    pyrt_engine_process(engine, in, out, N);
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++) {
+        for (int end = 0; end < 2; end++) {
+            pyrt_engine_set(engine, param, pyrt_param_from_norm(param, end));
+            pyrt_engine_process(engine, in + CHANNELS * next_block(N / 2), out, N / 4);
+            pyrt_engine_get(engine, param);
+            pyrt_engine_meters(engine);
+        }
+    }
+    pyrt_engine_reset(engine);
+    pyrt_engine_process_planar(engine, (const float *[]){in, in + N}, (float *[]){out, out + N}, N);
+    pyrt_engine_split(engine, in, out, out + CHANNELS * N, out + 2 * CHANNELS * N, N);
+    CHECK(allocator_calls() == before);
+    pyrt_engine_destroy(engine);
+}
+
+static void analysis_and_synthesis_run_without_the_allocator(void) {
+    pyrt_analyzer *analyzer = make_analyzer(ANALYSIS);
+    pyrt_atom atoms[N / FRAME * ATOMS * CHANNELS];
+    float *x = music(48000, CHANNELS, N);
+    long before = allocator_calls();
+    size_t count = pyrt_analyzer_fit(analyzer, x, N - 100, atoms);
+    pyrt_synthesize(atoms, count, 48000, CHANNELS, x, N);
+    CHECK(count > 0 && allocator_calls() == before);
+    pyrt_analyzer_destroy(analyzer);
+}
+
+static void the_wavelet_transform_runs_without_the_allocator(void) {
+    pyrt_uwt *uwt = pyrt_uwt_create("db4", LEVELS, NULL);
+    float *x = noise(N), *bands = floats((LEVELS + 1) * N);
+    long before = allocator_calls();
+    pyrt_uwt_forward(uwt, x, bands, N, N);
+    pyrt_uwt_inverse(uwt, bands, N, x, N);
+    pyrt_uwt_reset(uwt);
+    CHECK(allocator_calls() == before);
+    pyrt_uwt_destroy(uwt);
+}
+
+#if defined(CAN_REFUSE)
+enum { KINDS = 3 };
+
+static bool create_and_destroy(int kind, pyrt_error *error) {
+    pyrt_engine *engine = kind == 0 ? pyrt_engine_create(&ENGINE, error) : NULL;
+    pyrt_analyzer *analyzer = kind == 1 ? pyrt_analyzer_create(&ANALYSIS, error) : NULL;
+    pyrt_uwt *uwt = kind == 2 ? pyrt_uwt_create("db4", LEVELS, error) : NULL;
+    bool made = engine || analyzer || uwt;
+    pyrt_engine_destroy(engine);
+    pyrt_analyzer_destroy(analyzer);
+    pyrt_uwt_destroy(uwt);
+    return made;
+}
+
+static void any_refused_allocation_is_reported_and_leaks_nothing(void) {
+    for (int kind = 0; kind < KINDS; kind++) {
+        long first = requests;
+        CHECK(create_and_destroy(kind, NULL));
+        for (long i = 0, needed = requests - first; i < needed; i++) {
+            name_case("kind %d, request %ld", kind, i);
+            pyrt_error error = {0};
+            long held = allocations - frees;
+            refused_request = requests + i;
+            bool made = create_and_destroy(kind, &error);
+            refused_request = -1;
+            CHECK(allocations - frees == held);
+            CHECK(!made && error.out_of_memory);
+        }
+    }
+}
+#endif
+
+int main(void) {
+    if (!watch_allocator()) {
+        puts("needs glibc or AddressSanitizer");
+        return EXIT_SKIPPED;
+    }
+    RUN(the_watch_sees_the_core_and_the_c_library_allocate);
+    RUN_ON_EACH_SET(the_engine_runs_without_the_allocator);
+    RUN_ON_EACH_SET(analysis_and_synthesis_run_without_the_allocator);
+    RUN_ON_EACH_SET(the_wavelet_transform_runs_without_the_allocator);
+#if defined(CAN_REFUSE)
+    RUN(any_refused_allocation_is_reported_and_leaks_nothing);
+#endif
+    return exit_status();
+}
