@@ -1,0 +1,58 @@
+/* One frame under analysis: what every method is given, and what it leaves behind. */
+#ifndef PYRT_FRAME_H
+#define PYRT_FRAME_H
+
+#include "kernels/atom.h"
+#include "kernels/fft.h"
+
+enum { PYRT_MAX_SPANS = 64 };
+
+/* A stretch of the residual that an atom may cover. Spans may overlap. */
+typedef struct {
+    int start, length;
+} pyrt_span;
+
+/* An atom's shape is common to all channels, so that the tone keeps the stereo image. */
+typedef struct {
+    pyrt_span span;
+    pyrt_shape shape;
+    float a[PYRT_MAX_CHANNELS], b[PYRT_MAX_CHANNELS]; /* weights of its cosine and its sine */
+    double energy;
+} pyrt_fitted;
+
+typedef struct {
+    const pyrt_kernels *kernels;
+    pyrt_fft *fft;
+    double sample_rate;
+    int channels;
+    int max_span, max_atoms;
+    /* The engine's terms: stop at the noise, and spend little on each atom. */
+    bool live;
+
+    float *residual[PYRT_MAX_CHANNELS]; /* the signal, less the atoms so far */
+    int length;
+    /* The first `pieces` spans tile the signal. Any others are further choices for the pursuit. */
+    pyrt_span spans[PYRT_MAX_SPANS];
+    int span_count, pieces;
+    int budget;          /* most atoms */
+    double floor_energy; /* stop when the residual has no more than this */
+
+    pyrt_fitted *atoms;
+    int count;
+    pyrt_wave waves[2]; /* scratch */
+} pyrt_frame;
+
+/* [main] `max_length` is the room in the residual. Allocation failures show in the arena. */
+void pyrt_frame_init(pyrt_frame *self, pyrt_arena *arena, int max_length, int max_fft);
+/* [audio] The residual's energy in all channels. */
+double pyrt_frame_energy(const pyrt_frame *self, pyrt_span span);
+/* [audio] Transform a span of one channel, times `window` if there is one, with its middle sample
+   (length / 2) at time zero. `padded` is scratch for `size` floats. */
+void pyrt_frame_spectrum(const pyrt_frame *self, pyrt_span span, int channel, const float *window, int size,
+                         float *padded, float *re, float *im);
+
+static inline bool pyrt_spans_overlap(pyrt_span a, pyrt_span b) {
+    return a.start < b.start + b.length && b.start < a.start + a.length;
+}
+
+#endif

@@ -1,0 +1,148 @@
+#include "kernels/atom.h"
+#include "kernels/simd_math.h"
+#include <math.h>
+
+enum {
+    ATOM_RUN = 72 * LANES, /* samples between fresh seeds: float error stays near -90 dB */
+    ATOM_NODES = 32,       /* of the quadrature */
+};
+
+VEC_INLINE float atom_fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
+
+/* An atom advances by z *= step, and its sweep by step += step * bend. */
+VEC_INLINE void atom_wave_of(const pyrt_shape *shape, int n, pyrt_wave *wave, const float *x, double dots[2],
+                             const bool linear) {
+    const double dt = 1.0 / n, speed = shape->cycles * dt, pull = shape->sweep * dt * dt;
+    const float rise = linear ? 0 : shape->slope;
+    const vec lane = vramp(), growth = vset(expf(rise * (float)dt * LANES));
+    const vec ramp_step = vset(shape->slope * (float)dt * LANES);
+    const cvec half = vturn(vset((float)(pull * LANES * LANES / 2)));
+    const cvec bend = {vset(-2) * half.im * half.im, vset(2) * half.im * half.re};
+    float *c = wave->c, *s = wave->s;
+    double sums[5] = {0};
+    for (int from = 0; from < n; from += ATOM_RUN) {
+        double at = from - (n - 1) * 0.5, now = speed + pull * at;
+        vec t = (vset((float)at) + lane) * vset((float)dt), ramp = vfma(t, vset(shape->slope), vset(1));
+        cvec z = vturn(vfma(vfma(lane, vset((float)(pull / 2)), vset((float)now)), lane,
+                            vset(atom_fraction(at * (speed + pull * at / 2)))));
+        cvec step = vturn(
+            vfma(lane, vset((float)(pull * LANES)), vset(atom_fraction(LANES * (now + pull * LANES / 2)))));
+        if (!linear) {
+            vec level = vexp(t * vset(rise));
+            z = (cvec){z.re * level, z.im * level};
+            step = (cvec){step.re * growth, step.im * growth};
+        }
+        vec cc = vset(0), cs = cc, ss = cc, xc = cc, xs = cc;
+        for (int i = from, to = pyrt_min(from + ATOM_RUN, n); i < to; i += LANES) {
+            cvec y = linear ? (cvec){z.re * ramp, z.im * ramp} : z;
+            if (__builtin_expect(i + LANES > to, 0))
+                y = (cvec){vfirst(to - i, y.re), vfirst(to - i, y.im)};
+            vec sample = vload(x + i);
+            vstore(c + i, y.re);
+            vstore(s + i, y.im);
+            cc = vfma(y.re, y.re, cc);
+            cs = vfma(y.re, y.im, cs);
+            ss = vfma(y.im, y.im, ss);
+            xc = vfma(sample, y.re, xc);
+            xs = vfma(sample, y.im, xs);
+            z = cvec_mul(z, step);
+            step = (cvec){vfma(step.re, bend.re, vfnma(step.im, bend.im, step.re)), vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
+            ramp += ramp_step;
+        }
+        sums[0] += vsum(cc), sums[1] += vsum(cs), sums[2] += vsum(ss);
+        sums[3] += vsum(xc), sums[4] += vsum(xs);
+    }
+    wave->cc = sums[0], wave->cs = sums[1], wave->ss = sums[2];
+    dots[0] = sums[3], dots[1] = sums[4];
+}
+
+static void atom_wave(const pyrt_shape *shape, int n, pyrt_wave *wave, const float *x, double dots[2]) {
+    if (shape->linear)
+        atom_wave_of(shape, n, wave, x, dots, true);
+    else
+        atom_wave_of(shape, n, wave, x, dots, false);
+}
+
+static void atom_dots(const float *c, const float *s, const float *x, int n, double dots[2]) {
+    vec xc = vset(0), xs = xc, xc2 = xc, xs2 = xc;
+    int i = 0;
+    for (; i + LANES < n; i += 2 * LANES) {
+        vec first = vload(x + i), second = vload(x + i + LANES);
+        xc = vfma(first, vload(c + i), xc);
+        xs = vfma(first, vload(s + i), xs);
+        xc2 = vfma(second, vload(c + i + LANES), xc2);
+        xs2 = vfma(second, vload(s + i + LANES), xs2);
+    }
+    if (i < n) {
+        xc = vfma(vload(x + i), vload(c + i), xc);
+        xs = vfma(vload(x + i), vload(s + i), xs);
+    }
+    dots[0] = vsum(xc + xc2);
+    dots[1] = vsum(xs + xs2);
+}
+
+static void atom_subtract(const pyrt_wave *wave, float a, float b, float *x, int n) {
+    const float *c = wave->c, *s = wave->s;
+    for (int i = 0; i < n; i += LANES)
+        vstore(x + i, vload(x + i) - vfma(vset(a), vload(c + i), vset(b) * vload(s + i)));
+}
+
+/* The derivative of an atom by its slope, over the atom itself. */
+VEC_INLINE vec atom_slope_term(const pyrt_shape *shape, vec t) {
+    return shape->linear ? t / vmax(vfma(t, vset(shape->slope), vset(1)), vset(1e-6f)) : t;
+}
+
+static void atom_gradient(const pyrt_shape *shape, const pyrt_wave *wave, float a, float b, float pivot,
+                          const float *x, int n, float gradient[3]) {
+    const float *cosine = wave->c, *sine = wave->s, dt = 1.0f / (float)n;
+    vec by_slope = vset(0), by_cycles = by_slope, by_sweep = by_slope;
+    for (int from = 0; from < n; from += 4 * ATOM_RUN) {
+        vec t = vfma(vramp() + vset((float)from + 0.5f), vset(dt), vset(-0.5f - pivot));
+        for (int i = from, to = pyrt_min(from + 4 * ATOM_RUN, n); i < to; i += LANES) {
+            vec c = vload(cosine + i), s = vload(sine + i);
+            vec y = vfma(vset(a), c, vset(b) * s), error = vload(x + i) - y;
+            vec turned = vfnma(vset(a), s, vset(b) * c) * (error * t);
+            by_slope = vfma(error * atom_slope_term(shape, t), y, by_slope);
+            by_cycles += turned;
+            by_sweep = vfma(turned, t, by_sweep);
+            t += vset(dt * LANES);
+        }
+    }
+    gradient[0] += vsum(by_slope), gradient[1] += vsum(by_cycles), gradient[2] += vsum(by_sweep);
+}
+
+static void atom_curvature(const pyrt_shape *shape, float a, float b, float pivot,
+                           float matrix[PYRT_SHAPE_TERMS][PYRT_SHAPE_TERMS]) {
+    /* Cover only the part that holds the energy: 5 nepers. */
+    float width = shape->linear ? 1 : 5 / pyrt_maxf(fabsf(shape->slope), 5), dt = width / ATOM_NODES;
+    float first = (shape->slope > 0 ? 0.5f - width : -0.5f) + dt / 2;
+    /* Where the nodes cannot follow the carrier, any carrier that averages out will do. */
+    bool slow = (shape->cycles + fabsf(shape->sweep) / 2) * width < ATOM_NODES / 4;
+    vec terms[ATOM_NODES / LANES][PYRT_SHAPE_TERMS];
+    for (int i = 0; i < ATOM_NODES / LANES; i++) {
+        vec node = vramp() + vset((float)(i * LANES)), t = vfma(node, vset(dt), vset(first));
+        cvec z = slow ? cvec_mul(vturn(t * vfma(t, vset(shape->sweep / 2), vset((float)shape->cycles))),
+                                 (cvec){vset(a), vset(-b)})
+                      : vturn(vfma(node, vset(0.25f), vset(0.125f)));
+        vec level = shape->linear ? vfma(t, vset(shape->slope), vset(1)) : vexp(t * vset(shape->slope));
+        vec *term = terms[i];
+        t -= vset(pivot);
+        term[0] = level * z.re;
+        term[1] = -level * z.im;
+        term[2] = term[0] * atom_slope_term(shape, t);
+        term[3] = term[1] * t;
+        term[4] = term[3] * t;
+    }
+#pragma GCC unroll 5
+    for (int row = 0; row < PYRT_SHAPE_TERMS; row++)
+#pragma GCC unroll 5
+        for (int column = 0; column <= row; column++) {
+            vec sum = vset(0);
+            for (int i = 0; i < ATOM_NODES / LANES; i++)
+                sum = vfma(terms[i][row], terms[i][column], sum);
+            matrix[row][column] = vsum(sum) * dt;
+        }
+}
+
+static const struct pyrt_atom_kernels ATOM_KERNELS = {atom_wave, atom_dots, atom_subtract, atom_gradient,
+                                                      atom_curvature};

@@ -1,0 +1,44 @@
+/* Elementary functions of a vector, good to a few parts in ten million. */
+#ifndef PYRT_SIMD_MATH_H
+#define PYRT_SIMD_MATH_H
+
+#include "kernels/simd.h"
+
+typedef struct {
+    vec re, im;
+} cvec;
+
+VEC_INLINE cvec cvec_mul(cvec a, cvec b) {
+    return (cvec){vfnma(a.im, b.im, a.re * b.re), vfma(a.re, b.im, a.im * b.re)};
+}
+
+/* The nearest whole number, for |x| < 2^22. */
+VEC_INLINE vec vround(vec x) { return (x + vset(12582912.0f)) - vset(12582912.0f); }
+
+/* exp(2 pi i turns), from the Taylor series of half the angle. */
+VEC_INLINE cvec vturn(vec turns) {
+    vec x = (turns - vround(turns)) * vset(3.14159265f), q = x * x;
+    vec s = vfma(q, vset(-1 / 39916800.0f), vset(1 / 362880.0f));
+    vec c = vfma(q, vset(1 / 479001600.0f), vset(-1 / 3628800.0f));
+    s = vfma(vfma(vfma(s, q, vset(-1 / 5040.0f)), q, vset(1 / 120.0f)), q, vset(-1 / 6.0f));
+    c = vfma(vfma(vfma(c, q, vset(1 / 40320.0f)), q, vset(-1 / 720.0f)), q, vset(1 / 24.0f));
+    s = vfma(s * q, x, x);
+    c = vfma(vfma(c, q, vset(-0.5f)), q, vset(1));
+    return (cvec){vfnma(s + s, s, vset(1)), (s + s) * c};
+}
+
+/* exp(x) for |x| < 20, as exp(x / 32)^32. */
+VEC_INLINE vec vexp(vec x) {
+    x *= vset(1 / 32.0f);
+    vec y = vfma(vfma(x, vset(1 / 5040.0f), vset(1 / 720.0f)), x, vset(1 / 120.0f));
+    y = vfma(vfma(vfma(y, x, vset(1 / 24.0f)), x, vset(1 / 6.0f)), x, vset(0.5f));
+    y = vfma(vfma(y, x, vset(1)), x, vset(1));
+    for (int i = 0; i < 5; i++)
+        y *= y;
+    return y;
+}
+
+/* x with the lanes from `count` on set to zero. */
+VEC_INLINE vec vfirst(int count, vec x) { return vif_less(vramp(), vset((float)count), x); }
+
+#endif

@@ -1,0 +1,23 @@
+/* Kernels on spectra, held as separate real and imaginary arrays. They work in whole vectors. */
+#ifndef PYRT_SPECTRUM_H
+#define PYRT_SPECTRUM_H
+
+#include "kernels/kernels.h"
+
+/* A row of a table of window spectra holds this many real parts, then as many imaginary ones. */
+enum { PYRT_TABLE_WIDTH = 8 };
+
+struct pyrt_spectrum_kernels {
+    /* power = re^2 + im^2, or with `add`, plus what it held */
+    void (*power)(const float *re, const float *im, float *power, int n, bool add);
+    /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
+    void (*bands)(const float *power, int width, int count, float *mean, float *peak);
+    /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many. */
+    int (*peaks)(const float *power, int from, int to, float floor, int *bins);
+    /* Correlate n bins with every spectrum in a table, bin i against row (int)(row + i * row_step). The
+       squared magnitudes go to `score`, followed by those against the spectra's conjugates. */
+    void (*match)(const float *re, const float *im, int n, const float *table, float row, float row_step,
+                  float score[2 * PYRT_TABLE_WIDTH]);
+};
+
+#endif

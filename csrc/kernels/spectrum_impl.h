@@ -1,0 +1,57 @@
+#include "kernels/simd_math.h"
+#include "kernels/spectrum.h"
+
+static void spectrum_power(const float *re, const float *im, float *power, int n, bool add) {
+    for (int i = 0; i < n; i += LANES) {
+        vec x = vload(re + i), y = vload(im + i);
+        vstore(power + i, vfma(x, x, vfma(y, y, add ? vload(power + i) : vset(0))));
+    }
+}
+
+static void spectrum_bands(const float *power, int width, int count, float *mean, float *peak) {
+    const float share = 1.0f / (float)width;
+    for (int band = 0; band < count; band++, power += width) {
+        vec logs = vset(0), top = logs;
+        for (int i = 0; i < width; i += LANES) {
+            logs += vbits(vload(power + i));
+            top = vmax(top, vload(power + i));
+        }
+        int32_t bits = (int32_t)(vsum(logs) * share);
+        memcpy(mean + band, &bits, sizeof bits);
+        peak[band] = vtop(top);
+    }
+}
+
+static int spectrum_peaks(const float *power, int from, int to, float floor, int *bins) {
+    int count = 0;
+    for (int i = from; i < to; i += LANES) {
+        vec here = vload(power + i);
+        unsigned found = vless_bits(vmax(vset(floor), vload(power + i - 1)), here) &
+                         ~vless_bits(here, vload(power + i + 1));
+        for (; found; found &= found - 1) {
+            bins[count] = i + __builtin_ctz(found);
+            count += bins[count] < to;
+        }
+    }
+    return count;
+}
+
+static void spectrum_match(const float *re, const float *im, int n, const float *table, float row,
+                           float row_step, float score[2 * PYRT_TABLE_WIDTH]) {
+    for (int lane = 0; lane < PYRT_TABLE_WIDTH; lane += LANES) {
+        vec rr = vset(0), ri = rr, ir = rr, ii = rr;
+        for (int i = 0; i < n; i++) {
+            const float *entry = table + (int)(row + (float)i * row_step) * 2 * PYRT_TABLE_WIDTH + lane;
+            vec w_re = vload(entry), w_im = vload(entry + PYRT_TABLE_WIDTH);
+            rr = vfma(vset(re[i]), w_re, rr);
+            ri = vfma(vset(re[i]), w_im, ri);
+            ir = vfma(vset(im[i]), w_re, ir);
+            ii = vfma(vset(im[i]), w_im, ii);
+        }
+        vstore(score + lane, vfma(rr + ii, rr + ii, (ir - ri) * (ir - ri)));
+        vstore(score + PYRT_TABLE_WIDTH + lane, vfma(rr - ii, rr - ii, (ir + ri) * (ir + ri)));
+    }
+}
+
+static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {spectrum_power, spectrum_bands, spectrum_peaks,
+                                                              spectrum_match};
