@@ -96,7 +96,8 @@ static bool linearize(const pyrt_frame *frame, const pyrt_fitted *atom, local_mo
 /* Solve by LDL' for the step. Amplitude and phase have no gradient after a projection, and the next one
    sets them. Returns the energy that the step promises. */
 static double solve(const local_model *model, float damping, double step[3]) {
-    double m[TERMS][TERMS], inverse[TERMS], y[TERMS] = {0, 0, model->gradient[0], model->gradient[1], model->gradient[2]};
+    double m[TERMS][TERMS], inverse[TERMS],
+        y[TERMS] = {0, 0, model->gradient[0], model->gradient[1], model->gradient[2]};
 #pragma GCC unroll 5
     for (int i = 0; i < TERMS; i++) {
 #pragma GCC unroll 5

@@ -46,7 +46,8 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, int n, pyrt_wave *wave, co
             xc = vfma(sample, y.re, xc);
             xs = vfma(sample, y.im, xs);
             z = cvec_mul(z, step);
-            step = (cvec){vfma(step.re, bend.re, vfnma(step.im, bend.im, step.re)), vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
+            step = (cvec){vfma(step.re, bend.re, vfnma(step.im, bend.im, step.re)),
+                          vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
             ramp += ramp_step;
         }
         sums[0] += vsum(cc), sums[1] += vsum(cs), sums[2] += vsum(ss);
@@ -89,7 +90,9 @@ static void atom_subtract(const pyrt_wave *wave, float a, float b, float *x, int
 
 /* The derivative of an atom by its slope, over the atom itself. */
 VEC_INLINE vec atom_slope_term(const pyrt_shape *shape, vec t) {
-    return shape->linear ? t / vmax(vfma(t, vset(shape->slope), vset(1)), vset(1e-6f)) : t;
+    if (shape->linear)
+        t /= vmax(vfma(t, vset(shape->slope), vset(1)), vset(1e-6f));
+    return t;
 }
 
 static void atom_gradient(const pyrt_shape *shape, const pyrt_wave *wave, float a, float b, float pivot,

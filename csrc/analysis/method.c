@@ -1,0 +1,41 @@
+#include "analysis/method.h"
+#include <math.h>
+#include <string.h>
+
+static const pyrt_method *const METHODS[] = {&PYRT_PURSUIT};
+static const double SILENCE = 1e-30; /* an energy that float can still measure */
+
+bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, int max_length,
+                      pyrt_error *error) {
+    for (size_t i = 0; i < sizeof METHODS / sizeof *METHODS; i++)
+        if (method ? !strcmp(method, METHODS[i]->name) : i == 0) {
+            self->method = METHODS[i];
+            pyrt_frame_init(&self->frame, arena, max_length, self->method->fft_size(self->frame.max_span));
+            self->state = self->method->create(arena, &self->frame);
+            return true;
+        }
+    return pyrt_fail(error, "method must be pursuit, not '%.40s'", method);
+}
+
+static void scale_residual(pyrt_frame *frame, float scale) {
+    for (int channel = 0; channel < frame->channels; channel++)
+        for (int i = 0, n = frame->length; i < n; i++)
+            frame->residual[channel][i] *= scale;
+}
+
+void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
+    pyrt_frame *frame = &self->frame;
+    double energy = pyrt_frame_energy(frame, (pyrt_span){0, frame->length});
+    frame->count = 0;
+    if (!(energy > SILENCE))
+        return;
+    /* A power of two changes no digits, and keeps every square within float's range. */
+    float scale = ldexpf(1, -(ilogb(energy) >> 1));
+    frame->floor_energy = energy * scale * scale * floor_share;
+    scale_residual(frame, scale);
+    self->method->fit(self->state, frame);
+    scale_residual(frame, 1 / scale);
+    for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
+        for (int channel = 0; channel < frame->channels; channel++)
+            atom->a[channel] /= scale, atom->b[channel] /= scale;
+}

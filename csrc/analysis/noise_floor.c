@@ -1,0 +1,45 @@
+#include "analysis/noise_floor.h"
+#include "kernels/spectrum.h"
+#include <string.h>
+
+/* Noise power is exponentially distributed, and its geometric mean is 0.56 of its mean. */
+static const float MARGIN = 22;       /* white noise passes this in about one frame of a hundred */
+static const float MISFIT_MARGIN = 7; /* among atoms, a peak is likelier to be their misfit than noise */
+static const double BASS_HZ = 1500;
+
+void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size) {
+    int bands = size / 2 / PYRT_FLOOR_BAND;
+    self->mean = PYRT_TAKE(arena, float, bands);
+    self->peak = PYRT_TAKE(arena, float, bands);
+    self->least = PYRT_TAKE(arena, float, bands);
+}
+
+void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, const float *power, int size,
+                              float tonal_bin) {
+    const int bands = self->bands = size / 2 / PYRT_FLOOR_BAND;
+    const float *mean = self->mean;
+    frame->kernels->spectrum->bands(power, PYRT_FLOOR_BAND, bands, self->mean, self->peak);
+    self->bass_bins = 0;
+    if (!frame->live) {
+        memset(self->least, 0, (size_t)bands * sizeof *self->least);
+        return;
+    }
+    int bass = pyrt_clamp((int)(BASS_HZ / frame->sample_rate * size / PYRT_FLOOR_BAND + 0.5), 1, bands);
+    int above = pyrt_min(bass, bands - 1);
+    self->bass_bins = bass * PYRT_FLOOR_BAND;
+    self->bass_level = 0.5f * (mean[above] + mean[pyrt_min(above + 1, bands - 1)]);
+    self->tonal_bin = tonal_bin;
+    for (int band = 0; band < bass; band++)
+        self->least[band] = MISFIT_MARGIN * self->bass_level;
+    /* The higher neighbour counts too, or the edge of a band of noise would look like a peak. */
+    for (int band = bass; band < bands; band++)
+        self->least[band] = MARGIN * pyrt_maxf(pyrt_maxf(mean[pyrt_max(band - 1, bass)], mean[band]),
+                                               mean[pyrt_min(band + 1, bands - 1)]);
+}
+
+float pyrt_noise_floor_required(const pyrt_noise_floor *self, int bin) {
+    if (bin >= self->bass_bins || (float)bin < self->tonal_bin)
+        return self->least[pyrt_min(bin / PYRT_FLOOR_BAND, self->bands - 1)];
+    /* Take the floor of the bass to be pink: rising from the bands above by 3 dB an octave. */
+    return MARGIN * self->bass_level * (float)(self->bass_bins + PYRT_FLOOR_BAND) / ((float)bin + 1);
+}

@@ -1,0 +1,191 @@
+/* The engine: takes blocks of any length and parameters from any thread, and drives the stages. */
+#include "base/float_mode.h"
+#include "base/samples.h"
+#include "engine/meters.h"
+#include "engine/mixer.h"
+#include <stdio.h>
+
+static const double DEFAULT_FRAME_SECONDS = 0.022;
+static const char DEFAULT_WAVELET[] = "db2";
+
+_Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "parameters must be lock-free");
+
+struct pyrt_engine {
+    pyrt_arena arena;
+    pyrt_config config;
+    char wavelet[16];
+    const pyrt_kernels *kernels;
+    _Atomic double wanted[PYRT_PARAM_COUNT];
+    double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
+    bool fresh;                      /* no sample yet */
+    pyrt_splitter splitter;
+    pyrt_mixer mixer;
+    pyrt_stem_meters meters;
+};
+
+static bool complete_config(pyrt_config *config, pyrt_error *error) {
+    if (!pyrt_check_range(error, "sample_rate", config->sample_rate, 8000, 192000) ||
+        !pyrt_check_range(error, "channels", config->channels, 1, PYRT_MAX_CHANNELS))
+        return false;
+    if (!config->frame) /* between two powers of two, the upper is nearer from 3/4 of it */
+        config->frame = pyrt_next_pow2((int)(config->sample_rate * DEFAULT_FRAME_SECONDS * 2 / 3));
+    if (config->frame < 128 || config->frame > 8192 || config->frame & (config->frame - 1))
+        return pyrt_fail(error, "frame must be a power of two from 128 to 8192, not %d", config->frame);
+    if (!config->wavelet)
+        config->wavelet = DEFAULT_WAVELET;
+    if (!config->levels) /* the coarsest band ends near 750 Hz at any rate */
+        config->levels = (int)lround(log2(config->sample_rate / 1500));
+    return pyrt_check_range(error, "levels", config->levels, 1, 10);
+}
+
+static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *error) {
+    self->config = *config;
+    if (!(self->kernels = pyrt_kernels_find(NULL, error)) || !complete_config(&self->config, error) ||
+        !pyrt_splitter_init(&self->splitter, &self->arena, self->kernels, &self->config, error))
+        return false;
+    snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
+    self->config.wavelet = self->wavelet;
+    self->config.method = self->splitter.tone_stage.fitter.method->name;
+    pyrt_mixer_init(&self->mixer, config->sample_rate);
+    pyrt_stem_meters_init(&self->meters, &self->arena, &self->config);
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++)
+        self->wanted[param] = pyrt_param_describe(param)->initial;
+    if (self->arena.failed)
+        return pyrt_fail_memory(error);
+    pyrt_engine_reset(self);
+    return true;
+}
+
+pyrt_engine *pyrt_engine_create(const pyrt_config *config, pyrt_error *error) {
+    pyrt_arena arena = {0};
+    pyrt_engine *self = PYRT_TAKE(&arena, pyrt_engine, 1);
+    if (!self)
+        return pyrt_fail_memory(error);
+    self->arena = arena;
+    if (build(self, config, error))
+        return self;
+    pyrt_engine_destroy(self);
+    return NULL;
+}
+
+void pyrt_engine_destroy(pyrt_engine *self) {
+    if (self)
+        pyrt_arena_free(&self->arena);
+}
+
+const pyrt_config *pyrt_engine_config(const pyrt_engine *self) { return &self->config; }
+
+int pyrt_engine_latency(const pyrt_engine *self) { return self->splitter.latency; }
+
+void pyrt_engine_set(pyrt_engine *self, int param, double value) {
+    if (pyrt_param_describe(param) && !isnan(value))
+        self->wanted[param] = pyrt_param_clamp(param, value);
+}
+
+double pyrt_engine_get(const pyrt_engine *self, int param) {
+    return pyrt_param_describe(param) ? self->wanted[param] : NAN;
+}
+
+pyrt_meters pyrt_engine_meters(const pyrt_engine *self) {
+    return (pyrt_meters){self->meters.power[0], self->meters.power[1], self->meters.power[2]};
+}
+
+void pyrt_engine_reset(pyrt_engine *self) {
+    pyrt_splitter_reset(&self->splitter);
+    pyrt_stem_meters_reset(&self->meters);
+    self->fresh = true;
+}
+
+static void take_params(pyrt_engine *self) {
+    bool changed = self->fresh;
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++) {
+        double value = self->wanted[param];
+        changed |= value != self->params[param];
+        self->params[param] = value;
+    }
+    if (changed)
+        pyrt_mixer_aim(&self->mixer, self->params, self->fresh);
+    self->fresh = false;
+}
+
+/* A caller's buffers: for each channel the input and either the output or the three stems. */
+typedef struct {
+    const float *in[PYRT_MAX_CHANNELS];
+    float *out[3][PYRT_MAX_CHANNELS];
+    int outputs;
+    size_t stride;
+} block;
+
+static void play(pyrt_engine *self, const block *io, int n) {
+    const pyrt_splitter *splitter = &self->splitter;
+    const int due = splitter->fill - splitter->latency, channels = splitter->channels;
+    const float *lines[PYRT_MIX_LINES][PYRT_MAX_CHANNELS];
+    for (int channel = 0; channel < channels; channel++) {
+        const float *input = lines[PYRT_MIX_INPUT][channel] = splitter->input[channel] + due;
+        const float *tone = lines[PYRT_MIX_TONE][channel] = splitter->tone[channel] + due;
+        const float *transient = lines[PYRT_MIX_TRANSIENT][channel] = splitter->transient[channel] + due;
+        for (size_t i = 0; io->outputs == 3 && i < (size_t)n; i++) {
+            io->out[0][channel][i * io->stride] = tone[i];
+            io->out[1][channel][i * io->stride] = transient[i];
+            io->out[2][channel][i * io->stride] = input[i] - tone[i] - transient[i];
+        }
+    }
+    if (io->outputs == 1)
+        pyrt_mixer_run(&self->mixer, lines, channels, io->out[0], io->stride, n);
+}
+
+static void run(pyrt_engine *self, block *io, size_t n) {
+    pyrt_splitter *splitter = &self->splitter;
+    const uint64_t mode = pyrt_flush_denormals();
+    take_params(self);
+    while (n) {
+        const size_t room = (size_t)(splitter->frame - splitter->fill), count = n < room ? n : room;
+        for (int channel = 0; channel < splitter->channels; channel++)
+            pyrt_take_samples(splitter->input[channel] + splitter->fill, io->in[channel], io->stride,
+                              (int)count);
+        play(self, io, (int)count);
+        for (int channel = 0; channel < splitter->channels; channel++) {
+            io->in[channel] += count * io->stride;
+            for (int output = 0; output < io->outputs; output++)
+                io->out[output][channel] += count * io->stride;
+        }
+        n -= count;
+        splitter->fill += (int)count;
+        if (splitter->fill == splitter->frame) {
+            pyrt_splitter_turn(splitter, (int)self->params[PYRT_ATOMS],
+                               (float)self->params[PYRT_SENSITIVITY]);
+            pyrt_stem_meters_update(&self->meters, self->kernels, splitter, self->mixer.stem_gains);
+        }
+    }
+    pyrt_set_float_mode(mode);
+}
+
+static void run_interleaved(pyrt_engine *self, const float *in, float *const *out, int outputs, size_t n) {
+    block io = {.outputs = outputs, .stride = (size_t)self->config.channels};
+    if (!n)
+        return;
+    for (int channel = 0; channel < self->config.channels; channel++) {
+        io.in[channel] = in + channel;
+        for (int output = 0; output < outputs; output++)
+            io.out[output][channel] = out[output] + channel;
+    }
+    run(self, &io, n);
+}
+
+void pyrt_engine_process(pyrt_engine *self, const float *in, float *out, size_t n) {
+    run_interleaved(self, in, &out, 1, n);
+}
+
+void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *transient, float *noise,
+                       size_t n) {
+    run_interleaved(self, in, (float *[]){tone, transient, noise}, 3, n);
+}
+
+void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float *const *out, size_t n) {
+    block io = {.outputs = 1, .stride = 1};
+    if (!n)
+        return;
+    for (int channel = 0; channel < self->config.channels; channel++)
+        io.in[channel] = in[channel], io.out[0][channel] = out[channel];
+    run(self, &io, n);
+}
