@@ -1,0 +1,54 @@
+/* The live front: an engine behind a PortAudio callback. Threads are named as in pyrt.h.
+   cffi reads this file too, so it holds only plain declarations. */
+#ifndef PYRT_STREAM_H
+#define PYRT_STREAM_H
+
+#include "pyrt.h"
+
+typedef struct {
+    int input_channels;  /* of the loop if there is one, else of the device: the engine's, or 1 to feed all */
+    int output_channels; /* of the device: the engine's, or any number for a mono engine */
+    const float *loop;   /* played round and round in place of the device's input; may be NULL */
+    size_t loop_length;  /* in samples of each channel, like every length here */
+    uint64_t length;     /* fall silent after this many samples; UINT64_MAX for never */
+    size_t record_room;  /* how far pyrt_stream_read() may lag before samples are lost; 0 not to record */
+} pyrt_stream_config;
+
+/* A load is the time spent in the callback over the duration of the audio that it made. */
+typedef struct {
+    uint64_t samples;
+    uint64_t xruns;      /* blocks before which the device lost input or ran out of output */
+    uint64_t unrecorded; /* samples that found the recording's ring full */
+    double load;         /* smoothed over about half a second */
+    double mean_load;    /* since the start */
+    double peak_load;    /* of the dearest block */
+    double peak;         /* the largest magnitude in the output */
+} pyrt_stream_stats;
+
+typedef struct pyrt_stream pyrt_stream;
+
+/* [main] The engine and the loop must outlive the stream. NULL on failure. */
+pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *config, pyrt_error *error);
+void pyrt_stream_destroy(pyrt_stream *self);
+/* [audio] A PaStreamCallback for interleaved float32, with the stream as its user data. A NULL input is
+   silence, and a NULL output is discarded. */
+int pyrt_stream_callback(const void *input, void *output, unsigned long n, const void *time_info,
+                         unsigned long status, void *stream);
+/* [any] That function's address, to hand to PortAudio. */
+uintptr_t pyrt_stream_callback_address(void);
+/* [any] */
+pyrt_stream_stats pyrt_stream_statistics(const pyrt_stream *self);
+/* [any, but one thread at a time] Take up to n samples of the recorded output. Returns how many. */
+size_t pyrt_stream_read(pyrt_stream *self, float *out, size_t n);
+/* [any] From the next block on, the callback gives silence and leaves the engine alone. */
+void pyrt_stream_finish(pyrt_stream *self);
+/* [any] Whether the stream was told to finish or has reached its length. */
+int pyrt_stream_finished(const pyrt_stream *self);
+/* [any] */
+double pyrt_stream_sample_rate(const pyrt_stream *self);
+
+/* The virtual device. The calling thread becomes the audio thread: it calls the callback once a period,
+   as a sound card would, and sleeps in between. Returns when the stream has finished. */
+void pyrt_stream_run_virtual(pyrt_stream *self, unsigned long block);
+
+#endif

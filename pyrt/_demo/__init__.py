@@ -1,0 +1,1 @@
+"""What `pyrt demo` plays: `loop` is the sound and `scenes` is what happens to it."""

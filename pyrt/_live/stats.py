@@ -1,0 +1,26 @@
+"""What a stream says about itself."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Stats:
+    """A load is the time spent in the audio callback over the duration of the audio that it made."""
+
+    samples: int  # of each channel, so far
+    seconds: float
+    load: float  # smoothed over about half a second
+    mean_load: float  # since the start
+    peak_load: float  # of the dearest block
+    xruns: int  # blocks before which the device lost input or ran out of output
+    tone_db: float  # RMS of each stem after its gain, against full scale; -inf for silence
+    transient_db: float
+    noise_db: float
+    peak_db: float  # the largest output sample so far
+    osc_accepted: int
+    osc_rejected: int
+
+
+def power_db(power: float) -> float:
+    return 10 * math.log10(power) if power > 0 else -math.inf

@@ -1,0 +1,177 @@
+"""The public `Stream`: joins an engine, a device, a recorder and an OSC server, and parts them in order."""
+
+import atexit
+import math
+import numbers
+import time
+from contextlib import ExitStack
+from typing import Self
+
+from numpy.typing import ArrayLike
+
+from pyrt import _native
+from pyrt._arrays import as_samples, channel_count
+from pyrt._atomic import StrPath
+from pyrt._engine import Engine
+from pyrt._files import container_for
+from pyrt._live.device import DeviceName, find_device
+from pyrt._live.portaudio import DeviceError
+from pyrt._live.recorder import RING_SECONDS, Recorder
+from pyrt._live.stats import Stats, power_db
+from pyrt._native import lib
+from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT, MAX_PORT, OscServer
+
+MAX_BLOCK = 8192
+_FOR_EVER = 2**64 - 1
+_WAIT_POLL_SECONDS = 0.01
+
+
+class Stream:
+    """Runs an engine live, with no Python on the audio thread. Use it in a `with` block.
+
+    device:   None for the default, a number or words from a name as `pyrt devices` lists them, a pair
+              (input, output) of those, or "virtual" for a clock that needs no sound card.
+    osc_port: 0 for any free port, None for no OSC.
+    input:    audio at the engine's rate, looped in place of the device's input, which then stays closed.
+    record:   a file for the output, which is `engine.latency` samples late.
+    seconds:  finish after exactly this much audio.
+    block:    samples in a callback; None leaves it to the device.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        device: DeviceName = None,
+        osc_port: int | None = DEFAULT_PORT,
+        *,
+        osc_host: str = DEFAULT_HOST,
+        input: ArrayLike | None = None,
+        record: StrPath | None = None,
+        seconds: float | None = None,
+        block: int | None = None,
+    ) -> None:
+        if not isinstance(engine, Engine):
+            raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
+        check_options(osc_port, seconds, block)
+        if record is not None:
+            container_for(record)
+        self._engine = engine
+        self._osc_host, self._osc_port = osc_host, osc_port
+        self._record, self._block = record, block
+        self._loop = None if input is None else as_samples(input).copy()
+        self._device = find_device(device, duplex=input is None)
+        self._osc: OscServer | None = None
+        self._parts: ExitStack | None = None
+        self._used = False
+
+        config = _native.new("pyrt_stream_config *")
+        config.input_channels, config.output_channels = self._device.channels_for(engine.channels)
+        if self._loop is not None:
+            if not len(self._loop):
+                raise ValueError("the input is empty, so there is nothing to loop")
+            config.input_channels = channel_count(self._loop)
+            config.loop, config.loop_length = _native.pointer(self._loop), len(self._loop)
+        config.length = round(min(math.inf if seconds is None else seconds * engine.sample_rate, _FOR_EVER))
+        config.record_room = 0 if record is None else round(RING_SECONDS * engine.sample_rate)
+        self._handle = _native.create(lib.pyrt_stream_create, lib.pyrt_stream_destroy, engine._handle, config)
+
+    @property
+    def device(self) -> str:
+        """The name of the device in use."""
+        return self._device.name
+
+    @property
+    def device_latency(self) -> int:
+        """What the started device says that it adds to the engine's latency, in samples."""
+        return round(self._device.latency_seconds * self._engine.sample_rate)
+
+    @property
+    def osc_port(self) -> int | None:
+        """The port that OSC listens on. One that was asked for as 0 is known once the stream has started."""
+        return self._osc.port if self._osc else self._osc_port
+
+    def start(self) -> None:
+        """Open the device and play. Until `close`, the engine takes `set` but not `process` or `reset`."""
+        if self._used:
+            raise RuntimeError("a Stream starts only once; make another")
+        engine = self._engine
+        # Undone in reverse order, at once if a step fails. The recording's file comes as late as it can, so
+        # that a busy port or a refused rate costs no earlier take.
+        with ExitStack() as parts:
+            engine._claim("playing in a Stream; close that first")
+            parts.callback(engine._release)
+            if self._osc_port is not None:
+                self._osc = OscServer(engine, self._osc_host, self._osc_port)
+                parts.callback(self._osc.close)
+            after_device = parts.enter_context(ExitStack())
+            self._device.open(self._handle, engine.sample_rate, engine.channels, self._block)
+            parts.callback(self._device.close)
+            if self._record is not None:
+                recorder = Recorder(self._handle, self._record, engine.sample_rate, engine.channels)
+                after_device.callback(recorder.close)
+            self._used = True
+            parts.callback(lib.pyrt_stream_finish, self._handle)
+            self._device.start()
+            # This also keeps alive all that the audio thread reads, if the caller drops the stream.
+            atexit.register(self.close)
+            self._parts = parts.pop_all()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether the stream has finished, after at most `timeout` seconds. Raises if the device has gone."""
+        if not self._used:
+            raise RuntimeError("the Stream has not started; use it in a `with` block")
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        while True:
+            active = self._device.active  # first, for the virtual device stops when the stream finishes
+            if lib.pyrt_stream_finished(self._handle):
+                return True
+            if not active:
+                raise DeviceError(f"{self.device} has stopped; check its cable or its server and start again")
+            if (left := deadline - time.monotonic()) <= 0:
+                return False
+            time.sleep(min(left, _WAIT_POLL_SECONDS))
+
+    def stats(self) -> Stats:
+        """Load, xruns and stem levels, from any thread. After `close` the totals stay as they were."""
+        counts = lib.pyrt_stream_statistics(self._handle)
+        meters = lib.pyrt_engine_meters(self._engine._handle)
+        return Stats(
+            samples=counts.samples,
+            seconds=counts.samples / self._engine.sample_rate,
+            load=counts.load,
+            mean_load=counts.mean_load,
+            peak_load=counts.peak_load,
+            xruns=counts.xruns,
+            tone_db=power_db(meters.tone),
+            transient_db=power_db(meters.transient),
+            noise_db=power_db(meters.noise),
+            peak_db=power_db(counts.peak**2),
+            osc_accepted=self._osc.accepted if self._osc else 0,
+            osc_rejected=self._osc.rejected if self._osc else 0,
+        )
+
+    def close(self) -> None:
+        """Stop, complete the recording and give the engine back. Closing twice is harmless."""
+        parts, self._parts = self._parts, None
+        if parts is not None:
+            try:
+                parts.close()
+            finally:
+                atexit.unregister(self.close)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def check_options(osc_port: object, seconds: object, block: object) -> None:
+    """Raise a ValueError that names the option and its range. None always passes."""
+    for name, value, low, high in ("osc_port", osc_port, 0, MAX_PORT), ("block", block, 1, MAX_BLOCK):
+        whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+        if value is not None and not (whole and value in range(low, high + 1)):
+            raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+    if seconds is not None and not (isinstance(seconds, numbers.Real) and float(seconds) > 0):
+        raise ValueError(f"seconds must be a number above 0, not {seconds!r}")

@@ -1,0 +1,46 @@
+"""The virtual device: a clock in C that drives the same callback as a sound card."""
+
+import threading
+from typing import Any
+
+from pyrt._native import lib
+
+VIRTUAL = "virtual"
+_DEFAULT_BLOCK = 128
+
+
+class VirtualDevice:
+    """Its input is silent and its output goes nowhere."""
+
+    name = VIRTUAL
+    default_rate_hz = 48000.0
+    latency_seconds = 0.0
+
+    def __init__(self) -> None:
+        self._thread: threading.Thread | None = None
+
+    def channels_for(self, channels: int) -> tuple[int, int]:
+        return channels, channels
+
+    def accepts(self, rate_hz: float, channels: int) -> bool:
+        return True
+
+    def open(self, handle: Any, rate_hz: float, channels: int, block: int | None) -> None:
+        # The thread spends its life in this one call, for which cffi gives up the GIL.
+        arguments = handle, block or _DEFAULT_BLOCK
+        self._thread = threading.Thread(
+            target=lib.pyrt_stream_run_virtual, args=arguments, name="pyrt audio", daemon=True
+        )
+
+    def start(self) -> None:
+        assert self._thread
+        self._thread.start()
+
+    @property
+    def active(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
+    def close(self) -> None:
+        """The C stream must have been told to finish."""
+        if self._thread and self.active:
+            self._thread.join()

@@ -1,0 +1,69 @@
+"""What the terminal shows of a stream: a heading, live meters and a summary."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.text import Text
+
+from pyrt._engine import Engine
+from pyrt._live import Stats, Stream
+from pyrt._params import PARAMS
+
+REFRESH_SECONDS = 0.05
+_METER_FLOOR_DB = -72.0
+_METER_CELLS = 48
+_METER_LABEL_CELLS = 32
+
+
+def print_heading(stream: Stream, engine: Engine, osc_host: str) -> None:
+    rate = engine.sample_rate
+    channels = {1: "mono", 2: "stereo"}.get(engine.channels, f"{engine.channels} channels")
+    latency = f"{engine.latency} samples ({1000 * engine.latency / rate:.1f} ms)"
+    if stream.device_latency:
+        latency += f", and {1000 * stream.device_latency / rate:.1f} ms in the device"
+    print(f"Device   {stream.device}, {rate:g} Hz, {channels}")
+    print(f"Latency  {latency}")
+    print(f"OSC      {osc_host} port {stream.osc_port}", flush=True)
+
+
+def print_summary(stats: Stats) -> None:
+    peak = f"peak {stats.peak_db:.1f} dBFS" if math.isfinite(stats.peak_db) else "all silence"
+    messages = f"{stats.osc_accepted} OSC messages, {stats.osc_rejected} ignored"
+    print(f"Played   {stats.seconds:.2f} s, {peak}, {messages}")
+    print(f"Load     {stats.mean_load:.1%} mean, {stats.peak_load:.1%} worst block, {stats.xruns} xruns")
+
+
+@contextmanager
+def meters(stream: Stream, engine: Engine) -> Iterator[Callable[[], None]]:
+    """A function that redraws the meters. Into a pipe or a file it writes nothing."""
+    console = Console()
+    if not console.is_interactive:
+        yield lambda: None
+        return
+    with Live(console=console, auto_refresh=False, transient=True) as live:
+        yield lambda: live.update(_panel(stream.stats(), engine.params, console), refresh=True)
+
+
+def _panel(stats: Stats, params: dict[str, float], console: Console) -> Group:
+    cells = max(0, min(_METER_CELLS, console.width - _METER_LABEL_CELLS))
+    full, empty = ("#", ".") if console.options.ascii_only else ("█", "·")
+    lines = [Text()]
+    for stem, colour in ("tone", "cyan"), ("transient", "yellow"), ("noise", "magenta"):
+        level_db = getattr(stats, f"{stem}_db")
+        lit = round(cells * min(max(1 - level_db / _METER_FLOOR_DB, 0), 1))
+        level = f"{level_db:6.1f} dBFS" if level_db > _METER_FLOOR_DB else ""
+        lines.append(
+            Text.assemble(f"{stem:<10}", (full * lit, colour), (empty * (cells - lit), "dim"), " ", level)
+        )
+    minutes, seconds = divmod(int(stats.seconds), 60)
+    status = Text(f"{minutes}:{seconds:02}   load {stats.load:5.1%}   worst block {stats.peak_load:.0%}   ")
+    status.append(f"xruns {stats.xruns}", "red" if stats.xruns else "")
+    status.append(f"   OSC messages {stats.osc_accepted}")
+    if stats.peak_db > 0:
+        status.append(f"   clipped by {stats.peak_db:.1f} dB", "red")
+    changed = (f"{name}={value:.4g}" for name, value in params.items() if value != PARAMS[name].default)
+    settings = Text("  ".join(changed) or "default settings")
+    return Group(*lines, Text(), settings, status, Text("Ctrl-C stops", "dim"))

@@ -1,0 +1,133 @@
+"""The commands run, devices and demo, with no sound card."""
+
+import os
+import signal
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+from numpy.testing import assert_allclose, assert_array_equal
+
+from pyrt._demo.loop import synthesize_loop
+from pyrt._demo.scenes import SCENE_SECONDS, SCENES
+from pyrt.cli import main
+
+from live_support import (
+    PATIENCE_SECONDS,
+    assert_one_line,
+    looped,
+    offline,
+    read,
+    recorded,
+    running,
+    wait_until,
+)
+from support import run_pyrt
+
+RATE = 44100
+
+
+@pytest.fixture
+def loop(rng, tmp_path):
+    path = tmp_path / "loop.wav"
+    soundfile.write(path, rng.uniform(-0.5, 0.5, 3000), RATE, "FLOAT")
+    return path
+
+
+@pytest.fixture
+def no_portaudio(tmp_path):
+    """An environment in which sounddevice cannot find its library."""
+    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    paths = [str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+
+
+def test_run_records_the_seconds_asked_for_with_the_flags_settings(loop, tmp_path, capsys):
+    take = tmp_path / "take.wav"
+    flags = ["--device", "virtual", "--osc-port", "0", "--seconds", "0.2", "--noise-db", "-9"]
+    assert main(["run", *flags, "--input", str(loop), "--record", str(take)]) == 0
+    assert_array_equal(read(take), offline(looped(read(loop), 8820), RATE, noise_db=-9))
+    assert "xruns" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_the_recording_survives_a_signal(loop, tmp_path, name):
+    take = tmp_path / "take.wav"
+    with running("--device", "virtual", "--input", loop, "--record", take) as (process, _):
+        wait_until(lambda: recorded(take) > 8000)
+        process.send_signal(getattr(signal, name))
+        out, err = process.communicate(timeout=PATIENCE_SECONDS)
+    samples = read(take)
+    assert len(samples) > 8000
+    assert_array_equal(samples, offline(looped(read(loop), len(samples)), RATE))
+    if name != "SIGKILL":
+        assert (process.returncode, err) == (0, "")
+        assert f"Played   {len(samples) / RATE:.2f} s" in out
+
+
+def test_a_full_disk_ends_the_recording_but_not_the_sound(loop, tmp_path):
+    resource = pytest.importorskip("resource")
+    take = tmp_path / "take.wav"
+    flags = "--device", "virtual", "--osc-port", 0, "--seconds", 0.5, "--input", loop, "--record", take
+    result = run_pyrt(
+        "run",
+        *flags,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (40000, 40000)),
+    )
+    assert result.returncode == 1
+    assert "goes on unrecorded" in result.stderr
+    assert "is the disk full?" in result.stderr.splitlines()[-1]
+    assert_array_equal(read(take)[:9000], offline(looped(read(loop), 9000), RATE))
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "words"),
+    [
+        (["--block", "0"], 2, "block must be a whole number from 1 to 8192"),
+        (["--seconds", "soon"], 2, "seconds must be a number"),
+        (["--sample-rate", "100"], 2, "sample_rate must be"),
+        (["--input", "loop.wav", "--record", "./loop.wav"], 2, "is the input"),
+        (["--input", "missing.wav"], 1, "missing.wav"),
+        (["--record", "nowhere/take.wav"], 1, "folder does not exist"),
+    ],
+)
+def test_a_wrong_flag_gets_one_line(loop, monkeypatch, capsys, flags, status, words):
+    monkeypatch.chdir(loop.parent)
+    assert main(["run", "--device", "virtual", "--osc-port", "0", *flags]) == status
+    (line,) = capsys.readouterr().err.splitlines()
+    assert words in line
+
+
+def test_without_portaudio_run_says_what_to_install(no_portaudio):
+    assert_one_line(run_pyrt("run", env=no_portaudio), 1, "libportaudio2", "virtual")
+
+
+def test_without_portaudio_devices_still_lists_the_virtual_one(no_portaudio):
+    result = run_pyrt("devices", env=no_portaudio)
+    assert_one_line(result, 0, "libportaudio2")
+    assert "virtual" in result.stdout
+
+
+def test_without_portaudio_the_demo_plays_its_scenes_and_saves_the_stems(no_portaudio, tmp_path):
+    seconds = 2 * SCENE_SECONDS
+    result = run_pyrt("demo", "--seconds", seconds, cwd=tmp_path, env=no_portaudio)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert all(word in result.stdout for word in ["virtual", "Latency", "Load"])
+    names = "demo", "input", "tone", "transient", "noise"
+    demo, loop, *stems = (read(tmp_path / "out" / f"{name}.wav") for name in names)
+    assert_allclose(sum(stems), loop, atol=1e-5)
+    assert len(demo) == seconds * 48000
+    # Scenes come by OSC, so when they land is not exact. The end of the take is well inside the second.
+    source = looped(loop, len(demo))
+    assert_array_equal(demo[:48000], offline(source[:48000], 48000))
+    assert_allclose(demo[-4800:], offline(source, 48000, **SCENES[1].params)[-4800:], atol=1e-4)
+
+
+@pytest.mark.parametrize("rate", [44100, 48000])
+def test_no_scene_of_the_demo_clips(rate):
+    loop = synthesize_loop(rate)
+    peaks = [np.abs(offline(loop, rate, **scene.params)).max() for scene in SCENES]
+    assert min(peaks) > 0.02 and max(peaks) < 1
