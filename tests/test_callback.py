@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
+from live_support import offline
 from numpy.testing import assert_array_equal
 
 import pyrt
 from pyrt import _native
 from pyrt._native import NULL, lib, pointer
-
-from live_support import offline
 
 RATE = 48000
 SETTINGS = {"transient_db": 6, "noise_db": -12}
@@ -20,11 +19,15 @@ class Card:
         self.outputs = outputs
         fields = {"input_channels": inputs, "output_channels": outputs}
         config = _native.new("pyrt_stream_config *", fields | {"length": length, "record_room": record_room})
-        self.handle = _native.create(lib.pyrt_stream_create, lib.pyrt_stream_destroy, self.engine._handle, config)
+        self.handle = _native.create(
+            lib.pyrt_stream_create, lib.pyrt_stream_destroy, self.engine._handle, config
+        )
 
     def play(self, block, status=0):
         out = np.full((len(block), self.outputs), np.nan, np.float32)
-        assert lib.pyrt_stream_callback(pointer(block), pointer(out), len(block), NULL, status, self.handle) == 0
+        assert (
+            lib.pyrt_stream_callback(pointer(block), pointer(out), len(block), NULL, status, self.handle) == 0
+        )
         return out
 
     def read(self, count):

@@ -13,11 +13,6 @@ from contextlib import closing
 import numpy as np
 import pytest
 import soundfile
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import correlate
-
-import pyrt
-
 from live_support import (
     PATIENCE_SECONDS,
     OscClient,
@@ -29,6 +24,11 @@ from live_support import (
     running,
     wait_until,
 )
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import correlate
+
+import pyrt
+
 from support import need, need_program, run_pyrt, sonic_pi, sonic_pi_path
 
 RATE = 44100  # that of the Sonic Pi samples

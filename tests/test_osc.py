@@ -5,13 +5,12 @@ import struct
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from live_support import OscClient, message
 
 import pyrt
 from pyrt._osc.control import Control
 from pyrt._osc.packet import Rejected, decode, unbundle
 from pyrt._params import PARAMS
-
-from live_support import OscClient, message
 
 
 @pytest.fixture
@@ -32,7 +31,9 @@ def client(stream):
 
 
 def bundle(*packets, time_tag=1):
-    return b"#bundle\0" + struct.pack(">Q", time_tag) + b"".join(struct.pack(">i", len(p)) + p for p in packets)
+    return (
+        b"#bundle\0" + struct.pack(">Q", time_tag) + b"".join(struct.pack(">i", len(p)) + p for p in packets)
+    )
 
 
 def test_every_parameter_can_be_set_faded_and_queried(engine, client):
@@ -77,10 +78,10 @@ def test_bundles_apply_in_order_and_a_wrong_clock_holds_nothing_back(engine, cli
 
 
 def test_a_datagram_over_8_kb_arrives_whole(client):
-    datagram = bundle(*(message("/pyrt/atoms", count % 256) for count in range(1, 321)))
+    datagram = bundle(*(message("/pyrt/atoms", count % 256) for count in range(1, 361)))
     assert len(datagram) > 8192
     client.socket.send(datagram)
-    assert client.ask("/pyrt/atoms") == 320 % 256
+    assert client.ask("/pyrt/atoms") == 360 % 256
 
 
 def test_bad_messages_are_counted_reported_once_and_change_nothing(engine, stream, client, caplog):

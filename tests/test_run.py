@@ -7,12 +7,6 @@ import sys
 import numpy as np
 import pytest
 import soundfile
-from numpy.testing import assert_allclose, assert_array_equal
-
-from pyrt._demo.loop import synthesize_loop
-from pyrt._demo.scenes import SCENE_SECONDS, SCENES
-from pyrt.cli import main
-
 from live_support import (
     PATIENCE_SECONDS,
     assert_one_line,
@@ -23,6 +17,12 @@ from live_support import (
     running,
     wait_until,
 )
+from numpy.testing import assert_allclose, assert_array_equal
+
+from pyrt._demo.loop import synthesize_loop
+from pyrt._demo.scenes import SCENE_SECONDS, SCENES
+from pyrt.cli import main
+
 from support import run_pyrt
 
 RATE = 44100

@@ -6,13 +6,12 @@ import time
 import numpy as np
 import pytest
 import soundfile
+from live_support import PATIENCE_SECONDS, looped, offline, read, wait_until
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import wavfile
 
 import pyrt
 from pyrt._live.loop import resample_loop
-
-from live_support import PATIENCE_SECONDS, looped, offline, read, wait_until
 
 RATE = 48000
 
@@ -64,7 +63,9 @@ def test_a_streaming_engine_takes_settings_but_no_other_audio():
 
 
 def test_an_exception_in_the_block_leaves_a_whole_recording(tmp_path):
-    stream = pyrt.Stream(pyrt.Engine(RATE, 1), "virtual", None, input=sine(100, 480), record=tmp_path / "a.wav")
+    stream = pyrt.Stream(
+        pyrt.Engine(RATE, 1), "virtual", None, input=sine(100, 480), record=tmp_path / "a.wav"
+    )
     with pytest.raises(KeyboardInterrupt), stream:
         wait_until(lambda: stream.stats().samples > 5000)
         raise KeyboardInterrupt
@@ -88,7 +89,9 @@ def test_a_dropped_stream_plays_on_closes_at_exit_and_never_loads_portaudio(tmp_
 
 def test_a_flac_recording_that_clips_says_so(tmp_path):
     with pytest.warns(UserWarning, match="clipped"):
-        play(pyrt.Engine(RATE, 1, output_db=12), input=sine(100, 480), record=tmp_path / "a.flac", seconds=0.1)
+        play(
+            pyrt.Engine(RATE, 1, output_db=12), input=sine(100, 480), record=tmp_path / "a.flac", seconds=0.1
+        )
     assert soundfile.info(tmp_path / "a.flac").subtype == "PCM_24"
     expected = offline(looped(sine(100, 480), 4800), RATE, output_db=12).clip(-1, 1)
     assert_allclose(read(tmp_path / "a.flac"), expected, atol=2**-22)

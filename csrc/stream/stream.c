@@ -46,7 +46,7 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
     self->config = *config;
     self->channels = (size_t)channels;
     self->sample_rate = settings->sample_rate;
-    self->scratch = PYRT_TAKE(&arena, float, PIECE * channels);
+    self->scratch = PYRT_TAKE(&arena, float, PIECE *channels);
     if (config->record_room)
         pyrt_ring_init(&self->recording, &arena, config->record_room * self->channels);
     self->arena = arena;

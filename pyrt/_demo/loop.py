@@ -48,7 +48,7 @@ def synthesize_loop(rate_hz: float) -> Samples:
         _add(dry, 0.5 * sound, step * _STEP_SECONDS * rate_hz)
     sides = [dry + _room(dry, rate_hz, rng) + 0.004 * _noise(len(dry), rate_hz, 300, 9000, rng) for _ in "LR"]
     mix = np.stack(sides, axis=1)
-    return (mix * (_PEAK / np.abs(mix).max())).astype(np.float32)
+    return np.asarray(mix * (_PEAK / np.abs(mix).max()), np.float32)
 
 
 def _kick(rate_hz: float, rng: np.random.Generator) -> _Signal:

@@ -6,7 +6,7 @@ from pyrt._arrays import Samples
 
 
 def resample_loop(loop: Samples, from_hz: float, to_hz: float) -> Samples:
-    """A loop is periodic, so its Fourier series is exact: sample that anew, below both Nyquist frequencies."""
+    """A loop is periodic, so its Fourier series is exact: sample that anew, below both Nyquist rates."""
     if from_hz == to_hz or not len(loop):
         return loop
     length = max(1, round(len(loop) * to_hz / from_hz))

@@ -44,7 +44,7 @@ def list_devices() -> list[DeviceInfo]:
 
 
 class SoundCard:
-    """An output, and with `duplex` an input too. Each is a number, words from a name, or None: the default."""
+    """An output, and with `duplex` an input too. Each is a number, a name, or None for the default."""
 
     def __init__(self, source: int | str | None, sink: int | str | None, duplex: bool) -> None:
         self._sd = _sounddevice()
@@ -130,7 +130,7 @@ class SoundCard:
             advice = f"{max(rates):g} Hz" if rates else "another"
             return DeviceError(f"{self.name} refuses a sample rate of {rate_hz:g} Hz; use {advice}")
         return DeviceError(
-            f"cannot open {self.name}: {_cause(error)}; close what else uses it, or choose another ({_LISTED})"
+            f"cannot open {self.name}: {_cause(error)}; close what else uses it, or try another ({_LISTED})"
         )
 
 

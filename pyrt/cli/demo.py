@@ -67,7 +67,9 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _start(args: argparse.Namespace, device: DeviceName, playing: ExitStack) -> tuple[Stream, Engine, Samples]:
+def _start(
+    args: argparse.Namespace, device: DeviceName, playing: ExitStack
+) -> tuple[Stream, Engine, Samples]:
     engine = Engine(find_device(device, duplex=False).default_rate_hz, channels=2)
     loop = synthesize_loop(engine.sample_rate)
     record = args.output / _RESULT
