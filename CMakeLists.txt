@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(pyrt LANGUAGES C)
 
-option(PYRT_PYTHON "Build the Python extension" ${SKBUILD})
+option(PYRT_PYTHON "Build the Python extension" OFF)
 option(PYRT_WERROR "Treat warnings as errors" OFF)
 option(PYRT_TESTS "Build the C tests, for ctest to run" OFF)
 set(PYRT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")

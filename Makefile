@@ -9,7 +9,7 @@ PIP := $(PY) -m pip install --quiet --disable-pip-version-check
 # A newer compiler's new warning must not stop a user's build, so warnings are errors only in CI.
 WERROR := $(if $(filter true,$(CI)),ON,OFF)
 # The folders are listed so that removing a file rebuilds too.
-CORE := $(shell find csrc) CMakeLists.txt pyproject.toml tools/emit_bindings.py pyrt/__init__.py
+CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt pyproject.toml tools/emit_bindings.py
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 

@@ -6,10 +6,10 @@ from pyrt._analysis import analyze
 from pyrt._engine import Engine
 from pyrt._model import Model
 from pyrt._offline import Stems, render, split
+from pyrt._uwt import SegUWT
 
 if TYPE_CHECKING:
     from pyrt._live import Stream
-    from pyrt._uwt import SegUWT
 
 __all__ = ["Engine", "Model", "SegUWT", "Stems", "Stream", "__version__", "analyze", "render", "split"]
 __version__ = "0.1.0"
@@ -20,8 +20,4 @@ def __getattr__(name: str) -> object:
         from pyrt._live import Stream
 
         return Stream
-    if name == "SegUWT":
-        from pyrt._uwt import SegUWT
-
-        return SegUWT
     raise AttributeError(f"module 'pyrt' has no attribute {name!r}")
