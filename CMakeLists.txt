@@ -15,8 +15,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(PYRT_WARNINGS -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes $<$<BOOL:${PYRT_WERROR}>:-Werror>)
 
 if(PYRT_SANITIZE)
-  # -O1 builds several times sooner than -O3, and keeps more of the accesses that the sanitizers check.
-  add_compile_options(-fsanitize=${PYRT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
+  # With no recovery, a finding fails its test.
+  add_compile_options(-fsanitize=${PYRT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
   add_link_options(-fsanitize=${PYRT_SANITIZE})
 endif()
 

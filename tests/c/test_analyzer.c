@@ -64,9 +64,9 @@ static void synthesis_adds_the_formula_and_leaves_out_what_lies_outside(void) {
 
 static void one_atom_is_found_again(void) {
     enum { N = 1025 };
-    for (int curve = 0; curve < 2; curve++) {
-        name_case("curve %d", curve);
-        pyrt_atom atom = {0, 0, N, 3000, 200, 0.3, -15, curve, 0.7};
+    for (int k = 0; k < 4; k++) {
+        pyrt_atom atom = {0, 0, N, 3000, k / 2 ? 200 : 50, 0.3, -15, k % 2, 0.7};
+        name_case("curve %d, sweep of %g Hz", k % 2, atom.freq_change);
         float *x = floats(N);
         for (int i = 0; i < N; i++)
             x[i] = (float)atom_at(atom, i);

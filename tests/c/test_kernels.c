@@ -1,0 +1,133 @@
+/* The atom, spectrum and signal kernels of each instruction set against those of plain C. */
+#include "kernels/atom.h"
+#include "kernels/signal.h"
+#include "kernels/spectrum.h"
+#include "support.h"
+
+enum { LONGEST = 4099 };
+/* Around whole vectors and unrolled groups of them. */
+static const int LENGTHS[] = {1, 3, 7, 8, 9, 15, 16, 17, 33, 100, 1025, LONGEST};
+
+static const double ROUNDING_DB = -100; /* sums taken in another order */
+static const double RECURSION_DB = -80; /* atoms advance by a product, whose error builds up along a run */
+
+/* Index 0 is the set under test, and 1 is plain C. */
+static const pyrt_kernels *kernels(int plain) { return pyrt_kernels_find(plain ? "plain" : NULL, NULL); }
+
+/* Noise in the slack too, which must not reach a result. */
+static float *padded_noise(int n) { return noise(n + 2 * PYRT_SLACK) + PYRT_SLACK; }
+static float *padded_copy(const float *x, int n) {
+    return copy_of(x - PYRT_SLACK, n + 2 * PYRT_SLACK) + PYRT_SLACK;
+}
+
+static float *powers(int n) {
+    float *x = padded_noise(n);
+    for (int i = -PYRT_SLACK; i < n + PYRT_SLACK; i++)
+        x[i] *= x[i];
+    return x;
+}
+
+static void compare_atoms(pyrt_shape shape, int n) {
+    const float a = 0.6f, b = -0.8f, pivot = shape.linear ? 0 : -0.2f;
+    float *x = padded_noise(n), *rest[2], sums[2][7], gradient[2][3] = {{0}};
+    float matrix[2][PYRT_SHAPE_TERMS][PYRT_SHAPE_TERMS] = {{{0}}};
+    pyrt_wave wave[2];
+    for (int i = 0; i < 2; i++) {
+        const struct pyrt_atom_kernels *atom = kernels(i)->atom;
+        double first[2], again[2];
+        wave[i] = (pyrt_wave){.c = padded_noise(n), .s = padded_noise(n)};
+        atom->wave(&shape, n, &wave[i], x, first);
+        atom->dots(wave[i].c, wave[i].s, x, n, again);
+        memcpy(sums[i], (float[]){wave[i].cc, wave[i].cs, wave[i].ss, first[0], first[1], again[0], again[1]},
+               sizeof sums[i]);
+        atom->gradient(&shape, &wave[i], a, b, pivot, x, n, gradient[i]);
+        atom->curvature(&shape, a, b, pivot, matrix[i]);
+        atom->subtract(&wave[i], a, b, rest[i] = padded_copy(x, n), n);
+    }
+    CHECK_BELOW(error_db(rest[0], rest[1], n), RECURSION_DB);
+    CHECK(same(rest[0] + n, x + n, PYRT_SLACK));
+    CHECK_BELOW(error_db(sums[0], sums[1], COUNT(sums[0])), RECURSION_DB);
+    CHECK_BELOW(error_db(gradient[0], gradient[1], 3), RECURSION_DB + 20); /* its terms largely cancel */
+    CHECK_BELOW(error_db((float *)matrix[0], (float *)matrix[1], PYRT_SHAPE_TERMS * PYRT_SHAPE_TERMS),
+                ROUNDING_DB);
+}
+
+static void atoms_agree(void) {
+    for (int i = 0; i < COUNT(LENGTHS); i++) {
+        int n = LENGTHS[i];
+        const pyrt_shape shapes[] = {
+            {.cycles = 0.4},
+            {.cycles = 0.11 * n, .sweep = 0.05f * n, .slope = -pyrt_minf(9, n / 4.0f)},
+            {.cycles = 0.43 * n, .sweep = -0.01f * n, .slope = 1.5f, .linear = true}};
+        for (int k = 0; k < COUNT(shapes); k++) {
+            name_case("shape %d, length %d", k, n);
+            compare_atoms(shapes[k], n);
+        }
+    }
+}
+
+static void powers_and_peaks_agree(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k], count[2], *bins[2];
+        name_case("length %d", n);
+        float *re = padded_noise(n), *im = padded_noise(n), *spectrum = powers(n), *power[2];
+        for (int i = 0; i < 2; i++) {
+            kernels(i)->spectrum->power(re, im, power[i] = padded_noise(n), n, false);
+            kernels(i)->spectrum->power(re, spectrum, power[i], n, true);
+            bins[i] = test_memory(n + PYRT_SLACK, sizeof(int));
+            count[i] = kernels(i)->spectrum->peaks(spectrum, n / 3, n, 0.3f, bins[i]);
+        }
+        CHECK_BELOW(error_db(power[0], power[1], n), ROUNDING_DB);
+        CHECK(count[0] == count[1] && !memcmp(bins[0], bins[1], count[0] * sizeof(int)));
+        CHECK(count[0] > 0 || n < 100);
+    }
+}
+
+static void bands_agree(void) {
+    enum { BANDS = 5 };
+    for (int width = 8; width <= 64; width += 8) {
+        name_case("width %d", width);
+        float *power = powers(BANDS * width), mean[2][BANDS], top[2][BANDS];
+        for (int i = 0; i < 2; i++)
+            kernels(i)->spectrum->bands(power, width, BANDS, mean[i], top[i]);
+        CHECK_BELOW(error_db(mean[0], mean[1], BANDS), -80); /* the logarithms are summed as large floats */
+        CHECK(same(top[0], top[1], BANDS));
+    }
+}
+
+static void table_matches_agree(void) {
+    enum { BINS = 17, ROWS = 64, ROW = 2 * PYRT_TABLE_WIDTH };
+    float *re = noise(BINS), *im = noise(BINS), *table = noise(ROWS * ROW), score[2][ROW];
+    for (int i = 0; i < 2; i++)
+        kernels(i)->spectrum->match(re, im, BINS, table, 1.25f, 3.5f, score[i]);
+    CHECK_BELOW(error_db(score[0], score[1], ROW), ROUNDING_DB);
+}
+
+static void energies_and_gains_agree(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int cells = LENGTHS[k], n = cells * PYRT_CELL;
+        name_case("%d cells", cells);
+        float *x = padded_noise(n), *gain = noise(cells + 1), *sums[2], *out[2], energy[2];
+        float tilted[2][3] = {{1, 2, 3}, {1, 2, 3}};
+        for (int i = 0; i < 2; i++) {
+            const struct pyrt_signal_kernels *signal = kernels(i)->signal;
+            energy[i] = signal->energy(x, LENGTHS[k]);
+            signal->cell_energy(x, cells, sums[i] = copy_of(gain, cells));
+            signal->cell_gain(x, gain, cells, out[i] = floats(n));
+            signal->tilted_energy(x, n, 11, 2, tilted[i]);
+        }
+        CHECK_BELOW(error_db(energy, energy + 1, 1), ROUNDING_DB);
+        CHECK_BELOW(error_db(sums[0], sums[1], cells), ROUNDING_DB);
+        CHECK_BELOW(error_db(out[0], out[1], n), ROUNDING_DB);
+        CHECK_BELOW(error_db(tilted[0], tilted[1], 3), ROUNDING_DB);
+    }
+}
+
+int main(void) {
+    RUN_ON_EACH_SET(atoms_agree);
+    RUN_ON_EACH_SET(powers_and_peaks_agree);
+    RUN_ON_EACH_SET(bands_agree);
+    RUN_ON_EACH_SET(table_matches_agree);
+    RUN_ON_EACH_SET(energies_and_gains_agree);
+    return exit_status();
+}
