@@ -47,7 +47,8 @@ static void compare_atoms(pyrt_shape shape, int n) {
     CHECK_BELOW(error_db(rest[0], rest[1], n), RECURSION_DB);
     CHECK(same(rest[0] + n, x + n, PYRT_SLACK));
     CHECK_BELOW(error_db(sums[0], sums[1], COUNT(sums[0])), RECURSION_DB);
-    CHECK_BELOW(error_db(gradient[0], gradient[1], 3), RECURSION_DB + 20); /* its terms largely cancel */
+    if (n > 1) /* a single sample lies at t = 0, and has no gradient */
+        CHECK_BELOW(error_db(gradient[0], gradient[1], 3), RECURSION_DB + 20); /* its terms largely cancel */
     CHECK_BELOW(error_db((float *)matrix[0], (float *)matrix[1], PYRT_SHAPE_TERMS * PYRT_SHAPE_TERMS),
                 ROUNDING_DB);
 }
