@@ -10,12 +10,18 @@ static const double RIDGE = 1e-6;         /* keeps the weights bounded where cos
 static const double ENERGY_ERROR = 1e-6;  /* float sums cannot tell smaller changes apart */
 static const float FIRST_DAMPING = 1e-4f; /* of the diagonal, after Marquardt */
 
-static void bound(pyrt_shape *shape, int length) {
+/* Left free, the search would sweep an atom far from its partial for a trifle of energy. A model may do so,
+   but a stem would then hold frequencies that the input lacks. */
+static const float SWEEP_SHARE_LIMIT = 0.1f; /* of its frequency, */
+static const float SWEEP_SLACK = 1;           /* and this many cycles more */
+
+static void bound(pyrt_shape *shape, int length, bool live) {
     if (shape->cycles < 0)
         shape->cycles = -shape->cycles, shape->sweep = -shape->sweep;
     double top = length / 2.0 - MIN_CYCLES;
     shape->cycles = shape->cycles > MIN_CYCLES ? (shape->cycles < top ? shape->cycles : top) : MIN_CYCLES;
-    shape->sweep = pyrt_clampf(shape->sweep, (float)-top / 2, (float)top / 2);
+    float widest = shape->gliding || !live ? (float)top / 2 : SWEEP_SHARE_LIMIT * (float)shape->cycles + SWEEP_SLACK;
+    shape->sweep = pyrt_clampf(shape->sweep, -widest, widest);
     float steepest = shape->linear ? MAX_RAMP : pyrt_minf(MAX_SLOPE, (float)length / 4);
     shape->slope = pyrt_clampf(shape->slope, -steepest, steepest);
 }
@@ -25,8 +31,8 @@ static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool 
     const struct pyrt_atom_kernels *kernels = frame->kernels->atom;
     int n = atom->span.length;
     double dots[2];
-    bound(&atom->shape, n);
-    kernels->wave(&atom->shape, n, wave, frame->residual[0] + atom->span.start, dots);
+    bound(&atom->shape, n, frame->live);
+    kernels->wave(&atom->shape, frame->weights + atom->span.start, n, wave, frame->residual[0] + atom->span.start, dots);
     double ridge = RIDGE * (wave->cc + wave->ss), cc = wave->cc + ridge, ss = wave->ss + ridge, cs = wave->cs;
     double inverse = 1 / (cc * ss - cs * cs);
     atom->energy = 0;

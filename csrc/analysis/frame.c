@@ -6,6 +6,9 @@ void pyrt_frame_init(pyrt_frame *self, pyrt_arena *arena, int max_length, int ma
     self->fft = pyrt_fft_create(arena, self->kernels, max_fft);
     for (int channel = 0; channel < self->channels; channel++)
         self->residual[channel] = PYRT_TAKE(arena, float, max_length);
+    self->weights = PYRT_TAKE(arena, float, max_length);
+    for (int i = 0; self->weights && i < max_length; i++)
+        self->weights[i] = 1;
     self->atoms = PYRT_TAKE(arena, pyrt_fitted, self->max_atoms);
     for (int i = 0; i < 2; i++) {
         self->waves[i].c = PYRT_TAKE(arena, float, self->max_span);

@@ -30,6 +30,7 @@ typedef struct {
     bool live;
 
     float *residual[PYRT_MAX_CHANNELS]; /* the signal, less the atoms so far */
+    float *weights; /* how much each sample's error counts, as an amplitude: above 0, and 1 unless changed */
     int length;
     /* The first `pieces` spans tile the signal. Any others are further choices for the pursuit. */
     pyrt_span spans[PYRT_MAX_SPANS];

@@ -17,10 +17,14 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
     return pyrt_fail(error, "method must be pursuit, not '%.40s'", method);
 }
 
-static void scale_residual(pyrt_frame *frame, float scale) {
-    for (int channel = 0; channel < frame->channels; channel++)
-        for (int i = 0, n = frame->length; i < n; i++)
-            frame->residual[channel][i] *= scale;
+static void weigh(float *restrict x, const float *weights, float scale, int n) {
+    for (int i = 0; i < n; i++)
+        x[i] *= weights[i] * scale;
+}
+
+static void unweigh(float *restrict x, const float *weights, float scale, int n) {
+    for (int i = 0; i < n; i++)
+        x[i] /= weights[i] * scale;
 }
 
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
@@ -32,9 +36,11 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     /* A power of two changes no digits, and keeps every square within float's range. */
     float scale = ldexpf(1, -(ilogb(energy) >> 1));
     frame->floor_energy = energy * scale * scale * floor_share;
-    scale_residual(frame, scale);
+    for (int channel = 0; channel < frame->channels; channel++)
+        weigh(frame->residual[channel], frame->weights, scale, frame->length);
     self->method->fit(self->state, frame);
-    scale_residual(frame, 1 / scale);
+    for (int channel = 0; channel < frame->channels; channel++)
+        unweigh(frame->residual[channel], frame->weights, scale, frame->length);
     for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
         for (int channel = 0; channel < frame->channels; channel++)
             atom->a[channel] /= scale, atom->b[channel] /= scale;

@@ -10,7 +10,7 @@ typedef struct {
     void *(*create)(pyrt_arena *arena, const pyrt_frame *frame);
     /* The largest transform that it needs. */
     int (*fft_size)(int max_span);
-    /* [audio] Append atoms to the frame and subtract them from its residual. */
+    /* [audio] Append atoms to the frame and subtract them from its residual, which comes weighted. */
     void (*fit)(void *state, pyrt_frame *frame);
 } pyrt_method;
 

@@ -11,7 +11,7 @@ typedef struct {
     int count;
     bool stale;
     double tonal_cycles;
-    double energy; /* of the span's residual, roughly */
+    double signal, energy; /* the span's energy at first, and roughly what is left */
 } span_state;
 
 /* How hard to try. */
@@ -116,7 +116,7 @@ static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *can
     double enough = fmax(fmin(atom->energy, span->energy - atom->energy) * self->effort.tolerance,
                          candidate->required * NOISE_TOLERANCE);
     pyrt_fit_refine(frame, atom, steps, enough);
-    if (atom->energy > SWEEP_SHARE * span->energy && atom->energy < 0.99 * span->energy) {
+    if (atom->energy > SWEEP_SHARE * span->signal && atom->energy < 0.99 * span->energy) {
         pyrt_shape swept;
         if (pyrt_sweep_estimate(frame, atom, &swept))
             pyrt_fit_try(frame, atom, swept, steps, enough);
@@ -163,6 +163,7 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
         span_state *span = self->spans + i;
         if (span->stale) {
             span->energy = pyrt_frame_energy(frame, frame->spans[i]);
+            span->signal = fmax(span->signal, span->energy);
             span->count =
                 span->energy > frame->floor_energy / frame->pieces
                     ? pyrt_scan(&self->scanner, frame, frame->spans[i], span->tonal_cycles, most, span->found)

@@ -44,7 +44,7 @@ bool pyrt_sweep_estimate(pyrt_frame *frame, const pyrt_fitted *atom, pyrt_shape 
     pyrt_wave *wave = frame->waves + 1;
     double dots[2];
     *shape = (pyrt_shape){.cycles = atom->shape.cycles};
-    frame->kernels->atom->wave(shape, n, wave, x, dots);
+    frame->kernels->atom->wave(shape, frame->weights + atom->span.start, n, wave, x, dots);
     phasor z[BLOCKS], steps[BLOCKS];
     for (int i = 0; i <= count; i++) {
         frame->kernels->atom->dots(wave->c + i * block, wave->s + i * block, x + i * block, block, dots);
@@ -72,6 +72,7 @@ bool pyrt_sweep_estimate(pyrt_frame *frame, const pyrt_fitted *atom, pyrt_shape 
         sum.re += term.re, sum.im += term.im;
     }
     shape->cycles += atan2f(sum.im, sum.re) * blocks / (2 * PYRT_PI);
+    shape->gliding = true;
     shape->sweep = bend * blocks * blocks / (float)(2 * PYRT_PI);
     /* An exponential's centre of energy is (coth(slope) - 1 / slope) / 2; this inverts it to 5%. */
     float centre = pyrt_clampf(2 * (moment / energy + 1) / blocks - 1, -0.95f, 0.95f);

@@ -1,9 +1,10 @@
 #include "analysis/tone.h"
+#include <math.h>
 #include <string.h>
 
 enum { MAX_PIECES = 8 };
 
-static const double GUARD_SECONDS = 1 / 1500.0; /* a fade this long spreads a misfit by under 1.5 kHz */
+static const double GUARD_SECONDS = 1 / 750.0; /* a fade this long spreads a misfit by under 1 kHz */
 static const double ATTACK_SECONDS = 0.005;     /* holds the click and the bend of the envelope */
 static const double FLOOR_SHARE = 1e-7; /* of a frame's energy: a misfit below this is not worth an atom */
 
@@ -67,9 +68,23 @@ static int find_seams(const pyrt_tone *self, int64_t time, const pyrt_onsets *on
     return count;
 }
 
+static const float *fade_of(const pyrt_tone *self, int length) { return length == self->guard ? self->short_fade : self->fade; }
+
+/* An error counts as much as it will be heard. Unweighted, atoms would chase the misfit at the very edges
+   up through the spectrum. */
+static void weigh_piece(const pyrt_tone *self, float *weights, int length, int fade_in, int fade_out) {
+    for (int i = 0; i < length; i++)
+        weights[i] = 1;
+    for (int i = 0; i < pyrt_min(fade_in, length); i++)
+        weights[i] = sqrtf(fade_of(self, fade_in)[i]);
+    for (int i = 0; i < pyrt_min(fade_out, length); i++)
+        weights[length - 1 - i] = pyrt_minf(weights[length - 1 - i], sqrtf(fade_of(self, fade_out)[i]));
+}
+
 void pyrt_tone_fit(pyrt_tone *self, float *const *in, int64_t time, const pyrt_onsets *onsets, int atoms,
                    float *const *tone) {
     pyrt_frame *frame = &self->fitter.frame;
+    const int overlap = 2 * self->guard;
     seam seams[MAX_PIECES + 1];
     /* The pieces overlap, so each gets its own copy in the residual. */
     frame->span_count = frame->pieces = find_seams(self, time, onsets, atoms, seams);
@@ -80,17 +95,17 @@ void pyrt_tone_fit(pyrt_tone *self, float *const *in, int64_t time, const pyrt_o
         for (int channel = 0; channel < frame->channels; channel++)
             memcpy(frame->residual[channel] + frame->length, in[channel] + seams[i].start,
                    (size_t)length * sizeof(float));
+        weigh_piece(self, frame->weights + frame->length, length, i ? seams[i].fade : overlap, i + 1 < frame->pieces ? seams[i + 1].fade : overlap);
         frame->length += length;
     }
     frame->budget = atoms;
     pyrt_fitter_run(&self->fitter, FLOOR_SHARE);
 
-    const int overlap = 2 * self->guard;
     for (int channel = 0; channel < frame->channels; channel++) {
         for (int i = 0; i < frame->pieces; i++) {
             const float *x = in[channel] + seams[i].start,
                         *rest = frame->residual[channel] + frame->spans[i].start;
-            const float *fade = seams[i].fade == overlap ? self->fade : self->short_fade;
+            const float *fade = fade_of(self, seams[i].fade);
             float *y = self->fitted + seams[i].start;
             for (int j = 0; j < seams[i].fade; j++)
                 y[j] += fade[j] * (x[j] - rest[j] - y[j]);

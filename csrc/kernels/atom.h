@@ -10,6 +10,7 @@ typedef struct {
     float sweep;
     float slope; /* the envelope is exp(slope * t), |slope| < 40; or if linear 1 + slope * t, |slope| < 2 */
     bool linear;
+    bool gliding; /* a wide sweep was measured, so the search may follow it */
 } pyrt_shape;
 
 /* A shape's real and imaginary parts, padded with zeros to a whole vector. */
@@ -21,8 +22,8 @@ typedef struct {
 enum { PYRT_SHAPE_TERMS = 5 };
 
 struct pyrt_atom_kernels {
-    /* Fill the wave, and give its two inner products with x. */
-    void (*wave)(const pyrt_shape *shape, int n, pyrt_wave *wave, const float *x, double dots[2]);
+    /* Fill the wave, times `weights`, and give its two inner products with x. */
+    void (*wave)(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x, double dots[2]);
     void (*dots)(const float *c, const float *s, const float *x, int n, double dots[2]);
     /* x -= a * c + b * s */
     void (*subtract)(const pyrt_wave *wave, float a, float b, float *x, int n);

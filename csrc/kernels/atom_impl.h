@@ -10,7 +10,7 @@ enum {
 VEC_INLINE float atom_fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
 
 /* An atom advances by z *= step, and its sweep by step += step * bend. */
-VEC_INLINE void atom_wave_of(const pyrt_shape *shape, int n, pyrt_wave *wave, const float *x, double dots[2],
+VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x, double dots[2],
                              const bool linear) {
     const double dt = 1.0 / n, speed = shape->cycles * dt, pull = shape->sweep * dt * dt;
     const float rise = linear ? 0 : shape->slope;
@@ -34,9 +34,12 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, int n, pyrt_wave *wave, co
         }
         vec cc = vset(0), cs = cc, ss = cc, xc = cc, xs = cc;
         for (int i = from, to = pyrt_min(from + ATOM_RUN, n); i < to; i += LANES) {
-            cvec y = linear ? (cvec){z.re * ramp, z.im * ramp} : z;
+            vec weight = vload(weights + i);
+            if (linear)
+                weight *= ramp;
             if (__builtin_expect(i + LANES > to, 0))
-                y = (cvec){vfirst(to - i, y.re), vfirst(to - i, y.im)};
+                weight = vfirst(to - i, weight);
+            cvec y = {z.re * weight, z.im * weight};
             vec sample = vload(x + i);
             vstore(c + i, y.re);
             vstore(s + i, y.im);
@@ -57,11 +60,11 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, int n, pyrt_wave *wave, co
     dots[0] = sums[3], dots[1] = sums[4];
 }
 
-static void atom_wave(const pyrt_shape *shape, int n, pyrt_wave *wave, const float *x, double dots[2]) {
+static void atom_wave(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x, double dots[2]) {
     if (shape->linear)
-        atom_wave_of(shape, n, wave, x, dots, true);
+        atom_wave_of(shape, weights, n, wave, x, dots, true);
     else
-        atom_wave_of(shape, n, wave, x, dots, false);
+        atom_wave_of(shape, weights, n, wave, x, dots, false);
 }
 
 static void atom_dots(const float *c, const float *s, const float *x, int n, double dots[2]) {
