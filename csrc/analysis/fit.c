@@ -13,14 +13,15 @@ static const float FIRST_DAMPING = 1e-4f; /* of the diagonal, after Marquardt */
 /* Left free, the search would sweep an atom far from its partial for a trifle of energy. A model may do so,
    but a stem would then hold frequencies that the input lacks. */
 static const float SWEEP_SHARE_LIMIT = 0.1f; /* of its frequency, */
-static const float SWEEP_SLACK = 1;           /* and this many cycles more */
+static const float SWEEP_SLACK = 1;          /* and this many cycles more */
 
 static void bound(pyrt_shape *shape, int length, bool live) {
     if (shape->cycles < 0)
         shape->cycles = -shape->cycles, shape->sweep = -shape->sweep;
     double top = length / 2.0 - MIN_CYCLES;
     shape->cycles = shape->cycles > MIN_CYCLES ? (shape->cycles < top ? shape->cycles : top) : MIN_CYCLES;
-    float widest = shape->gliding || !live ? (float)top / 2 : SWEEP_SHARE_LIMIT * (float)shape->cycles + SWEEP_SLACK;
+    float widest =
+        shape->gliding || !live ? (float)top / 2 : SWEEP_SHARE_LIMIT * (float)shape->cycles + SWEEP_SLACK;
     shape->sweep = pyrt_clampf(shape->sweep, -widest, widest);
     float steepest = shape->linear ? MAX_RAMP : pyrt_minf(MAX_SLOPE, (float)length / 4);
     shape->slope = pyrt_clampf(shape->slope, -steepest, steepest);
@@ -32,7 +33,8 @@ static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool 
     int n = atom->span.length;
     double dots[2];
     bound(&atom->shape, n, frame->live);
-    kernels->wave(&atom->shape, frame->weights + atom->span.start, n, wave, frame->residual[0] + atom->span.start, dots);
+    kernels->wave(&atom->shape, frame->weights + atom->span.start, n, wave,
+                  frame->residual[0] + atom->span.start, dots);
     double ridge = RIDGE * (wave->cc + wave->ss), cc = wave->cc + ridge, ss = wave->ss + ridge, cs = wave->cs;
     double inverse = 1 / (cc * ss - cs * cs);
     atom->energy = 0;

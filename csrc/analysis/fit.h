@@ -1,5 +1,6 @@
-/* Fit one atom to a frame's residual, which must be weighted as the waves are. All of these run on the audio thread, and expect the atom's wave in
-   frame->waves[0], where pyrt_fit_project() and pyrt_fit_restore() put it. */
+/* Fit one atom to a frame's residual, which must be weighted as the waves are. All of these run on the audio
+   thread, and expect the atom's wave in frame->waves[0], where pyrt_fit_project() and pyrt_fit_restore() put
+   it. */
 #ifndef PYRT_FIT_H
 #define PYRT_FIT_H
 

@@ -5,7 +5,7 @@
 enum { MAX_PIECES = 8 };
 
 static const double GUARD_SECONDS = 1 / 750.0; /* a fade this long spreads a misfit by under 1 kHz */
-static const double ATTACK_SECONDS = 0.005;     /* holds the click and the bend of the envelope */
+static const double ATTACK_SECONDS = 0.005;    /* holds the click and the bend of the envelope */
 static const double FLOOR_SHARE = 1e-7; /* of a frame's energy: a misfit below this is not worth an atom */
 
 static float *make_fade(pyrt_arena *arena, int length) {
@@ -68,7 +68,9 @@ static int find_seams(const pyrt_tone *self, int64_t time, const pyrt_onsets *on
     return count;
 }
 
-static const float *fade_of(const pyrt_tone *self, int length) { return length == self->guard ? self->short_fade : self->fade; }
+static const float *fade_of(const pyrt_tone *self, int length) {
+    return length == self->guard ? self->short_fade : self->fade;
+}
 
 /* An error counts as much as it will be heard. Unweighted, atoms would chase the misfit at the very edges
    up through the spectrum. */
@@ -95,7 +97,8 @@ void pyrt_tone_fit(pyrt_tone *self, float *const *in, int64_t time, const pyrt_o
         for (int channel = 0; channel < frame->channels; channel++)
             memcpy(frame->residual[channel] + frame->length, in[channel] + seams[i].start,
                    (size_t)length * sizeof(float));
-        weigh_piece(self, frame->weights + frame->length, length, i ? seams[i].fade : overlap, i + 1 < frame->pieces ? seams[i + 1].fade : overlap);
+        weigh_piece(self, frame->weights + frame->length, length, i ? seams[i].fade : overlap,
+                    i + 1 < frame->pieces ? seams[i + 1].fade : overlap);
         frame->length += length;
     }
     frame->budget = atoms;

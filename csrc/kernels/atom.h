@@ -23,7 +23,8 @@ enum { PYRT_SHAPE_TERMS = 5 };
 
 struct pyrt_atom_kernels {
     /* Fill the wave, times `weights`, and give its two inner products with x. */
-    void (*wave)(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x, double dots[2]);
+    void (*wave)(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x,
+                 double dots[2]);
     void (*dots)(const float *c, const float *s, const float *x, int n, double dots[2]);
     /* x -= a * c + b * s */
     void (*subtract)(const pyrt_wave *wave, float a, float b, float *x, int n);

@@ -10,8 +10,8 @@ enum {
 VEC_INLINE float atom_fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
 
 /* An atom advances by z *= step, and its sweep by step += step * bend. */
-VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x, double dots[2],
-                             const bool linear) {
+VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave,
+                             const float *x, double dots[2], const bool linear) {
     const double dt = 1.0 / n, speed = shape->cycles * dt, pull = shape->sweep * dt * dt;
     const float rise = linear ? 0 : shape->slope;
     const vec lane = vramp(), growth = vset(expf(rise * (float)dt * LANES));
@@ -60,7 +60,8 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
     dots[0] = sums[3], dots[1] = sums[4];
 }
 
-static void atom_wave(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x, double dots[2]) {
+static void atom_wave(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x,
+                      double dots[2]) {
     if (shape->linear)
         atom_wave_of(shape, weights, n, wave, x, dots, true);
     else
