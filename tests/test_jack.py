@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,6 +70,8 @@ class Server:
     def close(self):
         self.process.terminate()
         self.process.wait(PATIENCE_SECONDS)
+        for leftover in Path("/dev/shm").glob(f"jack_sem.*_{self.name}_*"):  # of clients that outlived it
+            leftover.unlink()
 
 
 @pytest.fixture(scope="module")

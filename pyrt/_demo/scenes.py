@@ -19,7 +19,7 @@ def _mix(title: str, tone_db: float, transient_db: float, noise_db: float) -> Sc
 SCENES = [
     _mix("As it is", 0, 0, 0),
     _mix("Tone alone", 0, -90, -90),
-    _mix("Transient alone", -90, 3, -90),
+    _mix("Transient alone", -90, 6, -90),
     _mix("Noise alone", -90, -90, 12),
     _mix("More click, no hiss", -1, 6, -24),
     _mix("Soft and roomy", 0, -18, 9),

@@ -31,7 +31,7 @@ def print_heading(stream: Stream, engine: Engine, osc_host: str) -> None:
 
 def print_summary(stats: Stats) -> None:
     peak = f"peak {stats.peak_db:.1f} dBFS" if math.isfinite(stats.peak_db) else "all silence"
-    messages = f"{stats.osc_accepted} OSC messages, {stats.osc_rejected} ignored"
+    messages = f"OSC messages: {stats.osc_accepted} taken, {stats.osc_rejected} ignored"
     print(f"Played   {stats.seconds:.2f} s, {peak}, {messages}")
     print(f"Load     {stats.mean_load:.1%} mean, {stats.peak_load:.1%} worst block, {stats.xruns} xruns")
 
@@ -61,9 +61,9 @@ def _panel(stats: Stats, params: dict[str, float], console: Console) -> Group:
     minutes, seconds = divmod(int(stats.seconds), 60)
     status = Text(f"{minutes}:{seconds:02}   load {stats.load:5.1%}   worst block {stats.peak_load:.0%}   ")
     status.append(f"xruns {stats.xruns}", "red" if stats.xruns else "")
-    status.append(f"   OSC messages {stats.osc_accepted}")
+    status.append(f"   OSC {stats.osc_accepted}")
     if stats.peak_db > 0:
-        status.append(f"   clipped by {stats.peak_db:.1f} dB", "red")
+        status.append(f"   peak {stats.peak_db:+.1f} dBFS", "red")
     changed = (f"{name}={value:.4g}" for name, value in params.items() if value != PARAMS[name].default)
     settings = Text("  ".join(changed) or "default settings")
     return Group(*lines, Text(), settings, status, Text("Ctrl-C stops", "dim"))

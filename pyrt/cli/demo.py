@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
     sounds = {"input": loop, "tone": stems.tone, "transient": stems.transient, "noise": stems.noise}
     for name, sound in sounds.items():
         write_audio(args.output / f"{name}.wav", sound, engine.sample_rate)
-    print(f"Saved    {args.output / _RESULT}, and beside it {', '.join(f'{name}.wav' for name in sounds)}")
+    print(f"Saved    {args.output / _RESULT}, with {', '.join(f'{name}.wav' for name in sounds)}")
     return 0
 
 
@@ -90,8 +90,8 @@ def _automate(stream: Stream, engine: Engine, seconds: float, stop: list[int]) -
                 for name, value in scene.params.items():
                     datagram = encode(Message(f"/pyrt/{name}", [float(value)]))
                     client.sendto(datagram, (DEFAULT_HOST, stream.osc_port))
-                sent = "  ".join(f"/pyrt/{name} {value:<3g}" for name, value in scene.params.items())
-                print(f"{bar * SCENE_SECONDS:4g} s   {scene.title:<20} {sent}".rstrip(), flush=True)
+                sent = "  ".join(f"{name} {value:<3g}" for name, value in scene.params.items())
+                print(f"{f'{bar * SCENE_SECONDS:g} s':<9}{scene.title:<20} {sent}".rstrip(), flush=True)
                 bar += 1
             elif stream.wait(min(early, REFRESH_SECONDS)):
                 return
