@@ -165,8 +165,9 @@ int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enou
     return steps;
 }
 
-bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_shape shape, int steps, double enough) {
-    pyrt_fitted other = {.span = atom->span, .shape = shape};
+bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_span span, pyrt_shape shape, int steps,
+                  double enough) {
+    pyrt_fitted other = {.span = span, .shape = shape};
     pyrt_fit_project(frame, &other);
     pyrt_fit_refine(frame, &other, steps, enough);
     bool better = other.energy > atom->energy;

@@ -10,8 +10,9 @@
 void pyrt_fit_project(pyrt_frame *frame, pyrt_fitted *atom);
 /* Add a subtracted atom back to the residual, and project it afresh. */
 void pyrt_fit_restore(pyrt_frame *frame, pyrt_fitted *atom);
-/* Take another shape if it holds more energy once refined. Returns whether it did. */
-bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_shape shape, int steps, double enough);
+/* Take another span and shape if they hold more energy once refined. Returns whether they did. */
+bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_span span, pyrt_shape shape, int steps,
+                  double enough);
 /* Up to `steps` damped Gauss-Newton steps on the shape, while they promise more energy than `enough`.
    Returns the steps taken. */
 int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enough);

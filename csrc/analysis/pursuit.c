@@ -65,7 +65,8 @@ typedef struct {
 
 static const double NOISE_TOLERANCE = 0.25; /* a step must promise this share of what an atom needs */
 static const double SWEEP_SHARE = 0.04;     /* a steady atom holds this much of a span that a sweep fills */
-static const double MISFIT_CYCLES = 5;      /* how far above an atom its misfit reaches */
+static const double WIDEN_SHARE = 0.5; /* an atom that fills half a piece may well go on through the rest */
+static const double MISFIT_CYCLES = 5; /* how far above an atom its misfit reaches */
 static const double REFIT_TOLERANCE = 0.02; /* a disturbance is a generous guess at what a step can gain */
 static const double ECHO = 2;               /* an atom's move disturbs its neighbours by more than it gains */
 static const double POLISH_WORTH = 0.003;   /* of the residual: a hundredth of a decibel */
@@ -108,6 +109,17 @@ static pyrt_shape other_envelope(pyrt_shape shape) {
     return shape;
 }
 
+/* An exponential atom's shape, continued over a longer span. */
+static pyrt_shape widened(const pyrt_fitted *atom, pyrt_span span) {
+    pyrt_shape shape = atom->shape;
+    float ratio = (float)span.length / (float)atom->span.length;
+    float shift = (float)(span.start - atom->span.start) / (float)atom->span.length + (ratio - 1) / 2;
+    shape.cycles = (shape.cycles + shape.sweep * shift) * ratio;
+    shape.sweep *= ratio * ratio;
+    shape.slope *= ratio;
+    return shape;
+}
+
 static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *candidate, span_state *span) {
     pyrt_fitted *atom = frame->atoms + frame->count;
     const int steps = self->effort.steps;
@@ -119,14 +131,21 @@ static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *can
     if (atom->energy > SWEEP_SHARE * span->signal && atom->energy < 0.99 * span->energy) {
         pyrt_shape swept;
         if (pyrt_sweep_estimate(frame, atom, &swept))
-            pyrt_fit_try(frame, atom, swept, steps, enough);
+            pyrt_fit_try(frame, atom, atom->span, swept, steps, enough);
+    }
+    if (span >= self->spans + frame->pieces && atom->energy > WIDEN_SHARE * span->energy) {
+        int piece = 0;
+        while (!pyrt_spans_overlap(frame->spans[piece], atom->span))
+            piece++;
+        if (pyrt_fit_try(frame, atom, frame->spans[piece], widened(atom, frame->spans[piece]), steps, enough))
+            span = self->spans + piece;
     }
     if (atom->energy > self->effort.dominant * span->energy) {
         enough = fmax((span->energy - atom->energy) * self->effort.close_tolerance,
                       candidate->required * NOISE_TOLERANCE);
         pyrt_fit_refine(frame, atom, steps, enough);
         if (fabsf(atom->shape.slope) > 0.2f)
-            pyrt_fit_try(frame, atom, other_envelope(atom->shape), steps, enough);
+            pyrt_fit_try(frame, atom, atom->span, other_envelope(atom->shape), steps, enough);
     }
     if (!(atom->energy > candidate->required))
         return false;

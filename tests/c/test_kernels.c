@@ -29,6 +29,7 @@ static float *powers(int n) {
 
 static void compare_atoms(pyrt_shape shape, int n) {
     const float a = 0.6f, b = -0.8f, pivot = shape.linear ? 0 : -0.2f;
+    const float *weights = powers(n);
     float *x = padded_noise(n), *rest[2], sums[2][7], gradient[2][3] = {{0}};
     float matrix[2][PYRT_SHAPE_TERMS][PYRT_SHAPE_TERMS] = {{{0}}};
     pyrt_wave wave[2];
@@ -36,7 +37,7 @@ static void compare_atoms(pyrt_shape shape, int n) {
         const struct pyrt_atom_kernels *atom = kernels(i)->atom;
         double first[2], again[2];
         wave[i] = (pyrt_wave){.c = padded_noise(n), .s = padded_noise(n)};
-        atom->wave(&shape, n, &wave[i], x, first);
+        atom->wave(&shape, weights, n, &wave[i], x, first);
         atom->dots(wave[i].c, wave[i].s, x, n, again);
         memcpy(sums[i], (float[]){wave[i].cc, wave[i].cs, wave[i].ss, first[0], first[1], again[0], again[1]},
                sizeof sums[i]);
