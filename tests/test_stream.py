@@ -87,6 +87,13 @@ def test_a_dropped_stream_plays_on_closes_at_exit_and_never_loads_portaudio(tmp_
     assert read(tmp_path / "take.wav")[-1] == pytest.approx(0.25, abs=1e-4)
 
 
+@pytest.mark.parametrize(("extension", "error"), [("aiff", 0), ("flac", 2**-22), ("ogg", 0.1), ("mp3", 0.1)])
+def test_each_container_holds_the_whole_take(tmp_path, extension, error):
+    path = tmp_path / f"take.{extension}"
+    play(pyrt.Engine(RATE, 1), input=sine(200, 480), record=path, seconds=0.2)
+    assert_allclose(read(path), offline(looped(sine(200, 480), 9600), RATE), rtol=0, atol=error)
+
+
 def test_a_flac_recording_that_clips_says_so(tmp_path):
     with pytest.warns(UserWarning, match="clipped"):
         play(

@@ -79,6 +79,12 @@ def _create(path: StrPath, rate_hz: float, channels: int) -> soundfile.SoundFile
     except OSError as error:
         cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
         raise type(error)(f"cannot record to {path}: {cause}") from None
-    for command in (_SFC_SET_UPDATE_HEADER_AUTO, *([_SFC_RF64_AUTO_DOWNGRADE] if growing else [])):
-        soundfile._snd.sf_command(sound._file, command, soundfile._ffi.NULL, True)
+    if growing:
+        _turn_on(sound, _SFC_RF64_AUTO_DOWNGRADE)
+    if subtype == "FLOAT":  # a compressed stream has no length to update, and Ogg is corrupted by the attempt
+        _turn_on(sound, _SFC_SET_UPDATE_HEADER_AUTO)
     return sound
+
+
+def _turn_on(sound: soundfile.SoundFile, command: int) -> None:
+    soundfile._snd.sf_command(sound._file, command, soundfile._ffi.NULL, True)
