@@ -32,10 +32,11 @@ typedef struct {
     float *residual[PYRT_MAX_CHANNELS]; /* the signal, less the atoms so far */
     float *weights; /* how much each sample's error counts, as an amplitude: above 0, and 1 unless changed */
     int length;
-    /* The first `pieces` spans tile the signal. Any others are further choices for the pursuit. */
+    /* The first `pieces` spans do not overlap. Any others are further choices for the pursuit. */
     pyrt_span spans[PYRT_MAX_SPANS];
     int span_count, pieces;
     int budget;          /* most atoms */
+    bool rumble;         /* the past shows that the bass is noise, however steeply it rises */
     double floor_energy; /* stop when the residual has no more than this */
 
     pyrt_fitted *atoms;

@@ -17,31 +17,28 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
     return pyrt_fail(error, "method must be pursuit, not '%.40s'", method);
 }
 
-static void weigh(float *restrict x, const float *weights, float scale, int n) {
-    for (int i = 0; i < n; i++)
-        x[i] *= weights[i] * scale;
-}
-
-static void unweigh(float *restrict x, const float *weights, float scale, int n) {
-    for (int i = 0; i < n; i++)
-        x[i] /= weights[i] * scale;
+static void weigh(pyrt_frame *frame, float scale) {
+    for (int channel = 0; channel < frame->channels; channel++) {
+        float *restrict x = frame->residual[channel];
+        for (int i = 0, n = frame->length; i < n; i++)
+            x[i] *= frame->weights[i] * scale;
+    }
 }
 
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     pyrt_frame *frame = &self->frame;
-    double energy = pyrt_frame_energy(frame, (pyrt_span){0, frame->length});
-    frame->count = 0;
-    if (!(energy > SILENCE))
-        return;
+    const double energy = pyrt_frame_energy(frame, (pyrt_span){0, frame->length});
     /* A power of two changes no digits, and keeps every square within float's range. */
-    float scale = ldexpf(1, -(ilogb(energy) >> 1));
+    const float scale = energy > SILENCE ? ldexpf(1, -(ilogb(energy) >> 1)) : 1, back = 1 / scale;
+    frame->count = 0;
     frame->floor_energy = energy * scale * scale * floor_share;
-    for (int channel = 0; channel < frame->channels; channel++)
-        weigh(frame->residual[channel], frame->weights, scale, frame->length);
-    self->method->fit(self->state, frame);
-    for (int channel = 0; channel < frame->channels; channel++)
-        unweigh(frame->residual[channel], frame->weights, scale, frame->length);
-    for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
-        for (int channel = 0; channel < frame->channels; channel++)
-            atom->a[channel] /= scale, atom->b[channel] /= scale;
+    weigh(frame, scale);
+    if (energy > SILENCE && frame->pieces)
+        self->method->fit(self->state, frame);
+    for (int channel = 0; channel < frame->channels; channel++) {
+        for (int i = 0, n = frame->length; i < n; i++)
+            frame->residual[channel][i] *= back;
+        for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
+            atom->a[channel] *= back, atom->b[channel] *= back;
+    }
 }

@@ -27,7 +27,7 @@ typedef struct {
 bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, int max_length,
                       pyrt_error *error);
 /* [audio] Fit the signal in frame.residual, to `floor_share` of its energy at most. The level of the signal
-   makes no difference. */
+   makes no difference. The residual is left weighted. */
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share);
 
 #endif

@@ -3,8 +3,9 @@
 #include <string.h>
 
 /* Noise power is exponentially distributed, and its geometric mean is 0.56 of its mean. */
-static const float MARGIN = 22;       /* white noise passes this in about one frame of a hundred */
-static const float MISFIT_MARGIN = 7; /* among atoms, a peak is likelier to be their misfit than noise */
+static const float MARGIN = 22;        /* white noise passes this in about one frame of a hundred */
+static const float MISFIT_MARGIN = 7;  /* among atoms, a peak is likelier to be their misfit than noise */
+static const float LOCAL_DOUBT = 1.5f; /* one band's mean is less sure than the highest of three */
 static const double BASS_HZ = 1500;
 
 void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size) {
@@ -28,7 +29,8 @@ void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, c
     int above = pyrt_min(bass, bands - 1);
     self->bass_bins = bass * PYRT_FLOOR_BAND;
     self->bass_level = 0.5f * (mean[above] + mean[pyrt_min(above + 1, bands - 1)]);
-    self->tonal_bin = tonal_bin;
+    self->tonal_bin = frame->rumble ? 0 : tonal_bin;
+    self->rumble = frame->rumble;
     for (int band = 0; band < bass; band++)
         self->least[band] = MISFIT_MARGIN * self->bass_level;
     /* The higher neighbour counts too, or the edge of a band of noise would look like a peak. */
@@ -40,6 +42,11 @@ void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, c
 float pyrt_noise_floor_required(const pyrt_noise_floor *self, int bin) {
     if (bin >= self->bass_bins || (float)bin < self->tonal_bin)
         return self->least[pyrt_min(bin / PYRT_FLOOR_BAND, self->bands - 1)];
-    /* Take the floor of the bass to be pink: rising from the bands above by 3 dB an octave. */
-    return MARGIN * self->bass_level * (float)(self->bass_bins + PYRT_FLOOR_BAND) / ((float)bin + 1);
+    /* The floor of the bass may rise from the bands above as pink noise does, by 3 dB an octave. But it is no
+       higher than the bin's own band suggests, whose geometric mean lies at 1 / e of its top. */
+    const int band = bin / PYRT_FLOOR_BAND;
+    const float tilt = band ? 1 : pyrt_maxf(0.37f * PYRT_FLOOR_BAND / ((float)bin + 0.5f), 1);
+    const float local = pyrt_maxf(self->mean[band], self->bass_level) * tilt * LOCAL_DOUBT;
+    const float pink = self->bass_level * (float)(self->bass_bins + PYRT_FLOOR_BAND) / ((float)bin + 1);
+    return MARGIN * (self->rumble ? local * tilt : pyrt_minf(local, pink));
 }

@@ -12,6 +12,7 @@ typedef struct {
     float *least;       /* no bin of the band requires less than this */
     int bass_bins;      /* below this, partials may be too dense to see the floor between them */
     float bass_level, tonal_bin;
+    bool rumble;
 } pyrt_noise_floor;
 
 /* [main] For transforms of up to `size` points. */

@@ -1,124 +1,135 @@
 #include "analysis/tone.h"
-#include <math.h>
+#include "kernels/signal.h"
 #include <string.h>
 
-enum { MAX_PIECES = 8 };
+enum {
+    OVERTONE_ATOMS = 16, /* above this budget the overtones fade in, to be whole at twice as many */
+    RUMBLE_LOOKS = 8,    /* a bass taken for rumble is worse than rumble taken for a bass */
+};
 
-static const double GUARD_SECONDS = 1 / 750.0; /* a fade this long spreads a misfit by under 1 kHz */
-static const double ATTACK_SECONDS = 0.005;    /* holds the click and the bend of the envelope */
-static const double FLOOR_SHARE = 1e-7; /* of a frame's energy: a misfit below this is not worth an atom */
-
-static float *make_fade(pyrt_arena *arena, int length) {
-    float *fade = PYRT_TAKE(arena, float, length);
-    for (int i = 0; fade && i < length; i++)
-        fade[i] = pyrt_smooth_step(((float)i + 0.5f) / (float)length);
-    return fade;
-}
+static const double FLOOR_SHARE = 3e-7;  /* of a frame's energy: a misfit below this is not worth an atom */
+static const double LOOK_SECONDS = 0.02; /* a little under the default frame */
+static const float REPEATING = 0.3f;     /* a likeness; a chord of three notes has about 0.33 */
+static const float CERTAIN = 0.6f;
+static const float FAINT = 0.16f;      /* a stack of detuned oscillators repeats as little as this */
+static const float CLICK_TAIL = 0.01f; /* a click's last milliseconds have less than this of its power */
 
 bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                     const pyrt_config *config, pyrt_error *error) {
     self->frame = config->frame;
-    self->guard =
-        pyrt_clamp(pyrt_next_pow2((int)(config->sample_rate * GUARD_SECONDS * 0.7)), 8, self->frame / 4);
-    self->attack = (int)(config->sample_rate * ATTACK_SECONDS);
-    self->fade = make_fade(arena, 2 * self->guard);
-    self->short_fade = make_fade(arena, self->guard);
-    int length = self->frame + 2 * self->guard;
-    self->fitted = PYRT_TAKE(arena, float, length);
+    pyrt_seams_init(&self->seams, arena, config->sample_rate, config->frame);
+    const int length = self->seams.length, overlap = 2 * self->seams.guard;
+    pyrt_period_init(&self->period, arena, kernels, config->sample_rate, config->channels,
+                     (int)(config->sample_rate * LOOK_SECONDS));
+    pyrt_overtones_init(&self->overtones, arena, kernels, config, length, overlap);
     for (int channel = 0; channel < config->channels; channel++)
-        self->tails[channel] = PYRT_TAKE(arena, float, 2 * self->guard);
+        self->sums[channel] = PYRT_TAKE(arena, float, length);
     self->fitter.frame = (pyrt_frame){.kernels = kernels,
                                       .sample_rate = config->sample_rate,
                                       .channels = config->channels,
                                       .max_span = length,
                                       .max_atoms = (int)pyrt_param_describe(PYRT_ATOMS)->maximum,
                                       .live = true};
-    return pyrt_fitter_init(&self->fitter, arena, config->method, length + MAX_PIECES * 2 * self->guard,
-                            error);
+    return pyrt_fitter_init(&self->fitter, arena, config->method, length + PYRT_MAX_PIECES * overlap, error);
 }
 
 void pyrt_tone_reset(pyrt_tone *self) {
     for (int channel = 0; channel < self->fitter.frame.channels; channel++)
-        memset(self->tails[channel], 0, 2 * (size_t)self->guard * sizeof(float));
+        memset(self->sums[channel], 0, (size_t)self->seams.length * sizeof(float));
+    pyrt_overtones_clear(&self->overtones);
+    self->repeat = (pyrt_repeat){0};
+    self->next_look = self->rumbling = 0;
 }
 
-/* A piece of the frame starts by fading in over the end of the one before. */
-typedef struct {
-    int start, fade;
-} seam;
-
-static int find_seams(const pyrt_tone *self, int64_t time, const pyrt_onsets *onsets, int atoms,
-                      seam *seams) {
-    const int length = self->frame + 2 * self->guard, guard = self->guard;
-    const int most =
-        pyrt_clamp(atoms, 2, MAX_PIECES); /* each piece needs an atom, but for silence before a hit */
-    int count = 1;
-    seams[0] = (seam){0, 0};
-    for (int64_t onset = pyrt_onsets_after(onsets, time - self->attack); onset <= time + length;) {
-        int at = (int)(onset - time), settled = at + self->attack;
-        if (count < most && at - guard >= seams[count - 1].start + seams[count - 1].fade + (count == 1))
-            seams[count++] = (seam){at - guard, guard};
-        onset = pyrt_onsets_after(onsets, onset);
-        int end = onset < time + length ? (int)(onset - time) : length;
-        if (count < most && atoms >= 8 && settled >= seams[count - 1].start + 3 * guard &&
-            settled + 5 * guard <= end)
-            seams[count++] = (seam){settled - guard, 2 * guard};
+/* Bring the period and the verdict on the bass up to date, from the sound since the last attack. */
+static void look_back(pyrt_tone *self, float *const *in, int64_t time, const pyrt_onsets *onsets) {
+    pyrt_period *period = &self->period;
+    const int end = self->seams.length, history = pyrt_period_history(period);
+    const int64_t onset = pyrt_onsets_until(onsets, time + end);
+    const int age = onset > time + end - history ? (int)(time + end - onset) : history;
+    const int length = pyrt_min(age - self->seams.attack, period->window);
+    if (age < history)
+        self->rumbling = 0;
+    if (length < period->window / 2) {
+        self->repeat = (pyrt_repeat){0};
+    } else if (time >= self->next_look) {
+        self->next_look = time + period->window / 2;
+        const pyrt_repeat before = self->repeat,
+                          now = self->repeat = pyrt_period_find(period, in, end, length);
+        /* The best of many lags flatters noise, so a doubtful one is put to the test on the next frame. */
+        self->lag = now.likeness > CERTAIN || !before.lag ? now.lag : before.lag;
+        bool rumble = age == history && self->repeat.likeness < REPEATING &&
+                      !pyrt_period_bass_is_pitched(period, in, end, self->rumbling == RUMBLE_LOOKS);
+        self->rumbling = rumble ? pyrt_min(self->rumbling + 1, RUMBLE_LOOKS) : 0;
     }
-    seams[count] = (seam){length, 0};
-    return count;
 }
 
-static const float *fade_of(const pyrt_tone *self, int length) {
-    return length == self->guard ? self->short_fade : self->fade;
+/* Whether a hit dies away before the attack is over. Atoms could fit a dull click, but it is no tone. */
+static bool is_click(const pyrt_tone *self, float *const *in, const pyrt_piece *piece) {
+    const pyrt_frame *frame = &self->fitter.frame;
+    const int length = pyrt_min(piece->length, self->seams.attack + 2 * self->seams.guard), tail = length / 3;
+    float whole = 0, last = 0;
+    for (int channel = 0; channel < frame->channels; channel++) {
+        whole += frame->kernels->signal->energy(in[channel] + piece->start, length);
+        last += frame->kernels->signal->energy(in[channel] + piece->start + length - tail, tail);
+    }
+    return 3 * last < CLICK_TAIL * whole;
 }
 
-/* An error counts as much as it will be heard. Unweighted, atoms would chase the misfit at the very edges
-   up through the spectrum. */
-static void weigh_piece(const pyrt_tone *self, float *weights, int length, int fade_in, int fade_out) {
-    for (int i = 0; i < length; i++)
-        weights[i] = 1;
-    for (int i = 0; i < pyrt_min(fade_in, length); i++)
-        weights[i] = sqrtf(fade_of(self, fade_in)[i]);
-    for (int i = 0; i < pyrt_min(fade_out, length); i++)
-        weights[length - 1 - i] = pyrt_minf(weights[length - 1 - i], sqrtf(fade_of(self, fade_out)[i]));
+/* The pieces overlap, so each gets its own copy in the residual. An error counts as much as it will be heard:
+   unweighted, atoms would chase the misfit at the very edges up through the spectrum. */
+static void lay_out(pyrt_tone *self, float *const *in, const pyrt_piece *pieces, int count) {
+    pyrt_frame *frame = &self->fitter.frame;
+    frame->length = frame->pieces = 0;
+    for (const pyrt_piece *piece = pieces; piece < pieces + count; frame->length += piece++->length) {
+        for (int channel = 0; channel < frame->channels; channel++)
+            memcpy(frame->residual[channel] + frame->length, in[channel] + piece->start,
+                   (size_t)piece->length * sizeof(float));
+        pyrt_seams_weigh(&self->seams, piece, frame->weights + frame->length);
+        if (!piece->attack || !is_click(self, in, piece))
+            frame->spans[frame->pieces++] = (pyrt_span){frame->length, piece->length};
+    }
+    frame->span_count = frame->pieces;
+}
+
+/* Add a piece's tone to the sums. `at` is its place in the residual. */
+static void add_piece(pyrt_tone *self, float *const *in, const pyrt_piece *piece, int at, bool last) {
+    const pyrt_frame *frame = &self->fitter.frame;
+    float *x[PYRT_MAX_CHANNELS], *rest[PYRT_MAX_CHANNELS];
+    for (int channel = 0; channel < frame->channels; channel++)
+        x[channel] = in[channel] + piece->start, rest[channel] = frame->residual[channel] + at;
+    if (piece->attack || frame->budget <= OVERTONE_ATOMS || (last && !self->repeat.lag))
+        pyrt_overtones_clear(&self->overtones);
+    else if (last && (self->overtones.any || self->repeat.likeness > FAINT))
+        pyrt_overtones_decide(&self->overtones, x, self->lag, rest, piece->length,
+                              pyrt_minf((float)frame->budget / OVERTONE_ATOMS - 1, 1),
+                              self->repeat.likeness > CERTAIN);
+    const float *weights = frame->weights + at;
+    for (int channel = 0; channel < frame->channels; channel++) {
+        pyrt_overtones_remove(&self->overtones, rest[channel], piece->length);
+        float *restrict sum = self->sums[channel] + piece->start;
+        for (int i = 0, n = piece->length; i < n; i++)
+            sum[i] += weights[i] * (weights[i] * x[channel][i] - rest[channel][i]);
+    }
 }
 
 void pyrt_tone_fit(pyrt_tone *self, float *const *in, int64_t time, const pyrt_onsets *onsets, int atoms,
                    float *const *tone) {
     pyrt_frame *frame = &self->fitter.frame;
-    const int overlap = 2 * self->guard;
-    seam seams[MAX_PIECES + 1];
-    /* The pieces overlap, so each gets its own copy in the residual. */
-    frame->span_count = frame->pieces = find_seams(self, time, onsets, atoms, seams);
-    frame->length = 0;
-    for (int i = 0; i < frame->pieces; i++) {
-        int length = seams[i + 1].start + seams[i + 1].fade - seams[i].start;
-        frame->spans[i] = (pyrt_span){frame->length, length};
-        for (int channel = 0; channel < frame->channels; channel++)
-            memcpy(frame->residual[channel] + frame->length, in[channel] + seams[i].start,
-                   (size_t)length * sizeof(float));
-        weigh_piece(self, frame->weights + frame->length, length, i ? seams[i].fade : overlap,
-                    i + 1 < frame->pieces ? seams[i + 1].fade : overlap);
-        frame->length += length;
-    }
+    pyrt_piece pieces[PYRT_MAX_PIECES];
+    const int count = pyrt_seams_cut(&self->seams, time, onsets, atoms, pieces);
+    look_back(self, in, time, onsets);
+    lay_out(self, in, pieces, count);
     frame->budget = atoms;
+    frame->rumble = self->rumbling == RUMBLE_LOOKS;
     pyrt_fitter_run(&self->fitter, FLOOR_SHARE);
-
+    for (int i = 0, at = 0; i < count; at += pieces[i++].length)
+        add_piece(self, in, pieces + i, at, i == count - 1);
+    const size_t done = (size_t)self->frame, overlap = 2 * (size_t)self->seams.guard;
     for (int channel = 0; channel < frame->channels; channel++) {
-        for (int i = 0; i < frame->pieces; i++) {
-            const float *x = in[channel] + seams[i].start,
-                        *rest = frame->residual[channel] + frame->spans[i].start;
-            const float *fade = fade_of(self, seams[i].fade);
-            float *y = self->fitted + seams[i].start;
-            for (int j = 0; j < seams[i].fade; j++)
-                y[j] += fade[j] * (x[j] - rest[j] - y[j]);
-            for (int j = seams[i].fade; j < frame->spans[i].length; j++)
-                y[j] = x[j] - rest[j];
-        }
-        float *tail = self->tails[channel];
-        for (int j = 0; j < overlap; j++)
-            self->fitted[j] = tail[j] + self->fade[j] * (self->fitted[j] - tail[j]);
-        memcpy(tone[channel], self->fitted, (size_t)self->frame * sizeof(float));
-        memcpy(tail, self->fitted + self->frame, (size_t)overlap * sizeof(float));
+        float *sum = self->sums[channel];
+        memcpy(tone[channel], sum, done * sizeof *sum);
+        memcpy(sum, sum + done, overlap * sizeof *sum);
+        memset(sum + overlap, 0, done * sizeof *sum);
     }
 }

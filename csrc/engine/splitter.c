@@ -9,8 +9,10 @@ bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kerne
     if (!pyrt_tone_init(&self->tone_stage, arena, kernels, config, error) ||
         !(self->transient_stage = pyrt_transient_make(arena, kernels, config, error)))
         return false;
-    self->latency = self->frame + 2 * self->tone_stage.guard + pyrt_transient_latency(self->transient_stage);
-    self->history = pyrt_max(self->latency, pyrt_onsets_history(&self->onsets));
+    self->latency =
+        self->frame + 2 * self->tone_stage.seams.guard + pyrt_transient_latency(self->transient_stage);
+    self->history =
+        pyrt_max(self->latency, 2 * self->tone_stage.seams.guard + pyrt_tone_history(&self->tone_stage));
     float **lines[] = {self->input, self->tone, self->transient};
     for (int line = 0; line < 3; line++)
         for (int channel = 0; channel < self->channels; channel++) {
@@ -38,7 +40,7 @@ static void slide(const pyrt_splitter *self, float *line) {
 }
 
 void pyrt_splitter_turn(pyrt_splitter *self, int atoms, float sensitivity) {
-    const int start = -2 * self->tone_stage.guard;
+    const int start = -2 * self->tone_stage.seams.guard;
     float *input[PYRT_MAX_CHANNELS], *tone[PYRT_MAX_CHANNELS], *transient[PYRT_MAX_CHANNELS];
     for (int channel = 0; channel < self->channels; channel++) {
         input[channel] = self->input[channel] + start;
@@ -47,7 +49,15 @@ void pyrt_splitter_turn(pyrt_splitter *self, int atoms, float sensitivity) {
     }
     pyrt_onsets_advance(&self->onsets, self->input, self->origin, self->origin + self->frame);
     pyrt_tone_fit(&self->tone_stage, input, self->origin + start, &self->onsets, atoms, tone);
-    pyrt_transient_extract(self->transient_stage, input, tone, sensitivity, transient, self->frame);
+    for (int done = PYRT_TRANSIENT_RUN; done <= self->frame; done += PYRT_TRANSIENT_RUN) {
+        int64_t end = self->origin + start + done;
+        bool near_onset = pyrt_onsets_until(&self->onsets, end) >
+                          end - PYRT_TRANSIENT_RUN - pyrt_transient_reach(self->transient_stage);
+        pyrt_transient_extract(self->transient_stage, input, tone, sensitivity, near_onset, transient);
+        for (int channel = 0; channel < self->channels; channel++)
+            input[channel] += PYRT_TRANSIENT_RUN, tone[channel] += PYRT_TRANSIENT_RUN,
+                transient[channel] += PYRT_TRANSIENT_RUN;
+    }
     for (int channel = 0; channel < self->channels; channel++) {
         slide(self, self->input[channel]);
         slide(self, self->tone[channel]);

@@ -10,6 +10,15 @@ enum { PYRT_TABLE_WIDTH = 8 };
 struct pyrt_spectrum_kernels {
     /* power = re^2 + im^2, or with `add`, plus what it held */
     void (*power)(const float *re, const float *im, float *power, int n, bool add);
+    /* a * conj(b), or with `add`, plus what was there */
+    void (*cross)(const float *a_re, const float *a_im, const float *b_re, const float *b_im, float *re,
+                  float *im, int n, bool add);
+    /* The sum of each band; `sums` may be `x`. `width` is a multiple of 8. */
+    void (*totals)(const float *x, int width, int count, float *sums);
+    /* Of `count` places, where a run of `length` samples best matches the run at `own`, given their inner
+       products and each sample's energy. Its normalized correlation goes to `likeness`. */
+    int (*best_match)(const float *products, const float *energy, int length, int own, int count,
+                      float *likeness);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
     void (*bands)(const float *power, int width, int count, float *mean, float *peak);
     /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many. */

@@ -1,11 +1,57 @@
 #include "kernels/simd_math.h"
 #include "kernels/spectrum.h"
+#include <math.h>
 
 static void spectrum_power(const float *re, const float *im, float *power, int n, bool add) {
     for (int i = 0; i < n; i += LANES) {
         vec x = vload(re + i), y = vload(im + i);
         vstore(power + i, vfma(x, x, vfma(y, y, add ? vload(power + i) : vset(0))));
     }
+}
+
+static void spectrum_cross(const float *a_re, const float *a_im, const float *b_re, const float *b_im,
+                           float *re, float *im, int n, bool add) {
+    for (int i = 0; i < n; i += LANES) {
+        cvec z =
+            cvec_mul((cvec){vload(a_re + i), vload(a_im + i)}, (cvec){vload(b_re + i), -vload(b_im + i)});
+        vstore(re + i, z.re + (add ? vload(re + i) : vset(0)));
+        vstore(im + i, z.im + (add ? vload(im + i) : vset(0)));
+    }
+}
+
+VEC_INLINE float spectrum_total(const float *x, int n) {
+    vec sum = vset(0);
+    for (int i = 0; i < n; i += LANES)
+        sum += vfirst(n - i, vload(x + i));
+    return vsum(sum);
+}
+
+static void spectrum_totals(const float *x, int width, int count, float *sums) {
+    for (int band = 0; band < count; band++)
+        sums[band] = spectrum_total(x + band * width, width);
+}
+
+/* Eight places share one energy, that of all the samples which any of them covers. */
+static int spectrum_best_match(const float *products, const float *energy, int length, int own, int count,
+                               float *likeness) {
+    const double reference = spectrum_total(energy + own, length);
+    double covered = spectrum_total(energy, length), most = reference, best = 0;
+    int found = 0;
+    for (int i = 0; i + 8 <= count; i += 8) {
+        covered += spectrum_total(energy + i + length, 8);
+        most = covered > most ? covered : most;
+        vec top = vset(0);
+        for (int j = 0; j < 8; j += LANES)
+            top = vmax(top, vload(products + i + j));
+        double product = vtop(top), size = covered + 1e-5 * most; /* rounding in the sums is not energy */
+        if (product * product > best * size)
+            best = product * product / size, found = i;
+        covered -= spectrum_total(energy + i, 8);
+    }
+    for (int i = found, end = found + 8; i < end; i++)
+        found = products[i] > products[found] ? i : found;
+    *likeness = reference > 0 ? (float)sqrt(best / reference) : 0;
+    return found;
 }
 
 static void spectrum_bands(const float *power, int width, int count, float *mean, float *peak) {
@@ -53,5 +99,6 @@ static void spectrum_match(const float *re, const float *im, int n, const float 
     }
 }
 
-static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {spectrum_power, spectrum_bands, spectrum_peaks,
-                                                              spectrum_match};
+static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
+    spectrum_power, spectrum_cross, spectrum_totals, spectrum_best_match,
+    spectrum_bands, spectrum_peaks, spectrum_match};

@@ -16,6 +16,7 @@ enum {
 
 static const double MEMORY_SECONDS = 0.045; /* a period of the lowest bass */
 static const double GAP_SECONDS = 0.005;    /* the longest that a transient lasts */
+static const float WARINESS = 5; /* away from the input's onsets, a rise is more likely a misfit than a hit */
 
 typedef struct {
     float cells[SMOOTHING - 1]; /* the last energies */
@@ -54,6 +55,10 @@ pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kerne
 
 int pyrt_transient_latency(const pyrt_transient *self) { return pyrt_uwt_latency(self->uwt[0]) + AHEAD; }
 
+int pyrt_transient_reach(const pyrt_transient *self) {
+    return pyrt_transient_latency(self) + (self->gap_runs + 1) * RUN;
+}
+
 void pyrt_transient_reset(pyrt_transient *self) {
     for (int channel = 0; channel < self->channels; channel++) {
         pyrt_uwt_reset(self->uwt[channel]);
@@ -82,10 +87,9 @@ static void decide(pyrt_transient *self, int band, float margin, float gain[CELL
     state->peaks[self->run] = peak;
     for (int age = self->gap_runs, at = self->run - age; age < self->memory_runs; age++, at--)
         floor = pyrt_maxf(floor, state->peaks[at < 0 ? at + self->memory_runs : at]);
-    floor *= margin;
     gain[0] = state->gain;
     for (int i = 0; i < CELLS; i++) {
-        float u = (float)(i + 1) / CELLS, level = state->floor + u * u * (floor - state->floor);
+        float u = (float)(i + 1) / CELLS, level = margin * (state->floor + u * u * (floor - state->floor));
         gain[i + 1] = pyrt_maxf(energy[i] - level, 0) / (energy[i] + 1e-36f);
     }
 
@@ -94,26 +98,24 @@ static void decide(pyrt_transient *self, int band, float margin, float gain[CELL
 }
 
 void pyrt_transient_extract(pyrt_transient *self, float *const *input, float *const *tone, float sensitivity,
-                            float *const *transient, int n) {
+                            bool near_onset, float *const *transient) {
     /* From 12 dB above the recent peaks to 12 dB below them. */
-    const float margin = exp2f(4 - 8 * sensitivity);
-    for (int done = 0; done < n; done += RUN) {
-        float gains[MAX_BANDS][CELLS + 1];
-        for (int channel = 0; channel < self->channels; channel++) {
-            for (int i = 0; i < RUN; i++)
-                self->residual[i] = input[channel][done + i] - tone[channel][done + i];
-            pyrt_uwt_forward(self->uwt[channel], self->residual, self->rows[channel] + AHEAD, STRIDE, RUN);
-        }
-        for (int band = 0; band < self->bands; band++)
-            decide(self, band, margin, gains[band]);
-        for (int channel = 0; channel < self->channels; channel++) {
-            for (int band = 0; band < self->bands; band++) {
-                float *row = self->rows[channel] + band * STRIDE;
-                self->kernels->signal->cell_gain(row, gains[band], CELLS, self->kept + band * RUN);
-                memcpy(row, row + RUN, AHEAD * sizeof *row);
-            }
-            pyrt_uwt_inverse(self->uwt[channel], self->kept, RUN, transient[channel] + done, RUN);
-        }
-        self->run = (self->run + 1) % self->memory_runs;
+    const float margin = exp2f(4 - 8 * sensitivity) * (near_onset ? 1 : WARINESS);
+    float gains[MAX_BANDS][CELLS + 1];
+    for (int channel = 0; channel < self->channels; channel++) {
+        for (int i = 0; i < RUN; i++)
+            self->residual[i] = input[channel][i] - tone[channel][i];
+        pyrt_uwt_forward(self->uwt[channel], self->residual, self->rows[channel] + AHEAD, STRIDE, RUN);
     }
+    for (int band = 0; band < self->bands; band++)
+        decide(self, band, margin, gains[band]);
+    for (int channel = 0; channel < self->channels; channel++) {
+        for (int band = 0; band < self->bands; band++) {
+            float *row = self->rows[channel] + band * STRIDE;
+            self->kernels->signal->cell_gain(row, gains[band], CELLS, self->kept + band * RUN);
+            memcpy(row, row + RUN, AHEAD * sizeof *row);
+        }
+        pyrt_uwt_inverse(self->uwt[channel], self->kept, RUN, transient[channel], RUN);
+    }
+    self->run = (self->run + 1) % self->memory_runs;
 }

@@ -16,8 +16,10 @@ pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kerne
 int pyrt_transient_latency(const pyrt_transient *self);
 /* [audio] */
 void pyrt_transient_reset(pyrt_transient *self);
-/* [audio] The transient of input - tone, one latency late. n is a multiple of PYRT_TRANSIENT_RUN. */
+/* [any] How long after an onset its transient may still be coming in, in samples. */
+int pyrt_transient_reach(const pyrt_transient *self);
+/* [audio] The transient of PYRT_TRANSIENT_RUN samples of input - tone, one latency late. */
 void pyrt_transient_extract(pyrt_transient *self, float *const *input, float *const *tone, float sensitivity,
-                            float *const *transient, int n);
+                            bool near_onset, float *const *transient);
 
 #endif
