@@ -12,6 +12,13 @@ typedef struct {
     int start, length;
 } pyrt_span;
 
+/* In a hit's first moments a span is too short to tell tone from click by the spectrum's peaks. */
+typedef enum {
+    PYRT_SETTLED,
+    PYRT_YOUNG,  /* the bass is tone, even under a loud click */
+    PYRT_ATTACK, /* and the treble is not */
+} pyrt_age;
+
 /* An atom's shape is common to all channels, so that the tone keeps the stereo image. */
 typedef struct {
     pyrt_span span;
@@ -35,6 +42,7 @@ typedef struct {
     /* The first `pieces` spans do not overlap. Any others are further choices for the pursuit. */
     pyrt_span spans[PYRT_MAX_SPANS];
     int span_count, pieces;
+    pyrt_age ages[PYRT_MAX_SPANS];
     int budget;          /* most atoms */
     bool rumble;         /* the past shows that the bass is noise, however steeply it rises */
     double floor_energy; /* stop when the residual has no more than this */

@@ -13,6 +13,9 @@ typedef struct {
     int bass_bins;      /* below this, partials may be too dense to see the floor between them */
     float bass_level, tonal_bin;
     bool rumble;
+    int body_bins; /* below this, body_power is enough */
+    float body_power;
+    int click_bin; /* from here up, nothing is */
 } pyrt_noise_floor;
 
 /* [main] For transforms of up to `size` points. */
@@ -20,6 +23,8 @@ void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size);
 /* [audio] Atoms have been found up to `tonal_bin`, so a lesser peak there is their misfit. */
 void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, const float *power, int size,
                               float tonal_bin);
+/* [audio] After measuring the span with this index, allow for its age. */
+void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *frame, int index, int size);
 /* [audio] The power that a peak needs. */
 float pyrt_noise_floor_required(const pyrt_noise_floor *self, int bin);
 

@@ -27,8 +27,8 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *
 static inline int pyrt_period_history(const pyrt_period *self) { return self->window + self->max_lag + 1; }
 /* [audio] The lag at which the `length` samples before `end` are most like their past. */
 pyrt_repeat pyrt_period_find(pyrt_period *self, float *const *x, int end, int length);
-/* [audio] Straight after a search over the whole window: whether the bass repeats, or a partial stands out of
- * it. */
+/* [audio] Straight after a search over the whole window: whether the bass repeats, or a partial stands out
+   of it. `sceptical` asks for a higher peak. */
 bool pyrt_period_bass_is_pitched(pyrt_period *self, float *const *x, int end, bool sceptical);
 
 #endif

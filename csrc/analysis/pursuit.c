@@ -183,10 +183,9 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
         if (span->stale) {
             span->energy = pyrt_frame_energy(frame, frame->spans[i]);
             span->signal = fmax(span->signal, span->energy);
-            span->count =
-                span->energy > frame->floor_energy / frame->pieces
-                    ? pyrt_scan(&self->scanner, frame, frame->spans[i], span->tonal_cycles, most, span->found)
-                    : 0;
+            span->count = span->energy > frame->floor_energy / frame->pieces
+                              ? pyrt_scan(&self->scanner, frame, i, span->tonal_cycles, most, span->found)
+                              : 0;
             span->stale = false;
         }
     }

@@ -65,13 +65,15 @@ static pyrt_candidate describe(const pyrt_scanner *self, const pyrt_frame *frame
     return candidate;
 }
 
-int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, pyrt_span span, double tonal_cycles, int most,
+int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, int index, double tonal_cycles, int most,
               pyrt_candidate found[PYRT_SCAN_PEAKS]) {
+    const pyrt_span span = frame->spans[index];
     const int size = pyrt_scan_size(span.length), width = PYRT_FLOOR_BAND;
     const float spacing = (float)span.length / (float)size, *power = self->power;
     pyrt_noise_floor *floor = &self->floor;
     transform(self, frame, span, size);
     pyrt_noise_floor_measure(floor, frame, power, size, (float)tonal_cycles / spacing);
+    pyrt_noise_floor_allow_for_age(floor, frame, index, size);
 
     /* Band by band, list the peaks that stand above the noise and not far below the strongest. */
     const float spread = frame->live ? LIVE_SPREAD : SPREAD;

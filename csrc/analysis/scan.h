@@ -27,9 +27,9 @@ static inline int pyrt_scan_size(int length) { return pyrt_max(pyrt_next_pow2(le
 
 /* [main] */
 void pyrt_scanner_init(pyrt_scanner *self, pyrt_arena *arena, const pyrt_frame *frame);
-/* [audio] Up to `most` well-separated peaks of like strength, strongest first. `tonal_cycles` is as for
-   pyrt_noise_floor_required(). Returns how many. */
-int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, pyrt_span span, double tonal_cycles, int most,
+/* [audio] Up to `most` well-separated peaks of like strength in the span with this index, strongest first.
+   `tonal_cycles` is as for pyrt_noise_floor_required(). Returns how many. */
+int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, int index, double tonal_cycles, int most,
               pyrt_candidate found[PYRT_SCAN_PEAKS]);
 
 #endif

@@ -11,8 +11,8 @@ static const double FLOOR_SHARE = 3e-7;  /* of a frame's energy: a misfit below 
 static const double LOOK_SECONDS = 0.02; /* a little under the default frame */
 static const float REPEATING = 0.3f;     /* a likeness; a chord of three notes has about 0.33 */
 static const float CERTAIN = 0.6f;
-static const float FAINT = 0.16f;      /* a stack of detuned oscillators repeats as little as this */
-static const float CLICK_TAIL = 0.01f; /* a click's last milliseconds have less than this of its power */
+static const float FAINT = 0.16f;       /* a stack of detuned oscillators repeats as little as this */
+static const float CLICK_TAIL = 0.003f; /* a click's last milliseconds have less than this of its power */
 
 bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                     const pyrt_config *config, pyrt_error *error) {
@@ -67,7 +67,8 @@ static void look_back(pyrt_tone *self, float *const *in, int64_t time, const pyr
 /* Whether a hit dies away before the attack is over. Atoms could fit a dull click, but it is no tone. */
 static bool is_click(const pyrt_tone *self, float *const *in, const pyrt_piece *piece) {
     const pyrt_frame *frame = &self->fitter.frame;
-    const int length = pyrt_min(piece->length, self->seams.attack + 2 * self->seams.guard), tail = length / 3;
+    const int length = piece->length,
+              tail = length - pyrt_min(length, self->seams.attack + 2 * self->seams.guard) * 2 / 3;
     float whole = 0, last = 0;
     for (int channel = 0; channel < frame->channels; channel++) {
         whole += frame->kernels->signal->energy(in[channel] + piece->start, length);
@@ -86,6 +87,10 @@ static void lay_out(pyrt_tone *self, float *const *in, const pyrt_piece *pieces,
             memcpy(frame->residual[channel] + frame->length, in[channel] + piece->start,
                    (size_t)piece->length * sizeof(float));
         pyrt_seams_weigh(&self->seams, piece, frame->weights + frame->length);
+        const bool brief = piece->length < 3 * self->seams.attack;
+        frame->ages[frame->pieces] = piece->attack && brief                       ? PYRT_ATTACK
+                                     : piece->attack || (brief && piece > pieces) ? PYRT_YOUNG
+                                                                                  : PYRT_SETTLED;
         if (!piece->attack || !is_click(self, in, piece))
             frame->spans[frame->pieces++] = (pyrt_span){frame->length, piece->length};
     }
