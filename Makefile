@@ -13,7 +13,7 @@ CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt p
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
-.PHONY: demo install test test-python test-c test-sanitized lint format clean
+.PHONY: bench-quality demo install test test-python test-c test-sanitized lint format clean
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -34,7 +34,10 @@ test-c test-sanitized: $(VENV)/has-build
 	"$(BIN)/cmake" --build build/$@ -- --quiet
 	"$(BIN)/ctest" --test-dir build/$@ --output-on-failure --no-tests=error --parallel 2
 
-lint: $(VENV)/has-run $(VENV)/has-lint
+bench-quality: install $(VENV)/has-bench
+	$(PY) -m bench.quality $(ARGS)
+
+lint: $(VENV)/has-run $(VENV)/has-plot $(VENV)/has-lint
 	$(PY) -m ruff check
 	$(PY) -m ruff format --check
 	@"$(BIN)/clang-format" --dry-run --Werror $(C_FILES)

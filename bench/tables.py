@@ -1,0 +1,34 @@
+"""Markdown tables, printed and kept in the docs."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def add_write_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--write", action="store_true", help="Also replace the tables in the docs")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str | float]], labels: int = 1) -> str:
+    """The first `labels` columns are set to the left, and the rest to the right. Numbers get one decimal."""
+    cells = [[cell if isinstance(cell, str) else f"{cell:.1f}" for cell in row] for row in (header, *rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * (width - 1) + ("-" if i < labels else ":") for i, width in enumerate(widths)])
+    padded = (
+        [cell.ljust(widths[i]) if i < labels else cell.rjust(widths[i]) for i, cell in enumerate(row)]
+        for row in cells
+    )
+    return "\n".join(f"| {' | '.join(row)} |" for row in padded)
+
+
+def report(name: str, text: str, page: Path | None) -> None:
+    """Print `text`, and put it in `page` between `<!-- name -->` and `<!-- /name -->`."""
+    print(text, end="\n\n", flush=True)
+    if page:
+        before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->")
+        _, closing, after = rest.partition(f"<!-- /{name} -->")
+        if not closing:
+            raise SystemExit(f"{page} lacks the markers <!-- {name} --> and <!-- /{name} -->")
+        page.write_text(f"{before}{opening}\n\n{text}\n\n{closing}{after}", encoding="utf-8")
