@@ -12,7 +12,7 @@ from pyrt._atoms import ATOM
 from pyrt._model import Model
 from pyrt._native import lib, pointer
 
-MIN_FRAME = 32
+MIN_FRAME, MAX_FRAME = 32, 1 << 21
 MAX_ATOMS = 4096
 # Room for this many atoms in each call into C: it bounds the scratch memory and the wait after Ctrl-C.
 _ATOMS_PER_CALL = 1024
@@ -38,6 +38,11 @@ def analyze(
     config.sample_rate = _checks.real("sample_rate", rate)
     config.channels = channel_count(samples)
     if frame is None:
+        if len(samples) > MAX_FRAME:
+            raise ValueError(
+                f"the sound is too long for one frame: it has {len(samples):,} samples and the most is "
+                f"{MAX_FRAME:,}; cut it, or give frame a number of samples"
+            )
         config.frame = max(len(samples), MIN_FRAME)
     else:
         config.frame = _checks.count("frame", frame, f"a whole number of samples from {MIN_FRAME} up")

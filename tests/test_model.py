@@ -65,6 +65,20 @@ def test_more_atoms_fit_a_recorded_kick_more_closely():
     assert many < -25
 
 
+@pytest.mark.parametrize("name", ["bd_haus", "drum_heavy_kick"])
+def test_one_frame_fits_a_whole_hit_down_to_the_floor(name):
+    x, rate = sonic_pi(name)
+    model = pyrt.analyze(x[:, 0], rate, frame=None, atoms=4096, floor_db=-50)
+    assert error_db(model.synthesize(), x[:, 0]) == pytest.approx(-50, abs=1)
+    assert model.atoms["length"].max() > len(x) / 2
+
+
+def test_a_sound_too_long_for_one_frame_is_refused():
+    assert pyrt.analyze(np.zeros(2**21), RATE, frame=None).shape == (2**21,)
+    with pytest.raises(ValueError, match="too long for one frame: it has 2,097,153 samples"):
+        pyrt.analyze(np.zeros(2**21 + 1), RATE, frame=None)
+
+
 def test_the_floor_stops_the_fit():
     t = np.arange(4096) / RATE
     x = np.sin(2 * np.pi * 1000 * t) + 0.01 * np.sin(2 * np.pi * 5000 * t)  # 40 dB apart

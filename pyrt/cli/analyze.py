@@ -1,19 +1,24 @@
 """`pyrt analyze IN`"""
 
 import argparse
+import importlib
 import inspect
 import math
+import os
 from pathlib import Path
+from types import ModuleType
 
 from pyrt._analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
 from pyrt._atomic import check_target
 from pyrt._files import naming, read_audio
-from pyrt.cli._settings import TRIAL_RATE_HZ, check_usage, flag, number
+from pyrt._note import note_name, settled_hz
+from pyrt._offline import split
+from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, check_usage, flag, number
 
 _OPTIONS = {
     "frame": ("N", f"Samples in a frame, from {MIN_FRAME} up, or 'whole' for one frame over the sound"),
     "atoms": ("N", f"Most atoms in a frame, per channel: 1 to {MAX_ATOMS}"),
-    "method": ("NAME", "How atoms are found"),
+    "method": ("NAME", "How atoms are found: pursuit, joint or peaks"),
     "floor_db": ("DB", "Stop when a frame's residual is this far below the frame"),
 }
 
@@ -21,6 +26,9 @@ _OPTIONS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="IN", type=Path, help="The audio file to fit")
     parser.add_argument("-o", "--output", metavar="ATOMS.csv", type=Path, help="Save the atoms")
+    parser.add_argument(
+        "--plot", metavar="FILE.png", type=Path, help="Draw the waveform, the atoms and the three stems"
+    )
     for name, (metavar, summary) in _OPTIONS.items():
         parser.add_argument(
             flag(name),
@@ -35,15 +43,34 @@ def run(args: argparse.Namespace) -> int:
     options = {name: getattr(args, name) for name in _OPTIONS}
     if args.frame == "whole":
         options["frame"] = None
+    elif isinstance(args.frame, str):
+        raise UsageError(f"frame must be a number of samples or 'whole', not {args.frame!r}")
     check_usage(lambda: analyze([], TRIAL_RATE_HZ, **options))
-    if args.output:
-        check_target(args.output, args.input)
+    if args.plot:
+        plot = _plotting()
+        check_usage(lambda: plot.picture_format(args.plot))
+        if args.output and os.path.realpath(args.output) == os.path.realpath(args.plot):
+            raise UsageError(f"{args.plot} cannot hold both the atoms and the plot")
+    for target in filter(None, (args.output, args.plot)):
+        check_target(target, args.input)
     samples, rate = read_audio(args.input)
     with naming(args.input):
         model = analyze(samples, rate, **options)
     if args.output:
         model.save(args.output)
     srer = srer_db(samples, model)
-    print("SRER:  none, the file is silent" if math.isnan(srer) else f"SRER:  {srer:.1f} dB")
-    print(f"Atoms: {len(model.atoms)}")
+    fit = "none, the file is silent" if math.isnan(srer) else f"{srer:.1f} dB"
+    hz = settled_hz(samples, rate)
+    note = note_name(hz) if hz else "no clear pitch"
+    if args.plot:
+        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {fit}; {note}"
+        plot.save(plot.draw(samples, model, split(samples, rate, method=args.method), title), args.plot)
+    print(f"SRER:  {fit}\nAtoms: {len(model.atoms)}\nNote:  {note}")
     return 0
+
+
+def _plotting() -> ModuleType:
+    try:
+        return importlib.import_module("pyrt._plot")
+    except ImportError as error:
+        raise RuntimeError(f"--plot needs matplotlib: pip install matplotlib ({error})") from None

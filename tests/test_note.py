@@ -1,0 +1,75 @@
+"""The note that a sound settles on."""
+
+import numpy as np
+import pytest
+
+from pyrt._note import note_name, settled_hz
+
+from support import sonic_pi
+
+RATE = 48000
+T = np.arange(RATE // 2) / RATE
+
+
+def cents_off(x, hz, rate=RATE):
+    return abs(1200 * np.log2(settled_hz(np.float32(x).reshape(len(x), -1), rate) / hz))
+
+
+@pytest.mark.parametrize(
+    ("hz", "name"),
+    [
+        (440, "A4, +0 cents, 440.0 Hz"),
+        (49.34, "G1, +12 cents, 49.3 Hz"),
+        (32.5, "C1, -11 cents, 32.5 Hz"),
+        (31, "B0, +7 cents, 31.0 Hz"),
+    ],
+)
+def test_notes_are_named_in_equal_temperament(hz, name):
+    assert note_name(hz) == name
+
+
+@pytest.mark.parametrize("rate", [8000, 44100, 192000])
+@pytest.mark.parametrize("hz", [26, 55, 1000])
+def test_a_decaying_tone_is_found_within_two_cents(hz, rate):
+    t = np.arange(rate // 3) / rate
+    assert cents_off(np.exp(-10 * t) * np.sin(2 * np.pi * hz * t), hz, rate) < 2
+
+
+@pytest.mark.parametrize(("hz", "glide_s", "decay_s"), [(49.3, 0.03, 0.1), (35, 0.05, 0.3), (62, 0.01, 0.04)])
+def test_a_swept_kick_gives_the_note_at_which_it_rests(hz, glide_s, decay_s, rng):
+    kick = np.exp(-T / decay_s) * np.sin(2 * np.pi * (hz * T - 150 * glide_s * np.expm1(-T / glide_s)))
+    click = np.exp(-500 * T) * rng.standard_normal(len(T))
+    assert cents_off(np.pad(np.tanh(2 * kick) + click, RATE), hz) < 10
+
+
+@pytest.mark.parametrize("fundamental", [0, 0.1])
+def test_a_weak_fundamental_is_still_the_note(fundamental):
+    levels = fundamental, 1, 0.3, 0.3, 0.1
+    assert cents_off(sum(a * np.sin(2 * np.pi * 55 * k * T) for k, a in enumerate(levels, 1)), 55) < 2
+
+
+@pytest.mark.parametrize("level", [1e-20, 1e20])
+def test_level_offset_and_opposed_channels_make_no_difference(level):
+    x = level * (2 + np.sin(2 * np.pi * 60 * T))
+    assert cents_off(np.column_stack([x, -x]), 60) < 2
+
+
+@pytest.mark.parametrize("name", ["bass_dnb_f", "bass_thick_c", "bass_voxy_c", "glitch_bass_g"])
+def test_a_recorded_bass_has_the_note_in_its_name(name):
+    assert note_name(settled_hz(*sonic_pi(name)))[:2] in (f"{name[-1].upper()}{octave}" for octave in (1, 2))
+
+
+@pytest.mark.parametrize("colour", [0, 1, 2], ids=["white", "pink", "brown"])
+def test_noise_has_no_pitch(colour, rng):
+    hz = np.maximum(np.fft.rfftfreq(len(T), 1 / RATE), 20)
+    x = np.fft.irfft(np.fft.rfft(rng.standard_normal(len(T))) * hz ** (-colour / 2))
+    assert settled_hz(np.float32(x)[:, None], RATE) is None
+
+
+@pytest.mark.parametrize(
+    "x",
+    [T[:0], 0 * T, 1 + 0 * T, T, np.nan * T, T == 0.25, np.sin(2 * np.pi * 50 * np.exp(-4 * T))],
+    ids=["empty", "silence", "offset", "ramp", "nan", "impulse", "endless glide"],
+)
+def test_what_holds_no_note_has_no_pitch(x):
+    assert settled_hz(np.float32(x)[:, None], RATE) is None
