@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-static const pyrt_method *const METHODS[] = {&PYRT_PURSUIT};
+static const pyrt_method *const METHODS[] = {&PYRT_PURSUIT, &PYRT_JOINT};
 static const double SILENCE = 1e-30; /* an energy that float can still measure */
 
 bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, int max_length,
@@ -14,7 +14,7 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
             self->state = self->method->create(arena, &self->frame);
             return true;
         }
-    return pyrt_fail(error, "method must be pursuit, not '%.40s'", method);
+    return pyrt_fail(error, "method must be pursuit or joint, not '%.40s'", method);
 }
 
 static void weigh(pyrt_frame *frame, float scale) {

@@ -15,6 +15,7 @@ typedef struct {
 } pyrt_method;
 
 extern const pyrt_method PYRT_PURSUIT;
+extern const pyrt_method PYRT_JOINT;
 
 /* A method with its frame. */
 typedef struct {

@@ -3,6 +3,7 @@
 
 #include "kernels/atom_impl.h"
 #include "kernels/fft_impl.h"
+#include "kernels/lobe_impl.h"
 #include "kernels/signal_impl.h"
 #include "kernels/spectrum_impl.h"
 #include "kernels/wavelet_impl.h"
@@ -14,4 +15,5 @@ const pyrt_kernels KERNEL_SET = {
     .atom = &ATOM_KERNELS,
     .spectrum = &SPECTRUM_KERNELS,
     .signal = &SIGNAL_KERNELS,
+    .lobe = &LOBE_KERNELS,
 };
