@@ -9,12 +9,18 @@ static int failures;
 static uint32_t random_state;
 static void *owned[4096];
 static int owned_count;
+static const char *const METHODS[] = {NULL, "pursuit", "joint"};
+static int method_index;
+
+bool next_method(void) { return (method_index = (method_index + 1) % COUNT(METHODS)) != 0; }
+
+const char *current_method(void) { return METHODS[method_index]; }
 
 bool check(bool passed, const char *text, const char *file, int line) {
     if (!passed) {
         const char *set = getenv("PYRT_SIMD");
-        fprintf(stderr, "%s:%d: %s [%s] %s: failed: %s\n", file, line, test_name, set ? set : "default",
-                case_name, text);
+        fprintf(stderr, "%s:%d: %s [%s, %s] %s: failed: %s\n", file, line, test_name, set ? set : "default",
+                method_index ? current_method() : "default", case_name, text);
         failures++;
     }
     return passed;
@@ -153,10 +159,12 @@ double error_db(const float *found, const float *expected, size_t count) {
 
 pyrt_engine *make_engine(pyrt_config config) {
     pyrt_error error = {0};
+    config.method = config.method ? config.method : current_method();
     return required(pyrt_engine_create(&config, &error), error.message);
 }
 
 pyrt_analyzer *make_analyzer(pyrt_analysis_config config) {
     pyrt_error error = {0};
+    config.method = config.method ? config.method : current_method();
     return required(pyrt_analyzer_create(&config, &error), error.message);
 }

@@ -17,7 +17,14 @@ enum { EXIT_SKIPPED = 77 };
 #define RUN(test) run(test, #test)
 /* Once for each instruction set of this processor, which PYRT_SIMD then names. */
 #define RUN_ON_EACH_SET(test) run_on_each_set(test, #test)
+/* Once for each method of analysis, which make_engine() and make_analyzer() then use by default. */
+#define FOR_EACH_METHOD(statement)                                                                           \
+    while (next_method())                                                                                    \
+    statement
 
+bool next_method(void);
+/* NULL outside FOR_EACH_METHOD. */
+const char *current_method(void);
 bool check(bool passed, const char *text, const char *file, int line);
 void check_below(double value, double limit, const char *text, const char *file, int line);
 void run(void (*test)(void), const char *name);

@@ -130,8 +130,11 @@ static void the_wavelet_transform_runs_without_the_allocator(void) {
 enum { KINDS = 3 };
 
 static bool create_and_destroy(int kind, pyrt_error *error) {
-    pyrt_engine *engine = kind == 0 ? pyrt_engine_create(&ENGINE, error) : NULL;
-    pyrt_analyzer *analyzer = kind == 1 ? pyrt_analyzer_create(&ANALYSIS, error) : NULL;
+    pyrt_config live = ENGINE;
+    pyrt_analysis_config offline = ANALYSIS;
+    live.method = offline.method = current_method();
+    pyrt_engine *engine = kind == 0 ? pyrt_engine_create(&live, error) : NULL;
+    pyrt_analyzer *analyzer = kind == 1 ? pyrt_analyzer_create(&offline, error) : NULL;
     pyrt_uwt *uwt = kind == 2 ? pyrt_uwt_create("db4", LEVELS, error) : NULL;
     bool made = engine || analyzer || uwt;
     pyrt_engine_destroy(engine);
@@ -164,11 +167,11 @@ int main(void) {
         return EXIT_SKIPPED;
     }
     RUN(the_watch_sees_the_core_and_the_c_library_allocate);
-    RUN_ON_EACH_SET(the_engine_runs_without_the_allocator);
-    RUN_ON_EACH_SET(analysis_and_synthesis_run_without_the_allocator);
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(the_engine_runs_without_the_allocator));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(analysis_and_synthesis_run_without_the_allocator));
     RUN_ON_EACH_SET(the_wavelet_transform_runs_without_the_allocator);
 #if defined(CAN_REFUSE)
-    RUN(any_refused_allocation_is_reported_and_leaks_nothing);
+    FOR_EACH_METHOD(RUN(any_refused_allocation_is_reported_and_leaks_nothing));
 #endif
     return exit_status();
 }

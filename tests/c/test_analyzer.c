@@ -151,12 +151,12 @@ static void a_wrong_setting_is_named(void) {
 int main(void) {
     RUN_ON_EACH_SET(synthesis_adds_the_formula_and_leaves_out_what_lies_outside);
     RUN_ON_EACH_SET(one_atom_is_found_again);
-    RUN_ON_EACH_SET(any_frame_fits_music_however_the_calls_are_cut);
-    RUN_ON_EACH_SET(the_shortest_sounds_get_no_worse_than_no_atoms);
-    RUN_ON_EACH_SET(any_level_gets_no_worse_than_no_atoms);
-    RUN(silence_and_no_samples_have_no_atoms);
-    RUN_ON_EACH_SET(a_sample_that_is_not_finite_counts_as_silence);
-    RUN_ON_EACH_SET(clean_partials_are_fitted_as_by_plain_c);
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(any_frame_fits_music_however_the_calls_are_cut));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(the_shortest_sounds_get_no_worse_than_no_atoms));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(any_level_gets_no_worse_than_no_atoms));
+    FOR_EACH_METHOD(RUN(silence_and_no_samples_have_no_atoms));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(a_sample_that_is_not_finite_counts_as_silence));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(clean_partials_are_fitted_as_by_plain_c));
     RUN(a_wrong_setting_is_named);
     return exit_status();
 }

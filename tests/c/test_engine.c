@@ -11,7 +11,7 @@ static const pyrt_config CONFIGS[] = {
     {.sample_rate = 192000, .channels = 1, .frame = 128, .wavelet = "haar", .levels = 10},
     {.sample_rate = 22050.5, .channels = 3, .frame = 256, .wavelet = "bior3.5", .levels = 4},
     {.sample_rate = 96000, .channels = 1, .frame = 512, .wavelet = "coif17", .levels = 2},
-    {.sample_rate = 8000, .channels = 1, .frame = 8192, .method = "pursuit", .wavelet = "sym4", .levels = 7},
+    {.sample_rate = 8000, .channels = 1, .frame = 8192, .wavelet = "sym4", .levels = 7},
 };
 
 /* An engine, and a few frames of music for it. */
@@ -244,16 +244,16 @@ static void a_wrong_setting_is_named(void) {
 }
 
 int main(void) {
-    RUN(the_defaults_give_the_input_one_latency_late);
-    RUN(the_stems_sum_to_the_input_and_mix_to_the_output);
-    RUN_ON_EACH_SET(blocks_in_place_after_a_reset_give_the_same_bits);
-    RUN(planar_buffers_give_the_same_bits_though_they_alias);
-    RUN(a_glide_does_not_depend_on_the_blocks);
-    RUN_ON_EACH_SET(a_sample_that_is_not_finite_counts_as_silence);
-    RUN_ON_EACH_SET(silence_gives_silence);
-    RUN_ON_EACH_SET(hard_signals_stay_finite_and_the_engine_recovers);
-    RUN(both_ends_of_every_parameter_clamp_and_run);
-    RUN_ON_EACH_SET(the_tone_of_clean_partials_is_that_of_plain_c);
+    FOR_EACH_METHOD(RUN(the_defaults_give_the_input_one_latency_late));
+    FOR_EACH_METHOD(RUN(the_stems_sum_to_the_input_and_mix_to_the_output));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(blocks_in_place_after_a_reset_give_the_same_bits));
+    FOR_EACH_METHOD(RUN(planar_buffers_give_the_same_bits_though_they_alias));
+    FOR_EACH_METHOD(RUN(a_glide_does_not_depend_on_the_blocks));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(a_sample_that_is_not_finite_counts_as_silence));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(silence_gives_silence));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(hard_signals_stay_finite_and_the_engine_recovers));
+    FOR_EACH_METHOD(RUN(both_ends_of_every_parameter_clamp_and_run));
+    FOR_EACH_METHOD(RUN_ON_EACH_SET(the_tone_of_clean_partials_is_that_of_plain_c));
     RUN(a_wrong_setting_is_named);
     return exit_status();
 }

@@ -1,5 +1,6 @@
-/* The atom, spectrum and signal kernels of each instruction set against those of plain C. */
+/* The atom, lobe, spectrum and signal kernels of each instruction set against those of plain C. */
 #include "kernels/atom.h"
+#include "kernels/lobe.h"
 #include "kernels/signal.h"
 #include "kernels/spectrum.h"
 #include "support.h"
@@ -105,6 +106,18 @@ static void table_matches_agree(void) {
     CHECK_BELOW(error_db(score[0], score[1], ROW), ROUNDING_DB);
 }
 
+static void lobes_agree(void) {
+    enum { BINS = 17, ROWS = 32 };
+    float *re = noise(BINS), *im = noise(BINS), *table = noise(ROWS * PYRT_LOBE_WIDTH);
+    float found[2][4][PYRT_LOBE_WIDTH];
+    for (int i = 0; i < 2; i++) {
+        kernels(i)->lobe->lookup(table, 30.7f, found[i][0]);
+        kernels(i)->lobe->lookup(table, -0.3f, found[i][1]);
+        kernels(i)->lobe->correlate(table, -29.25f, 3.5f, re, im, BINS, found[i][2], found[i][3]);
+    }
+    CHECK_BELOW(error_db((float *)found[0], (float *)found[1], 4 * PYRT_LOBE_WIDTH), ROUNDING_DB);
+}
+
 static void energies_and_gains_agree(void) {
     for (int k = 0; k < COUNT(LENGTHS); k++) {
         int cells = LENGTHS[k], n = cells * PYRT_CELL;
@@ -130,6 +143,7 @@ int main(void) {
     RUN_ON_EACH_SET(powers_and_peaks_agree);
     RUN_ON_EACH_SET(bands_agree);
     RUN_ON_EACH_SET(table_matches_agree);
+    RUN_ON_EACH_SET(lobes_agree);
     RUN_ON_EACH_SET(energies_and_gains_agree);
     return exit_status();
 }
