@@ -134,3 +134,9 @@ def test_the_engine_takes_a_kick_as_tone(name):
 def test_the_engine_leaves_noise_out_of_the_tone():
     x = 0.1 * np.random.default_rng(0).standard_normal(RATE)
     assert error_db(x - pyrt.split(x, RATE, method="joint").tone, x) < -25
+
+
+def test_partials_of_a_cycle_or_two_a_frame_are_found():
+    cycles = [0.9, 1.8, 2.7]
+    model = analyze(basis(cycles, 1024) @ [0.5, -0.2, 0.1, 0.1, 0.3, -0.15], 3, floor_db=-90)
+    assert np.sort(model.atoms["freq"]) * 1024 / RATE == pytest.approx(cycles, abs=0.01)

@@ -12,14 +12,17 @@ typedef struct {
     int rounds;
     double growth; /* a round adds at least this share to the set, which bounds the rounds needed */
     int steps;     /* on the frequencies, in each round */
+    int polish;    /* further steps with no window */
     int exchanges; /* of the weakest sinusoid for a new one, once the budget is spent */
 } effort;
 
 static const effort LIVE = {.rounds = 10, .growth = 0.34, .steps = 3};
-static const effort CLOSE = {.rounds = 96, .growth = 0.125, .steps = 10, .exchanges = 6};
+static const effort CLOSE = {.rounds = 96, .growth = 0.125, .steps = 10, .polish = 6, .exchanges = 6};
 
 /* A piece's share of the budget goes with this power of its energy: atoms buy decibels, not energy. */
 static const double CLAIM_EXPONENT = 0.2;
+static const double FIRST_DAMPING = 0.01; /* after Marquardt */
+static const double POLISH_WORTH = 0.01;  /* of the error: a step that gains less is the last */
 
 typedef struct {
     pyrt_sinusoid *set;
@@ -118,6 +121,23 @@ static bool tune(joint *self, pyrt_frame *frame, pyrt_span span) {
     return judge_afresh(self, frame, span);
 }
 
+/* What changes within the piece looks different under the window, so small sets go on without it. */
+static void polish(joint *self, pyrt_frame *frame, pyrt_span span) {
+    double damping = FIRST_DAMPING;
+    for (int i = 0; i < self->effort.polish && self->best.count <= PYRT_BAND; i++) {
+        const double before = self->best.error;
+        start_from_best(self);
+        pyrt_edges_step(&self->edges, frame, self->trial.set, self->trial.count, self->best.rest, span.length,
+                        damping);
+        if (!judge_afresh(self, frame, span))
+            damping *= 20;
+        else if (self->best.error > before * (1 - POLISH_WORTH))
+            return;
+        else
+            damping /= 4;
+    }
+}
+
 static double power_of(const pyrt_frame *frame, const pyrt_sinusoid *one) {
     double sum = 0;
     for (int part = 0; part < 2; part++)
@@ -140,6 +160,7 @@ static bool exchange(joint *self, pyrt_frame *frame, int piece) {
         return tune(self, frame, frame->spans[piece]);
     start_from_best(self);
     tune(self, frame, frame->spans[piece]);
+    polish(self, frame, frame->spans[piece]);
     return true;
 }
 
@@ -157,6 +178,7 @@ static void fit_piece(joint *self, pyrt_frame *frame, int piece, int budget) {
             break;
         start_from_best(self);
         tune(self, frame, span);
+        polish(self, frame, span);
         if (best->count == budget)
             break;
     }

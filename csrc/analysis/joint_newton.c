@@ -6,7 +6,6 @@ enum { MIRROR = 2 * PYRT_W_REACH + 1 }; /* bins that a lobe may reach beyond eac
 
 static const double RIDGE = 3e-6;        /* Y(0) / 2 is 0.13, and the tables err by about this much */
 static const double DAMPING = 1e-3;      /* of the Hessian's diagonal, after Marquardt */
-static const double LONGEST_STEP = 0.5;  /* cycles: well within the main lobe */
 static const double SETTLED = 2e-5;      /* cycles; an error this small leaves -90 dB */
 static const double ENERGY_ERROR = 3e-5; /* the tables cannot tell smaller changes apart */
 
@@ -156,7 +155,7 @@ static double solve_step(pyrt_newton *self, const pyrt_sinusoid *set, int count)
     pyrt_band_factor(rows, count);
     pyrt_band_solve(rows, count, step);
     for (int k = 0; k < count; k++) {
-        step[k] = fmin(fmax(step[k], -LONGEST_STEP), LONGEST_STEP);
+        step[k] = fmin(fmax(step[k], -PYRT_JOINT_STEP), PYRT_JOINT_STEP);
         longest = fmax(longest, fabs(step[k]));
     }
     return longest;
