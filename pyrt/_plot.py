@@ -43,7 +43,7 @@ def draw(samples: Samples, model: Model, stems: Stems, title: str) -> Figure:
     figure = Figure(_SIZE_INCHES, _DPI, layout="constrained")
     wave, atoms, *parts = figure.subplots(5, sharex=True, height_ratios=[1.3, 4, 1, 1, 1])
     which = f" (channel {channel + 1} of {model.channels})" if model.channels > 1 else ""
-    wave.set_title(title + which, fontsize="medium", parse_math=False)
+    wave.set_title(title + which, fontsize="medium", pad=12, parse_math=False)
     _waveform(wave, x, rate, "input", "0.2")
     _waveform(wave, x - model.synthesize()[:, channel], rate, "input - atoms", "tab:orange")
     wave.legend(loc="lower right", bbox_to_anchor=(1, 0.8), ncols=2, fontsize="x-small", framealpha=1)
