@@ -1,8 +1,9 @@
 #include "analysis/method.h"
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
-static const pyrt_method *const METHODS[] = {&PYRT_PURSUIT, &PYRT_JOINT};
+static const pyrt_method *const METHODS[] = {&PYRT_PURSUIT, &PYRT_JOINT, &PYRT_PEAKS};
 static const double SILENCE = 1e-30; /* an energy that float can still measure */
 
 bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, int max_length,
@@ -14,7 +15,13 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
             self->state = self->method->create(arena, &self->frame);
             return true;
         }
-    return pyrt_fail(error, "method must be pursuit or joint, not '%.40s'", method);
+    char names[80] = "";
+    for (size_t i = 0, count = sizeof METHODS / sizeof *METHODS; i < count; i++) {
+        const size_t used = strlen(names);
+        const char *joiner = i + 1 < count ? ", " : " or ";
+        snprintf(names + used, sizeof names - used, "%s%s", i ? joiner : "", METHODS[i]->name);
+    }
+    return pyrt_fail(error, "method must be %s, not '%.40s'", names, method);
 }
 
 static void weigh(pyrt_frame *frame, float scale) {

@@ -16,6 +16,7 @@ typedef struct {
 
 extern const pyrt_method PYRT_PURSUIT;
 extern const pyrt_method PYRT_JOINT;
+extern const pyrt_method PYRT_PEAKS;
 
 /* A method with its frame. */
 typedef struct {

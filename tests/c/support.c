@@ -9,7 +9,7 @@ static int failures;
 static uint32_t random_state;
 static void *owned[4096];
 static int owned_count;
-static const char *const METHODS[] = {NULL, "pursuit", "joint"};
+static const char *const METHODS[] = {NULL, "pursuit", "joint", "peaks"};
 static int method_index;
 
 bool next_method(void) { return (method_index = (method_index + 1) % COUNT(METHODS)) != 0; }
