@@ -13,7 +13,7 @@ enum {
 /* Node 1 is at zero, and the cubic needs two nodes beyond the range. The other signs follow by symmetry. */
 static const int SLOPE_CELLS[2] = {PYRT_PEAK_SLOPES - 4, 8};
 static const double SLOPE_STEP[2] = {0.5, 0.25}; /* up to 104 dB, and to a ramp from zero */
-static const double SWEEP_STEP = 0.25;           /* up to 6 cycles, about where the bend turns back */
+static const double SWEEP_STEP = 0.5;            /* up to 6 cycles, about where the bend turns back */
 static const int SWEEP_CELLS = PYRT_PEAK_SWEEPS - 4;
 static const float NUDGE = 0.01f;   /* for the table's derivatives */
 static const double SETTLED = 1e-4; /* a step this small is the last */

@@ -14,7 +14,7 @@ enum {
     PYRT_PEAK_PHASE,       /* arg X */
     PYRT_PEAK_TERMS
 };
-enum { PYRT_PEAK_SLOPES = 28, PYRT_PEAK_SWEEPS = 28 };
+enum { PYRT_PEAK_SLOPES = 28, PYRT_PEAK_SWEEPS = 16 };
 
 typedef struct {
     float nodes[2][PYRT_PEAK_SLOPES][PYRT_PEAK_SWEEPS][PYRT_PEAK_TERMS]; /* exponential, then linear */
