@@ -34,8 +34,8 @@ static float tilted_power(const pyrt_onsets *self, float *const *x, int64_t i, i
 }
 
 /* How many samples before `end` the rise began: the point since which most samples exceed the old level. */
-static int locate(const pyrt_onsets *self, float *const *x, int64_t end, int tilt, float before, float now) {
-    float level = pyrt_maxf(1.5f * before, 1e-5f * now) / (float)(2 * self->step), sum = 0, best = 0;
+static int locate(const pyrt_onsets *self, float *const *x, int64_t end, int tilt, float before) {
+    float level = 1.5f * before / (float)(2 * self->step), sum = 0, best = 0;
     int found = 1;
     for (int back = 1; back <= (GAP + 3) * self->step; back++) {
         sum += pyrt_minf(tilted_power(self, x, end - back, tilt) / level, 4) - 1;
@@ -62,7 +62,8 @@ static float remember(pyrt_onsets *self, int tilt, int64_t index, float energy) 
 
 void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end) {
     struct pyrt_onset_state *state = &self->state;
-    for (int64_t index = state->now / self->step; state->now + self->step <= end; index++) {
+    while (state->now + self->step <= end) {
+        const int64_t index = state->steps++;
         float sums[TILTS] = {0}, now[TILTS], before[TILTS];
         for (int channel = 0; channel < self->channels; channel++)
             self->kernels->signal->tilted_energy(x[channel] + (state->now - origin), self->step, self->wide,
@@ -90,8 +91,10 @@ void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int
             state->rising = false;
             continue;
         }
-        state->times[state->count++ % PYRT_ONSETS_KEPT] =
-            state->now - locate(self, x, state->now - origin, tilt, before[tilt], now[tilt]);
+        const int back = locate(self, x, state->now - origin, tilt, before[tilt]);
+        state->times[state->count++ % PYRT_ONSETS_KEPT] = state->now - back;
+        /* Count the steps from the onset, so that what follows is judged alike wherever the hit fell. */
+        state->now -= back % self->step;
     }
 }
 

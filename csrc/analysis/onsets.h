@@ -15,7 +15,7 @@ typedef struct {
     int wide, narrow; /* lags of the two differences */
     int group_steps;
     struct pyrt_onset_state {
-        int64_t now; /* samples seen */
+        int64_t now, steps; /* samples and steps seen */
         struct {
             float last, recent[PYRT_ONSET_GAP], groups[PYRT_ONSET_GROUPS], older;
         } tilts[PYRT_ONSET_TILTS];

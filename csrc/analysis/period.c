@@ -18,6 +18,7 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *
     *self = (pyrt_period){.kernels = kernels,
                           .channels = channels,
                           .window = window,
+                          .lift = 1,
                           .min_lag = (int)(sample_rate * MIN_LAG_SECONDS),
                           .max_lag = (int)(sample_rate * MAX_LAG_SECONDS)};
     const int length = window + self->max_lag;
@@ -38,9 +39,9 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *
 
 /* The first difference of n samples, padded with zeros. */
 static void take_slope(pyrt_period *self, const float *x, int n) {
-    float *restrict out = self->samples;
+    float *restrict out = self->samples, lift = self->lift;
     for (int i = 0; i < n; i++)
-        out[i] = x[i] - x[i - 1];
+        out[i] = x[i] - lift * x[i - 1];
     memset(out + n, 0, (size_t)(self->size - n) * sizeof *out);
 }
 

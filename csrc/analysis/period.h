@@ -10,6 +10,8 @@ typedef struct {
     pyrt_fft *fft;
     int channels;
     int window, min_lag, max_lag; /* samples */
+    float lift; /* of each sample's predecessor, this much is taken off it: 1 at first, which lifts the treble
+                 */
     int size, bass_bins;
     float bass_energy[2]; /* of the last search's window, and of all its history */
     float *samples, *hann, *re[3], *im[3], *energy;
@@ -17,7 +19,7 @@ typedef struct {
 
 typedef struct {
     int lag;        /* some multiple of the period */
-    float likeness; /* normalized correlation at that lag, with the treble lifted by 6 dB an octave */
+    float likeness; /* normalized correlation at that lag */
 } pyrt_repeat;
 
 /* [main] Up to `window` samples are compared with their past. */

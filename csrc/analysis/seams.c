@@ -16,8 +16,12 @@ static float *make_fade(pyrt_arena *arena, int length) {
     return fade;
 }
 
+int pyrt_seams_guard(double sample_rate, int frame) {
+    return pyrt_clamp(pyrt_next_pow2((int)(sample_rate * GUARD_SECONDS * 0.7)), 8, frame / 4);
+}
+
 void pyrt_seams_init(pyrt_seams *self, pyrt_arena *arena, double sample_rate, int frame) {
-    self->guard = pyrt_clamp(pyrt_next_pow2((int)(sample_rate * GUARD_SECONDS * 0.7)), 8, frame / 4);
+    self->guard = pyrt_seams_guard(sample_rate, frame);
     self->attack = (int)(sample_rate * ATTACK_SECONDS);
     self->length = frame + 2 * self->guard;
     self->fade = make_fade(arena, 2 * self->guard);

@@ -22,6 +22,8 @@ typedef struct {
     bool attack;           /* it starts at an onset */
 } pyrt_piece;
 
+/* [any] */
+int pyrt_seams_guard(double sample_rate, int frame);
 /* [main] */
 void pyrt_seams_init(pyrt_seams *self, pyrt_arena *arena, double sample_rate, int frame);
 /* [audio] Cut the frame whose first guard sample is at `time`. Returns the number of pieces. */

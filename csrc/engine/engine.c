@@ -3,6 +3,7 @@
 #include "base/samples.h"
 #include "engine/meters.h"
 #include "engine/mixer.h"
+#include "pitch/retuner.h"
 #include <stdio.h>
 
 static const double DEFAULT_FRAME_SECONDS = 0.022;
@@ -19,6 +20,7 @@ struct pyrt_engine {
     double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
     bool fresh;                      /* no sample yet */
     pyrt_splitter splitter;
+    pyrt_retuner retuner;
     pyrt_mixer mixer;
     pyrt_stem_meters meters;
 };
@@ -40,8 +42,12 @@ static bool complete_config(pyrt_config *config, pyrt_error *error) {
 
 static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *error) {
     self->config = *config;
-    if (!(self->kernels = pyrt_kernels_find(NULL, error)) || !complete_config(&self->config, error) ||
-        !pyrt_splitter_init(&self->splitter, &self->arena, self->kernels, &self->config, error))
+    if (!(self->kernels = pyrt_kernels_find(NULL, error)) || !complete_config(&self->config, error))
+        return false;
+    pyrt_retuner_init(&self->retuner, &self->arena, self->kernels, &self->config,
+                      pyrt_seams_guard(config->sample_rate, self->config.frame));
+    if (!pyrt_splitter_init(&self->splitter, &self->arena, self->kernels, &self->config,
+                            pyrt_retuner_history(&self->retuner), error))
         return false;
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
     self->config.wavelet = self->wavelet;
@@ -92,6 +98,7 @@ pyrt_meters pyrt_engine_meters(const pyrt_engine *self) {
 
 void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_splitter_reset(&self->splitter);
+    pyrt_retuner_reset(&self->retuner);
     pyrt_stem_meters_reset(&self->meters);
     self->fresh = true;
 }
@@ -116,6 +123,26 @@ typedef struct {
     size_t stride;
 } block;
 
+static void retune(pyrt_engine *self, bool heard) {
+    pyrt_splitter *splitter = &self->splitter;
+    const int due = splitter->fill - splitter->latency;
+    float *tone[PYRT_MAX_CHANNELS], *input[PYRT_MAX_CHANNELS];
+    for (int channel = 0; channel < splitter->channels; channel++)
+        tone[channel] = splitter->tone[channel] + due, input[channel] = splitter->input[channel] + due;
+    pyrt_onsets_advance(&splitter->onsets, splitter->input, splitter->origin,
+                        splitter->origin + splitter->fill);
+    pyrt_retuner_next(&self->retuner,
+                      &(pyrt_retuning){.time = splitter->origin + due,
+                                       .tone = tone,
+                                       .input = input,
+                                       .tone_known = -2 * splitter->tone_stage.seams.guard - due,
+                                       .input_known = splitter->latency,
+                                       .room = splitter->frame - splitter->fill,
+                                       .onsets = &splitter->onsets,
+                                       .semitones = heard ? self->params[PYRT_PITCH] : 0,
+                                       .below_hz = self->params[PYRT_PITCH_BELOW_HZ]});
+}
+
 static void play(pyrt_engine *self, const block *io, int n) {
     const pyrt_splitter *splitter = &self->splitter;
     const int due = splitter->fill - splitter->latency, channels = splitter->channels;
@@ -124,6 +151,7 @@ static void play(pyrt_engine *self, const block *io, int n) {
         const float *input = lines[PYRT_MIX_INPUT][channel] = splitter->input[channel] + due;
         const float *tone = lines[PYRT_MIX_TONE][channel] = splitter->tone[channel] + due;
         const float *transient = lines[PYRT_MIX_TRANSIENT][channel] = splitter->transient[channel] + due;
+        lines[PYRT_MIX_RETUNING][channel] = self->retuner.change[channel] + self->retuner.played;
         for (size_t i = 0; io->outputs == 3 && i < (size_t)n; i++) {
             io->out[0][channel][i * io->stride] = tone[i];
             io->out[1][channel][i * io->stride] = transient[i];
@@ -139,7 +167,11 @@ static void run(pyrt_engine *self, block *io, size_t n) {
     const uint64_t mode = pyrt_flush_denormals();
     take_params(self);
     while (n) {
-        const size_t room = (size_t)(splitter->frame - splitter->fill), count = n < room ? n : room;
+        if (self->retuner.played == self->retuner.length)
+            retune(self, io->outputs == 1);
+        /* A segment of the retuner never crosses the end of a frame. */
+        const size_t room = (size_t)(self->retuner.length - self->retuner.played),
+                     count = n < room ? n : room;
         for (int channel = 0; channel < splitter->channels; channel++)
             pyrt_take_samples(splitter->input[channel] + splitter->fill, io->in[channel], io->stride,
                               (int)count);
@@ -150,6 +182,7 @@ static void run(pyrt_engine *self, block *io, size_t n) {
                 io->out[output][channel] += count * io->stride;
         }
         n -= count;
+        self->retuner.played += (int)count;
         splitter->fill += (int)count;
         if (splitter->fill == splitter->frame) {
             pyrt_splitter_turn(splitter, (int)self->params[PYRT_ATOMS],

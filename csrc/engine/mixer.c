@@ -29,6 +29,7 @@ void pyrt_mixer_aim(pyrt_mixer *self, const double *params, bool at_once) {
     self->target[PYRT_MIX_INPUT] = output + wet * (noise - 1);
     self->target[PYRT_MIX_TONE] = wet * (tone - noise);
     self->target[PYRT_MIX_TRANSIENT] = wet * (transient - noise);
+    self->target[PYRT_MIX_RETUNING] = wet * tone;
     self->gliding = true;
     if (at_once)
         arrive(self);

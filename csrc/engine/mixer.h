@@ -5,7 +5,7 @@
 
 #include "base/base.h"
 
-enum { PYRT_MIX_INPUT, PYRT_MIX_TONE, PYRT_MIX_TRANSIENT, PYRT_MIX_LINES };
+enum { PYRT_MIX_INPUT, PYRT_MIX_TONE, PYRT_MIX_TRANSIENT, PYRT_MIX_RETUNING, PYRT_MIX_LINES };
 
 typedef struct {
     float stem_gains[3]; /* tone, transient, noise */

@@ -2,7 +2,7 @@
 #include <string.h>
 
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                        const pyrt_config *config, pyrt_error *error) {
+                        const pyrt_config *config, int look_back, pyrt_error *error) {
     self->channels = config->channels;
     self->frame = config->frame;
     pyrt_onsets_init(&self->onsets, kernels, config->sample_rate, config->channels);
@@ -11,8 +11,8 @@ bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kerne
         return false;
     self->latency =
         self->frame + 2 * self->tone_stage.seams.guard + pyrt_transient_latency(self->transient_stage);
-    self->history =
-        pyrt_max(self->latency, 2 * self->tone_stage.seams.guard + pyrt_tone_history(&self->tone_stage));
+    self->history = pyrt_max(self->latency + look_back,
+                             2 * self->tone_stage.seams.guard + pyrt_tone_history(&self->tone_stage));
     float **lines[] = {self->input, self->tone, self->transient};
     for (int line = 0; line < 3; line++)
         for (int channel = 0; channel < self->channels; channel++) {

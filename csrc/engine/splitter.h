@@ -19,9 +19,10 @@ typedef struct {
     pyrt_transient *transient_stage;
 } pyrt_splitter;
 
-/* [main] False if a setting is wrong. Allocation failures may show only in the arena. */
+/* [main] The lines keep `look_back` samples before the one that is due. False if a setting is wrong.
+ * Allocation failures may show only in the arena. */
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                        const pyrt_config *config, pyrt_error *error);
+                        const pyrt_config *config, int look_back, pyrt_error *error);
 /* [audio] */
 void pyrt_splitter_reset(pyrt_splitter *self);
 /* [audio] Once the frame is full: split it, and start the next. */

@@ -13,6 +13,10 @@ struct pyrt_spectrum_kernels {
     /* a * conj(b), or with `add`, plus what was there */
     void (*cross)(const float *a_re, const float *a_im, const float *b_re, const float *b_im, float *re,
                   float *im, int n, bool add);
+    /* out = (re + i im) * exp(2 pi i turns) */
+    void (*rotate)(const float *re, const float *im, const float *turns, float *out_re, float *out_im, int n);
+    /* Set n bins to one value. */
+    void (*fill)(float re, float im, float *out_re, float *out_im, int n);
     /* The sum of each band; `sums` may be `x`. `width` is a multiple of 8. */
     void (*totals)(const float *x, int width, int count, float *sums);
     /* Of `count` places, where a run of `length` samples best matches the run at `own`, given their inner

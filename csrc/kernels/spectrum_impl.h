@@ -19,6 +19,22 @@ static void spectrum_cross(const float *a_re, const float *a_im, const float *b_
     }
 }
 
+static void spectrum_rotate(const float *re, const float *im, const float *turns, float *out_re,
+                            float *out_im, int n) {
+    for (int i = 0; i < n; i += LANES) {
+        cvec z = cvec_mul((cvec){vload(re + i), vload(im + i)}, vturn(vload(turns + i)));
+        vstore(out_re + i, z.re);
+        vstore(out_im + i, z.im);
+    }
+}
+
+static void spectrum_fill(float re, float im, float *out_re, float *out_im, int n) {
+    for (int i = 0; i < n; i += LANES) {
+        vstore(out_re + i, vset(re));
+        vstore(out_im + i, vset(im));
+    }
+}
+
 VEC_INLINE float spectrum_total(const float *x, int n) {
     vec sum = vset(0);
     for (int i = 0; i < n; i += LANES)
@@ -100,5 +116,5 @@ static void spectrum_match(const float *re, const float *im, int n, const float 
 }
 
 static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
-    spectrum_power, spectrum_cross, spectrum_totals, spectrum_best_match,
-    spectrum_bands, spectrum_peaks, spectrum_match};
+    spectrum_power,      spectrum_cross, spectrum_rotate, spectrum_fill, spectrum_totals,
+    spectrum_best_match, spectrum_bands, spectrum_peaks,  spectrum_match};

@@ -1,0 +1,68 @@
+#include "pitch/context.h"
+#include "kernels/signal.h"
+#include <math.h>
+#include <string.h>
+
+static const double MATCH_SECONDS = 0.034; /* must hold an edge of the lowest sawtooth */
+static const double JOIN_SECONDS = 0.006;
+static const float NEW_SOUND = 6; /* in power */
+
+void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
+                       int channels, int reach) {
+    pyrt_period_init(&self->period, arena, kernels, sample_rate, channels,
+                     (int)(sample_rate * MATCH_SECONDS));
+    self->period.lift = 0;
+    self->reach = reach;
+    self->fade_length = (int)(sample_rate * JOIN_SECONDS);
+    self->fade = PYRT_TAKE(arena, float, self->fade_length);
+    for (int i = 0; self->fade && i < self->fade_length; i++)
+        self->fade[i] = 1 - pyrt_smooth_step((float)(i + 1) / (float)self->fade_length);
+    /* The search for the period may look back from a little before the centre. */
+    const int past = 2 * reach;
+    for (int channel = 0; channel < channels; channel++) {
+        float *line = PYRT_TAKE(arena, float, past + reach);
+        self->centre[channel] = line ? line + past : NULL;
+    }
+}
+
+static float energy_of(const pyrt_context *self, float *const *x, int from, int n) {
+    float sum = 0;
+    for (int channel = 0; channel < self->period.channels; channel++)
+        sum += self->period.kernels->signal->energy(x[channel] + from, n);
+    return sum;
+}
+
+void pyrt_context_complete(pyrt_context *self, int start, int end) {
+    const int reach = self->reach, channels = self->period.channels;
+    for (int channel = 0; channel < channels; channel++)
+        memset(self->centre[channel] - reach, 0, (size_t)(start + reach) * sizeof(float));
+    if (end >= reach)
+        return;
+    const int length = pyrt_clamp((end - start) / 3, 1, self->period.window);
+    const pyrt_repeat repeat = pyrt_period_find(&self->period, self->centre, end, length);
+    const int lag = repeat.lag;
+    const float decay = energy_of(self, self->centre, end - length, length) /
+                        energy_of(self, self->centre, end - length - lag, length);
+    const float gain = pyrt_minf(repeat.likeness * sqrtf(decay), 1) * (repeat.likeness > 0);
+    for (int channel = 0; channel < channels; channel++) {
+        float *x = self->centre[channel];
+        /* The copy starts from where the sound left off, since a step would splatter over weak partials. */
+        const float step = x[end - 1] - gain * x[end - 1 - lag];
+        for (int from = end; from < reach; from += lag) {
+            float *restrict to = x + from;
+            const float *restrict past = x + from - lag;
+            const int n = pyrt_min(lag, reach - from);
+            for (int i = 0; i < n; i++)
+                to[i] = gain * past[i];
+            for (int i = 0; from == end && i < pyrt_min(n, self->fade_length); i++)
+                to[i] += step * self->fade[i];
+        }
+    }
+}
+
+bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead) {
+    const int back = self->reach / 2;
+    ahead = pyrt_min(ahead, back);
+    return energy_of(self, x, 0, ahead) * (float)back >
+           NEW_SOUND * energy_of(self, x, -back, back) * (float)ahead;
+}
