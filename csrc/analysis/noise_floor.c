@@ -7,11 +7,10 @@
 static const float MARGIN = 22;        /* white noise passes this in about one frame of a hundred */
 static const float MISFIT_MARGIN = 7;  /* among atoms, a peak is likelier to be their misfit than noise */
 static const float LOCAL_DOUBT = 1.5f; /* one band's mean is less sure than the highest of three */
-static const double BODY_HZ = 450;
-static const double CLICK_HZ = 1300;
-static const double BODY_SHARE =
-    0.02; /* of what is left of the span; a white click has about this much there */
 static const double BASS_HZ = 1500;
+static const double BODY_HZ = 450;     /* a kick's sweep is mostly below this, */
+static const double CLICK_HZ = 1300;   /* and its click mostly above this */
+static const double BODY_SHARE = 0.02; /* of the residual: about what a white click has in the body */
 
 void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size) {
     int bands = size / 2 / PYRT_FLOOR_BAND;

@@ -11,8 +11,8 @@ enum { NOW, PAST, CROSS_RE, CROSS_IM, LEFT, SUMS };
 static const float CLEAN = 0.15f;
 static const float NOISY = 0.45f;
 /* Averaged over time and neighbouring bands, noise stays near 0.77, so more of a wavering sound can count. */
-static const float USUALLY_CLEAN = 0.48f;
-static const float USUALLY_NOISY = 0.66f;
+static const float USUALLY_CLEAN = 0.58f;
+static const float USUALLY_NOISY = 0.7f;
 static const double MEMORY_SECONDS = 0.06;
 
 void pyrt_overtones_init(pyrt_overtones *self, pyrt_arena *arena, const pyrt_kernels *kernels,

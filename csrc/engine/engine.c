@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 static const double DEFAULT_FRAME_SECONDS = 0.022;
-static const char DEFAULT_WAVELET[] = "db2";
+static const char DEFAULT_WAVELET[] = "bior2.2";
 
 _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "parameters must be lock-free");
 
@@ -35,8 +35,8 @@ static bool complete_config(pyrt_config *config, pyrt_error *error) {
         return pyrt_fail(error, "frame must be a power of two from 128 to 8192, not %d", config->frame);
     if (!config->wavelet)
         config->wavelet = DEFAULT_WAVELET;
-    if (!config->levels) /* the coarsest band ends near 750 Hz at any rate */
-        config->levels = (int)lround(log2(config->sample_rate / 1500));
+    if (!config->levels) /* the coarsest band ends near 1.5 kHz at any rate */
+        config->levels = (int)lround(log2(config->sample_rate / 3000));
     return pyrt_check_range(error, "levels", config->levels, 1, 10);
 }
 

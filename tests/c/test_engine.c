@@ -210,12 +210,13 @@ static float *tone_of_partials(size_t n) {
     return tone;
 }
 
-/* The pursuit is greedy, so rounding can change its choices: the sets agree closely, but not to rounding. */
+/* The pursuit is greedy, so rounding can change its choices: the sets agree closely, but not to rounding.
+   Each may stop 65 dB below a frame, and two such errors can add up to 6 dB more. */
 static void the_tone_of_clean_partials_is_that_of_plain_c(void) {
     enum { N = 8192 };
     float *tone = tone_of_partials(N);
     force_set("plain");
-    CHECK_BELOW(error_db(tone, tone_of_partials(N), 2 * N), -60);
+    CHECK_BELOW(error_db(tone, tone_of_partials(N), 2 * N), -56);
 }
 
 static void a_wrong_setting_is_named(void) {
