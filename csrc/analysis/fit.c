@@ -50,7 +50,7 @@ static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool 
         double a = (ss * dots[0] - cs * dots[1]) * inverse, b = (cc * dots[1] - cs * dots[0]) * inverse;
         atom->a[channel] = (float)a;
         atom->b[channel] = (float)b;
-        atom->energy += a * dots[0] + b * dots[1];
+        atom->energy += a * dots[0] + b * dots[1] + ridge * (a * a + b * b);
     }
 }
 

@@ -19,8 +19,6 @@ typedef struct {
 static const effort LIVE = {.rounds = 10, .growth = 0.34, .steps = 3};
 static const effort CLOSE = {.rounds = 96, .growth = 0.125, .steps = 10, .polish = 6, .exchanges = 6};
 
-/* A piece's share of the budget goes with this power of its energy: atoms buy decibels, not energy. */
-static const double CLAIM_EXPONENT = 0.2;
 static const double FIRST_DAMPING = 0.01; /* after Marquardt */
 static const double POLISH_WORTH = 0.01;  /* of the error: a step that gains less is the last */
 
@@ -164,7 +162,8 @@ static bool exchange(joint *self, pyrt_frame *frame, int piece) {
     return true;
 }
 
-static void fit_piece(joint *self, pyrt_frame *frame, int piece, int budget) {
+static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
+    joint *self = state;
     const pyrt_span span = frame->spans[piece];
     const double floor_energy = frame->floor_energy * span.length / frame->length;
     const solution *best = &self->best;
@@ -195,27 +194,6 @@ static void fit_piece(joint *self, pyrt_frame *frame, int piece, int budget) {
     }
 }
 
-/* The weakest piece goes first, so that what it leaves of its share passes to the stronger. */
-static void fit(void *state, pyrt_frame *frame) {
-    double claims[PYRT_MAX_SPANS];
-    for (int i = 0; i < frame->pieces; i++)
-        claims[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), CLAIM_EXPONENT);
-    for (int turn = 0; turn < frame->pieces; turn++) {
-        int piece = -1;
-        double total = 0;
-        for (int i = 0; i < frame->pieces; i++) {
-            total += claims[i];
-            if (claims[i] > 0 && (piece < 0 || claims[i] < claims[piece]))
-                piece = i;
-        }
-        if (piece < 0)
-            return;
-        /* Rounded down on a tie, which leaves the atom to the stronger piece. */
-        const int budget = (int)ceil((frame->budget - frame->count) * claims[piece] / total - 0.5);
-        claims[piece] = 0;
-        if (budget)
-            fit_piece(state, frame, piece, budget);
-    }
-}
+static void fit(void *state, pyrt_frame *frame) { pyrt_fit_each_piece(state, frame, fit_piece); }
 
 const pyrt_method PYRT_JOINT = {"joint", create, pyrt_starts_size, fit};

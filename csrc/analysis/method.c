@@ -49,3 +49,29 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
             atom->a[channel] *= back, atom->b[channel] *= back;
     }
 }
+
+/* A piece's share of the budget goes with this power of its energy: atoms buy decibels, not energy. */
+static const double CLAIM_EXPONENT = 0.2;
+
+/* The weakest piece goes first, so that what it leaves of its share passes to the stronger. */
+void pyrt_fit_each_piece(void *state, pyrt_frame *frame, void (*fit_piece)(void *, pyrt_frame *, int, int)) {
+    double claims[PYRT_MAX_SPANS];
+    for (int i = 0; i < frame->pieces; i++)
+        claims[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), CLAIM_EXPONENT);
+    for (int turn = 0; turn < frame->pieces; turn++) {
+        int piece = -1;
+        double total = 0;
+        for (int i = 0; i < frame->pieces; i++) {
+            total += claims[i];
+            if (claims[i] > 0 && (piece < 0 || claims[i] < claims[piece]))
+                piece = i;
+        }
+        if (piece < 0)
+            return;
+        /* Rounded down on a tie, which leaves the atom to the stronger piece. */
+        const int budget = (int)ceil((frame->budget - frame->count) * claims[piece] / total - 0.5);
+        claims[piece] = 0;
+        if (budget)
+            fit_piece(state, frame, piece, budget);
+    }
+}

@@ -18,6 +18,10 @@ extern const pyrt_method PYRT_PURSUIT;
 extern const pyrt_method PYRT_JOINT;
 extern const pyrt_method PYRT_PEAKS;
 
+/* [audio] For a method that takes one piece at a time: call fit_piece(state, frame, piece, budget) for each,
+   with its share of the budget. */
+void pyrt_fit_each_piece(void *state, pyrt_frame *frame, void (*fit_piece)(void *, pyrt_frame *, int, int));
+
 /* A method with its frame. */
 typedef struct {
     const pyrt_method *method;

@@ -19,8 +19,6 @@ static const double HANN_POWER = 0.375;  /* the window's mean square */
 static const double IMAGE_CYCLES = 2;    /* this near to either end, a peak merges with its image */
 static const double TRUSTED_SHARE = 0.9; /* of the projection's gain, for the peak's own weights to stand */
 static const double LEAST_SHARE = 1e-5;  /* of the piece's residual: a smaller gain may be rounding */
-static const double CLAIM_EXPONENT =
-    0.2; /* a piece's share of the budget goes with this power of its energy */
 
 typedef struct {
     pyrt_peak_table table;
@@ -174,7 +172,8 @@ static pyrt_fitted estimate(const peaks *self, pyrt_frame *frame, pyrt_span span
 }
 
 /* Strongest peak first. Weaker ones wait for a round in which no side lobe can pass for them. */
-static void fit_piece(peaks *self, pyrt_frame *frame, int piece, int budget) {
+static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
+    peaks *self = state;
     const pyrt_span span = frame->spans[piece];
     const double floor_energy = frame->floor_energy * span.length / frame->length;
     const int end = frame->count + budget;
@@ -205,26 +204,6 @@ static void fit_piece(peaks *self, pyrt_frame *frame, int piece, int budget) {
     }
 }
 
-/* The weakest piece goes first, so that what it leaves of its share passes to the stronger. */
-static void fit(void *state, pyrt_frame *frame) {
-    double claims[PYRT_MAX_SPANS];
-    for (int i = 0; i < frame->pieces; i++)
-        claims[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), CLAIM_EXPONENT);
-    for (int turn = 0; turn < frame->pieces; turn++) {
-        int piece = -1;
-        double total = 0;
-        for (int i = 0; i < frame->pieces; i++) {
-            total += claims[i];
-            if (claims[i] > 0 && (piece < 0 || claims[i] < claims[piece]))
-                piece = i;
-        }
-        if (piece < 0)
-            return;
-        const int budget = (int)ceil((frame->budget - frame->count) * claims[piece] / total - 0.5);
-        claims[piece] = 0;
-        if (budget)
-            fit_piece(state, frame, piece, budget);
-    }
-}
+static void fit(void *state, pyrt_frame *frame) { pyrt_fit_each_piece(state, frame, fit_piece); }
 
 const pyrt_method PYRT_PEAKS = {"peaks", create, fft_size, fit};

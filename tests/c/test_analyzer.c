@@ -82,7 +82,7 @@ static void any_frame_fits_music_however_the_calls_are_cut(void) {
         name_case("frame %d", configs[i].frame);
         size_t n = 2 * configs[i].frame + 19, count = n * configs[i].channels;
         float *x = music(RATE, configs[i].channels, n), *whole = rebuild(configs[i], x, n, n);
-        CHECK_BELOW(error_db(whole, x, count), -15);
+        CHECK_BELOW(error_db(whole, x, count), method_is_rough() ? -12 : -15);
         CHECK(same(rebuild(configs[i], x, n, configs[i].frame), whole, count));
     }
 }

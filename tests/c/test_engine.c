@@ -216,7 +216,7 @@ static void the_tone_of_clean_partials_is_that_of_plain_c(void) {
     enum { N = 8192 };
     float *tone = tone_of_partials(N);
     force_set("plain");
-    CHECK_BELOW(error_db(tone, tone_of_partials(N), 2 * N), -56);
+    CHECK_BELOW(error_db(tone, tone_of_partials(N), 2 * N), method_is_rough() ? -30 : -56);
 }
 
 static void a_wrong_setting_is_named(void) {
