@@ -3,24 +3,26 @@
 
 static const float DEPTH = 2; /* a valley must have this much less power than the peaks on both sides */
 
-int pyrt_partials_divide(const pyrt_kernels *kernels, float *power, int bins, int *edges) {
+int pyrt_partials_divide(const pyrt_kernels *kernels, const float *power, int from, int to, int *edges) {
     /* The peaks are listed in `edges` itself, one place ahead of the edges that replace them. */
-    power[-1] = power[bins] = 0;
-    const int peaks = kernels->spectrum->peaks(power, 0, bins, 0, edges + 1);
+    const int peaks = kernels->spectrum->peaks(power, from, to, 0, edges + 1);
     int count = 1, valley = edges[1], bin = valley;
     float top = peaks ? power[bin] : 0;
-    edges[0] = 0;
+    edges[0] = from;
     for (int i = 2; i <= peaks; i++) {
         const int peak = edges[i];
-        for (; bin < peak; bin++)
-            valley = power[bin] < power[valley] ? bin : valley;
-        if (power[valley] * DEPTH < pyrt_minf(top, power[peak])) {
+        float lowest = power[valley];
+        for (; bin < peak; bin++) {
+            valley = power[bin] < lowest ? bin : valley;
+            lowest = pyrt_minf(power[bin], lowest);
+        }
+        if (lowest * DEPTH < pyrt_minf(top, power[peak])) {
             edges[count++] = valley + (power[valley - 1] > power[valley + 1]);
             top = 0;
         }
         if (power[peak] > top)
             top = power[valley = peak];
     }
-    edges[count] = bins;
+    edges[count] = to;
     return count;
 }

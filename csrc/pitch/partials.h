@@ -5,8 +5,9 @@
 
 #include "kernels/kernels.h"
 
-/* [audio] Partial i covers the bins from edges[i] up to edges[i + 1]. `edges` needs room for bins / 2 + 2
-   entries, and `power` slack at both ends. Returns the number of partials. */
-int pyrt_partials_divide(const pyrt_kernels *kernels, float *power, int bins, int *edges);
+/* [audio] Divide the bins from `from` up to `to`: partial i covers those from edges[i] up to edges[i + 1].
+   `edges` needs room for (to - from) / 2 + 3 entries, and `power` a bin to spare at both ends. Returns the
+   number of partials. */
+int pyrt_partials_divide(const pyrt_kernels *kernels, const float *power, int from, int to, int *edges);
 
 #endif

@@ -2,7 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-static const double HOP_SECONDS = 0.005; /* a kick's sweep is followed in steps this long */
+static const double YOUNG_HOP_SECONDS = 0.005; /* a kick's sweep is followed in steps this long */
+static const double HOP_SECONDS = 0.008;
 static const double GLIDE_SECONDS = 0.012;
 static const double ARRIVED = 0.002;      /* semitones */
 static const double YOUNG_SECONDS = 0.08; /* by this age, it is settled which of a hit's partials are tone */
@@ -12,6 +13,7 @@ void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels
     self->channels = config->channels;
     self->sample_rate = config->sample_rate;
     self->hop = pyrt_min((int)(config->sample_rate * HOP_SECONDS), config->frame);
+    self->young_hop = pyrt_min((int)(config->sample_rate * YOUNG_HOP_SECONDS), config->frame);
     self->fade_length = guard;
     self->rest = (int)(config->sample_rate * PYRT_UNWIND_SECONDS * 1.5);
     pyrt_shifter_init(&self->shifter, arena, kernels, config->sample_rate, self->channels);
@@ -66,7 +68,8 @@ static void start_segment(pyrt_retuner *self, const pyrt_retuning *now) {
     const int64_t time = now->time + fade, coming = pyrt_onsets_after(now->onsets, time),
                   last = pyrt_onsets_until(now->onsets, time);
     const int known = coming < time + now->input_known ? (int)(coming - time) : now->input_known;
-    const int length = pyrt_min(self->hop, known), middle = (length + fade) / 2;
+    const bool young = last > time - (int64_t)(YOUNG_SECONDS * self->sample_rate);
+    const int length = pyrt_min(young ? self->young_hop : self->hop, known), middle = (length + fade) / 2;
     self->segment.stop = now->time + length;
     self->segment.centre = now->time + middle;
     glide(self, now->semitones, length);
@@ -88,16 +91,14 @@ static void start_segment(pyrt_retuner *self, const pyrt_retuning *now) {
     pyrt_shifter_listen(&self->shifter, self->context.centre);
     exclude_residual(self, now);
     const double before = middle - fade / 2, after = length - before;
-    pyrt_shifter_plan(
-        &self->shifter,
-        &(pyrt_segment){.ratio = exp2(self->semitones / 12),
-                        .below_hz = now->below_hz,
-                        .before = before,
-                        .after = after,
-                        .before_source = before,
-                        .after_source = after,
-                        .onset = last == time,
-                        .thorough = last > time - (int64_t)(YOUNG_SECONDS * self->sample_rate)});
+    pyrt_shifter_plan(&self->shifter, &(pyrt_segment){.ratio = exp2(self->semitones / 12),
+                                                      .below_hz = now->below_hz,
+                                                      .before = before,
+                                                      .after = after,
+                                                      .before_source = before,
+                                                      .after_source = after,
+                                                      .onset = last == time,
+                                                      .thorough = young});
 }
 
 void pyrt_retuner_next(pyrt_retuner *self, const pyrt_retuning *now) {

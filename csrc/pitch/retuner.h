@@ -13,7 +13,7 @@
 typedef struct {
     pyrt_shifter shifter;
     pyrt_context context;
-    int channels, hop, fade_length;
+    int channels, hop, young_hop, fade_length;
     int rest; /* samples that every turn needs to unwind */
     double sample_rate;
     float *fade, *spare[PYRT_MAX_CHANNELS];

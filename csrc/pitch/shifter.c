@@ -8,10 +8,14 @@ enum { BAND = 64 }; /* bins */
 
 static const double REACH_SECONDS = 0.064; /* four periods of 31 Hz in the window */
 static const double KAISER_BETA = 7;       /* side lobes at -50 dB; a main lobe of 19 Hz on each side */
-static const float STEADINESS = 0.2f;
+static const float STEADINESS = 0.2f;      /* weight of a partial's mean frequency against its present one */
 /* A band moves in full if less than the first of these is excluded, and not at all above the second. */
 static const float MOSTLY_TONE = 0.35f;
 static const float MOSTLY_NOT = 0.7f;
+/* Partials up to here are followed even while they are excluded, so that their turns do not depend on when
+   they became tone. */
+static const double ALWAYS_HZ = 1000;
+static const double THOROUGH_HZ = 4000;
 static const float INAUDIBLE = 1e-10f; /* a band's power against the strongest */
 
 static double bessel_i0(double x) {
@@ -52,7 +56,9 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
     make_window(self, arena);
     self->samples = PYRT_TAKE(arena, float, size);
     self->share = PYRT_TAKE(arena, float, self->bands);
-    self->edges = PYRT_TAKE(arena, int, bins / 2 + 2);
+    const int most = bins / 2 + 2 * self->bands + 3;
+    self->edges = PYRT_TAKE(arena, int, most);
+    self->followed = PYRT_TAKE(arena, bool, most);
     for (int channel = 0; channel < channels; channel++) {
         float **spectra[] = {self->re, self->im, self->tone_re, self->tone_im};
         for (int i = 0; i < 4; i++)
@@ -64,7 +70,7 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
     float **per_partial[] = {&self->shift,     &self->angle,     &self->start_re, &self->start_im,
                              &self->centre_re, &self->centre_im, &self->end_re,   &self->end_im};
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
-        *per_partial[i] = PYRT_TAKE(arena, float, bins / 2 + 1);
+        *per_partial[i] = PYRT_TAKE(arena, float, most);
     /* A shift down takes a wide partial's skirt below zero, by half its top at most. */
     float *re = PYRT_TAKE(arena, float, size), *im = PYRT_TAKE(arena, float, size);
     if (re && im)
@@ -80,7 +86,8 @@ static void transform(pyrt_shifter *self, const float *x, int start, int end, fl
     const int size = self->size;
     const float *window = self->window, scale = 1 / (float)size;
     float *restrict samples = self->samples;
-    memset(samples, 0, (size_t)size * sizeof *samples);
+    const int after = start > 0 ? 0 : pyrt_max(end, 0), before = end < 0 ? 0 : pyrt_min(start, 0);
+    memset(samples + after, 0, (size_t)(size + before - after) * sizeof *samples);
     for (int i = pyrt_max(start, 0); i < end; i++)
         samples[i] = x[i] * window[i] * scale;
     for (int i = start; i < pyrt_min(end, 0); i++)
@@ -133,7 +140,7 @@ void pyrt_shifter_exclude(pyrt_shifter *self, float *const *x, int start, int kn
 
 static float share_of(const pyrt_shifter *self, int partial) {
     float share = 0;
-    for (int band = self->edges[partial] / BAND; band <= (self->edges[partial + 1] - 2) / BAND; band++)
+    for (int band = self->edges[partial] / BAND; band <= (self->edges[partial + 1] - 1) / BAND; band++)
         share = pyrt_maxf(share, self->share[band]);
     return share;
 }
@@ -170,6 +177,28 @@ static void inherit(pyrt_shifter *self, int partial, bool onset) {
     self->start_im[partial] = (float)(im * scale);
 }
 
+static bool wanted(const pyrt_shifter *self, int band, int always) {
+    return band < always || self->share[band] > 0 || self->share[band - 1] > 0 || self->share[band + 1] > 0;
+}
+
+/* Divide the runs of bands that may move, and those below `always_hz`. */
+static void find_partials(pyrt_shifter *self, double always_hz) {
+    const int always = (int)(always_hz * self->bins_per_hz / BAND) + 1;
+    int count = 0;
+    for (int band = 0, end; band < self->bands; band = end) {
+        const bool follow = wanted(self, band, always);
+        for (end = band + 1; end < self->bands && wanted(self, end, always) == follow;)
+            end++;
+        int found = 1;
+        if (follow)
+            found = pyrt_partials_divide(self->kernels, self->power, band * BAND, end * BAND,
+                                         self->edges + count);
+        memset(self->followed + count, follow, (size_t)found * sizeof *self->followed);
+        self->edges[count += found] = end * BAND;
+    }
+    self->partials = count;
+}
+
 static float fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
 
 void pyrt_shifter_plan(pyrt_shifter *self, const pyrt_segment *segment) {
@@ -177,12 +206,12 @@ void pyrt_shifter_plan(pyrt_shifter *self, const pyrt_segment *segment) {
         segment->before != segment->before_source || segment->after != segment->after_source;
     const double per_bin = 1.0 / self->size, length = segment->before + segment->after;
     const float unwinding = stretching ? 0 : (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
-    const int count = self->partials =
-        pyrt_partials_divide(self->kernels, self->power, self->size / 2 + 1, self->edges);
+    find_partials(self, segment->thorough ? THOROUGH_HZ : ALWAYS_HZ);
+    const int count = self->partials;
     float *second_half = self->samples;
     for (int partial = 0; partial < count; partial++) {
         double frequency = 0, shift = 0;
-        if (segment->thorough || share_of(self, partial) > 0) {
+        if (self->followed[partial]) {
             frequency = frequency_of(self, self->edges[partial], self->edges[partial + 1]);
             inherit(self, partial, segment->onset);
             if (segment->ratio != 1 && frequency <= segment->below_hz * self->bins_per_hz)
@@ -249,7 +278,7 @@ void pyrt_shifter_render(pyrt_shifter *self, int from, int to, float *const *out
         memset(im, 0, (size_t)(last + 1) * sizeof *im);
         x_re[0] /= 2; /* the other half of DC belongs to the negative frequencies */
         for (int partial = 0; partial < self->partials; partial++) {
-            float share = share_of(self, partial);
+            float share = self->followed[partial] ? share_of(self, partial) : 0;
             if (share > 0)
                 lowest = pyrt_min(lowest, move(self, x_re, x_im, partial, share));
         }
@@ -260,7 +289,10 @@ void pyrt_shifter_render(pyrt_shifter *self, int from, int to, float *const *out
         }
         re[0] *= 2, im[0] = im[last] = 0;
         pyrt_fft_inverse(self->fft, self->size, re, im, self->samples);
-        for (int i = from; i < to; i++)
-            out[channel][i - from] = self->samples[i & (self->size - 1)] / self->window[i];
+        float *restrict y = out[channel];
+        for (int i = from; i < pyrt_min(to, 0); i++)
+            y[i - from] = self->samples[self->size + i] / self->window[i];
+        for (int i = pyrt_max(from, 0); i < to; i++)
+            y[i - from] = self->samples[i] / self->window[i];
     }
 }

@@ -24,6 +24,7 @@ typedef struct {
     float *moved_re, *moved_im, *power, *last_power, *turn_re, *turn_im; /* for each bin */
     float *share;                                                        /* of each band that moves */
     int *edges, partials;
+    bool *followed; /* for each partial: false for a stretch of the spectrum that was not divided */
     float *shift, *angle, *start_re, *start_im, *centre_re, *centre_im, *end_re,
         *end_im; /* for each partial */
     bool excluding;
@@ -36,7 +37,7 @@ typedef struct {
     double before, after;
     double before_source, after_source; /* the same in the source; they differ only in a stretch */
     bool onset;                         /* whatever is new in this segment starts with no turn */
-    bool thorough;                      /* follow even the partials that are excluded */
+    bool thorough;                      /* follow more of the excluded partials */
 } pyrt_segment;
 
 /* [main] */
