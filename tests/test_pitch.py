@@ -183,3 +183,13 @@ def test_a_shift_works_at_any_rate_and_frame(rate, frame):
 def test_a_pitch_out_of_range_gets_the_range():
     with pytest.raises(ValueError, match=r"pitch.*-12 to 12"):
         pyrt.render(kick(), RATE, pitch=13)
+
+
+@pytest.mark.parametrize("gap_ms", [12, 25, 40])
+def test_gated_notes_start_as_cleanly_as_they_did(gap_ms):
+    length = 6000 - 48 * gap_ms
+    x = np.tile(
+        np.pad(saw(55, top_hz=600)[:length] * signal.windows.tukey(length, 0.05), (0, 48 * gap_ms)), 6
+    )
+    y = pyrt.render(x, RATE, pitch=4).reshape(6, 6000)
+    assert max(error_db(note[:3000], y[0, :3000]) for note in y[1:]) < -15

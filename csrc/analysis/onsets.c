@@ -1,5 +1,6 @@
 #include "analysis/onsets.h"
 #include "kernels/signal.h"
+#include <string.h>
 
 enum { TILTS = PYRT_ONSET_TILTS, GAP = PYRT_ONSET_GAP, GROUPS = PYRT_ONSET_GROUPS };
 
@@ -7,6 +8,7 @@ static const double STEP_SECONDS = 1 / 3000.0, MEMORY_SECONDS = 0.045;
 static const float RISE = 6;             /* in energy; noise stays below half of this */
 static const float RISE_IN_ATTACK = 100; /* an attack may swell in several waves */
 static const float NEGLIGIBLE = 1e-5f;   /* a tilt's energy against the whole signal's */
+static const float HUSH = 1e-3f; /* against the recent peak; a zero crossing stays this low for under 1 ms */
 static const float QUIET = 1e-30f;
 
 void pyrt_onsets_init(pyrt_onsets *self, const pyrt_kernels *kernels, double sample_rate, int channels) {
@@ -60,6 +62,24 @@ static float remember(pyrt_onsets *self, int tilt, int64_t index, float energy) 
     return pyrt_maxf(memory->older, *group);
 }
 
+/* A pulse train falls silent in every period, so only a silence after a longer sound ends a note. */
+static void notice_silence(pyrt_onsets *self, float now, float before) {
+    struct pyrt_onset_state *state = &self->state;
+    const int enough = 2 * self->group_steps;
+    if (!(now < HUSH * before)) {
+        if (state->hushed >= enough / 2)
+            state->last_break = state->steps;
+        state->hushed = 0;
+    } else if (++state->hushed == enough && state->steps - state->last_break > GROUPS * self->group_steps) {
+        for (int tilt = 0; tilt < TILTS; tilt++) {
+            memset(state->tilts[tilt].groups, 0, sizeof state->tilts[tilt].groups);
+            state->tilts[tilt].older = 2 * HUSH * state->tilts[tilt].older;
+            state->tilts[tilt].groups[(state->steps / self->group_steps + GROUPS - 1) % GROUPS] =
+                state->tilts[tilt].older;
+        }
+    }
+}
+
 void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end) {
     struct pyrt_onset_state *state = &self->state;
     while (state->now + self->step <= end) {
@@ -77,6 +97,7 @@ void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int
             rising |= now[tilt] > RISE * before[tilt] + NEGLIGIBLE * before[0];
         }
         state->rising = rising;
+        notice_silence(self, now[0], before[0]);
         if (!rising)
             continue;
         int64_t since =
@@ -94,6 +115,7 @@ void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int
         const int back = locate(self, x, state->now - origin, tilt, before[tilt]);
         state->times[state->count++ % PYRT_ONSETS_KEPT] = state->now - back;
         /* Count the steps from the onset, so that what follows is judged alike wherever the hit fell. */
+        state->last_break = state->steps;
         state->now -= back % self->step;
     }
 }

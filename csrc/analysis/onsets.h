@@ -1,6 +1,7 @@
 /* A causal onset detector for all channels together. An onset is a rise, in any of three tilts of the
    spectrum, well above everything in the last 45 ms: that spans a period of the lowest bass, so that the
-   edges of a sawtooth do not count. */
+   edges of a sawtooth do not count. A short silence after an unbroken sound clears that memory, so that
+   gated notes do. */
 #ifndef PYRT_ONSETS_H
 #define PYRT_ONSETS_H
 
@@ -20,6 +21,8 @@ typedef struct {
             float last, recent[PYRT_ONSET_GAP], groups[PYRT_ONSET_GROUPS], older;
         } tilts[PYRT_ONSET_TILTS];
         bool rising;
+        int hushed;         /* steps of near silence in a row */
+        int64_t last_break; /* the step of the last onset, or at which a silence last ended */
         int64_t count, times[PYRT_ONSETS_KEPT];
     } state;
 } pyrt_onsets;

@@ -5,7 +5,8 @@
 
 static const double MATCH_SECONDS = 0.034; /* must hold an edge of the lowest sawtooth */
 static const double JOIN_SECONDS = 0.006;
-static const float NEW_SOUND = 6; /* in power */
+static const float NEW_SOUND = 6;       /* in power, over the last 32 ms, */
+static const float AFTER_SILENCE = 300; /* or over the last 4 */
 
 void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                        int channels, int reach) {
@@ -63,6 +64,7 @@ void pyrt_context_complete(pyrt_context *self, int start, int end) {
 bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead) {
     const int back = self->reach / 2;
     ahead = pyrt_min(ahead, back);
-    return energy_of(self, x, 0, ahead) * (float)back >
-           NEW_SOUND * energy_of(self, x, -back, back) * (float)ahead;
+    const float power = energy_of(self, x, 0, ahead) / (float)ahead;
+    return power * (float)back > NEW_SOUND * energy_of(self, x, -back, back) ||
+           power * (float)(back / 8) > AFTER_SILENCE * energy_of(self, x, -back / 8, back / 8);
 }
