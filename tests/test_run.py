@@ -19,6 +19,7 @@ from live_support import (
 )
 from numpy.testing import assert_allclose, assert_array_equal
 
+from pyrt import Engine
 from pyrt._demo.loop import synthesize_loop
 from pyrt._demo.scenes import SCENE_SECONDS, SCENES
 from pyrt.cli import main
@@ -111,8 +112,14 @@ def test_without_portaudio_devices_still_lists_the_virtual_one(no_portaudio):
     assert "virtual" in result.stdout
 
 
-def test_without_portaudio_the_demo_plays_its_scenes_and_saves_the_stems(no_portaudio, tmp_path):
-    seconds = 2 * SCENE_SECONDS
+def tail_hz(audio, start):
+    """The strongest frequency of the kick at `start` seconds, once its sweep has slowed."""
+    tail = audio[round((start + 0.08) * 48000) :][:7200, 0]
+    return np.argmax(abs(np.fft.rfft(tail * np.hanning(len(tail)), 20 * 48000))) / 20
+
+
+def test_without_portaudio_the_demo_retunes_its_kick_and_saves_the_stems(no_portaudio, tmp_path):
+    seconds = 3 * SCENE_SECONDS
     result = run_pyrt("demo", "--seconds", seconds, cwd=tmp_path, env=no_portaudio)
     assert (result.returncode, result.stderr) == (0, "")
     assert all(word in result.stdout for word in ["virtual", "Latency", "Load"])
@@ -120,10 +127,14 @@ def test_without_portaudio_the_demo_plays_its_scenes_and_saves_the_stems(no_port
     demo, loop, *stems = (read(tmp_path / "out" / f"{name}.wav") for name in names)
     assert_allclose(sum(stems), loop, atol=1e-5)
     assert len(demo) == seconds * 48000
-    # Scenes come by OSC, so when they land is not exact. The end of the take is well inside the second.
+    # Scenes come by OSC, so when they land is not exact. The end of the take is well inside the third.
     source = looped(loop, len(demo))
     assert_array_equal(demo[:48000], offline(source[:48000], 48000))
-    assert_allclose(demo[-4800:], offline(source, 48000, **SCENES[1].params)[-4800:], atol=1e-4)
+    assert_allclose(demo[-4800:], offline(source, 48000, **SCENES[2].params)[-4800:], atol=1e-4)
+    late = Engine(48000).latency / 48000
+    for start in 2.5, 3.0:  # kicks of the second bar, with no bass note under them
+        semitones = 12 * np.log2(tail_hz(demo, start + late) / tail_hz(loop, start))
+        assert semitones == pytest.approx(5, abs=0.1)
 
 
 @pytest.mark.parametrize("rate", [44100, 48000])

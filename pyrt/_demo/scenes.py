@@ -12,15 +12,18 @@ class Scene(NamedTuple):
     params: dict[str, float]
 
 
-def _mix(title: str, tone_db: float, transient_db: float, noise_db: float) -> Scene:
-    return Scene(title, {"tone_db": tone_db, "transient_db": transient_db, "noise_db": noise_db})
+def _scene(title: str, pitch: float, tone_db: float, transient_db: float, noise_db: float) -> Scene:
+    params = {"pitch": pitch, "tone_db": tone_db, "transient_db": transient_db, "noise_db": noise_db}
+    return Scene(title, params)
 
 
 SCENES = [
-    _mix("As it is", 0, 0, 0),
-    _mix("Tone alone", 0, -90, -90),
-    _mix("Transient alone", -90, 6, -90),
-    _mix("Noise alone", -90, -90, 12),
-    _mix("More click, no hiss", -1, 6, -24),
-    _mix("Soft and roomy", 0, -18, 9),
+    _scene("As it is", 0, 0, 0, 0),
+    _scene("Retuned from A to D", 5, 0, 0, 0),
+    _scene("Tone alone", 0, 0, -90, -90),
+    _scene("Transient alone", 0, -90, 6, -90),
+    _scene("Noise alone", 0, -90, -90, 12),
+    _scene("More click, no hiss", 0, -1, 6, -24),
+    _scene("Soft and roomy", 0, 0, -18, 9),
+    _scene("Down to F, and hard", -4, -1, 6, 0),
 ]

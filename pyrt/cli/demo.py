@@ -24,7 +24,7 @@ from pyrt.cli._live import add_device_flags, stop_requests
 from pyrt.cli._settings import check_usage, number
 
 _RESULT = "demo.wav"
-# Gains glide, so a scene is sent this far ahead of its bar, to be in place for the first kick.
+# Parameters glide, so a scene is sent this far ahead of its bar, to be in place for the first kick.
 _LEAD_SECONDS = 0.05
 
 
