@@ -1,4 +1,5 @@
 /* The audio thread's calls never reach the allocator, and constructors survive its failure. */
+#include "stream/stream.h"
 #include "support.h"
 #include <errno.h>
 #include <stdio.h>
@@ -104,6 +105,44 @@ static void the_engine_runs_without_the_allocator(void) {
     pyrt_engine_destroy(engine);
 }
 
+static void the_pitch_moves_without_the_allocator(void) {
+    const double pitches[] = {5, -12, 0, 0, 12}; /* twice zero, for the shift to come to rest */
+    pyrt_engine *engine = make_engine(ENGINE);
+    float *in = music(48000, CHANNELS, N), *out = floats(CHANNELS * N);
+    size_t delay = CHANNELS * pyrt_engine_latency(engine);
+    long before = allocator_calls();
+    for (int i = 0; i < COUNT(pitches); i++) {
+        pyrt_engine_set(engine, PYRT_PITCH, pitches[i]);
+        pyrt_engine_process(engine, in, out, N);
+    }
+    CHECK(allocator_calls() == before);
+    CHECK(error_db(out + delay, in, CHANNELS * N - delay) > -20); /* something did move */
+    pyrt_engine_destroy(engine);
+}
+
+/* The recording is not read until the end, so its ring overflows too. */
+static void the_streams_callback_runs_without_the_allocator(void) {
+    enum { ROOM = N / 4 };
+    float *in = music(48000, CHANNELS, N), *out = floats(CHANNELS * N);
+    for (int looping = 0; looping < 2; looping++) {
+        pyrt_engine *engine = make_engine(ENGINE);
+        pyrt_stream_config config = {CHANNELS, CHANNELS, looping ? in : NULL, N / 3, N - 100, ROOM};
+        pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);
+        long before = allocator_calls();
+        for (size_t done = 0, n; done < N; done += n) {
+            n = next_block(N - done);
+            pyrt_engine_set(engine, PYRT_PITCH, 12 - 24.0 * done / N);
+            pyrt_stream_callback(in + CHANNELS * done, out + CHANNELS * done, n, NULL, 0, stream);
+        }
+        pyrt_stream_stats stats = pyrt_stream_statistics(stream);
+        CHECK(pyrt_stream_finished(stream) && stats.peak > 0 && stats.unrecorded > 0);
+        CHECK(pyrt_stream_read(stream, out, N) > 0);
+        CHECK(allocator_calls() == before);
+        pyrt_stream_destroy(stream);
+        pyrt_engine_destroy(engine);
+    }
+}
+
 static void analysis_and_synthesis_run_without_the_allocator(void) {
     pyrt_analyzer *analyzer = make_analyzer(ANALYSIS);
     pyrt_atom atoms[N / FRAME * ATOMS * CHANNELS];
@@ -168,6 +207,8 @@ int main(void) {
     }
     RUN(the_watch_sees_the_core_and_the_c_library_allocate);
     FOR_EACH_METHOD(RUN_ON_EACH_SET(the_engine_runs_without_the_allocator));
+    RUN_ON_EACH_SET(the_pitch_moves_without_the_allocator);
+    RUN(the_streams_callback_runs_without_the_allocator);
     FOR_EACH_METHOD(RUN_ON_EACH_SET(analysis_and_synthesis_run_without_the_allocator));
     RUN_ON_EACH_SET(the_wavelet_transform_runs_without_the_allocator);
 #if defined(CAN_REFUSE)

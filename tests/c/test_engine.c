@@ -35,11 +35,15 @@ static rig make_rig(int index) {
     return r;
 }
 
+/* The pitch of the engines that remix. */
+static double semitones;
+
 /* Unequal gains, so that the output depends on the split. `out` holds the result of one call. */
 static rig make_remixed_rig(int index) {
     rig r = make_rig(index);
     pyrt_engine_set(r.engine, PYRT_TONE_DB, -6);
     pyrt_engine_set(r.engine, PYRT_TRANSIENT_DB, 6);
+    pyrt_engine_set(r.engine, PYRT_PITCH, semitones);
     pyrt_engine_process(r.engine, r.in, r.out, r.n);
     pyrt_engine_reset(r.engine);
     return r;
@@ -112,6 +116,38 @@ static void planar_buffers_give_the_same_bits_though_they_alias(void) {
     }
 }
 
+/* The music is played once for each of these. The repeats at zero let the shift come to rest. */
+static const struct {
+    double semitones, below_hz;
+} TURNS[] = {{12, 20000}, {-12, 20000}, {0.01, 20}, {0, 20000}, {0, 20000}, {7, 300}};
+
+static float *play_while_retuning(const rig *r, bool cut) {
+    float *out = floats(COUNT(TURNS) * r->count);
+    for (int k = 0; k < COUNT(TURNS); k++) {
+        pyrt_engine_set(r->engine, PYRT_PITCH, TURNS[k].semitones);
+        pyrt_engine_set(r->engine, PYRT_PITCH_BELOW_HZ, TURNS[k].below_hz);
+        if (k == 0)
+            pyrt_engine_reset(r->engine);
+        for (size_t done = 0, n; done < r->n; done += n) {
+            size_t at = done * r->channels;
+            n = cut ? next_block(r->n - done) : r->n;
+            pyrt_engine_process(r->engine, r->in + at, out + k * r->count + at, n);
+        }
+    }
+    return out;
+}
+
+static void a_moving_pitch_does_not_depend_on_the_blocks(void) {
+    for (int i = 0; i < COUNT(CONFIGS); i++) {
+        rig r = make_rig(i);
+        float *whole = play_while_retuning(&r, false);
+        CHECK(same(whole, play_while_retuning(&r, true), COUNT(TURNS) * r.count));
+        CHECK_BELOW(peak(whole, COUNT(TURNS) * r.count), 3 * peak(r.in, r.count));
+        CHECK(error_db(whole + r.delay, r.in, r.count - r.delay) > -20); /* something did move */
+        pyrt_engine_destroy(r.engine);
+    }
+}
+
 static void a_glide_does_not_depend_on_the_blocks(void) {
     rig r = make_rig(0);
     for (int param = 0; param < PYRT_PARAM_COUNT; param++) {
@@ -169,6 +205,7 @@ static void hard_signals_stay_finite_and_the_engine_recovers(void) {
     float *after = partials(config.sample_rate, 1, 2 * N), *out = floats(2 * N), *fresh = floats(2 * N);
     pyrt_engine *engine = make_engine(config);
     pyrt_engine_set(engine, PYRT_TONE_DB, 6);
+    pyrt_engine_set(engine, PYRT_PITCH, semitones);
     pyrt_engine_process(engine, after, fresh, 2 * N);
     for (int shape = 0; shape < SHAPES; shape++) {
         for (int i = 0; i < COUNT(levels); i++) {
@@ -178,7 +215,11 @@ static void hard_signals_stay_finite_and_the_engine_recovers(void) {
             CHECK_BELOW(peak(out, N), 10.0 * fmax(levels[i], FLT_MIN));
             pyrt_engine_process(engine, after, out, 2 * N);
             CHECK(all_finite(out, 2 * N));
-            CHECK_BELOW(error_db(out + 2 * N - LAST, fresh + 2 * N - LAST, LAST), -30);
+            const float *found = out + 2 * N - LAST, *expected = fresh + 2 * N - LAST;
+            if (semitones == 0)
+                CHECK_BELOW(error_db(found, expected, LAST), -30);
+            else /* a shifted partial's phase depends on its past */
+                CHECK_BELOW(fabs(peak(found, LAST) / peak(expected, LAST) - 1), 0.2);
             pyrt_meters meters = pyrt_engine_meters(engine);
             CHECK(isfinite(meters.tone) && isfinite(meters.transient) && isfinite(meters.noise));
         }
@@ -219,6 +260,22 @@ static void the_tone_of_clean_partials_is_that_of_plain_c(void) {
     CHECK_BELOW(error_db(tone, tone_of_partials(N), 2 * N), method_is_rough() ? -30 : -56);
 }
 
+static float *shifted_partials(size_t n) {
+    pyrt_engine *engine = make_engine(CONFIGS[0]);
+    float *x = partials(CONFIGS[0].sample_rate, 2, n);
+    pyrt_engine_set(engine, PYRT_PITCH, 4);
+    pyrt_engine_process(engine, x, x, n);
+    pyrt_engine_destroy(engine);
+    return x;
+}
+
+static void shifted_partials_are_those_of_plain_c(void) {
+    enum { N = 8192 };
+    float *shifted = shifted_partials(N);
+    force_set("plain");
+    CHECK_BELOW(error_db(shifted, shifted_partials(N), 2 * N), -40);
+}
+
 static void a_wrong_setting_is_named(void) {
     const struct {
         pyrt_config config;
@@ -256,5 +313,14 @@ int main(void) {
     FOR_EACH_METHOD(RUN(both_ends_of_every_parameter_clamp_and_run));
     FOR_EACH_METHOD(RUN_ON_EACH_SET(the_tone_of_clean_partials_is_that_of_plain_c));
     RUN(a_wrong_setting_is_named);
+
+    FOR_EACH_METHOD(RUN(a_moving_pitch_does_not_depend_on_the_blocks));
+    RUN_ON_EACH_SET(shifted_partials_are_those_of_plain_c);
+    semitones = 5;
+    RUN_ON_EACH_SET(blocks_in_place_after_a_reset_give_the_same_bits);
+    RUN(planar_buffers_give_the_same_bits_though_they_alias);
+    RUN_ON_EACH_SET(a_sample_that_is_not_finite_counts_as_silence);
+    RUN_ON_EACH_SET(silence_gives_silence);
+    RUN_ON_EACH_SET(hard_signals_stay_finite_and_the_engine_recovers);
     return exit_status();
 }

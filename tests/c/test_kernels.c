@@ -86,13 +86,74 @@ static void powers_and_peaks_agree(void) {
     }
 }
 
+static void products_and_rotations_agree(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *a = padded_noise(n), *b = padded_noise(n), *c = padded_noise(n), *d = padded_noise(n);
+        float *turns = padded_noise(n), *cross[2][2], *turned[2][2];
+        for (int j = 0; j < n; j++)
+            turns[j] *= 5;
+        for (int i = 0; i < 2; i++) {
+            const struct pyrt_spectrum_kernels *spectrum = kernels(i)->spectrum;
+            for (int part = 0; part < 2; part++)
+                cross[i][part] = padded_noise(n), turned[i][part] = padded_noise(n);
+            spectrum->cross(a, b, c, d, cross[i][0], cross[i][1], n, false);
+            spectrum->cross(c, a, b, d, cross[i][0], cross[i][1], n, true);
+            spectrum->rotate(a, b, turns, turned[i][0], turned[i][1], n);
+        }
+        for (int part = 0; part < 2; part++) {
+            CHECK_BELOW(error_db(cross[0][part], cross[1][part], n), ROUNDING_DB);
+            CHECK_BELOW(error_db(turned[0][part], turned[1][part], n), ROUNDING_DB);
+        }
+    }
+}
+
+static void a_fill_covers_its_bins_and_none_before(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k], filled = 0;
+        name_case("length %d", n);
+        float *re = padded_noise(n), *im = padded_copy(re, n), before = re[-1];
+        kernels(0)->spectrum->fill(2, -3, re, im, n);
+        for (int i = 0; i < n; i++)
+            filled += re[i] == 2 && im[i] == -3;
+        CHECK(filled == n && re[-1] == before && im[-1] == before);
+    }
+}
+
+/* One run of the noise is a quieter copy of the last, so the best match is known. */
+static void the_best_match_is_a_planted_copy(void) {
+    enum { PLACES = 256, LONGEST_RUN = 203, OWN = PLACES + LONGEST_RUN, N = OWN + LONGEST_RUN };
+    const int places[] = {0, 7, 8, 101, PLACES - 1}, lengths[] = {64, 97, LONGEST_RUN};
+    for (int k = 0; k < COUNT(places) * COUNT(lengths); k++) {
+        int place = places[k % COUNT(places)], length = lengths[k / COUNT(places)];
+        name_case("place %d, length %d", place, length);
+        float *x = noise(N), *energy = powers(N), *products = floats(PLACES), likeness[2];
+        for (int j = 0; j < length; j++)
+            x[place + j] = 0.8f * x[OWN + j];
+        for (int j = 0; j < N; j++)
+            energy[j] = x[j] * x[j];
+        for (int at = 0; at < PLACES; at++)
+            for (int j = 0; j < length; j++)
+                products[at] += x[at + j] * x[OWN + j];
+        for (int i = 0; i < 2; i++)
+            CHECK(kernels(i)->spectrum->best_match(products, energy, length, OWN, PLACES, likeness + i) ==
+                  place);
+        CHECK(likeness[0] > 0.8f && likeness[0] <= 1); /* short of 1 by the energy of eight more samples */
+        CHECK_BELOW(error_db(likeness, likeness + 1, 1), ROUNDING_DB);
+    }
+}
+
 static void bands_agree(void) {
     enum { BANDS = 5 };
     for (int width = 8; width <= 64; width += 8) {
         name_case("width %d", width);
-        float *power = powers(BANDS * width), mean[2][BANDS], top[2][BANDS];
+        float *power = powers(BANDS * width), mean[2][BANDS], top[2][BANDS], total[BANDS];
         for (int i = 0; i < 2; i++)
             kernels(i)->spectrum->bands(power, width, BANDS, mean[i], top[i]);
+        kernels(1)->spectrum->totals(power, width, BANDS, total);
+        kernels(0)->spectrum->totals(power, width, BANDS, power);
+        CHECK_BELOW(error_db(power, total, BANDS), ROUNDING_DB);
         CHECK_BELOW(error_db(mean[0], mean[1], BANDS), -80); /* the logarithms are summed as large floats */
         CHECK(same(top[0], top[1], BANDS));
     }
@@ -141,6 +202,9 @@ static void energies_and_gains_agree(void) {
 int main(void) {
     RUN_ON_EACH_SET(atoms_agree);
     RUN_ON_EACH_SET(powers_and_peaks_agree);
+    RUN_ON_EACH_SET(products_and_rotations_agree);
+    RUN_ON_EACH_SET(a_fill_covers_its_bins_and_none_before);
+    RUN_ON_EACH_SET(the_best_match_is_a_planted_copy);
     RUN_ON_EACH_SET(bands_agree);
     RUN_ON_EACH_SET(table_matches_agree);
     RUN_ON_EACH_SET(lobes_agree);
