@@ -106,6 +106,23 @@ void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float
 void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *transient, float *noise,
                        size_t n);
 
+/* ---- Stretching ---- */
+
+typedef struct pyrt_stretcher pyrt_stretcher;
+
+/* [main] `factor` is the new length over the old: 0.25 to 4. `params` holds a value for each live parameter,
+   or is NULL for the defaults. NULL on failure. */
+pyrt_stretcher *pyrt_stretcher_create(const pyrt_config *config, double factor, const double *params,
+                                      pyrt_error *error);
+void pyrt_stretcher_destroy(pyrt_stretcher *self);
+/* [any] The most samples of each channel that processing n can give. Finishing gives no more than for n = 0.
+ */
+size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n);
+/* [audio] Take the sound's next n samples. Returns how many of the output were written. */
+size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, float *out);
+/* [audio] End the sound, and write the rest: its length times the factor in all, rounded. */
+size_t pyrt_stretcher_finish(pyrt_stretcher *self, float *out);
+
 /* ---- Atoms ---- */
 
 /* With t = (n - (length - 1) / 2) / length and alpha = amp_change * ln(10) / 20:

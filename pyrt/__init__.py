@@ -5,7 +5,19 @@ from pyrt._engine import Engine
 from pyrt._live import Stream
 from pyrt._model import Model
 from pyrt._offline import Stems, render, split
+from pyrt._stretch import stretch
 from pyrt._uwt import SegUWT
 
-__all__ = ["Engine", "Model", "SegUWT", "Stems", "Stream", "__version__", "analyze", "render", "split"]
+__all__ = [
+    "Engine",
+    "Model",
+    "SegUWT",
+    "Stems",
+    "Stream",
+    "__version__",
+    "analyze",
+    "render",
+    "split",
+    "stretch",
+]
 __version__ = "0.1.0"

@@ -25,41 +25,51 @@ class Stems(NamedTuple):
 def render(audio: ArrayLike, rate: float, **settings: Any) -> Samples:
     """What an `Engine` with these settings makes of `audio`, lined up with it and of the same shape."""
     samples = as_samples(audio)
-    engine = _engine_for(samples, rate, settings)
-    (out,) = _whole(lambda block: engine.process(block)[np.newaxis], 1, engine, samples)
-    return out
+    engine = engine_for(samples, rate, settings)
+    return gathered(rendered(engine, blocks_of(samples)), len(samples), engine.channels).reshape(
+        samples.shape
+    )
 
 
 def split(audio: ArrayLike, rate: float, **settings: Any) -> Stems:
     """Tone, transient and noise, lined up with `audio`. They come before the mixer, so no gain applies."""
     samples = as_samples(audio)
-    engine = _engine_for(samples, rate, settings)
-    return Stems(*_whole(engine._split, len(Stems._fields), engine, samples))
+    engine = engine_for(samples, rate, settings)
+    stems = gathered(aligned(engine._split, engine, blocks_of(samples)), 3, len(samples), engine.channels)
+    return Stems(*stems.reshape(3, *samples.shape))
+
+
+def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
+    return aligned(engine.process, engine, blocks)
 
 
 def aligned(
     step: Callable[[Samples], Samples], engine: Engine, blocks: Iterable[Samples]
 ) -> Iterator[Samples]:
-    """What `step` makes of a stream, one latency earlier. It maps (n, channels) to (outputs, n, channels)."""
+    """What `step` makes of a stream, one latency earlier. It maps (n, channels) to (..., n, channels)."""
     early = engine.latency
     for block in chain(blocks, [np.zeros((engine.latency, engine.channels), np.float32)]):
-        yield step(block)[:, early:]
+        yield step(block)[..., early:, :]
         early = max(early - len(block), 0)
 
 
-def _whole(
-    step: Callable[[Samples], Samples], outputs: int, engine: Engine, samples: Samples
-) -> list[Samples]:
-    columns = samples.reshape(len(samples), engine.channels)
-    out = np.empty((outputs, *columns.shape), np.float32)
+def blocks_of(samples: Samples) -> Iterator[Samples]:
+    """Views of shape (n, channels)."""
+    columns = samples.reshape(len(samples), channel_count(samples))
+    return (columns[start : start + BLOCK] for start in range(0, len(columns), BLOCK))
+
+
+def gathered(blocks: Iterable[Samples], *shape: int) -> Samples:
+    """Blocks of shape (..., n, channels) in one array of the shape that they are known to fill."""
+    out = np.empty(shape, np.float32)
     done = 0
-    for piece in aligned(step, engine, (columns[i : i + BLOCK] for i in range(0, len(columns), BLOCK))):
-        out[:, done : done + piece.shape[1]] = piece
-        done += piece.shape[1]
-    return list(out.reshape(outputs, *samples.shape))
+    for block in blocks:
+        out[..., done : done + block.shape[-2], :] = block
+        done += block.shape[-2]
+    return out
 
 
-def _engine_for(samples: Samples, rate: float, settings: dict[str, Any]) -> Engine:
+def engine_for(samples: Samples, rate: float, settings: dict[str, Any]) -> Engine:
     channels = channel_count(samples)
     if settings.pop("channels", channels) != channels:
         raise ValueError(f"channels comes from the audio, which has {channels}")

@@ -1,13 +1,11 @@
 /* The engine: takes blocks of any length and parameters from any thread, and drives the stages. */
 #include "base/float_mode.h"
 #include "base/samples.h"
+#include "engine/config.h"
 #include "engine/meters.h"
 #include "engine/mixer.h"
 #include "pitch/retuner.h"
 #include <stdio.h>
-
-static const double DEFAULT_FRAME_SECONDS = 0.022;
-static const char DEFAULT_WAVELET[] = "bior2.2";
 
 _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "parameters must be lock-free");
 
@@ -25,24 +23,9 @@ struct pyrt_engine {
     pyrt_stem_meters meters;
 };
 
-static bool complete_config(pyrt_config *config, pyrt_error *error) {
-    if (!pyrt_check_range(error, "sample_rate", config->sample_rate, 8000, 192000) ||
-        !pyrt_check_range(error, "channels", config->channels, 1, PYRT_MAX_CHANNELS))
-        return false;
-    if (!config->frame) /* between two powers of two, the upper is nearer from 3/4 of it */
-        config->frame = pyrt_next_pow2((int)(config->sample_rate * DEFAULT_FRAME_SECONDS * 2 / 3));
-    if (config->frame < 128 || config->frame > 8192 || config->frame & (config->frame - 1))
-        return pyrt_fail(error, "frame must be a power of two from 128 to 8192, not %d", config->frame);
-    if (!config->wavelet)
-        config->wavelet = DEFAULT_WAVELET;
-    if (!config->levels) /* the coarsest band ends near 1.5 kHz at any rate */
-        config->levels = (int)lround(log2(config->sample_rate / 3000));
-    return pyrt_check_range(error, "levels", config->levels, 1, 10);
-}
-
 static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *error) {
     self->config = *config;
-    if (!(self->kernels = pyrt_kernels_find(NULL, error)) || !complete_config(&self->config, error))
+    if (!(self->kernels = pyrt_kernels_find(NULL, error)) || !pyrt_config_complete(&self->config, error))
         return false;
     pyrt_retuner_init(&self->retuner, &self->arena, self->kernels, &self->config,
                       pyrt_seams_guard(config->sample_rate, self->config.frame));

@@ -42,10 +42,11 @@ static void make_window(pyrt_shifter *self, pyrt_arena *arena) {
     self->window_energy = energy + reach;
 }
 
+int pyrt_shifter_reach(double sample_rate) { return (int)(sample_rate * REACH_SECONDS); }
+
 void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                        int channels) {
-    const int reach = (int)(sample_rate * REACH_SECONDS), size = pyrt_next_pow2(2 * reach),
-              bins = size / 2 + 1;
+    const int reach = pyrt_shifter_reach(sample_rate), size = pyrt_next_pow2(2 * reach), bins = size / 2 + 1;
     *self = (pyrt_shifter){.kernels = kernels,
                            .channels = channels,
                            .size = size,
@@ -118,7 +119,7 @@ void pyrt_shifter_listen(pyrt_shifter *self, float *const *x) {
         self->kernels->spectrum->power(self->re[channel], self->im[channel], power, self->size / 2 + 1,
                                        channel > 0);
     }
-    self->excluding = false;
+    self->excluding = self->separated = false;
     weigh_bands(self, NULL, 1);
 }
 
@@ -136,6 +137,25 @@ void pyrt_shifter_exclude(pyrt_shifter *self, float *const *x, int start, int kn
     self->kernels->spectrum->totals(excluded, BAND, self->bands, excluded);
     self->excluding = true;
     weigh_bands(self, excluded, (energy[known] - energy[start]) / (energy[end] - energy[start]));
+}
+
+void pyrt_shifter_separate(pyrt_shifter *self, float *dropped) {
+    for (int channel = 0; channel < self->channels; channel++) {
+        float *restrict re = self->re[channel], *restrict im = self->im[channel];
+        const float *tone_re = self->tone_re[channel], *tone_im = self->tone_im[channel];
+        for (int band = 0; band < self->bands; band++) {
+            const float share = self->share[band];
+            for (int bin = band * BAND; bin < (band + 1) * BAND; bin++) {
+                re[bin] = tone_re[bin] + share * (re[bin] - tone_re[bin]);
+                im[bin] = tone_im[bin] + share * (im[bin] - tone_im[bin]);
+            }
+        }
+        self->kernels->spectrum->power(re, im, self->power, self->size / 2 + 1, channel > 0);
+    }
+    for (int band = 0; band < self->bands; band++)
+        dropped[band] = sqrtf(pyrt_maxf(1 - self->share[band] * self->share[band], 0));
+    self->excluding = false, self->separated = true;
+    weigh_bands(self, NULL, 1);
 }
 
 static float share_of(const pyrt_shifter *self, int partial) {
@@ -202,10 +222,8 @@ static void find_partials(pyrt_shifter *self, double always_hz) {
 static float fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
 
 void pyrt_shifter_plan(pyrt_shifter *self, const pyrt_segment *segment) {
-    const bool stretching =
-        segment->before != segment->before_source || segment->after != segment->after_source;
     const double per_bin = 1.0 / self->size, length = segment->before + segment->after;
-    const float unwinding = stretching ? 0 : (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
+    const float unwinding = segment->stretch ? 0 : (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
     find_partials(self, segment->thorough ? THOROUGH_HZ : ALWAYS_HZ);
     const int count = self->partials;
     float *second_half = self->samples;
@@ -247,7 +265,7 @@ static int move(pyrt_shifter *self, const float *x_re, const float *x_im, int pa
     const float below = part * (part - 1) / 2, level = 1 - part * part, above = part * (part + 1) / 2;
     const float turn_re = share * self->centre_re[partial], turn_im = share * self->centre_im[partial];
     float *re = self->moved_re, *im = self->moved_im;
-    for (int bin = from; bin < to; bin++)
+    for (int bin = from; !self->separated && bin < to; bin++)
         re[bin] -= share * x_re[bin], im[bin] -= share * x_im[bin];
     const int end = pyrt_min(to, self->size / 2 - whole);
     if (end <= from)

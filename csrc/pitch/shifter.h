@@ -27,7 +27,7 @@ typedef struct {
     bool *followed; /* for each partial: false for a stretch of the spectrum that was not divided */
     float *shift, *angle, *start_re, *start_im, *centre_re, *centre_im, *end_re,
         *end_im; /* for each partial */
-    bool excluding;
+    bool excluding, separated;
 } pyrt_shifter;
 
 typedef struct {
@@ -38,8 +38,10 @@ typedef struct {
     double before_source, after_source; /* the same in the source; they differ only in a stretch */
     bool onset;                         /* whatever is new in this segment starts with no turn */
     bool thorough;                      /* follow more of the excluded partials */
+    bool stretch; /* a partial that stays keeps its turn, which is what holds its phase together */
 } pyrt_segment;
 
+int pyrt_shifter_reach(double sample_rate);
 /* [main] */
 void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                        int channels);
@@ -51,8 +53,12 @@ void pyrt_shifter_listen(pyrt_shifter *self, float *const *x);
    zero elsewhere; the sound lasts until `end`. Bands that it fills are taken to stay so. May be repeated,
    with more of it known, before rendering again. */
 void pyrt_shifter_exclude(pyrt_shifter *self, float *const *x, int start, int known, int end);
+/* Take what is excluded back where its band is mostly tone, and drop it elsewhere. For each band, `dropped`
+   gets the gain that would restore the lost power. */
+void pyrt_shifter_separate(pyrt_shifter *self, float *dropped);
 void pyrt_shifter_plan(pyrt_shifter *self, const pyrt_segment *segment);
-/* What the shift adds to the sound from `from` up to `to`, counted from the centre. */
+/* What the shift adds to the sound from `from` up to `to`, counted from the centre. After separating, the
+ * shifted sound itself. */
 void pyrt_shifter_render(pyrt_shifter *self, int from, int to, float *const *out);
 
 #endif

@@ -19,6 +19,7 @@ COMMANDS = {
     "devices": "List the audio devices",
     "render": "Process an audio file",
     "split": "Write a file's tone, transient and noise",
+    "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
     "analyze": "Fit atoms to a file and say how well they describe it",
 }
 

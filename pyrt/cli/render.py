@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from pyrt._atomic import check_target
-from pyrt._files import container_for, naming, read_audio, sample_format, write_audio
+from pyrt._files import container_for, describe, naming, read_audio, write_audio
 from pyrt._offline import render
 from pyrt.cli._settings import add_settings, check_usage, settings_from
 
@@ -22,5 +22,5 @@ def run(args: argparse.Namespace) -> int:
     samples, rate = read_audio(args.input)
     with naming(args.input):
         out = render(samples, rate, **settings)
-    write_audio(args.output, out, rate, sample_format(args.input))
+    write_audio(args.output, out, rate, describe(args.input).subtype)
     return 0

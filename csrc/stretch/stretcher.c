@@ -1,0 +1,160 @@
+/* The stretcher: splits the source as the engine does, and plays a grain whenever enough of it is known. */
+#include "base/float_mode.h"
+#include "base/samples.h"
+#include "engine/config.h"
+#include "engine/mixer.h"
+#include "engine/splitter.h"
+#include "stretch/clicks.h"
+#include "stretch/voice.h"
+#include <string.h>
+
+struct pyrt_stretcher {
+    pyrt_arena arena;
+    pyrt_splitter splitter;
+    pyrt_timeline timeline;
+    pyrt_clicks clicks;
+    pyrt_voice voices[2]; /* the second is the dry sound, where its pitch differs */
+    int voice_count, atoms;
+    float sensitivity, transient_gain;
+    float *grain[PYRT_MAX_CHANNELS];
+    int64_t written;
+};
+
+static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels, const double *params) {
+    pyrt_mixer mixer = {0};
+    pyrt_mixer_aim(&mixer, params, true);
+    const double noise = mixer.weight[PYRT_MIX_INPUT], tone = noise + mixer.weight[PYRT_MIX_TONE];
+    const double dry = tone - mixer.weight[PYRT_MIX_RETUNING];
+    const bool shifted = params[PYRT_PITCH] != 0 && mixer.weight[PYRT_MIX_RETUNING] > 0;
+    const double apart = shifted && params[PYRT_MIX] < 1 ? dry : 0;
+    const pyrt_voicing voicings[] = {{(float)(tone - apart), (float)(noise - apart),
+                                      shifted ? exp2(params[PYRT_PITCH] / 12) : 1,
+                                      params[PYRT_PITCH_BELOW_HZ]},
+                                     {(float)apart, (float)apart, 1, 0}};
+    self->transient_gain = (float)(noise + mixer.weight[PYRT_MIX_TRANSIENT]);
+    self->voice_count = apart > 0 ? 2 : 1;
+    for (int i = 0; i < self->voice_count; i++)
+        pyrt_voice_init(self->voices + i, &self->arena, kernels, self->splitter.channels, &self->timeline,
+                        voicings[i]);
+}
+
+static bool build(pyrt_stretcher *self, pyrt_config config, double factor, const double *given,
+                  pyrt_error *error) {
+    const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
+    if (!kernels || !pyrt_config_complete(&config, error) ||
+        !pyrt_check_range(error, "factor", factor, 0.25, 4))
+        return false;
+    double params[PYRT_PARAM_COUNT];
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++)
+        params[param] = given && !isnan(given[param]) ? pyrt_param_clamp(param, given[param])
+                                                      : pyrt_param_describe(param)->initial;
+    self->atoms = (int)params[PYRT_ATOMS], self->sensitivity = (float)params[PYRT_SENSITIVITY];
+    const int sight = pyrt_shifter_reach(config.sample_rate);
+    pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
+                       pyrt_seams_guard(config.sample_rate, config.frame), sight);
+    if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * sight, error))
+        return false;
+    pyrt_clicks_init(&self->clicks, &self->arena, &self->timeline, config.channels);
+    make_voices(self, kernels, params);
+    for (int channel = 0; channel < config.channels; channel++)
+        self->grain[channel] = PYRT_TAKE(&self->arena, float, pyrt_timeline_longest(&self->timeline));
+    if (self->arena.failed)
+        return pyrt_fail_memory(error);
+    pyrt_splitter_reset(&self->splitter);
+    return true;
+}
+
+pyrt_stretcher *pyrt_stretcher_create(const pyrt_config *config, double factor, const double *params,
+                                      pyrt_error *error) {
+    pyrt_arena arena = {0};
+    pyrt_stretcher *self = PYRT_TAKE(&arena, pyrt_stretcher, 1);
+    if (!self)
+        return pyrt_fail_memory(error);
+    self->arena = arena;
+    if (build(self, *config, factor, params, error))
+        return self;
+    pyrt_stretcher_destroy(self);
+    return NULL;
+}
+
+void pyrt_stretcher_destroy(pyrt_stretcher *self) {
+    if (self)
+        pyrt_arena_free(&self->arena);
+}
+
+size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
+    const int held = self->splitter.latency + self->splitter.frame + 3 * self->timeline.sight;
+    return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.sight;
+}
+
+/* Returns how many samples of the grain lie between the output's two ends. */
+static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
+    const pyrt_splitter *splitter = &self->splitter;
+    const pyrt_grain grain = pyrt_timeline_advance(&self->timeline, &splitter->onsets);
+    const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = splitter->channels;
+    const int64_t index = grain.source - splitter->origin;
+    pyrt_lines lines;
+    for (int channel = 0; channel < channels; channel++) {
+        lines.input[channel] = splitter->input[channel] + index;
+        lines.tone[channel] = splitter->tone[channel] + index;
+        lines.transient[channel] = splitter->transient[channel] + index;
+        memset(self->grain[channel], 0, (size_t)n * sizeof(float));
+    }
+    for (int i = 0; i < self->voice_count; i++)
+        pyrt_voice_play(self->voices + i, &self->timeline, &grain, &lines, self->grain);
+    pyrt_clicks_place(&self->clicks, &self->timeline, &splitter->onsets, &grain, lines.transient);
+    pyrt_clicks_take(&self->clicks, grain.begin, n, self->transient_gain, self->grain);
+    size_t count = 0;
+    for (; self->written < grain.begin + n && self->written < length; self->written++, count++)
+        for (int channel = 0; channel < channels; channel++)
+            *out++ = self->grain[channel][self->written - grain.begin];
+    return count;
+}
+
+/* Split the full frame, and play the grains that it brings into sight. */
+static size_t turn(pyrt_stretcher *self, int64_t length, float *out) {
+    pyrt_splitter *splitter = &self->splitter;
+    const pyrt_timeline *timeline = &self->timeline;
+    pyrt_splitter_turn(splitter, self->atoms, self->sensitivity);
+    /* A hit's first grain is centred a little after its onset. */
+    const int64_t known = splitter->origin + splitter->frame - splitter->latency - timeline->sight / 4;
+    size_t count = 0;
+    while (self->written < length && timeline->next.source + timeline->sight <= known)
+        count += play_grain(self, length, out + count * (size_t)splitter->channels);
+    return count;
+}
+
+size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, float *out) {
+    pyrt_splitter *splitter = &self->splitter;
+    const size_t channels = (size_t)splitter->channels;
+    const uint64_t mode = pyrt_flush_denormals();
+    size_t count = 0;
+    while (n && self->timeline.end == INT64_MAX) {
+        const size_t room = (size_t)(splitter->frame - splitter->fill), taken = n < room ? n : room;
+        for (size_t channel = 0; channel < channels; channel++)
+            pyrt_take_samples(splitter->input[channel] + splitter->fill, in + channel, channels, (int)taken);
+        in += taken * channels, n -= taken;
+        splitter->fill += (int)taken;
+        if (splitter->fill == splitter->frame)
+            count += turn(self, INT64_MAX, out + count * channels);
+    }
+    pyrt_set_float_mode(mode);
+    return count;
+}
+
+size_t pyrt_stretcher_finish(pyrt_stretcher *self, float *out) {
+    pyrt_splitter *splitter = &self->splitter;
+    if (self->timeline.end == INT64_MAX)
+        self->timeline.end = splitter->origin + splitter->fill;
+    const int64_t length = pyrt_timeline_scale(&self->timeline, self->timeline.end);
+    const uint64_t mode = pyrt_flush_denormals();
+    size_t count = 0;
+    while (self->written < length) {
+        for (int channel = 0; channel < splitter->channels; channel++)
+            memset(splitter->input[channel] + splitter->fill, 0,
+                   (size_t)(splitter->frame - splitter->fill) * sizeof(float));
+        count += turn(self, length, out + count * (size_t)splitter->channels);
+    }
+    pyrt_set_float_mode(mode);
+    return count;
+}

@@ -1,0 +1,42 @@
+/* Which moment of the source each stretch of the output is made from.
+
+   An onset lands at its scaled time. The attack behind it runs at its own speed, and the sound then catches
+   up with the scaled time. The output is cut into overlapping segments, counted from the last onset. */
+#ifndef PYRT_TIMELINE_H
+#define PYRT_TIMELINE_H
+
+#include "analysis/onsets.h"
+
+typedef struct {
+    int64_t begin, centre, finish; /* in the output */
+    int rise, fall;                /* samples shared with the last segment and with the next */
+    int64_t source;                /* of the centre */
+    int64_t onset, limit;          /* in the source: this hit's start, and where it must not be read past */
+    double before, after, before_source, after_source; /* from the centre to the two hand-overs */
+    bool first, last;                                  /* of its hit */
+    bool attack, young;
+} pyrt_grain;
+
+typedef struct {
+    double factor, sample_rate;
+    int fade;      /* of one hit into the next, just ahead of its onset */
+    int sight;     /* how far ahead of a grain the source is known */
+    int64_t end;   /* of the source; INT64_MAX until it is known */
+    double attack; /* samples of this hit that keep their speed */
+    double handover, handover_source;
+    pyrt_grain next; /* all that is known of it before it is planned */
+} pyrt_timeline;
+
+/* The output starts a little before time 0. */
+void pyrt_timeline_init(pyrt_timeline *self, double sample_rate, double factor, int fade, int sight);
+/* The most samples from a grain's beginning to its finish. */
+int pyrt_timeline_longest(const pyrt_timeline *self);
+/* The most samples of a hit that keep their speed. */
+double pyrt_timeline_attack(const pyrt_timeline *self);
+int64_t pyrt_timeline_scale(const pyrt_timeline *self, int64_t source);
+/* The source of an output time within the present hit. */
+int64_t pyrt_timeline_source(const pyrt_timeline *self, const pyrt_grain *grain, int64_t time);
+/* The next grain. The onsets must be known up to next.source + sight. */
+pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets);
+
+#endif
