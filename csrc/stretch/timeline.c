@@ -38,11 +38,14 @@ int64_t pyrt_timeline_source(const pyrt_timeline *self, const pyrt_grain *grain,
     return source < grain->limit ? source : grain->limit;
 }
 
-/* The next onset in sight that leaves room for two fades, or INT64_MAX. */
+/* The next onset in sight, or INT64_MAX. Of two with no room for their fades, the later is the far louder. */
 static int64_t coming_onset(const pyrt_timeline *self, const pyrt_onsets *onsets) {
     const int64_t room = (int64_t)(2 * self->fade / fmin(self->factor, 1)) + 4;
-    const int64_t onset = pyrt_onsets_after(onsets, self->next.onset + room);
-    return onset <= self->next.source + self->sight && onset < self->end - room ? onset : INT64_MAX;
+    const int64_t horizon = self->next.source + self->sight;
+    int64_t onset = pyrt_onsets_after(onsets, self->next.onset + room);
+    while (onset <= horizon && pyrt_onsets_after(onsets, onset) <= onset + room)
+        onset = pyrt_onsets_after(onsets, onset);
+    return onset <= horizon && onset < self->end - room ? onset : INT64_MAX;
 }
 
 pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets) {
