@@ -13,7 +13,7 @@ CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt p
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
-.PHONY: bench-quality demo install test test-python test-c test-sanitized lint format clean
+.PHONY: bench-quality bench-retune demo install test test-python test-c test-sanitized lint format clean
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -36,6 +36,9 @@ test-c test-sanitized: $(VENV)/has-build
 
 bench-quality: install $(VENV)/has-bench
 	$(PY) -m bench.quality $(ARGS)
+
+bench-retune: install $(VENV)/has-bench
+	$(PY) -m bench.retune $(ARGS)
 
 lint: $(VENV)/has-run $(VENV)/has-plot $(VENV)/has-lint
 	$(PY) -m ruff check

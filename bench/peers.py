@@ -1,5 +1,7 @@
 """The libraries that pyrt is measured beside. Each is imported on use, since a benchmark needs only some."""
 
+from typing import Any
+
 import numpy as np
 
 from bench.samples import Signal
@@ -53,3 +55,74 @@ def hpss_tuned(x: Signal) -> tuple[Signal, Signal, Signal]:
     tone = hpss(x, n_fft=1024, kernel_size=(5, 129), margin=4.0)[0]
     transient = hpss(x - tone, n_fft=128, kernel_size=(31, 17), margin=4.0)[1]
     return tone, transient, x - tone - transient
+
+
+# Silence around a shifter's input, so that no peer is judged on the edges of a file.
+_MARGIN = 16000
+_BLOCK = 512
+
+
+def _trimmed(y: Signal, skip: int, length: int) -> Signal:
+    return np.pad(y, (0, length))[skip : skip + length]
+
+
+def _rubber_band(rate: int, live: bool, semitones: float = 0, factor: float = 1) -> Any:
+    from pylibrb import Option, RubberBandStretcher
+
+    shifter = RubberBandStretcher(
+        sample_rate=rate,
+        channels=1,
+        options=Option.ENGINE_FINER | (Option.PROCESS_REALTIME if live else Option.PROCESS_OFFLINE),
+        initial_time_ratio=factor,
+        initial_pitch_scale=2 ** (semitones / 12),
+    )
+    shifter.set_max_process_size(_BLOCK)
+    return shifter
+
+
+def _feed(shifter: Any, x: Signal) -> Signal:
+    out = []
+    for start in range(0, len(x), _BLOCK):
+        shifter.process(x[np.newaxis, start : start + _BLOCK], final=start + _BLOCK >= len(x))
+        out.append(shifter.retrieve_available()[0])
+    return np.concatenate(out)
+
+
+def rubber_band_shift(x: Signal, rate: int, semitones: float) -> Signal:
+    """The R3 engine in real-time mode, primed and trimmed by the amounts that it asks for."""
+    shifter = _rubber_band(rate, live=True, semitones=semitones)
+    y = _feed(shifter, np.pad(x, (shifter.get_preferred_start_pad(), _MARGIN)).astype(np.float32))
+    return _trimmed(y, shifter.get_start_delay(), len(x))
+
+
+def rubber_band_latency(rate: int, semitones: float) -> int:
+    return _rubber_band(rate, live=True, semitones=semitones).get_start_delay()
+
+
+def rubber_band_stretch(x: Signal, rate: int, factor: float) -> Signal:
+    """The R3 engine in offline mode, which studies the whole input first."""
+    shifter, padded = _rubber_band(rate, live=False, factor=factor), np.pad(x, _MARGIN).astype(np.float32)
+    shifter.study(padded[np.newaxis], final=True)
+    return _trimmed(_feed(shifter, padded), round(_MARGIN * factor), round(len(x) * factor))
+
+
+def _signalsmith(rate: int) -> Any:
+    from python_stretch import Signalsmith
+
+    shifter = Signalsmith.Stretch()
+    shifter.preset(1, rate)
+    return shifter
+
+
+def signalsmith(x: Signal, rate: int, semitones: float = 0, factor: float = 1) -> Signal:
+    """Signalsmith Stretch at its default preset. The binding takes out the latency."""
+    shifter = _signalsmith(rate)
+    shifter.setTransposeSemitones(semitones)
+    shifter.timeFactor = 1 / factor
+    y = shifter.process(np.pad(x, _MARGIN).astype(np.float32)[np.newaxis])[0]
+    return _trimmed(y, round(_MARGIN * factor), round(len(x) * factor))
+
+
+def signalsmith_latency(rate: int) -> int:
+    shifter = _signalsmith(rate)
+    return shifter.inputLatency() + shifter.outputLatency()

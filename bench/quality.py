@@ -1,6 +1,5 @@
 """How few atoms describe a recording, and whether each stem holds what its name says."""
 
-import argparse
 from functools import partial
 from pathlib import Path
 
@@ -83,17 +82,5 @@ TABLES = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=TABLES, action="append", help="Make this table alone")
-    samples.add_folder_argument(parser)
-    tables.add_write_argument(parser)
-    args = parser.parse_args()
-    for name in args.only or TABLES:
-        caption, measure = TABLES[name]
-        page = tables.DOCS / "quality.md" if args.write else None
-        tables.report(name, f"{caption}:\n\n{measure(args.samples)}", page)
-
-
 if __name__ == "__main__":
-    main()
+    tables.main(__doc__, TABLES, "quality.md")

@@ -1,8 +1,10 @@
 """Markdown tables, printed and kept in the docs."""
 
 import argparse
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+
+from bench import samples
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -32,3 +34,15 @@ def report(name: str, text: str, page: Path | None) -> None:
         if not closing:
             raise SystemExit(f"{page} lacks the markers <!-- {name} --> and <!-- /{name} -->")
         page.write_text(f"{before}{opening}\n\n{text}\n\n{closing}{after}", encoding="utf-8")
+
+
+def main(description: str, makers: Mapping[str, tuple[str, Callable[[Path], str]]], page: str) -> None:
+    """The command line of a page's tables. Each has a caption, and is made from the folder of samples."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", choices=makers, action="append", help="Make this table alone")
+    samples.add_folder_argument(parser)
+    add_write_argument(parser)
+    args = parser.parse_args()
+    for name in args.only or makers:
+        caption, measure = makers[name]
+        report(name, f"{caption}:\n\n{measure(args.samples)}", DOCS / page if args.write else None)

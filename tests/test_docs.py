@@ -14,6 +14,7 @@ from support import ROOT, kick_and_bass
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+PITCH = (ROOT / "docs" / "pitch.md").read_text(encoding="utf-8")
 
 
 def examples(page, language):
@@ -41,7 +42,7 @@ def test_the_readme_lists_every_page():
     assert set(re.findall(r"\((docs/[\w-]+\.md)", README)) == pages
 
 
-@pytest.mark.parametrize("page", [README, REFERENCE], ids=["readme", "reference"])
+@pytest.mark.parametrize("page", [README, REFERENCE, PITCH], ids=["readme", "reference", "pitch"])
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     soundfile.write("kick.wav", kick_and_bass(0.1), 48000)
@@ -55,8 +56,9 @@ def test_the_example_atom_file_loads(tmp_path):
     assert pyrt.Model.load(tmp_path / "atoms.csv").synthesize().any()
 
 
-def test_the_readmes_commands_parse():
-    lines = re.findall(r"^pyrt (.*)", examples(README, "sh"), re.MULTILINE)
+@pytest.mark.parametrize("page", [README, PITCH], ids=["readme", "pitch"])
+def test_the_example_commands_parse(page):
+    lines = re.findall(r"^pyrt (.*)", examples(page, "sh"), re.MULTILINE)
     assert lines
     for words in (shlex.split(line, comments=True) for line in lines):
         assert build_parser(words[0]).parse_args(words).run
