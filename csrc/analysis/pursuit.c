@@ -30,16 +30,16 @@ typedef struct {
     double polish_work;
 } effort;
 
-static const effort LIVE = {.steps = 3,
-                            .tolerance = 0.05,
+static const effort LIVE = {.steps = 2,
+                            .tolerance = 0.15,
                             .dominant = 0.9,
                             .close_tolerance = 0.02,
                             .batch = 1,
                             .weakest = 0.003,
                             .rivalry = 1,
                             .passes = 1,
-                            .worth = 0.5,
-                            .work = 2};
+                            .worth = 2,
+                            .work = 1};
 static const effort CLOSE = {.steps = 6,
                              .tolerance = 0.01,
                              .dominant = 0.7,
@@ -68,8 +68,9 @@ static const double SWEEP_SHARE = 0.04;     /* a steady atom holds this much of 
 static const double WIDEN_SHARE = 0.5; /* an atom that fills half a piece may well go on through the rest */
 static const double MISFIT_CYCLES = 5; /* how far above an atom its misfit reaches */
 static const double REFIT_TOLERANCE = 0.02; /* a disturbance is a generous guess at what a step can gain */
-static const double ECHO = 2;               /* an atom's move disturbs its neighbours by more than it gains */
-static const double POLISH_WORTH = 0.003;   /* of the residual: a hundredth of a decibel */
+static const double CROWD = 80; /* atoms; with more, each is fitted again less, to bound a frame's time */
+static const double ECHO = 2;   /* an atom's move disturbs its neighbours by more than it gains */
+static const double POLISH_WORTH = 0.003; /* of the residual: a hundredth of a decibel */
 
 static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
     pursuit *self = PYRT_TAKE(arena, pursuit, 1);
@@ -221,7 +222,8 @@ static void fit(void *state, pyrt_frame *frame) {
     const pyrt_span whole = {0, frame->length};
     for (int i = 0; i < frame->span_count; i++)
         self->spans[i] = (span_state){.stale = true};
-    const int64_t allowance = (int64_t)(self->effort.work * (frame->length + PASS_OVERHEAD));
+    const double crowding = fmax(frame->budget / CROWD, 1);
+    const int64_t allowance = (int64_t)(self->effort.work / crowding * (frame->length + PASS_OVERHEAD));
     int attempts = 2 * frame->budget;
     self->work = 0;
     while (frame->count < frame->budget) {
@@ -233,7 +235,7 @@ static void fit(void *state, pyrt_frame *frame) {
             return;
         self->work += allowance * (frame->count - before);
         for (int pass = 0; pass < self->effort.passes; pass++)
-            refit(self, frame, last * self->effort.worth);
+            refit(self, frame, last * self->effort.worth * crowding);
     }
     self->work += (int64_t)(self->effort.polish_work * (frame->length + PASS_OVERHEAD));
     for (int pass = 0; pass < self->effort.polish; pass++)

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { USES = 3 }; /* segments of a settled sound that one search for the period serves */
+
 static const double MATCH_SECONDS = 0.034; /* must hold an edge of the lowest sawtooth */
 static const double JOIN_SECONDS = 0.006;
 static const float NEW_SOUND = 6;       /* in power, over the last 32 ms, */
@@ -26,6 +28,8 @@ void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels
     }
 }
 
+void pyrt_context_reset(pyrt_context *self) { self->repeat = (pyrt_repeat){0}; }
+
 static float energy_of(const pyrt_context *self, float *const *x, int from, int n) {
     float sum = 0;
     for (int channel = 0; channel < self->period.channels; channel++)
@@ -33,14 +37,17 @@ static float energy_of(const pyrt_context *self, float *const *x, int from, int 
     return sum;
 }
 
-void pyrt_context_complete(pyrt_context *self, int start, int end) {
+void pyrt_context_complete(pyrt_context *self, int start, int end, bool settled) {
     const int reach = self->reach, channels = self->period.channels;
     for (int channel = 0; channel < channels; channel++)
         memset(self->centre[channel] - reach, 0, (size_t)(start + reach) * sizeof(float));
     if (end >= reach)
         return;
     const int length = pyrt_clamp((end - start) / 3, 1, self->period.window);
-    const pyrt_repeat repeat = pyrt_period_find(&self->period, self->centre, end, length);
+    self->uses = settled && self->repeat.lag && self->uses < USES ? self->uses + 1 : 1;
+    if (self->uses == 1)
+        self->repeat = pyrt_period_find(&self->period, self->centre, end, length);
+    const pyrt_repeat repeat = self->repeat;
     const int lag = repeat.lag;
     const float decay = energy_of(self, self->centre, end - length, length) /
                         energy_of(self, self->centre, end - length - lag, length);

@@ -44,8 +44,10 @@ static void glide(pyrt_retuner *self, double target, int length) {
     if (self->fresh || fabs(self->semitones - target) < ARRIVED)
         self->semitones = target;
     self->fresh = false;
-    if (self->semitones != 0 && self->resting == self->rest)
+    if (self->semitones != 0 && self->resting == self->rest) {
         pyrt_shifter_reset(&self->shifter);
+        pyrt_context_reset(&self->context);
+    }
     self->resting = self->semitones != 0 ? 0 : pyrt_min(self->resting + length, self->rest);
 }
 
@@ -87,7 +89,7 @@ static void start_segment(pyrt_retuner *self, const pyrt_retuning *now) {
     for (int channel = 0; channel < self->channels; channel++)
         memcpy(self->context.centre[channel] + start, now->input[channel] + middle + start,
                (size_t)(end - start) * sizeof(float));
-    pyrt_context_complete(&self->context, start, end);
+    pyrt_context_complete(&self->context, start, end, !young);
     pyrt_shifter_listen(&self->shifter, self->context.centre);
     exclude_residual(self, now);
     const double before = middle - fade / 2, after = length - before;

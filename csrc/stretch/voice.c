@@ -54,7 +54,7 @@ static view gather(pyrt_voice *self, const pyrt_grain *grain, const pyrt_lines *
             sound[i] = tone_gain * tone[i] + noise[i];
         }
     }
-    pyrt_context_complete(&self->context, start, end);
+    pyrt_context_complete(&self->context, start, end, false);
     return (view){start, end};
 }
 
