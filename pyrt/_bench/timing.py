@@ -1,0 +1,42 @@
+"""Time an engine block by block, inside C."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pyrt import _checks
+from pyrt._engine import Engine
+from pyrt._native import lib, pointer
+
+
+class Timing(NamedTuple):
+    """One run. A count is None where the machine has no such counter."""
+
+    seconds: NDArray[np.float64]  # of each block
+    instructions: float | None  # in user space
+    cycles: float | None  # of the time-stamp counter
+
+
+def block_times(engine: Engine, audio: ArrayLike, block: int) -> NDArray[np.float64]:
+    """The seconds that each whole block of `audio` takes. The engine goes on from the state it is in."""
+    return time_run(engine, audio, block).seconds
+
+
+def time_run(engine: Engine, audio: ArrayLike, block: int) -> Timing:
+    """As `block_times`, with the counts for the whole run."""
+    block = _checks.count("block", block, "a positive whole number")
+    samples = engine._accept(audio)
+    seconds = np.full(len(samples) // block, np.nan)  # filled, so that no page fault is timed
+    out = np.full_like(samples[:block], np.nan)
+    arguments = pointer(samples), pointer(out), block, len(seconds), pointer(seconds, "double[]")
+    engine._claim("being timed in another thread")
+    counter = lib.pyrt_probe_counter_start(lib.PYRT_COUNT_INSTRUCTIONS)
+    try:
+        start = lib.pyrt_probe_time_stamp()
+        lib.pyrt_probe_time_blocks(engine._handle, *arguments)
+        cycles = lib.pyrt_probe_time_stamp() - start
+    finally:
+        instructions = lib.pyrt_probe_counter_stop(counter)
+        engine._release()
+    return Timing(seconds, instructions or None, cycles or None)
