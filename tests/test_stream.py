@@ -21,7 +21,7 @@ def sine(freq_hz, length, rate=RATE):
 
 
 def play(engine, **options):
-    with pyrt.Stream(engine, "virtual", None, **options) as stream:
+    with pyrt.Stream(engine, "virtual", None, shed=False, **options) as stream:
         assert stream.wait(PATIENCE_SECONDS)
     return stream.stats()
 

@@ -1,4 +1,5 @@
 /* The engine: takes blocks of any length and parameters from any thread, and drives the stages. */
+#include "engine/engine.h"
 #include "base/float_mode.h"
 #include "base/samples.h"
 #include "engine/config.h"
@@ -104,6 +105,8 @@ typedef struct {
     float *out[3][PYRT_MAX_CHANNELS];
     int outputs;
     size_t stride;
+    int ceiling; /* on atoms; 0 for none */
+    pyrt_work work;
 } block;
 
 static void retune(pyrt_engine *self, bool heard) {
@@ -168,33 +171,41 @@ static void run(pyrt_engine *self, block *io, size_t n) {
         self->retuner.played += (int)count;
         splitter->fill += (int)count;
         if (splitter->fill == splitter->frame) {
-            pyrt_splitter_turn(splitter, (int)self->params[PYRT_ATOMS],
+            const int atoms = (int)self->params[PYRT_ATOMS];
+            pyrt_splitter_turn(splitter, io->ceiling ? pyrt_min(atoms, io->ceiling) : atoms,
                                (float)self->params[PYRT_SENSITIVITY]);
+            io->work.frames++, io->work.atoms += (size_t)splitter->tone_stage.fitter.frame.count;
             pyrt_stem_meters_update(&self->meters, self->kernels, splitter, self->mixer.stem_gains);
         }
     }
     pyrt_set_float_mode(mode);
 }
 
-static void run_interleaved(pyrt_engine *self, const float *in, float *const *out, int outputs, size_t n) {
-    block io = {.outputs = outputs, .stride = (size_t)self->config.channels};
+static void run_interleaved(pyrt_engine *self, block *io, const float *in, float *const *out, size_t n) {
     if (!n)
         return;
+    io->stride = (size_t)self->config.channels;
     for (int channel = 0; channel < self->config.channels; channel++) {
-        io.in[channel] = in + channel;
-        for (int output = 0; output < outputs; output++)
-            io.out[output][channel] = out[output] + channel;
+        io->in[channel] = in + channel;
+        for (int output = 0; output < io->outputs; output++)
+            io->out[output][channel] = out[output] + channel;
     }
-    run(self, &io, n);
+    run(self, io, n);
 }
 
 void pyrt_engine_process(pyrt_engine *self, const float *in, float *out, size_t n) {
-    run_interleaved(self, in, &out, 1, n);
+    run_interleaved(self, &(block){.outputs = 1}, in, &out, n);
+}
+
+void pyrt_engine_process_within(pyrt_engine *self, float *samples, size_t n, int ceiling, pyrt_work *work) {
+    block io = {.outputs = 1, .ceiling = ceiling, .work = *work};
+    run_interleaved(self, &io, samples, &samples, n);
+    *work = io.work;
 }
 
 void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *transient, float *noise,
                        size_t n) {
-    run_interleaved(self, in, (float *[]){tone, transient, noise}, 3, n);
+    run_interleaved(self, &(block){.outputs = 3}, in, (float *[]){tone, transient, noise}, n);
 }
 
 void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float *const *out, size_t n) {

@@ -1,5 +1,6 @@
 #include "stream/stream.h"
 #include "stream/clock.h"
+#include "stream/governor.h"
 #include "stream/portaudio_abi.h"
 #include "stream/ring.h"
 #include <math.h>
@@ -18,11 +19,13 @@ struct pyrt_stream {
     double sample_rate;
     float *scratch;
     pyrt_ring recording;
+    pyrt_governor governor;
     size_t loop_position;
     double busy_seconds;
     atomic_bool told_to_finish;
     /* Only the audio thread writes these. */
-    _Atomic uint64_t samples, xruns, unrecorded;
+    _Atomic uint64_t samples, xruns, unrecorded, shed;
+    _Atomic int atom_limit;
     _Atomic float load, mean_load, peak_load, peak;
 };
 
@@ -44,6 +47,7 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
         return pyrt_fail_memory(error);
     self->engine = engine;
     self->config = *config;
+    self->governor = pyrt_governor_new();
     self->channels = (size_t)channels;
     self->sample_rate = settings->sample_rate;
     self->scratch = PYRT_TAKE(&arena, float, PIECE *channels);
@@ -104,8 +108,14 @@ static void observe(pyrt_stream *self, size_t n) {
 }
 
 /* Count a block of which `played` samples were processed: all of them, unless the stream ends in it. */
-static void account(pyrt_stream *self, size_t block, size_t played, double busy_seconds) {
+static void account(pyrt_stream *self, size_t block, size_t played, double busy_seconds, pyrt_work work) {
     double period = (double)block / self->sample_rate;
+    if (self->atom_limit)
+        self->shed += played;
+    if (self->config.shed)
+        pyrt_governor_observe(&self->governor, period, busy_seconds, work,
+                              (int)pyrt_engine_get(self->engine, PYRT_ATOMS));
+    self->atom_limit = self->governor.ceiling == PYRT_NO_CEILING ? 0 : self->governor.ceiling;
     float load = (float)(busy_seconds / period), weight = (float)(period / (period + LOAD_SMOOTHING_SECONDS));
     self->busy_seconds += busy_seconds;
     self->load = self->load + weight * (load - self->load);
@@ -120,12 +130,13 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
     pyrt_stream *self = stream;
     double began = pyrt_clock_seconds();
     float *out = output;
+    pyrt_work work = {0};
     size_t width = (size_t)self->config.output_channels;
     size_t playing = self->told_to_finish ? 0 : fewer(n, self->config.length - self->samples);
     for (size_t done = 0, count; done < playing; done += count) {
         count = fewer(playing - done, PIECE);
         gather(self, input, done, count);
-        pyrt_engine_process(self->engine, self->scratch, self->scratch, count);
+        pyrt_engine_process_within(self->engine, self->scratch, count, self->governor.ceiling, &work);
         observe(self, count);
         if (out)
             spread(self->scratch, self->channels, out + done * width, width, count);
@@ -134,7 +145,7 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
         memset(out + playing * width, 0, (n - playing) * width * sizeof *out);
     if (playing) {
         self->xruns += (status & PA_XRUN) != 0;
-        account(self, n, playing, pyrt_clock_seconds() - began);
+        account(self, n, playing, pyrt_clock_seconds() - began, work);
     }
     return PA_CONTINUE; /* even when finished, so that a stream which stops has lost its device */
 }
@@ -145,6 +156,8 @@ pyrt_stream_stats pyrt_stream_statistics(const pyrt_stream *self) {
     return (pyrt_stream_stats){.samples = self->samples,
                                .xruns = self->xruns,
                                .unrecorded = self->unrecorded,
+                               .shed = self->shed,
+                               .atom_limit = self->atom_limit,
                                .load = self->load,
                                .mean_load = self->mean_load,
                                .peak_load = self->peak_load,

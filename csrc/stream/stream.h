@@ -12,6 +12,7 @@ typedef struct {
     size_t loop_length;  /* in samples of each channel, like every length here */
     uint64_t length;     /* fall silent after this many samples; UINT64_MAX for never */
     size_t record_room;  /* how far pyrt_stream_read() may lag before samples are lost; 0 not to record */
+    int shed;            /* whether to use fewer atoms when blocks come close to their deadline */
 } pyrt_stream_config;
 
 /* A load is the time spent in the callback over the duration of the audio that it made. */
@@ -19,6 +20,8 @@ typedef struct {
     uint64_t samples;
     uint64_t xruns;      /* blocks before which the device lost input or ran out of output */
     uint64_t unrecorded; /* samples that found the recording's ring full */
+    uint64_t shed;       /* samples made with fewer atoms than were asked for */
+    int atom_limit;      /* the most atoms that are allowed now; 0 for no limit */
     double load;         /* smoothed over about half a second */
     double mean_load;    /* since the start */
     double peak_load;    /* of the dearest block */

@@ -20,6 +20,8 @@ class Stats:
     peak_db: float  # the largest output sample so far
     osc_accepted: int
     osc_rejected: int
+    atom_limit: int | None  # while the stream sheds atoms to keep up
+    shed_seconds: float  # of audio made under such a limit
 
 
 def power_db(power: float) -> float:

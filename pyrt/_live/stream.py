@@ -36,6 +36,7 @@ class Stream:
     record:   a file for the output, which is `engine.latency` samples late.
     seconds:  finish after exactly this much audio.
     block:    samples in a callback; None leaves it to the device.
+    shed:     use fewer atoms while blocks come close to their deadline, rather than drop out.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Stream:
         record: StrPath | None = None,
         seconds: float | None = None,
         block: int | None = None,
+        shed: bool = True,
     ) -> None:
         if not isinstance(engine, Engine):
             raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
@@ -72,6 +74,7 @@ class Stream:
             config.input_channels = channel_count(self._loop)
             config.loop, config.loop_length = _native.pointer(self._loop), len(self._loop)
         config.length = round(min(math.inf if seconds is None else seconds * engine.sample_rate, _FOR_EVER))
+        config.shed = bool(shed)
         config.record_room = 0 if record is None else round(RING_SECONDS * engine.sample_rate)
         self._handle = _native.create(lib.pyrt_stream_create, lib.pyrt_stream_destroy, engine._handle, config)
 
@@ -148,6 +151,8 @@ class Stream:
             peak_db=power_db(counts.peak**2),
             osc_accepted=self._osc.accepted if self._osc else 0,
             osc_rejected=self._osc.rejected if self._osc else 0,
+            atom_limit=counts.atom_limit or None,
+            shed_seconds=counts.shed / self._engine.sample_rate,
         )
 
     def close(self) -> None:

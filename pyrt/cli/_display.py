@@ -1,6 +1,7 @@
 """What the terminal shows of a stream: a heading, live meters and a summary."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -13,6 +14,7 @@ from pyrt._live import Stats, Stream
 from pyrt._params import PARAMS
 
 REFRESH_SECONDS = 0.05
+_OVERLOAD_ADVICE = "raise --block or lower --atoms"
 _METER_FLOOR_DB = -72.0
 _METER_CELLS = 48
 _METER_LABEL_CELLS = 32
@@ -34,17 +36,24 @@ def print_summary(stats: Stats) -> None:
     messages = f"OSC messages: {stats.osc_accepted} taken, {stats.osc_rejected} ignored"
     print(f"Played   {stats.seconds:.2f} s, {peak}, {messages}")
     print(f"Load     {stats.mean_load:.1%} mean, {stats.peak_load:.1%} worst block, {stats.xruns} xruns")
+    if stats.shed_seconds:
+        print(f"Shed     fewer atoms for {stats.shed_seconds:.2f} s, to keep up; {_OVERLOAD_ADVICE}")
 
 
 @contextmanager
 def meters(stream: Stream, engine: Engine) -> Iterator[Callable[[], None]]:
-    """A function that redraws the meters. Into a pipe or a file it writes nothing."""
+    """A function that redraws the meters. Into a pipe or a file it only warns of overload, once."""
     console = Console()
     if not console.is_interactive:
-        yield lambda: None
+        yield lambda: _warn_of_overload(stream.stats())
         return
     with Live(console=console, auto_refresh=False, transient=True) as live:
         yield lambda: live.update(_panel(stream.stats(), engine.params, console), refresh=True)
+
+
+def _warn_of_overload(stats: Stats) -> None:
+    if stats.atom_limit:
+        warnings.warn(f"shedding atoms to keep up; {_OVERLOAD_ADVICE}", stacklevel=1)
 
 
 def _panel(stats: Stats, params: dict[str, float], console: Console) -> Group:
@@ -62,6 +71,8 @@ def _panel(stats: Stats, params: dict[str, float], console: Console) -> Group:
     status = Text(f"{minutes}:{seconds:02}   load {stats.load:5.1%}   worst block {stats.peak_load:.0%}   ")
     status.append(f"xruns {stats.xruns}", "red" if stats.xruns else "")
     status.append(f"   OSC {stats.osc_accepted}")
+    if stats.atom_limit:
+        status.append(f"   overload: {stats.atom_limit} atoms", "red")
     if stats.peak_db > 0:
         status.append(f"   peak {stats.peak_db:+.1f} dBFS", "red")
     changed = (f"{name}={value:.4g}" for name, value in params.items() if value != PARAMS[name].default)

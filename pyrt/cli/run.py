@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seconds", type=number, metavar="S", help="Stop after this long (default: at Ctrl-C)")
     add("--sample-rate", type=number, metavar="HZ", help="(default: the file's, else the device's)")
     add("--channels", type=number, metavar="N", help=f"(default: the file's, else {_DEFAULT_CHANNELS})")
+    add("--no-shed", action="store_true", help="Keep every atom under overload, even if the sound drops out")
     add(
         "--osc-port",
         type=number,
@@ -57,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
         record=args.record,
         seconds=args.seconds,
         block=args.block,
+        shed=not args.no_shed,
     )
     with stop_requests() as stop, stream:
         print_heading(stream, engine, args.osc_host)

@@ -126,7 +126,7 @@ static void the_streams_callback_runs_without_the_allocator(void) {
     float *in = music(48000, CHANNELS, N), *out = floats(CHANNELS * N);
     for (int looping = 0; looping < 2; looping++) {
         pyrt_engine *engine = make_engine(ENGINE);
-        pyrt_stream_config config = {CHANNELS, CHANNELS, looping ? in : NULL, N / 3, N - 100, ROOM};
+        pyrt_stream_config config = {CHANNELS, CHANNELS, looping ? in : NULL, N / 3, N - 100, ROOM, true};
         pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);
         long before = allocator_calls();
         for (size_t done = 0, n; done < N; done += n) {

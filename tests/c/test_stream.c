@@ -20,7 +20,12 @@ static void play(int channels, int inputs, int outputs, bool looping) {
         expected_out[i] = expected[i / outputs * channels + i % channels];
 
     pyrt_engine_reset(engine);
-    pyrt_stream_config config = {inputs, outputs, looping ? in : NULL, LOOP, LENGTH, ROOM};
+    pyrt_stream_config config = {.input_channels = inputs,
+                                 .output_channels = outputs,
+                                 .loop = looping ? in : NULL,
+                                 .loop_length = LOOP,
+                                 .length = LENGTH,
+                                 .record_room = ROOM};
     pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);
     size_t taken = 0;
     for (size_t done = 0, n; done < N; done += n) {
