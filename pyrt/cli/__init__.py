@@ -21,6 +21,7 @@ COMMANDS = {
     "split": "Write a file's tone, transient and noise",
     "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
     "analyze": "Fit atoms to a file and say how well they describe it",
+    "bench": "Time the engine on this machine, and recommend a block size",
 }
 
 _FAILURE, _WRONG_USAGE = 1, 2
