@@ -107,6 +107,20 @@ static void observe(pyrt_stream *self, size_t n) {
         self->unrecorded += n;
 }
 
+/* Trace the n samples in the scratch buffer, which lie from `start` in a block that began at `began`. */
+static void trace(pyrt_stream *self, const float *input, size_t start, size_t n, double began) {
+    const pyrt_stream_trace *to = self->config.trace;
+    size_t at = (size_t)self->samples + start, width = (size_t)self->config.input_channels;
+    for (size_t i = 0; i < n; i++) {
+        to->played[at + i] = self->scratch[i * self->channels];
+        to->made_at[at + i] = began + (double)(start + i) / self->sample_rate;
+    }
+    if (input)
+        memcpy(to->heard + at * width, input + start * width, n * width * sizeof *input);
+    else
+        memset(to->heard + at * width, 0, n * width * sizeof *input);
+}
+
 /* Count a block of which `played` samples were processed: all of them, unless the stream ends in it. */
 static void account(pyrt_stream *self, size_t block, size_t played, double busy_seconds, pyrt_work work) {
     double period = (double)block / self->sample_rate;
@@ -138,6 +152,8 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
         gather(self, input, done, count);
         pyrt_engine_process_within(self->engine, self->scratch, count, self->governor.ceiling, &work);
         observe(self, count);
+        if (self->config.trace)
+            trace(self, input, done, count, began);
         if (out)
             spread(self->scratch, self->channels, out + done * width, width, count);
     }
@@ -177,3 +193,5 @@ int pyrt_stream_finished(const pyrt_stream *self) {
 }
 
 double pyrt_stream_sample_rate(const pyrt_stream *self) { return self->sample_rate; }
+
+double pyrt_stream_clock(void) { return pyrt_clock_seconds(); }

@@ -5,6 +5,14 @@
 
 #include "pyrt.h"
 
+/* What crossed the callback, sample by sample, for measuring delays. Each array has room for the stream's
+   whole length, and may be read up to the count of samples in its statistics. */
+typedef struct {
+    float *played;   /* the first channel of the output */
+    float *heard;    /* the device's input, which must have input_channels even beside a loop */
+    double *made_at; /* pyrt_stream_clock() at the start of the callback, plus the sample's place in it */
+} pyrt_stream_trace;
+
 typedef struct {
     int input_channels;  /* of the loop if there is one, else of the device: the engine's, or 1 to feed all */
     int output_channels; /* of the device: the engine's, or any number for a mono engine */
@@ -13,6 +21,7 @@ typedef struct {
     uint64_t length;     /* fall silent after this many samples; UINT64_MAX for never */
     size_t record_room;  /* how far pyrt_stream_read() may lag before samples are lost; 0 not to record */
     int shed;            /* whether to use fewer atoms when blocks come close to their deadline */
+    const pyrt_stream_trace *trace; /* may be NULL */
 } pyrt_stream_config;
 
 /* A load is the time spent in the callback over the duration of the audio that it made. */
@@ -30,7 +39,7 @@ typedef struct {
 
 typedef struct pyrt_stream pyrt_stream;
 
-/* [main] The engine and the loop must outlive the stream. NULL on failure. */
+/* [main] The engine, the loop and the trace must outlive the stream. NULL on failure. */
 pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *config, pyrt_error *error);
 void pyrt_stream_destroy(pyrt_stream *self);
 /* [audio] A PaStreamCallback for interleaved float32, with the stream as its user data. A NULL input is
@@ -49,6 +58,8 @@ void pyrt_stream_finish(pyrt_stream *self);
 int pyrt_stream_finished(const pyrt_stream *self);
 /* [any] */
 double pyrt_stream_sample_rate(const pyrt_stream *self);
+/* [any] Seconds on the steady clock that the callback reads. */
+double pyrt_stream_clock(void);
 
 /* The virtual device. The calling thread becomes the audio thread: it calls the callback once a period,
    as a sound card would, and sleeps in between. Returns when the stream has finished. */

@@ -7,10 +7,16 @@ from typing import Any
 from pyrt._native import address, lib
 
 _LISTED = "`pyrt devices` lists them"
+# For a JACK port that declares no latency, PortAudio reports about 2**32 samples.
+_CREDIBLE_LATENCY_SECONDS = 60.0
 
 
 class DeviceError(OSError):
     """PortAudio or the device is missing, or refuses what was asked."""
+
+
+def stopped(name: str) -> DeviceError:
+    return DeviceError(f"{name} has stopped; check its cable or its server and start again")
 
 
 @dataclass(frozen=True)
@@ -97,7 +103,8 @@ class SoundCard:
             )
         except sd.PortAudioError as error:
             raise self._refusal(error, rate_hz) from None
-        self.latency_seconds = sum(self._stream.latency) if self._input else self._stream.latency
+        claimed = sum(self._stream.latency) if self._input else self._stream.latency
+        self.latency_seconds = claimed if 0 < claimed < _CREDIBLE_LATENCY_SECONDS else 0.0
 
     def start(self) -> None:
         try:

@@ -15,7 +15,7 @@ from pyrt._atomic import StrPath
 from pyrt._engine import Engine
 from pyrt._files import container_for
 from pyrt._live.device import DeviceName, find_device
-from pyrt._live.portaudio import DeviceError
+from pyrt._live.portaudio import stopped
 from pyrt._live.recorder import RING_SECONDS, Recorder
 from pyrt._live.stats import Stats, power_db
 from pyrt._native import lib
@@ -129,7 +129,7 @@ class Stream:
             if lib.pyrt_stream_finished(self._handle):
                 return True
             if not active:
-                raise DeviceError(f"{self.device} has stopped; check its cable or its server and start again")
+                raise stopped(self.device)
             if (left := deadline - time.monotonic()) <= 0:
                 return False
             time.sleep(min(left, _WAIT_POLL_SECONDS))

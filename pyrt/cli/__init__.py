@@ -22,6 +22,7 @@ COMMANDS = {
     "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
     "analyze": "Fit atoms to a file and say how well they describe it",
     "bench": "Time the engine on this machine, and recommend a block size",
+    "latency": "Measure the round trip through a looped-back device, and the delay of OSC",
 }
 
 _FAILURE, _WRONG_USAGE = 1, 2
