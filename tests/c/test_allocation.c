@@ -126,7 +126,17 @@ static void the_streams_callback_runs_without_the_allocator(void) {
     float *in = music(48000, CHANNELS, N), *out = floats(CHANNELS * N);
     for (int looping = 0; looping < 2; looping++) {
         pyrt_engine *engine = make_engine(ENGINE);
-        pyrt_stream_config config = {CHANNELS, CHANNELS, looping ? in : NULL, N / 3, N - 100, ROOM, true};
+        static float played[N - 100], heard[(N - 100) * CHANNELS];
+        static double made_at[N - 100];
+        const pyrt_stream_trace trace = {played, heard, made_at};
+        pyrt_stream_config config = {.input_channels = CHANNELS,
+                                     .output_channels = CHANNELS,
+                                     .loop = looping ? in : NULL,
+                                     .loop_length = N / 3,
+                                     .length = N - 100,
+                                     .record_room = ROOM,
+                                     .shed = true,
+                                     .trace = &trace};
         pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);
         long before = allocator_calls();
         for (size_t done = 0, n; done < N; done += n) {
