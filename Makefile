@@ -13,7 +13,7 @@ CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt p
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
-.PHONY: bench-quality bench-retune demo install test test-python test-c test-sanitized lint format clean
+.PHONY: bench bench-quality bench-retune demo install test test-python test-c test-sanitized lint format clean
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -33,6 +33,9 @@ test-c test-sanitized: $(VENV)/has-build
 	    -DPYRT_TESTS=ON -DPYRT_WERROR=$(WERROR) -DPYRT_SANITIZE=$(SANITIZE)
 	"$(BIN)/cmake" --build build/$@ -- --quiet
 	"$(BIN)/ctest" --test-dir build/$@ --output-on-failure --no-tests=error --parallel 2
+
+bench: install $(VENV)/has-bench
+	$(PY) -m bench.speed $(ARGS)
 
 bench-quality: install $(VENV)/has-bench
 	$(PY) -m bench.quality $(ARGS)

@@ -39,6 +39,21 @@ def essentia_sines(x: Signal, rate: float, partials: int, window: Signal, hop: i
     return out[hop : hop + len(x)]
 
 
+def essentia_analysis(x: Signal, rate: float) -> list[Any]:
+    """Window, FFT, peaks and tracking, with no synthesis: 32 sinusoids from 2,048 samples at a hop of 512."""
+    import essentia
+
+    essentia.log.infoActive = False
+    from essentia import standard
+
+    size, hop, partials = 2048, 512, 32
+    window, transform = standard.Windowing(type="hamming", size=size), standard.FFT(size=size)
+    sines = standard.SineModelAnal(
+        sampleRate=rate, maxPeaks=partials, maxnSines=partials, orderBy="magnitude"
+    )
+    return [sines(transform(window(frame))) for frame in standard.FrameGenerator(x, size, hop)]
+
+
 def hpss_default(x: Signal) -> tuple[Signal, Signal, Signal]:
     """librosa's median filtering at its default sizes. A margin above 1 leaves a third part."""
     from librosa.effects import hpss
@@ -58,7 +73,7 @@ def hpss_tuned(x: Signal) -> tuple[Signal, Signal, Signal]:
 
 
 # Silence around a shifter's input, so that no peer is judged on the edges of a file.
-_MARGIN = 16000
+MARGIN = 16000
 _BLOCK = 512
 
 
@@ -91,7 +106,7 @@ def _feed(shifter: Any, x: Signal) -> Signal:
 def rubber_band_shift(x: Signal, rate: int, semitones: float) -> Signal:
     """The R3 engine in real-time mode, primed and trimmed by the amounts that it asks for."""
     shifter = _rubber_band(rate, live=True, semitones=semitones)
-    y = _feed(shifter, np.pad(x, (shifter.get_preferred_start_pad(), _MARGIN)).astype(np.float32))
+    y = _feed(shifter, np.pad(x, (shifter.get_preferred_start_pad(), MARGIN)).astype(np.float32))
     return _trimmed(y, shifter.get_start_delay(), len(x))
 
 
@@ -101,9 +116,9 @@ def rubber_band_latency(rate: int, semitones: float) -> int:
 
 def rubber_band_stretch(x: Signal, rate: int, factor: float) -> Signal:
     """The R3 engine in offline mode, which studies the whole input first."""
-    shifter, padded = _rubber_band(rate, live=False, factor=factor), np.pad(x, _MARGIN).astype(np.float32)
+    shifter, padded = _rubber_band(rate, live=False, factor=factor), np.pad(x, MARGIN).astype(np.float32)
     shifter.study(padded[np.newaxis], final=True)
-    return _trimmed(_feed(shifter, padded), round(_MARGIN * factor), round(len(x) * factor))
+    return _trimmed(_feed(shifter, padded), round(MARGIN * factor), round(len(x) * factor))
 
 
 def _signalsmith(rate: int) -> Any:
@@ -119,8 +134,8 @@ def signalsmith(x: Signal, rate: int, semitones: float = 0, factor: float = 1) -
     shifter = _signalsmith(rate)
     shifter.setTransposeSemitones(semitones)
     shifter.timeFactor = 1 / factor
-    y = shifter.process(np.pad(x, _MARGIN).astype(np.float32)[np.newaxis])[0]
-    return _trimmed(y, round(_MARGIN * factor), round(len(x) * factor))
+    y = shifter.process(np.pad(x, MARGIN).astype(np.float32)[np.newaxis])[0]
+    return _trimmed(y, round(MARGIN * factor), round(len(x) * factor))
 
 
 def signalsmith_latency(rate: int) -> int:

@@ -1,0 +1,42 @@
+"""How the cost grows with the settings and the sound."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import pyrt
+from bench import samples, tables
+from bench.samples import RATE_HZ
+from bench.speed.timing import at_least, best_seconds, music, spread
+
+
+def growth_table(folder: Path) -> str:
+    x = music(folder, 0.25)
+    split = partial(pyrt.split, rate=RATE_HZ)
+    sweeps = {
+        "`atoms`": {n: partial(split, x, atoms=n) for n in (8, 16, 32, 64, 128, 256)},
+        "`atoms` in `analyze`": {
+            n: partial(pyrt.analyze, x, RATE_HZ, atoms=n) for n in (8, 16, 32, 64, 128, 256)
+        },
+        "`frame`": {n: partial(split, x, frame=n) for n in (128, 256, 512, 1024, 2048, 4096, 8192)},
+        "`channels`": {n: partial(split, spread(x, n)) for n in (1, 2, 4, 8)},
+        "Duration": {n: partial(split, np.tile(x, n)) for n in (1, 10)},
+    }
+    rows = []
+    for name, jobs in sweeps.items():
+        times = best_seconds(*jobs.values(), runs=3)
+        rows.append([name, " / ".join(map(str, jobs)), " / ".join(f"{t / times[0]:.2f}" for t in times)])
+    return tables.table(["Varied", "Values", "Cost"], rows, labels=3)
+
+
+def dense_table(folder: Path) -> str:
+    layers = [samples.load(name, folder, 1.5) for name in (*samples.LOOPS, "bass_trance_c", "guit_em9")]
+    x = (sum(np.resize(layer, 3 * RATE_HZ) for layer in layers) / len(layers)).astype(np.float32)
+    jobs = {
+        "Engine": partial(pyrt.split, x, RATE_HZ, atoms=256),
+        "`analyze`": partial(pyrt.analyze, x, RATE_HZ, atoms=256),
+    }
+    speeds = len(x) / RATE_HZ / np.array(best_seconds(*jobs.values(), runs=3))
+    rows = [[name, speed, at_least(speed, 5)] for name, speed in zip(jobs, speeds, strict=True)]
+    return tables.table(["Job", "Times real time", "Target"], rows)

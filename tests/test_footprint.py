@@ -1,0 +1,34 @@
+"""pyrt is light to import and to hold. Each test looks at a fresh process."""
+
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the process's memory from /proc")
+
+
+def printed(program):
+    return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+
+
+def test_importing_loads_no_compiler_plotter_or_sound_driver():
+    loaded = printed("import sys, pyrt; print(*sys.modules, open('/proc/self/maps').read())")
+    assert "pyrt._core" in loaded.split()
+    assert {"numba", "matplotlib", "sounddevice"}.isdisjoint(loaded.split())
+    assert "libportaudio" not in loaded
+
+
+@pytest.mark.parametrize("method", ["pursuit", "joint", "peaks"])
+@pytest.mark.parametrize("channels", [1, 8])
+def test_an_engine_takes_under_4_mb_a_channel(channels, method):
+    program = f"""
+import mmap, pyrt
+def resident():
+    return int(open("/proc/self/statm").read().split()[1]) * mmap.PAGESIZE
+before = resident()
+engines = [pyrt.Engine(48000, {channels}, method="{method}", pitch=3) for _ in range(16)]
+print((resident() - before) / len(engines))
+"""
+    # An engine must at least hold one frame of float32.
+    assert 4 * 1024 < float(printed(program)) / channels < 4e6
