@@ -5,6 +5,7 @@ from pyrt._engine import Engine
 from pyrt._live import Stream
 from pyrt._model import Model
 from pyrt._offline import Stems, render, split
+from pyrt._presets import load_preset
 from pyrt._stretch import stretch
 from pyrt._uwt import SegUWT
 
@@ -16,6 +17,7 @@ __all__ = [
     "Stream",
     "__version__",
     "analyze",
+    "load_preset",
     "render",
     "split",
     "stretch",

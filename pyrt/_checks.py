@@ -33,7 +33,7 @@ def word(name: str, value: object) -> bytes:
 
 def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:
     """The error for a name that is not among `known`, with the nearest one that is."""
-    nearest = difflib.get_close_matches(name, known, n=1)
+    nearest = difflib.get_close_matches(name.lower(), known, n=1)
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
     return ValueError(f"unknown {kind} {name!r}; {hint}")
 

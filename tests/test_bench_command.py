@@ -103,7 +103,7 @@ def test_a_block_is_safe_within_half_its_period_if_all_larger_ones_are(shares, e
 def test_the_json_has_a_row_for_each_combination_and_only_documented_keys(capsys):
     lists = "--method", "peaks", "joint", "--frame", 256, 512, "--atoms", 4, "--block", 128, 64, 64
     status, out, err = bench(
-        capsys, *lists, "--rate", 16000, "--levels", 2, "--channels", 3, "--seconds", 0.2, "--json"
+        capsys, *lists, "--sample-rate", 16000, "--levels", 2, "--channels", 3, "--seconds", 0.2, "--json"
     )
     report = json.loads(out)
     assert (status, err, report["format"], report["version"]) == (0, "", "pyrt-bench", 1)
@@ -187,9 +187,9 @@ def test_the_plot_is_written_beside_the_json(capsys, tmp_path):
         ("--method pursuit best", 2, "method must"),
         ("--seconds 0.01", 2, "seconds must"),
         ("--seconds nan", 2, "seconds must"),
-        ("--rate 0", 2, "sample_rate must"),
+        ("--sample-rate 0", 2, "sample_rate must"),
         ("--channels 9", 2, "channels must"),
-        ("--input in.wav --rate 44100", 2, "keeps its own"),
+        ("--input in.wav --sample-rate 44100", 2, "keeps its own"),
         ("--plot cost.txt", 2, "cost.txt"),
         ("--plot missing/cost.png", 1, "folder does not exist"),
         ("--input missing.wav", 1, "missing.wav"),

@@ -7,6 +7,8 @@ from typing import Any
 from pyrt._engine import FIXED, Engine
 from pyrt._native import checked, lib
 from pyrt._params import PARAMS
+from pyrt._presets import BUILT_IN, load_preset
+from pyrt._presets import TRIAL_RATE_HZ as TRIAL_RATE_HZ
 
 # The rate and the channels are not here: they come from the file or the device.
 _FIXED_FLAGS: dict[str, tuple[Callable[[str], object], str, str]] = {
@@ -15,8 +17,6 @@ _FIXED_FLAGS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "wavelet": (str, "NAME", "The wavelet that parts transient from noise, named as in PyWavelets"),
     "levels": (int, "N", f"Depth of the wavelet transform: {FIXED['levels']}"),
 }
-# Settings are tried before the real rate is known; any valid one serves.
-TRIAL_RATE_HZ = 48000
 
 
 class UsageError(ValueError):
@@ -26,6 +26,11 @@ class UsageError(ValueError):
 def add_settings(parser: argparse.ArgumentParser) -> None:
     """Add a flag for each setting."""
     group = parser.add_argument_group("settings")
+    group.add_argument(
+        "--preset",
+        metavar="FILE",
+        help=f"A TOML file of settings, or one of {', '.join(BUILT_IN)}; flags win over it",
+    )
     for param in PARAMS.values():
         if param.scale == "toggle":
             group.add_argument(flag(param.name), action=argparse.BooleanOptionalAction, help=param.help)
@@ -41,11 +46,11 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from(args: argparse.Namespace) -> dict[str, Any]:
-    """The settings that were given, as keywords for `Engine`. A wrong one raises `UsageError`."""
+    """The preset's settings and the flags', as keywords for `Engine`. A wrong flag raises `UsageError`."""
     given = {name: getattr(args, name, None) for name in (*PARAMS, *_FIXED_FLAGS)}
     settings: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     check_usage(lambda: Engine(TRIAL_RATE_HZ, 1, **settings))
-    return settings
+    return settings if args.preset is None else load_preset(args.preset) | settings
 
 
 def check_usage(trial: Callable[[], object]) -> None:

@@ -1,18 +1,17 @@
 """`pyrt analyze IN`"""
 
 import argparse
-import importlib
 import inspect
 import math
 import os
 from pathlib import Path
-from types import ModuleType
 
 from pyrt._analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
 from pyrt._atomic import check_target
 from pyrt._files import naming, read_audio
 from pyrt._note import note_name, settled_hz
 from pyrt._offline import split
+from pyrt.cli._plotting import plotting
 from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, check_usage, flag, number
 
 _OPTIONS = {
@@ -47,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"frame must be a number of samples or 'whole', not {args.frame!r}")
     check_usage(lambda: analyze([], TRIAL_RATE_HZ, **options))
     if args.plot:
-        plot = _plotting()
+        plot = plotting()
         check_usage(lambda: plot.picture_format(args.plot))
         if args.output and os.path.realpath(args.output) == os.path.realpath(args.plot):
             raise UsageError(f"{args.plot} cannot hold both the atoms and the plot")
@@ -67,10 +66,3 @@ def run(args: argparse.Namespace) -> int:
         plot.save(plot.draw(samples, model, split(samples, rate, method=args.method), title), args.plot)
     print(f"SRER:  {fit}\nAtoms: {len(model.atoms)}\nNote:  {note}")
     return 0
-
-
-def _plotting() -> ModuleType:
-    try:
-        return importlib.import_module("pyrt._plot")
-    except ImportError as error:
-        raise RuntimeError(f"--plot needs matplotlib: pip install matplotlib ({error})") from None

@@ -21,8 +21,8 @@ from pyrt._demo.loop import LOOP_SECONDS, synthesize_loop
 from pyrt._engine import Engine
 from pyrt._files import describe, naming, read_audio
 from pyrt._live.stream import MAX_BLOCK
+from pyrt.cli._plotting import plotting
 from pyrt.cli._settings import UsageError, add_settings, check_usage, number, settings_from
-from pyrt.cli.analyze import _plotting
 
 _BLOCKS = 32, 64, 128, 256
 _METHODS = "pursuit", "joint", "peaks"
@@ -34,7 +34,12 @@ _MIN_FRAMES = 4  # with fewer, a run could end before the engine has done its de
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--input", metavar="FILE", type=Path, help="The sound to time (default: the demo's loop)")
-    add("--rate", metavar="HZ", type=number, help=f"Sample rate of the demo's loop (default: {_RATE_HZ})")
+    add(
+        "--sample-rate",
+        metavar="HZ",
+        type=number,
+        help=f"Sample rate of the demo's loop (default: {_RATE_HZ})",
+    )
     add("--channels", metavar="N", type=number, help=f"Channels of the demo's loop (default: {_CHANNELS})")
     add(
         "--seconds",
@@ -72,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     setups = _setups(args, rate, settings)
     length = _length(args, rate, max(*blocks, *(_MIN_FRAMES * setup.frame for setup in setups)))
     if args.plot:
-        pictures = _plotting()
+        pictures = plotting()
         check_usage(lambda: pictures.picture_format(args.plot))
         check_target(args.plot, args.input or "")
     audio = _sound(args.input, rate, channels, length)
@@ -113,12 +118,12 @@ def _blocks(args: argparse.Namespace) -> list[int]:
 def _format(args: argparse.Namespace) -> tuple[float, int]:
     """The sound's rate and channels."""
     if args.input is None:
-        rate = _RATE_HZ if args.rate is None else args.rate
+        rate = _RATE_HZ if args.sample_rate is None else args.sample_rate
         channels = _CHANNELS if args.channels is None else args.channels
         check_usage(lambda: Engine(rate, channels))
         return rate, int(channels)
-    if args.rate is not None or args.channels is not None:
-        raise UsageError("--rate and --channels are for the demo's loop; a file keeps its own")
+    if args.sample_rate is not None or args.channels is not None:
+        raise UsageError("--sample-rate and --channels are for the demo's loop; a file keeps its own")
     source = describe(args.input)
     with naming(args.input):
         Engine(source.rate, source.channels)
@@ -126,12 +131,14 @@ def _format(args: argparse.Namespace) -> tuple[float, int]:
 
 
 def _setups(args: argparse.Namespace, rate: float, settings: dict[str, Any]) -> list[Setup]:
+    """The grid. What a preset says of it is taken out of `settings`."""
     usual = Engine(rate, 1)
     atoms = int(usual.params["atoms"])
+    preset = {name: [settings.pop(name)] for name in Setup._fields if name in settings}
     lists = (
-        args.method_list or _METHODS,
-        args.frame_list or (usual.frame, max(usual.frame // 2, 128)),
-        args.atoms_list or (atoms, 4 * atoms),
+        args.method_list or preset.get("method", _METHODS),
+        args.frame_list or preset.get("frame", (usual.frame, max(usual.frame // 2, 128))),
+        args.atoms_list or preset.get("atoms", (atoms, 4 * atoms)),
     )
     setups = [Setup(*values) for values in dict.fromkeys(product(*lists))]
     check_usage(lambda: all(Engine(rate, 1, **setup._asdict(), **settings) for setup in setups))

@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
-    if idle := [flag(name) for name in settings if name in PARAMS and name not in _ANALYSIS_PARAMS]:
+    if idle := [
+        flag(name) for name in PARAMS if name not in _ANALYSIS_PARAMS and getattr(args, name) is not None
+    ]:
         warnings.warn(f"ignoring {', '.join(idle)}: the stems always sum to the input", stacklevel=1)
     samples, rate = read_audio(args.input)
     try:
