@@ -22,13 +22,33 @@ _MISFIT_RATIO, _MISFIT_SLACK = 2, 0.02
 _SAME_NOTE_CENTS = 50
 _PITCHED_SHARE = 0.35  # of the audible time; rumble repeats by chance for less
 _HELD_SHARE = 0.12  # the same for the one note: a kick may spend most of its time getting there
+_CURRENT_WINDOW_S = 0.06  # two periods of a low bass, which hold the reading steady
+_CURRENT_RATE_HZ = 16000  # the least to thin the samples out to
+_QUIETEST_POWER = 1e-8  # -80 dBFS
+CURRENT_SECONDS = _CURRENT_WINDOW_S + 1 / _LOWEST_HZ + 2 * _SMOOTHING_S
+
+
+def key_name(hz: float) -> str:
+    """Such as "G1", in equal temperament with A4 at 440 Hz."""
+    key = round(_semitones(hz))
+    return f"{_NAMES[key % 12]}{key // 12 - 1}"
 
 
 def note_name(hz: float) -> str:
-    """Such as "G1, +12 cents, 49.3 Hz", in equal temperament with A4 at 440 Hz."""
-    semitones = 69 + 12 * math.log2(hz / 440)
-    key = round(semitones)
-    return f"{_NAMES[key % 12]}{key // 12 - 1}, {round(100 * (semitones - key)):+d} cents, {hz:.1f} Hz"
+    """Such as "G1, +12 cents, 49.3 Hz"."""
+    semitones = _semitones(hz)
+    return f"{key_name(hz)}, {round(100 * (semitones - round(semitones))):+d} cents, {hz:.1f} Hz"
+
+
+def current_hz(samples: Samples, rate: float) -> float | None:
+    """The pitch of `CURRENT_SECONDS` of finite samples, of shape (n, channels). None if it is not clear."""
+    step = max(1, int(rate / _CURRENT_RATE_HZ))
+    smooth = _smooth(samples.astype(np.float64), _kernel(rate))[:, ::step]
+    window = round(_CURRENT_WINDOW_S * rate / step)
+    if min(smooth[:, :window].var(axis=1).max(), smooth[:, window:].var(axis=1).max()) < _QUIETEST_POWER:
+        return None
+    hz = rate / step / _period(_correlation(smooth, window))
+    return hz if hz <= _HIGHEST_HZ else None
 
 
 def settled_hz(samples: Samples, rate: float) -> float | None:
@@ -50,10 +70,25 @@ def settled_hz(samples: Samples, rate: float) -> float | None:
     return float(2 ** (np.median(later) / 1200))
 
 
+def _semitones(hz: float) -> float:
+    """As MIDI counts them."""
+    return 69 + 12 * math.log2(hz / 440)
+
+
+def _kernel(rate: float) -> Floats:
+    kernel = np.hanning(round(_SMOOTHING_S * rate) + 2)
+    return np.asarray(kernel / kernel.sum())
+
+
+def _smooth(piece: Floats, kernel: Floats) -> Floats:
+    """From shape (n, channels) to (channels, fewer)."""
+    return np.array([np.convolve(channel, kernel, "valid") for channel in piece.T])
+
+
 def _pitch_track(samples: Samples, rate: float) -> tuple[Floats, Floats]:
     """The pitch in Hz, or NaN, and the energy at evenly spaced moments."""
     window, lags = round(_WINDOW_S * rate), math.ceil(rate / _LOWEST_HZ) + 2
-    kernel = np.hanning(round(_SMOOTHING_S * rate) + 2)
+    kernel = _kernel(rate)
     span = window + lags + len(kernel) - 1
     sounding = np.flatnonzero((np.isfinite(samples) & (samples != 0)).any(axis=1))
     starts = range(0)
@@ -64,7 +99,7 @@ def _pitch_track(samples: Samples, rate: float) -> tuple[Floats, Floats]:
     for i, start in enumerate(starts):
         piece = np.nan_to_num(samples[start : start + span].astype(np.float64), posinf=0, neginf=0)
         energy[i] = piece[:window].var(axis=0).sum()
-        smooth = np.array([np.convolve(channel, kernel, "valid") for channel in piece.T])
+        smooth = _smooth(piece, kernel)
         if energy[i] > 0 and smooth.shape[1] > window:
             hz[i] = rate / _period(_correlation(smooth, window))
     return np.where(hz <= _HIGHEST_HZ, hz, np.nan), energy

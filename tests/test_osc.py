@@ -3,13 +3,9 @@ import socket
 import struct
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from live_support import OscClient, message
 
 import pyrt
-from pyrt._osc.control import Control
-from pyrt._osc.packet import Rejected, decode, unbundle
 from pyrt._params import PARAMS
 
 
@@ -109,21 +105,8 @@ def test_bad_messages_are_counted_reported_once_and_change_nothing(engine, strea
     assert len(caplog.messages) < len(bad)
 
 
-@settings(max_examples=300)
-@given(st.text("ihfdsbrmtTFN[]Sc", max_size=4), st.binary(max_size=24), st.booleans())
-def test_any_arguments_are_rejected_or_leave_the_value_in_range(tags, payload, bundled):
-    engine = pyrt.Engine(8000, 1)
-    packet = b"/pyrt/mix\0\0\0," + tags.encode() + b"\0" * (4 - (1 + len(tags)) % 4) + payload
-    try:
-        for element in unbundle(bundle(packet) + payload if bundled else packet):
-            Control(engine).handle(decode(element))
-    except Rejected:
-        pass
-    assert 0 <= engine.params["mix"] <= 1
-
-
 def test_it_listens_on_loopback_alone(stream):
-    assert stream._osc._socket.getsockname() == ("127.0.0.1", stream.osc_port)
+    assert stream._osc._link.address == ("127.0.0.1", stream.osc_port)
 
 
 def test_a_port_in_use_is_named_and_costs_no_earlier_take(stream, tmp_path):

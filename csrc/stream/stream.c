@@ -18,7 +18,7 @@ struct pyrt_stream {
     size_t channels;
     double sample_rate;
     float *scratch;
-    pyrt_ring recording;
+    pyrt_ring recording, listening;
     pyrt_governor governor;
     size_t loop_position;
     double busy_seconds;
@@ -53,6 +53,8 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
     self->scratch = PYRT_TAKE(&arena, float, PIECE *channels);
     if (config->record_room)
         pyrt_ring_init(&self->recording, &arena, config->record_room * self->channels);
+    if (config->listen_room)
+        pyrt_ring_init(&self->listening, &arena, config->listen_room * self->channels);
     self->arena = arena;
     if (arena.failed) {
         pyrt_stream_destroy(self);
@@ -105,6 +107,8 @@ static void observe(pyrt_stream *self, size_t n) {
     self->peak = peak;
     if (self->config.record_room && !pyrt_ring_write(&self->recording, self->scratch, n * self->channels))
         self->unrecorded += n;
+    if (self->config.listen_room)
+        pyrt_ring_write(&self->listening, self->scratch, n * self->channels);
 }
 
 /* Trace the n samples in the scratch buffer, which lie from `start` in a block that began at `began`. */
@@ -184,6 +188,12 @@ size_t pyrt_stream_read(pyrt_stream *self, float *out, size_t n) {
     if (!self->config.record_room)
         return 0;
     return pyrt_ring_read(&self->recording, out, n * self->channels) / self->channels;
+}
+
+size_t pyrt_stream_listen(pyrt_stream *self, float *out, size_t n) {
+    if (!self->config.listen_room)
+        return 0;
+    return pyrt_ring_read(&self->listening, out, n * self->channels) / self->channels;
 }
 
 void pyrt_stream_finish(pyrt_stream *self) { self->told_to_finish = true; }

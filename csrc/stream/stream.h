@@ -20,6 +20,7 @@ typedef struct {
     size_t loop_length;  /* in samples of each channel, like every length here */
     uint64_t length;     /* fall silent after this many samples; UINT64_MAX for never */
     size_t record_room;  /* how far pyrt_stream_read() may lag before samples are lost; 0 not to record */
+    size_t listen_room;  /* the same for pyrt_stream_listen() */
     int shed;            /* whether to use fewer atoms when blocks come close to their deadline */
     const pyrt_stream_trace *trace; /* may be NULL */
 } pyrt_stream_config;
@@ -52,6 +53,9 @@ uintptr_t pyrt_stream_callback_address(void);
 pyrt_stream_stats pyrt_stream_statistics(const pyrt_stream *self);
 /* [any, but one thread at a time] Take up to n samples of the recorded output. Returns how many. */
 size_t pyrt_stream_read(pyrt_stream *self, float *out, size_t n);
+/* [any, but one thread at a time] The same from a second queue of the output, for meters. It may be left
+   unread: it then fills up, takes nothing more, and costs the audio thread nothing. */
+size_t pyrt_stream_listen(pyrt_stream *self, float *out, size_t n);
 /* [any] From the next block on, the callback gives silence and leaves the engine alone. */
 void pyrt_stream_finish(pyrt_stream *self);
 /* [any] Whether the stream was told to finish or has reached its length. */

@@ -15,15 +15,18 @@ from pyrt._atomic import StrPath
 from pyrt._engine import Engine
 from pyrt._files import container_for
 from pyrt._live.device import DeviceName, find_device
+from pyrt._live.meters import NoteFollower, readings
 from pyrt._live.portaudio import stopped
 from pyrt._live.recorder import RING_SECONDS, Recorder
 from pyrt._live.stats import Stats, power_db
 from pyrt._native import lib
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT, MAX_PORT, OscServer
+from pyrt._osc.mapping import OscMap
 
 MAX_BLOCK = 8192
 _FOR_EVER = 2**64 - 1
 _WAIT_POLL_SECONDS = 0.01
+_LISTEN_SECONDS = 0.5  # several periods of the meters
 
 
 class Stream:
@@ -32,6 +35,7 @@ class Stream:
     device:   None for the default, a number or words from a name as `pyrt devices` lists them, a pair
               (input, output) of those, or "virtual" for a clock that needs no sound card.
     osc_port: 0 for any free port, None for no OSC.
+    osc_map:  a built-in map's name or a map's file, which binds a DAW's own addresses to parameters.
     input:    audio at the engine's rate, looped in place of the device's input, which then stays closed.
     record:   a file for the output, which is `engine.latency` samples late.
     seconds:  finish after exactly this much audio.
@@ -46,6 +50,7 @@ class Stream:
         osc_port: int | None = DEFAULT_PORT,
         *,
         osc_host: str = DEFAULT_HOST,
+        osc_map: StrPath | None = None,
         input: ArrayLike | None = None,
         record: StrPath | None = None,
         seconds: float | None = None,
@@ -57,6 +62,9 @@ class Stream:
         check_options(osc_port, seconds, block)
         if record is not None:
             container_for(record)
+        if osc_map is not None and osc_port is None:
+            raise ValueError("osc_map needs OSC, which osc_port=None turns off")
+        self._osc_map = None if osc_map is None else OscMap.load(osc_map)
         self._engine = engine
         self._osc_host, self._osc_port = osc_host, osc_port
         self._record, self._block = record, block
@@ -76,7 +84,10 @@ class Stream:
         config.length = round(min(math.inf if seconds is None else seconds * engine.sample_rate, _FOR_EVER))
         config.shed = bool(shed)
         config.record_room = 0 if record is None else round(RING_SECONDS * engine.sample_rate)
+        if osc_port is not None:
+            config.listen_room = round(_LISTEN_SECONDS * engine.sample_rate) + 2 * MAX_BLOCK
         self._handle = _native.create(lib.pyrt_stream_create, lib.pyrt_stream_destroy, engine._handle, config)
+        self._note = NoteFollower(self._handle, config.listen_room, engine.sample_rate, engine.channels)
 
     @property
     def device(self) -> str:
@@ -104,7 +115,7 @@ class Stream:
             engine._claim("playing in a Stream; close that first")
             parts.callback(engine._release)
             if self._osc_port is not None:
-                self._osc = OscServer(engine, self._osc_host, self._osc_port)
+                self._osc = OscServer(engine, self._osc_host, self._osc_port, self._osc_map, self._meters)
                 parts.callback(self._osc.close)
             after_device = parts.enter_context(ExitStack())
             self._device.open(self._handle, engine.sample_rate, engine.channels, self._block)
@@ -170,6 +181,9 @@ class Stream:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _meters(self) -> dict[str, float | str]:
+        return readings(self.stats(), self._note.hz())
 
 
 def check_options(osc_port: object, seconds: object, block: object) -> None:

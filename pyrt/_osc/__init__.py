@@ -1,5 +1,10 @@
-"""Control of an engine over OSC: `packet` reads datagrams, `control` acts on messages, `server` listens."""
+"""Control of an engine over OSC.
 
-from pyrt._osc.server import DEFAULT_HOST, DEFAULT_PORT, MAX_PORT, OscServer
+`server` takes datagrams from `link`, reads them with `packet`, holds dated ones in `schedule` and hands each
+message to `control`, which knows the addresses (`pattern`, `mapping`). `feedback` serves the subscribers.
+"""
+
+from pyrt._osc.control import MAX_PORT
+from pyrt._osc.server import DEFAULT_HOST, DEFAULT_PORT, OscServer
 
 __all__ = ["DEFAULT_HOST", "DEFAULT_PORT", "MAX_PORT", "OscServer"]

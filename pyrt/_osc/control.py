@@ -1,50 +1,115 @@
-"""What each OSC address does to an engine."""
+"""What each OSC address does."""
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from pyrt._engine import Engine
-from pyrt._osc.packet import Message, Rejected, quoted
-from pyrt._params import PARAMS, Param
+from pyrt._osc.feedback import Feedback, value_message
+from pyrt._osc.link import Peer
+from pyrt._osc.mapping import OscMap
+from pyrt._osc.packet import Kind, Message, Rejected
+from pyrt._osc.pattern import AddressSpace
+from pyrt._params import PARAMS
 
-# Takes the message's number, or None for a query. Returns the answer, if there is one.
-_Handler = Callable[[float | None], float | None]
+MAX_PORT = 65535
+MAX_REPLIES = 128
+
+_LATENCY = "/pyrt/latency"
+# The parameter at each address, and whether its values run from 0 to 1.
+_PARAM_AT = {
+    f"/pyrt/{name}{suffix}": (param, bool(suffix))
+    for name, param in PARAMS.items()
+    for suffix in ("", "/norm")
+}
+_ADDRESSES = AddressSpace([*_PARAM_AT, _LATENCY])  # so no wildcard subscribes
+
+
+@dataclass
+class Origin:
+    """The datagram that a message came in."""
+
+    sender: Peer
+    replies_left: int = MAX_REPLIES
+
+    def spend(self, replies: int) -> None:
+        if replies > self.replies_left:
+            raise Rejected(Kind.LIMIT, f"one datagram gets {MAX_REPLIES} replies at most")
+        self.replies_left -= replies
+
+
+class Outcome(NamedTuple):
+    summary: str  # for the monitor
+    replies: Sequence[Message] = ()
 
 
 class Control:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._handlers: dict[str, _Handler] = {"/pyrt/latency": lambda _: engine.latency}
-        for name, param in PARAMS.items():
-            self._handlers[f"/pyrt/{name}"] = partial(self._in_own_unit, param)
-            self._handlers[f"/pyrt/{name}/norm"] = partial(self._as_fader, param)
+    def __init__(self, engine: Engine, feedback: Feedback, osc_map: OscMap | None) -> None:
+        self._engine, self._feedback, self._map = engine, feedback, osc_map
 
-    def handle(self, message: Message) -> Message | None:
-        """Act on a message and return the reply, if it asks for one. Raises `Rejected`."""
-        handler = self._handlers.get(message.address)
-        if handler is None:
-            raise Rejected(f"{quoted(message.address)}: no such address")
-        answer = handler(_number(message))
-        return None if answer is None else Message(message.address, [answer])
-
-    def _in_own_unit(self, param: Param, value: float | None) -> float | None:
+    def handle(self, message: Message, origin: Origin) -> Outcome:
+        """Act on a message. Raises `Rejected`."""
+        if (changes := self._mapped(message)) is not None:
+            return self._set(changes)
+        if message.address == "/pyrt/subscribe":
+            peer = _subscriber(message, origin.sender)
+            origin.spend(len(PARAMS))
+            self._feedback.subscribe(peer)
+            return Outcome(f"subscribed {peer[0]} port {peer[1]}")
+        if message.address == "/pyrt/unsubscribe":
+            self._feedback.unsubscribe(_subscriber(message, origin.sender))
+            return Outcome("unsubscribed")
+        addresses = _ADDRESSES.matching(message.address)
+        if not addresses:
+            if self._map is not None and not message.address.startswith("/pyrt/"):
+                raise Rejected(Kind.UNMAPPED, "not in the map")
+            raise Rejected(Kind.ADDRESS, "no such address")
+        value = _number(message)
         if value is None:
-            current = self._engine.params[param.name]
-            return int(current) if param.scale == "toggle" else current  # many clients lack T and F
-        self._engine.set(**{param.name: param.clamp(value)})
-        return None
+            origin.spend(len(addresses))
+            params = self._engine.params
+            return Outcome("answered", [self._answer(address, params) for address in addresses])
+        if addresses == [_LATENCY]:  # to answer would keep up a rally with a peer that echoes
+            raise Rejected(Kind.TYPE, "it takes no argument")
+        targets = (_PARAM_AT[address] for address in addresses if address != _LATENCY)
+        return self._set({p.name: p.from_norm(value) if norm else p.clamp(value) for p, norm in targets})
 
-    def _as_fader(self, param: Param, position: float | None) -> float | None:
-        if position is None:
-            return param.to_norm(self._engine.params[param.name])
-        return self._in_own_unit(param, param.from_norm(position))
+    def _mapped(self, message: Message) -> dict[str, float] | None:
+        try:
+            return None if self._map is None else self._map.changes(message.address, message.arguments)
+        except ValueError as error:
+            raise Rejected(Kind.VALUE, str(error)) from None
+
+    def _set(self, changes: dict[str, float]) -> Outcome:
+        self._engine.set(**changes)
+        self._feedback.changed()
+        return Outcome(" ".join(f"{name}={value:g}" for name, value in changes.items()))
+
+    def _answer(self, address: str, params: dict[str, float]) -> Message:
+        if address == _LATENCY:
+            return Message(address, [self._engine.latency])
+        param, norm = _PARAM_AT[address]
+        value = params[param.name]
+        return Message(address, [param.to_norm(value)]) if norm else value_message(param.name, value)
 
 
 def _number(message: Message) -> float | None:
     match message.arguments:
         case []:
             return None
-        case [int(value) | float(value)] if not math.isnan(value):
+        case [int(value) | float(value)]:
+            if math.isnan(value):
+                raise Rejected(Kind.VALUE, "NaN is not a value")
             return float(value)
-    raise Rejected(f"{quoted(message.address)}: it takes one number, or nothing to ask for the value")
+    raise Rejected(Kind.TYPE, "it takes one number, or nothing")
+
+
+def _subscriber(message: Message, sender: Peer) -> Peer:
+    """Always on the sender's host."""
+    port = _number(message)
+    if port is None:
+        return sender
+    if isinstance(message.arguments[0], bool) or not (port.is_integer() and 1 <= port <= MAX_PORT):
+        raise Rejected(Kind.VALUE, f"a port is a whole number from 1 to {MAX_PORT}")
+    return (sender[0], int(port), *sender[2:])

@@ -1,101 +1,100 @@
-"""The UDP socket and the one thread that serves it."""
+"""The one thread that serves OSC."""
 
-import errno
-import ipaddress
 import logging
-import math
-import socket
 import threading
 import time
-import warnings
-from contextlib import suppress
-from typing import Any
 
 from pyrt._engine import Engine
-from pyrt._osc.control import Control
-from pyrt._osc.packet import Rejected, decode, encode, unbundle
+from pyrt._osc.control import Control, Origin
+from pyrt._osc.feedback import PERIOD_SECONDS, Feedback, Meters
+from pyrt._osc.link import Link, Peer
+from pyrt._osc.mapping import OscMap
+from pyrt._osc.packet import Kind, Rejected, decode, printable, unbundle
+from pyrt._osc.report import Report, log
+from pyrt._osc.schedule import HORIZON_SECONDS, Schedule, unix_time
 
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 9000
-MAX_PORT = 65535
-
-_MAX_DATAGRAM_BYTES = 1 << 16
-# Holds a burst of messages while another thread has the GIL. The system may grant less.
-_RECEIVE_BUFFER_BYTES = 1 << 22
-_STOP_POLL_SECONDS = 0.05
-# A DAW sends much that is not meant for us, and a line for each would bury the terminal.
-_REPORT_EVERY_SECONDS = 5.0
-
-_log = logging.getLogger("pyrt.osc")
 
 
 class OscServer:
-    """Listens from when it is made until `close`. Port 0 takes any free one."""
+    """Listens from when it is made until `close`. Port 0 takes any free one.
 
-    def __init__(self, engine: Engine, host: str, port: int) -> None:
+    `meters` is called on the server's thread, and only while there are subscribers.
+    """
+
+    def __init__(
+        self, engine: Engine, host: str, port: int, osc_map: OscMap | None = None, meters: Meters = dict
+    ) -> None:
         self.accepted = 0
         self.rejected = 0
-        self._control = Control(engine)
-        self._reported_at = -math.inf
+        self._link = Link(host, port)
+        self.port: int = self._link.address[1]
+        self._feedback = Feedback(engine, self._link, meters)
+        self._control = Control(engine, self._feedback, osc_map)
+        self._schedule: Schedule[tuple[bytes, Origin]] = Schedule()
+        self._report = Report()
         self._stop = threading.Event()
-        self._socket = _listen(host, port)
-        self.port: int = self._socket.getsockname()[1]
         self._thread = threading.Thread(target=self._serve, name="pyrt OSC", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
         self._stop.set()
         self._thread.join()
-        self._socket.close()
+        self._link.close()
 
     def _serve(self) -> None:
         while not self._stop.is_set():
             try:
-                datagram, sender = self._socket.recvfrom(_MAX_DATAGRAM_BYTES)
-            except (TimeoutError, ConnectionError):  # Windows reports here that a reply found no listener
-                continue
-            try:
-                for packet in unbundle(datagram):
-                    self._handle(packet, sender)
-            except Rejected as reason:
-                self._report(reason)
+                self._turn()
+            except Exception as error:  # a fault of ours must not end control in the middle of a set
+                self._reject(Rejected(Kind.INTERNAL, f"what caused {error!r}"))
 
-    def _handle(self, packet: bytes, sender: Any) -> None:
+    def _turn(self) -> None:
+        self._report.tell(time.monotonic())
+        idle = self._feedback.tick(time.monotonic())
+        received = self._link.receive(min(idle, self._schedule.next_time - time.time(), PERIOD_SECONDS))
+        now = time.time()
+        for packet, origin in self._schedule.due(now):
+            self._handle(packet, origin)
+        if received:
+            self._take(*received, now)
+
+    def _take(self, datagram: bytes, sender: Peer, now: float) -> None:
         try:
-            reply = self._control.handle(decode(packet))
+            packets = unbundle(datagram)
         except Rejected as reason:
-            self._report(reason)
+            self._reject(reason)
             return
-        self.accepted += 1
-        if reply is not None:
-            with suppress(OSError):  # UDP promises no delivery
-                self._socket.sendto(encode(reply), sender)
+        origin = Origin(sender)
+        for time_tag, packet in packets:
+            when = unix_time(time_tag, now)
+            if now < when <= now + HORIZON_SECONDS:
+                self._schedule.add(when, len(packet), (packet, origin))
+                continue
+            if when > now:
+                self._report.count(Kind.CLOCK, f"applied at once a bundle dated {when - now:.0f} s ahead")
+            self._handle(packet, origin)
 
-    def _report(self, reason: Rejected) -> None:
+    def _handle(self, packet: bytes, origin: Origin) -> None:
+        try:
+            message = decode(packet)
+        except Rejected as reason:
+            self._reject(reason)
+            return
+        try:
+            outcome, replies = self._control.handle(message, origin)
+            self.accepted += 1
+            self._link.send(replies, origin.sender)
+        except Rejected as reason:
+            outcome = f"ignored: {reason}"
+            self.rejected += 1
+            self._report.count(reason.kind, f"ignored {message.address[:80]!r}: {reason}")
+        if log.isEnabledFor(logging.DEBUG):
+            log.debug("%s  -> %s", message, printable(outcome))
+
+    def _reject(self, reason: Rejected) -> None:
+        """For what cannot be shown as a message."""
         self.rejected += 1
-        if time.monotonic() - self._reported_at >= _REPORT_EVERY_SECONDS:
-            self._reported_at = time.monotonic()
-            _log.warning("OSC: ignored %s (%d ignored so far)", reason, self.rejected)
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
-    except (socket.gaierror, UnicodeError):
-        raise ValueError(f"cannot find the OSC host {host!r}; give an address of this machine") from None
-    # "localhost" may resolve to IPv6 first, which few OSC senders speak.
-    family, kind, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-    listener = socket.socket(family, kind)
-    try:
-        with suppress(OSError):
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)
-        listener.settimeout(_STOP_POLL_SECONDS)
-        listener.bind(address)
-    except OSError as error:
-        listener.close()
-        if error.errno == errno.EADDRINUSE:
-            raise OSError(f"OSC port {port} is in use; choose another, or 0 for any free one") from None
-        raise OSError(f"cannot listen for OSC on {host} port {port}: {error.strerror}") from None
-    if not ipaddress.ip_address(address[0]).is_loopback:
-        warnings.warn(f"OSC has no authentication: whoever can reach {host} controls the sound", stacklevel=2)
-    return listener
+        self._report.count(reason.kind, f"ignored {reason}")
+        log.debug("ignored %s", printable(str(reason)))

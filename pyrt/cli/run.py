@@ -14,6 +14,7 @@ from pyrt._live.stream import check_options
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
 from pyrt.cli._live import add_device_flags, stop_requests
+from pyrt.cli._osc_log import osc_log
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
 
 _DEFAULT_CHANNELS = 2
@@ -41,6 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="HOST",
         help="Address to listen on (default: %(default)s, this machine only)",
     )
+    add("--osc-map", metavar="FILE", help="Bind a DAW's own addresses: a TOML file or a built-in map's name")
+    add("--osc-monitor", action="store_true", help="Print each OSC message that arrives, and what it did")
     add_settings(parser)
 
 
@@ -54,16 +57,18 @@ def run(args: argparse.Namespace) -> int:
         args.device,
         args.osc_port,
         osc_host=args.osc_host,
+        osc_map=args.osc_map,
         input=loop,
         record=args.record,
         seconds=args.seconds,
         block=args.block,
         shed=not args.no_shed,
     )
-    with stop_requests() as stop, stream:
+    with stop_requests() as stop, osc_log(args.osc_monitor) as print_log, stream:
         print_heading(stream, engine, args.osc_host)
         with meters(stream, engine) as redraw:
             while not stop and not stream.wait(REFRESH_SECONDS):
+                print_log()
                 redraw()
     print_summary(stream.stats())
     if args.record is not None:

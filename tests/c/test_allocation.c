@@ -135,6 +135,7 @@ static void the_streams_callback_runs_without_the_allocator(void) {
                                      .loop_length = N / 3,
                                      .length = N - 100,
                                      .record_room = ROOM,
+                                     .listen_room = ROOM,
                                      .shed = true,
                                      .trace = &trace};
         pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);

@@ -25,16 +25,20 @@ static void play(int channels, int inputs, int outputs, bool looping) {
                                  .loop = looping ? in : NULL,
                                  .loop_length = LOOP,
                                  .length = LENGTH,
-                                 .record_room = ROOM};
+                                 .record_room = ROOM,
+                                 .listen_room = ROOM};
     pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);
-    size_t taken = 0;
+    float *heard = floats(LENGTH * channels);
+    size_t taken = 0, listened = 0;
     for (size_t done = 0, n; done < N; done += n) {
         n = next_block(N - done);
         pyrt_stream_callback(looping ? NULL : in + done * inputs, out + done * outputs, n, NULL, 0, stream);
         taken += pyrt_stream_read(stream, recorded + taken * channels, LENGTH - taken);
+        listened += pyrt_stream_listen(stream, heard + listened * channels, LENGTH - listened);
     }
     CHECK(pyrt_stream_finished(stream) && taken == LENGTH);
     CHECK(same(recorded, expected, LENGTH * channels));
+    CHECK(listened == LENGTH && same(heard, expected, LENGTH * channels));
     CHECK(same(out, expected_out, N * outputs));
     pyrt_stream_destroy(stream);
     pyrt_engine_destroy(engine);
