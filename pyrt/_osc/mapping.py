@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
+
+import numpy as np
 
 from pyrt import _checks
 from pyrt._atomic import StrPath
@@ -14,38 +17,41 @@ from pyrt._toml import read_document
 VERSION = 1
 BUILT_IN = Path(__file__).parent / "maps"
 
-_KEYS = ("address", "parameter", "match", "argument", "input", "output")
+_KEYS = ("address", "parameter", "match", "argument", "input", "output", "ignore")
 _DIRECT = "direct"
 
-Range = tuple[float, float]
+Points = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Binding:
     address: str
     param: Param
-    match: tuple[float | str, ...]
+    match: tuple[object, ...]
     argument: int  # counted from 1
-    input: Range | None  # None if the argument is already in the parameter's unit
-    output: Range
+    input: Points  # rising; empty if the argument is already in the parameter's unit
+    output: Points
+    ignore: tuple[object, ...]
 
     def matches(self, arguments: Sequence[object]) -> bool:
-        return tuple(arguments[: len(self.match)]) == self.match
+        return tuple(map(_as_sent, arguments[: len(self.match)])) == self.match
 
-    def value(self, arguments: Sequence[object]) -> float:
+    def change(self, arguments: Sequence[object]) -> dict[str, float]:
         if len(arguments) < self.argument:
             raise ValueError(f"{self.address} has no argument {self.argument} for {self.param.name}")
         sent = arguments[self.argument - 1]
         if not isinstance(sent, int | float) or math.isnan(sent):
             raise ValueError(f"{self.address} needs a number for {self.param.name}, not {sent!r:.40}")
-        value = sent if self.input is None else self._scaled(_position(sent, self.input))
-        return self.param.clamp(min(max(value, self.param.minimum), self.param.maximum))
+        if _as_sent(sent) in self.ignore:
+            return {}
+        return {self.param.name: self.param.clamp(self._scaled(sent))}
 
-    def _scaled(self, position: float) -> float:
-        start, end = self.output
+    def _scaled(self, sent: float) -> float:
+        if not self.input:
+            return sent
         if self.param.scale == "logarithmic":
-            return start * math.pow(end / start, position)
-        return start + (end - start) * position
+            return math.exp(np.interp(sent, self.input, np.log(self.output)))
+        return float(np.interp(sent, self.input, self.output))
 
 
 class OscMap:
@@ -58,7 +64,7 @@ class OscMap:
     def load(cls, name_or_path: StrPath) -> Self:
         """A map from a file, or a built-in one by name."""
         table, label = read_document(name_or_path, "OSC map", "pyrt_osc_map", VERSION, BUILT_IN)
-        for key in table.keys() - {"binding"}:
+        for key in [key for key in table if key != "binding"]:
             hint = f"{key} belongs under a [[binding]] line" if key in _KEYS else None
             raise ValueError(f"{label}: {hint or _checks.unknown('key', key, ['binding', 'pyrt_osc_map'])}")
         entries = table.get("binding")
@@ -79,12 +85,14 @@ class OscMap:
     def changes(self, address: str, arguments: Sequence[object]) -> dict[str, float] | None:
         """The values that a message sets, or None if no binding matches. ValueError if one is unusable."""
         matching = [binding for binding in self._bindings.get(address, ()) if binding.matches(arguments)]
-        return {binding.param.name: binding.value(arguments) for binding in matching} or None
+        if not matching:
+            return None
+        return {name: value for binding in matching for name, value in binding.change(arguments).items()}
 
 
-def _position(sent: float, span: Range) -> float:
-    start, end = span
-    return min(max((sent - start) / (end - start), 0.0), 1.0)
+def _as_sent(value: object) -> object:
+    """A float at OSC's usual 32 bits, so that the 0.1 of a file equals the 0.1 of a message."""
+    return float(np.float32(value)) if isinstance(value, float) and abs(value) < 1e38 else value
 
 
 def _binding(entry: dict[str, Any]) -> Binding:
@@ -100,16 +108,15 @@ def _binding(entry: dict[str, Any]) -> Binding:
         raise _checks.unknown("parameter", entry["parameter"], PARAMS)
     param = PARAMS[entry["parameter"]]
     match = _match(entry.get("match", []))
-    span = _input(entry.get("input", [0, 1]))
-    if span is None and "output" in entry:
-        raise ValueError(f'output has no effect with input = "{_DIRECT}"; give an input range')
+    inputs, outputs = _curve(entry, param)
     return Binding(
         address=_address(entry["address"]),
         param=param,
         match=match,
         argument=_argument(entry.get("argument", len(match) + 1), len(match)),
-        input=span,
-        output=_output(entry.get("output", [param.minimum, param.maximum]), param),
+        input=inputs,
+        output=outputs,
+        ignore=tuple(map(_as_sent, _numbers("ignore", entry.get("ignore", []), 0, "numbers, such as [-1]"))),
     )
 
 
@@ -123,10 +130,10 @@ def _address(address: str) -> str:
     return address
 
 
-def _match(match: object) -> tuple[float | str, ...]:
+def _match(match: object) -> tuple[object, ...]:
     if not isinstance(match, list) or not all(isinstance(v, int | str) or _finite(v) for v in match):
         raise ValueError(f'match must be a list of numbers or text, such as [1, "gain"], not {match!r}')
-    return tuple(match)
+    return tuple(map(_as_sent, match))
 
 
 def _argument(argument: object, matched: int) -> int:
@@ -137,29 +144,32 @@ def _argument(argument: object, matched: int) -> int:
     return argument
 
 
-def _input(span: object) -> Range | None:
-    if span == _DIRECT:
-        return None
-    if isinstance(span, str):
-        raise ValueError(f'input must be "{_DIRECT}" or two numbers, such as [0, 127], not {span!r}')
-    start, end = _range("input", span)
-    if start == end:
-        raise ValueError(f"input must have two different ends, not {span!r}")
-    return start, end
-
-
-def _output(span: object, param: Param) -> Range:
-    ends = _range("output", span)
-    if min(ends) < param.minimum or max(ends) > param.maximum:
+def _curve(entry: dict[str, Any], param: Param) -> tuple[Points, Points]:
+    """The input points in rising order, and the output at each."""
+    if entry.get("input") == _DIRECT:
+        if "output" in entry:
+            raise ValueError(f'output has no effect with input = "{_DIRECT}"; give an input range')
+        return (), ()
+    given = entry.get("input", [0, 1])
+    inputs = _numbers("input", given, 2, f'"{_DIRECT}" or a range, such as [0, 127]')
+    whole = [param.minimum, param.maximum]
+    outputs = _numbers("output", entry.get("output", whole), 2, "a range, such as [0, 1]")
+    if len(inputs) != len(outputs):
+        raise ValueError(f"input has {len(inputs)} points and output has {len(outputs)}; they go in pairs")
+    if min(outputs) < param.minimum or max(outputs) > param.maximum:
         allowed = f"{param.minimum:g} to {param.maximum:g} {param.unit}".rstrip()
-        raise ValueError(f"output must lie within {allowed} for {param.name}, not {span!r}")
-    return ends
+        raise ValueError(f"output must lie within {allowed} for {param.name}, not {entry['output']!r}")
+    if inputs[0] > inputs[-1]:
+        inputs, outputs = inputs[::-1], outputs[::-1]
+    if any(a >= b for a, b in pairwise(inputs)):
+        raise ValueError(f"input must only rise or only fall, not {given!r}")
+    return inputs, outputs
 
 
-def _range(key: str, span: object) -> Range:
-    if not isinstance(span, list) or len(span) != 2 or not all(map(_finite, span)):
-        raise ValueError(f"{key} must be two numbers, such as [0, 1], not {span!r}")
-    return float(span[0]), float(span[1])
+def _numbers(key: str, values: object, fewest: int, allowed: str) -> Points:
+    if not isinstance(values, list) or len(values) < fewest or not all(map(_finite, values)):
+        raise ValueError(f"{key} must be {allowed}, not {values!r}")
+    return tuple(map(float, values))
 
 
 def _finite(value: object) -> bool:
