@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(pyrt LANGUAGES C)
 
 option(PYRT_PYTHON "Build the Python extension" OFF)
+option(PYRT_PLUGIN "Build the LV2, VST3 and CLAP plugins" OFF)
 option(PYRT_WERROR "Treat warnings as errors" OFF)
 option(PYRT_TESTS "Build the C tests, for ctest to run" OFF)
 set(PYRT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -40,6 +41,10 @@ if(PYRT_PYTHON)
   python_add_library(_core MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
   target_link_libraries(_core PRIVATE pyrt_core)
   install(TARGETS _core DESTINATION pyrt)
+endif()
+
+if(PYRT_PLUGIN)
+  add_subdirectory(csrc/plugin)
 endif()
 
 if(PYRT_TESTS)

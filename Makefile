@@ -1,5 +1,6 @@
 # Each target sets up what it needs in .venv and build/. The machine needs Python 3.11+ and a C compiler.
 PYTHON ?= python3
+DPF ?= /usr/share/dpf
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 export PATH := $(BIN):$(PATH)
@@ -13,7 +14,7 @@ CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt p
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
-.PHONY: bench bench-quality bench-retune demo install test test-python test-c test-sanitized lint format clean
+.PHONY: bench bench-quality bench-retune demo install plugin install-plugin plugin-needs test test-python test-c test-sanitized lint format clean
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -21,6 +22,20 @@ demo: install
 	$(PY) -m pyrt demo $(ARGS)
 
 install: $(INSTALLED)
+
+plugin: plugin-needs $(VENV)/has-build
+	"$(BIN)/cmake" -B build/plugin -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROGRAM="$(BIN)/ninja" \
+	    -DPYRT_PLUGIN=ON -DPYRT_DPF="$(abspath $(DPF))" -DPYRT_WERROR=$(WERROR)
+	"$(BIN)/cmake" --build build/plugin -- --quiet
+	@echo "The plugins are in build/plugin/lv2, vst3 and clap"
+
+install-plugin: plugin
+	"$(BIN)/cmake" --install build/plugin --prefix "$(HOME)"
+
+plugin-needs:
+	@test -d "$(DPF)/distrho" && command -v $(firstword $(CXX)) >/dev/null || { \
+	    echo "The plugin needs a C++ compiler and DPF: apt install g++ dpf-source, or set DPF=/path/to/DPF" >&2; \
+	    exit 1; }
 
 test: test-c test-sanitized test-python
 

@@ -1,0 +1,8 @@
+# Has DPF write the Turtle files of the LV2 binary PLUGIN, then removes the features that lv2.cpp does without.
+get_filename_component(bundle "${PLUGIN}" DIRECTORY)
+get_filename_component(name "${PLUGIN}" NAME_WE)
+execute_process(COMMAND "${GENERATOR}" "${PLUGIN}" WORKING_DIRECTORY "${bundle}" OUTPUT_QUIET
+                COMMAND_ERROR_IS_FATAL ANY)
+file(READ "${bundle}/${name}.ttl" text)
+string(REGEX REPLACE " *(lv2:extensionData|lv2:requiredFeature|opts:supportedOption)[^;]*;\n+" "" text "${text}")
+file(WRITE "${bundle}/${name}.ttl" "${text}")

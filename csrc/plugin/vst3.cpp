@@ -1,0 +1,4 @@
+/* DPF's VST3 entry. */
+#include "decimal_point.h"
+
+#include "DistrhoPluginMain.cpp"
