@@ -3,6 +3,7 @@
 import contextlib
 import re
 import socket
+import struct
 import subprocess
 import time
 
@@ -54,6 +55,11 @@ def message(address, *arguments):
     return builder.build().dgram
 
 
+def bundle(*packets, time_tag=1):
+    elements = b"".join(struct.pack(">i", len(packet)) + packet for packet in packets)
+    return b"#bundle\0" + struct.pack(">Q", time_tag) + elements
+
+
 class OscClient(contextlib.AbstractContextManager):
     def __init__(self, port):
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
@@ -70,6 +76,28 @@ class OscClient(contextlib.AbstractContextManager):
         assert reply.address == address
         (value,) = reply.params
         return value
+
+    def receive(self):
+        reply = OscMessage(self.socket.recv(1024))
+        return reply.address, *reply.params
+
+    def until(self, *wanted):
+        """All that comes before the first message that starts with this address and these arguments."""
+        before = []
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while (found := self.receive())[: len(wanted)] != wanted:
+            assert time.monotonic() < deadline, f"no {wanted} among {before[-10:]}"
+            before.append(found)
+        return before
+
+    def drain(self):
+        """All that the server has sent by the time that it has dealt with what was sent to it."""
+        self.send("/pyrt/latency")
+        return self.until("/pyrt/latency")
+
+    @property
+    def port(self):
+        return self.socket.getsockname()[1]
 
     def __exit__(self, *_):
         self.socket.close()

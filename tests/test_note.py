@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pyrt._note import note_name, settled_hz
+from pyrt._note import CURRENT_SECONDS, current_hz, note_name, settled_hz
 
 from support import sonic_pi
 
@@ -73,3 +73,19 @@ def test_noise_has_no_pitch(colour, rng):
 )
 def test_what_holds_no_note_has_no_pitch(x):
     assert settled_hz(np.float32(x)[:, None], RATE) is None
+
+
+@pytest.mark.parametrize("rate", [8000, 44100, 192000])
+@pytest.mark.parametrize("partials", [[1], [1, 1 / 2, 1 / 3, 1 / 4, 1 / 5], [0.3, 1, 0.5], [0, 1, 1]])
+def test_the_current_note_of_a_low_bass_is_right_at_any_phase(rng, rate, partials):
+    t = np.arange(round(CURRENT_SECONDS * rate)) / rate
+    for hz in np.geomspace(30, 60, 13):
+        x = sum(a * np.sin(2 * np.pi * (k * hz * t + rng.random())) for k, a in enumerate(partials, 1))
+        x = 0.2 * x * np.exp(-3 * t) + 0.003 * rng.standard_normal(len(t))
+        assert abs(1200 * np.log2(current_hz(np.float32(np.c_[x, -x]), rate) / hz)) < 5
+
+
+@pytest.mark.parametrize("level", [0, 0.3])
+def test_silence_and_noise_have_no_current_note(rng, level):
+    noise = level * rng.standard_normal((20, round(CURRENT_SECONDS * RATE), 1), np.float32)
+    assert [current_hz(piece, RATE) for piece in noise] == [None] * 20

@@ -12,6 +12,7 @@ from pyrt._live.device import find_device
 from pyrt._live.loop import resample_loop
 from pyrt._live.stream import check_options
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT
+from pyrt._osc.mapping import OscMap
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
 from pyrt.cli._live import add_device_flags, stop_requests
 from pyrt.cli._osc_log import osc_log
@@ -50,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_usage(lambda: _check_flags(args))
+    if args.osc_map is not None:
+        OscMap.load(args.osc_map)  # a mistake in it is told before any sound card is probed
     loop, rate, channels = _source(args)
     engine = Engine(rate, channels, **settings)
     stream = Stream(
