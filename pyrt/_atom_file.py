@@ -8,10 +8,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pyrt._atomic import StrPath, replacing
-from pyrt._atoms import FIELDS, Atoms
+from pyrt._atoms import ATOM, FIELDS, Atoms
+from pyrt._sheet import Sheet
+from pyrt._text import open_text
 
 VERSION = 1
+# An hour of stereo has 11 million atoms at most at the defaults, and a row takes under 200 bytes.
+MAX_ATOMS, MAX_BYTES = 1 << 24, 1 << 32
+
 _VERSION_KEY = "pyrt_atoms"
+_TOO_MANY = f"an atom file holds {MAX_ATOMS:,} atoms at most"
+_WHOLE = {name for name in FIELDS if ATOM[name].kind == "i"}
 
 
 @dataclass
@@ -24,6 +31,8 @@ class Contents:
 
 
 def write(path: StrPath, header: Mapping[str, float], atoms: Atoms) -> None:
+    if len(atoms) > MAX_ATOMS:
+        raise ValueError(f"cannot write {path}: {_TOO_MANY}")
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         file.writelines(f"# {name}={value}\n" for name, value in {_VERSION_KEY: VERSION, **header}.items())
         writer = csv.writer(file, lineterminator="\n")
@@ -33,43 +42,56 @@ def write(path: StrPath, header: Mapping[str, float], atoms: Atoms) -> None:
 
 def read(path: StrPath, keys: Iterable[str]) -> Contents:
     """`keys` are the header's names, which must all be there. Other comments and columns are passed over."""
-    try:
-        with open(path, encoding="utf-8-sig", newline="") as file:
-            return _parse(file, list(keys))
-    except (UnicodeDecodeError, csv.Error):
-        raise ValueError(f"{path}: not an atom file: it is not CSV text in UTF-8") from None
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    with open_text(path, MAX_BYTES) as file:
+        try:
+            return _parse(Sheet(file), list(keys))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
 
 
-def _parse(text: Iterable[str], keys: list[str]) -> Contents:
-    reader = csv.reader(text)
-    rows = ([cell.strip() for cell in row] for row in reader if "".join(row).strip())
+def _parse(sheet: Sheet, keys: list[str]) -> Contents:
+    rows = sheet.rows()
     _check_version(next(rows, [""])[0])
     contents, values = Contents(), array("d")
     columns: list[int] = []
     width = 0
-    for row in rows:
-        line = reader.line_num
-        if row[0].startswith("#"):
-            name, value = _entry(row[0])
-            if name in keys:
-                contents.header[name] = _number(name, value, line)
-        elif not columns:
-            if missing := [name for name in FIELDS if name not in row]:
-                raise ValueError(f"line {line}: no column is named {', '.join(missing)}")
-            columns, width = [row.index(name) for name in FIELDS], len(row)
-        elif len(row) <= max(columns) or any(row[width:]):
-            raise ValueError(f"line {line}: {len(row)} values for {width} columns")
-        else:
-            values.extend(_number(name, row[i], line) for name, i in zip(FIELDS, columns, strict=True))
-            contents.lines.append(line)
+    try:
+        for row in rows:
+            if row[0].startswith("#"):
+                name, value = _entry(row[0])
+                if name in keys:
+                    if name in contents.header or any(row[1:]):
+                        raise ValueError(f"{name} has more than one value")
+                    contents.header[name] = sheet.lone_number(name, value, whole=True)
+            elif not columns:
+                columns, width = _columns(row), len(row)
+            elif len(row) <= max(columns) or any(row[width:]):
+                raise ValueError(f"{len(row)} values for {width} columns")
+            elif len(contents.lines) == MAX_ATOMS:
+                raise ValueError(_TOO_MANY)
+            else:
+                values.extend(
+                    sheet.number(name, row[i], name in _WHOLE)
+                    for name, i in zip(FIELDS, columns, strict=True)
+                )
+                contents.lines.append(sheet.line)
+    except ValueError as error:
+        raise ValueError(f"line {sheet.line}: {error}") from None
     if missing := [name for name in keys if name not in contents.header]:
         raise ValueError(f"the line '# {missing[0]}=...' is missing")
     if not columns:
         raise ValueError("the row of column names is missing")
     contents.atoms = np.array(values).view(contents.atoms.dtype)
     return contents
+
+
+def _columns(row: list[str]) -> list[int]:
+    names = [cell.lower().replace(" ", "_") for cell in row]
+    if missing := [name for name in FIELDS if name not in names]:
+        raise ValueError(f"no column is named {', '.join(missing)}")
+    if twice := [name for name in FIELDS if names.count(name) > 1]:
+        raise ValueError(f"two columns are named {twice[0]}")
+    return [names.index(name) for name in FIELDS]
 
 
 def _check_version(cell: str) -> None:
@@ -82,11 +104,4 @@ def _check_version(cell: str) -> None:
 
 def _entry(cell: str) -> tuple[str, str]:
     name, _, value = cell.removeprefix("#").partition("=")
-    return name.strip(), value.strip()
-
-
-def _number(name: str, word: str, line: int) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        raise ValueError(f"line {line}: {name} must be a number, not {word[:40]!r}") from None
+    return name.strip().lower(), value.strip()

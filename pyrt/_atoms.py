@@ -23,8 +23,10 @@ ATOM = np.dtype(
 )
 FIELDS: tuple[str, ...] = ATOM.names or ()
 
-# 12 hours at 48 kHz.
-MAX_SAMPLES = 2**31 - 1
+# Over all channels: three hours of stereo at 48 kHz, or 4 GiB.
+MAX_SAMPLES = 2**30
+# Eight times the longest frame. It bounds the work that one row of a file can ask for.
+MAX_LENGTH = 2**24
 # Far beyond any sound, and small enough that nothing overflows on the way to a float32 sample.
 _MAX_HZ = 1e7
 _MAX_PHASE = 1e12
@@ -52,7 +54,7 @@ def checked_atoms(atoms: object, channels: int) -> Atoms:
     ranges = {
         "channel": (0, channels - 1),
         "start": (-MAX_SAMPLES, MAX_SAMPLES),
-        "length": (1, MAX_SAMPLES),
+        "length": (1, MAX_LENGTH),
         "freq": (-_MAX_HZ, _MAX_HZ),
         "freq_change": (-_MAX_HZ, _MAX_HZ),
         "amp": (-_MAX_AMP, _MAX_AMP),

@@ -1,5 +1,6 @@
 """A sound as a sum of atoms."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,7 +9,7 @@ import numpy as np
 from pyrt import _atom_file, _checks
 from pyrt._arrays import MAX_CHANNELS, Samples
 from pyrt._atomic import StrPath
-from pyrt._atoms import MAX_SAMPLES, AtomError, Atoms, checked_atoms
+from pyrt._atoms import MAX_LENGTH, MAX_SAMPLES, AtomError, Atoms, checked_atoms
 from pyrt._native import lib, pointer
 
 _HEADER = ("sample_rate", "samples", "channels", "dimensions")
@@ -34,8 +35,10 @@ class Model:
         """The sum of the atoms, of the model's shape. What an edit has moved outside it is left out."""
         atoms, rate, shape = self._checked()
         out = np.zeros(shape, np.float32)
-        table = pointer(atoms, "pyrt_atom[]")
-        lib.pyrt_synthesize(table, len(atoms), rate, _channels(shape), pointer(out), len(out))
+        # In batches, between which Ctrl-C is noticed.
+        for batch in np.split(atoms, np.flatnonzero(np.diff(np.cumsum(atoms["length"]) // MAX_LENGTH)) + 1):
+            table = pointer(batch, "pyrt_atom[]")
+            lib.pyrt_synthesize(table, len(batch), rate, _channels(shape), pointer(out), len(out))
         return out
 
     def save(self, path: StrPath) -> None:
@@ -79,4 +82,6 @@ def _checked_shape(shape: object) -> tuple[int, ...]:
         size = _checks.real(name, value)
         if not (low <= size <= high and size.is_integer()):
             raise ValueError(f"{name} must be a whole number from {low} to {high}, not {size:.12g}")
+    if math.prod(shape) > MAX_SAMPLES:
+        raise ValueError(f"samples times channels must be {MAX_SAMPLES} at most, not {math.prod(shape):.0f}")
     return tuple(map(int, shape))

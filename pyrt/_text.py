@@ -1,6 +1,11 @@
 """Text files, however an editor has saved them."""
 
 import codecs
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
 
 from pyrt._atomic import StrPath
 
@@ -13,7 +18,7 @@ _MARKS = {
 }
 
 
-def encoding_of(start: bytes) -> str:
+def _encoding_of(start: bytes) -> str:
     """From a file's first bytes. Our formats start with ASCII, so a zero byte there means UTF-16."""
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
@@ -23,13 +28,25 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: StrPath, most_bytes: int) -> str:
+@contextmanager
+def open_text(path: StrPath, most_bytes: int) -> Iterator[TextIO]:
     """With "\\n" for every line end. A byte of a legacy code page, as in a comment, becomes U+FFFD."""
     try:
         with open(path, "rb") as file:
-            data = file.read(most_bytes + 1)
+            if os.fstat(file.fileno()).st_size > most_bytes:
+                raise _too_large(path, most_bytes)
+            yield io.TextIOWrapper(file, _encoding_of(file.peek(4)), errors="replace")
     except OSError as error:
         raise type(error)(f"cannot read {path}: {error.strerror or error}") from None
-    if len(data) > most_bytes:
-        raise ValueError(f"{path} is over the limit of {most_bytes:,} bytes")
-    return data.decode(encoding_of(data), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: StrPath, most_bytes: int) -> str:
+    with open_text(path, most_bytes) as file:
+        text = file.read(most_bytes + 1)  # a pipe has no size to check
+    if len(text) > most_bytes:
+        raise _too_large(path, most_bytes)
+    return text
+
+
+def _too_large(path: StrPath, most_bytes: int) -> ValueError:
+    return ValueError(f"{path} is over the limit of {most_bytes:,} bytes")

@@ -22,7 +22,9 @@ def read_document(
 ) -> tuple[dict[str, Any], str]:
     """The file's table without its version, and a label for errors. With no version, it is version 1."""
     label = os.fspath(name_or_path)
-    text = read_text(_find(label, kind, built_in), MAX_BYTES)
+    text = read_text(_find(label, kind, built_in), MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    if not text.strip():
+        raise ValueError(f"{label} is empty")
     try:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -59,6 +59,8 @@ def test_version_1_loads_however_an_editor_saved_it(tmp_path, encoding, ending):
         ("noise-db = 3", "did you mean 'noise_db'"),
         ("pyrt_preste = 1", "did you mean 'pyrt_preset'"),
         ("pitch = 30", "pitch must be a number from -12 to 12"),
+        ("\n", "is empty"),
+        ("pitch =\xa030", "pitch must be"),
         ("pitch = nan", "pitch must be"),
         ("pitch = '3'", "pitch must be"),
         ("method = 'fast'", "method.*pursuit"),
@@ -74,7 +76,7 @@ def test_version_1_loads_however_an_editor_saved_it(tmp_path, encoding, ending):
     ],
 )
 def test_a_mistake_gets_the_file_and_the_cause(tmp_path, text, words):
-    (tmp_path / "a.toml").write_text(text)
+    (tmp_path / "a.toml").write_text(text, encoding="utf-8")
     with pytest.raises(ValueError, match=rf"a\.toml.*{words}"):
         pyrt.load_preset(tmp_path / "a.toml")
 
