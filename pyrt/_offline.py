@@ -35,12 +35,17 @@ def split(audio: ArrayLike, rate: float, **settings: Any) -> Stems:
     """Tone, transient and noise, lined up with `audio`. They come before the mixer, so no gain applies."""
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    stems = gathered(aligned(engine._split, engine, blocks_of(samples)), 3, len(samples), engine.channels)
+    stems = gathered(separated(engine, blocks_of(samples)), 3, len(samples), engine.channels)
     return Stems(*stems.reshape(3, *samples.shape))
 
 
 def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
     return aligned(engine.process, engine, blocks)
+
+
+def separated(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """Blocks of shape (3, n, channels), in the order of `Stems`."""
+    return aligned(engine._split, engine, blocks)
 
 
 def aligned(

@@ -3,12 +3,16 @@
 import argparse
 import importlib
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from pyrt import __version__
+from pyrt._stderr import say
 from pyrt.cli._settings import UsageError
 
 __all__ = ["main"]
@@ -17,7 +21,7 @@ COMMANDS = {
     "demo": "Play a built-in kick and bass loop through the live engine, automated over OSC",
     "run": "Process a sound card's input live, under OSC control",
     "devices": "List the audio devices",
-    "render": "Process an audio file",
+    "render": "Process an audio file, or a folder of them",
     "split": "Write a file's tone, transient and noise",
     "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
     "analyze": "Fit atoms to a file and say how well they describe it",
@@ -54,27 +58,38 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return 0 on success, 2 for wrong usage and 1 for any other failure."""
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        with warnings.catch_warnings():
+        with _interrupted_by_signals(), warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             parser = build_parser(next((word for word in words if not word.startswith("-")), None))
             args = parser.parse_args(words)
             status = int(args.run(args))
             sys.stdout.flush()
             return status
     except UsageError as error:
-        _say(str(error))
+        say(str(error))
         return _WRONG_USAGE
     except BrokenPipeError:  # the reader has gone, as `head` does; keep the flush at exit quiet too
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, RuntimeError) as error:
-        _say(str(error))
+        say(str(error))
     except MemoryError:
-        _say("out of memory")
+        say("out of memory")
     except KeyboardInterrupt:
-        _say("interrupted")
+        say("interrupted")
     return _FAILURE
 
 
-def _say(message: str) -> None:
-    print("pyrt:", *message.splitlines(), file=sys.stderr)
+@contextmanager
+def _interrupted_by_signals() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP unwind as Ctrl-C does, so that no temporary file stays behind."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_main = threading.current_thread() is threading.main_thread()
+    fatal = [number for number in numbers if in_main and signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in fatal:
+            signal.signal(number, signal.default_int_handler)
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,21 +1,34 @@
 """A progress bar for a long job."""
 
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import Progress
 
-from pyrt._arrays import Samples
+from pyrt._stderr import LOCK
+
+REDRAW_S = 0.1
 
 
-def with_progress(blocks: Iterable[Samples], length: int, label: str) -> Iterator[Samples]:
-    """The same blocks, with a bar on the terminal that ends at `length` samples."""
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """A function that takes the part done, from 0 to 1, and shows it if stderr is a terminal."""
     console = Console(stderr=True)
     if not console.is_interactive:
-        yield from blocks
+        yield lambda _: None
         return
-    with Progress(console=console, transient=True) as progress:
-        task = progress.add_task(label, total=length)
-        for block in blocks:
-            yield block
-            progress.advance(task, len(block))
+    with Progress(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as progress:
+        task = progress.add_task(label, total=1)
+        due = 0.0
+
+        def show(part: float) -> None:
+            nonlocal due
+            progress.update(task, completed=part)
+            if time.monotonic() >= due:
+                due = time.monotonic() + REDRAW_S
+                with LOCK:
+                    progress.refresh()
+
+        yield show

@@ -1,0 +1,15 @@
+"""Audio files, through libsndfile."""
+
+from pyrt._files.reading import Reader, Source, describe, naming, read_audio
+from pyrt._files.writing import container_for, write_audio, write_blocks
+
+__all__ = [
+    "Reader",
+    "Source",
+    "container_for",
+    "describe",
+    "naming",
+    "read_audio",
+    "write_audio",
+    "write_blocks",
+]

@@ -1,0 +1,147 @@
+"""Stream a file, or every file under a folder, through the engine into new files."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pyrt._arrays import Samples
+from pyrt._atomic import check_target, make_folder
+from pyrt._engine import Engine
+from pyrt._files import Reader, container_for, naming, write_blocks
+from pyrt._stderr import say
+from pyrt.cli._progress import REDRAW_S, progress_bar
+from pyrt.cli._settings import check_usage
+from pyrt.cli._tree import result_names, survey
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What a command makes of one file."""
+
+    label: str
+    settings: dict[str, Any]
+    step: Callable[[Engine, Iterable[Samples]], Iterator[Samples]]
+    stems: tuple[str, ...] = ()  # if any, the result is a folder with a float WAV of each name
+    growth: float = 1  # the new length over the old
+
+    def targets(self, result: Path) -> list[Path]:
+        return [result / f"{name}.wav" for name in self.stems] or [result]
+
+    def apply(self, source: Path, result: Path, report: Callable[[float], None]) -> None:
+        """Write `result`, with the folders that it needs, and `report` the part done after each block."""
+        with Reader(source) as reader:
+            rate, channels, length, subtype = reader.source
+            with naming(source):
+                unused = [Engine(rate, channels, **self.settings)]
+            targets = self.targets(result)
+            make_folder(targets[0].parent)
+            for target in targets:
+                check_target(target, source)
+
+            def counted() -> Iterator[Samples]:
+                done = 0
+                for block in reader.blocks():
+                    yield block
+                    done += len(block)
+                    report(min(done / length, 1) if length else 0)
+
+            def blocks() -> Iterator[Samples]:
+                engine = unused.pop() if unused else Engine(rate, channels, **self.settings)
+                return self.step(engine, counted())
+
+            form = reader.source._replace(
+                length=round(length * self.growth), subtype="FLOAT" if self.stems else subtype
+            )
+            write_blocks(targets, blocks, form)
+
+
+def convert(source: Path, result: Path, conversion: Conversion) -> int:
+    """Convert a file or a folder, and return the exit status."""
+    if os.path.isdir(source):
+        return _convert_folder(source, result, conversion)
+    if not conversion.stems:
+        check_usage(lambda: container_for(result))
+        check_target(result, source)
+    with progress_bar(conversion.label) as show:
+        conversion.apply(source, result, show)
+    return 0
+
+
+def _convert_folder(root: Path, output: Path, conversion: Conversion) -> int:
+    if os.path.exists(output) and root.samefile(output):
+        raise ValueError(f"{output} is the input; choose another folder for the output")
+    tree = survey(root, output)
+    if not tree.audio:
+        raise ValueError(tree.faults[0] if tree.faults else f"{root} holds no audio files")
+    names = result_names([path.relative_to(root) for path in tree.audio], bool(conversion.stems))
+    jobs = {source: output / name for source, name in zip(tree.audio, names, strict=True)}
+    inputs = set(map(_identity, jobs)) - {None}
+    for result in jobs.values():
+        for target in conversion.targets(result):
+            if _identity(target) in inputs:
+                raise ValueError(f"{target} is one of the inputs; choose another folder for the output")
+    make_folder(output)
+
+    faults = _run_all(jobs, conversion)
+    others = f"; passed over {tree.others} that did not look like audio" if tree.others else ""
+    say(f"{len(jobs) - len(faults)} of {len(jobs)} files done{others}")
+    for fault in tree.faults + faults:
+        say(fault)
+    return 1 if tree.faults or faults else 0
+
+
+def _run_all(jobs: dict[Path, Path], conversion: Conversion) -> list[str]:
+    """What went wrong. Threads fill the cores, as the engine and libsndfile run without the GIL."""
+    sizes = {source: os.path.getsize(source) + 1 if os.path.exists(source) else 1 for source in jobs}
+    total = sum(sizes.values())
+    parts = dict.fromkeys(jobs, 0.0)
+    stop = threading.Event()
+
+    def work(source: Path) -> str | None:
+        def report(part: float) -> None:
+            parts[source] = part
+            if stop.is_set():
+                raise CancelledError
+
+        try:
+            conversion.apply(source, jobs[source], report)
+        except (ValueError, OSError, RuntimeError) as error:
+            return str(error)
+        except MemoryError:
+            return f"{source}: out of memory"
+        finally:
+            parts[source] = 1
+        return None
+
+    with progress_bar(conversion.label) as show:
+        pool = ThreadPoolExecutor(_core_count())
+        try:
+            # The largest go first, so that none runs alone at the end.
+            futures = {source: pool.submit(work, source) for source in sorted(jobs, key=lambda s: -sizes[s])}
+            for future in futures.values():
+                while not future.done():
+                    show(sum(parts[source] * size for source, size in sizes.items()) / total)
+                    time.sleep(REDRAW_S)
+            show(1)
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+    return [fault for source in jobs if (fault := futures[source].result())]
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What all names of one file share."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
