@@ -113,7 +113,7 @@ def test_a_mistake_is_named_with_its_file_binding_and_key(load, binding, complai
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("", "has no bindings"),
+        ("# To do", "has no bindings"),
         ("[binding]\n" + FADER, "in double brackets"),
         ("[[bindings]]\n" + FADER, "did you mean 'binding'?"),
         (FADER, "address belongs under a [[binding]] line"),
