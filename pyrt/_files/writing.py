@@ -141,7 +141,7 @@ class _Output:
             outcome = " and is clipped; lower the output gain or write a .wav"
         else:
             return
-        over_db = 20 * np.log10(self._peak)
+        over_db = max(20 * np.log10(self._peak), 0.01)  # never shown as 0.00
         warnings.warn(f"{self._path} peaks {over_db:.2f} dB over full scale{outcome}", stacklevel=1)
 
     def _has(self, subtype: str) -> bool:
