@@ -1,6 +1,11 @@
 cmake_minimum_required(VERSION 3.21)
 project(pyrt LANGUAGES C)
 
+if(MSVC)
+  message(FATAL_ERROR "pyrt needs GCC or Clang, not MSVC or clang-cl: it uses their vector types and flags. "
+                      "Install MinGW-w64, then set CC=gcc and CMAKE_GENERATOR=Ninja.")
+endif()
+
 option(PYRT_PYTHON "Build the Python extension" OFF)
 option(PYRT_PLUGIN "Build the LV2, VST3 and CLAP plugins" OFF)
 option(PYRT_WERROR "Treat warnings as errors" OFF)
@@ -41,6 +46,8 @@ if(PYRT_PYTHON)
   python_add_library(_core MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
   target_link_libraries(_core PRIVATE pyrt_core)
   install(TARGETS _core DESTINATION pyrt)
+  install(TARGETS pyrt_core DESTINATION pyrt/lib)
+  install(FILES csrc/pyrt.h DESTINATION pyrt/include)
 endif()
 
 if(PYRT_PLUGIN)

@@ -1,6 +1,8 @@
 # Each target sets up what it needs in .venv and build/. The machine needs Python 3.11+ and a C compiler.
 PYTHON ?= python3
 DPF ?= /usr/share/dpf
+FUZZ_SECONDS ?= 600
+CROSS_TARGETS := aarch64-macos x86_64-macos x86_64-windows-gnu
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 export PATH := $(BIN):$(PATH)
@@ -12,9 +14,11 @@ WERROR := $(if $(filter true,$(CI)),ON,OFF)
 # The folders are listed so that removing a file rebuilds too.
 CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt pyproject.toml tools/emit_bindings.py
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
+CROSS_SOURCES = $(filter-out csrc/plugin/%,$(wildcard csrc/*/*.c))
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: bench bench-quality bench-retune demo install plugin install-plugin plugin-needs test test-python test-c test-sanitized lint format clean
+.PHONY: test-threads test-neon test-package fuzz cross cross-link
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -37,17 +41,32 @@ plugin-needs:
 	    echo "The plugin needs a C++ compiler and DPF: apt install g++ dpf-source, or set DPF=/path/to/DPF" >&2; \
 	    exit 1; }
 
-test: test-c test-sanitized test-python
+test: test-c test-sanitized test-threads test-neon test-python
 
 test-python: install $(VENV)/has-test
 	$(PY) -m pytest $(ARGS)
 
-test-sanitized: SANITIZE := address,undefined
-test-c test-sanitized: $(VENV)/has-build
-	"$(BIN)/cmake" -B build/$@ -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROGRAM="$(BIN)/ninja" \
-	    -DPYRT_TESTS=ON -DPYRT_WERROR=$(WERROR) -DPYRT_SANITIZE=$(SANITIZE)
-	"$(BIN)/cmake" --build build/$@ -- --quiet
-	"$(BIN)/ctest" --test-dir build/$@ --output-on-failure --no-tests=error --parallel 2
+test-c test-sanitized test-threads test-neon: $(VENV)/has-build
+	@tools/c_tests.sh $(@:test-%=%) -DPYRT_WERROR=$(WERROR)
+
+test-package: $(VENV)/has-package
+	$(PY) -m pytest --noconftest tests/check_packages.py $(ARGS)
+
+fuzz: $(VENV)/has-build
+	@tools/c_tests.sh fuzz -DPYRT_WERROR=$(WERROR)
+	@mkdir -p build/fuzz/corpus
+	build/fuzz/tests/c/fuzz -max_total_time=$(FUZZ_SECONDS) -max_len=512 -len_control=0 -timeout=60 \
+	    -print_final_stats=1 -artifact_prefix=build/fuzz/ $(ARGS) build/fuzz/corpus
+
+# Linking finds a function that a platform lacks, but zig first builds its own runtime, for some minutes.
+cross: CROSS_STEP := -c
+cross-link: CROSS_STEP := -shared -s -o core
+cross cross-link: $(VENV)/has-cross
+	@for target in $(CROSS_TARGETS); do \
+	    echo "Compiling the core for $$target" && mkdir -p build/cross/$$target && ( cd build/cross/$$target && \
+	    $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes \
+	        -Werror -I../../../csrc $(CROSS_STEP) $(CROSS_SOURCES:%=../../../%) ) || exit 1; \
+	done
 
 bench: install $(VENV)/has-bench
 	$(PY) -m bench.speed $(ARGS)

@@ -27,7 +27,8 @@ def entry(name: str) -> str:
 
 
 def main() -> None:
-    print("/* Written by tools/emit_wavelets.py; do not edit. filters.c explains the entries. */")
+    print("/* Written by tools/emit_wavelets.py; do not edit. filters.c explains the entries.")
+    print("   The coefficients are those of PyWavelets, whose copyright and licence are in NOTICE. */")
     for family in FAMILIES:
         for name in pywt.wavelist(family):
             print(entry(name))

@@ -1,4 +1,5 @@
-/* Written by tools/emit_wavelets.py; do not edit. filters.c explains the entries. */
+/* Written by tools/emit_wavelets.py; do not edit. filters.c explains the entries.
+   The coefficients are those of PyWavelets, whose copyright and licence are in NOTICE. */
 ORTHOGONAL("haar", 2, 0.70710677f, 0.70710677f)
 ORTHOGONAL("db1", 2, 0.70710677f, 0.70710677f)
 ORTHOGONAL("db2", 4, -0.12940952f, 0.22414386f, 0.8365163f, 0.4829629f)

@@ -1,5 +1,5 @@
 # Each test_*.c is a program of its own. It exits with 0 if it passes, and with 77 if it cannot run here.
-add_library(pyrt_test_support STATIC support.c)
+add_library(pyrt_test_support STATIC support.c fuzz_script.c)
 target_link_libraries(pyrt_test_support PUBLIC pyrt_core)
 target_compile_options(pyrt_test_support PUBLIC ${PYRT_WARNINGS})
 
@@ -11,3 +11,15 @@ foreach(source ${PYRT_TEST_SOURCES})
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 300)
 endforeach()
+
+find_package(Threads REQUIRED)
+target_link_libraries(test_threads PRIVATE Threads::Threads)
+target_sources(test_fuzz PRIVATE fuzz.c)
+
+if(PYRT_SANITIZE MATCHES fuzzer-no-link)
+  # Tracing every comparison of samples costs most of the run, and guides nothing.
+  target_compile_options(pyrt_core PRIVATE -fno-sanitize-coverage=trace-cmp)
+  target_compile_options(pyrt_test_support PUBLIC -fno-sanitize=fuzzer-no-link)
+  add_executable(fuzz fuzz.c)
+  target_link_libraries(fuzz PRIVATE pyrt_test_support -fsanitize=fuzzer)
+endif()

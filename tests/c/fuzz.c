@@ -1,0 +1,187 @@
+#include "fuzz.h"
+#include "base/samples.h"
+#include "fuzz_script.h"
+#include "support.h"
+#include <stdio.h>
+
+/* Samples over all channels for one input, and for one passage of it. */
+enum { BUDGET = 24000, LONGEST = 6000 };
+/* How far a result may exceed the loudest input so far, gains aside. A sinusoid fitted to a sharp edge
+   overshoots, but anything unstable soon passes this. */
+static const double HEADROOM = 16;
+
+typedef struct {
+    script script;
+    pyrt_config config;
+    size_t left;              /* of the budget, in samples of each channel */
+    double loudest;           /* of the input */
+    double stem_db, total_db; /* the highest gains so far */
+} session;
+
+static void require(bool passed, const char *what) {
+    if (!passed) {
+        fprintf(stderr, "failed: %s\n", what);
+        abort();
+    }
+}
+
+/* With nothing to spare, so that a sanitizer sees an overrun. */
+static float *buffer(const session *self, size_t n) {
+    return calloc(n * self->config.channels + !n, sizeof(float));
+}
+
+static void require_bounded(const session *self, const float *x, size_t n, const char *what) {
+    const double found = peak(x, n * self->config.channels);
+    const double scale = self->loudest * pow(10, (self->stem_db + self->total_db) / 20);
+    if (!(found <= HEADROOM * scale + 1e-30)) {
+        const pyrt_config *c = &self->config;
+        fprintf(stderr,
+                "%s peaks at %g where the input and the gains give %g (%s, %g Hz, frame %d, %s, %d)\n", what,
+                found, scale, c->method, c->sample_rate, c->frame, c->wavelet ? c->wavelet : "default",
+                c->levels);
+        require(false, "finite and bounded output");
+    }
+}
+
+static void note_gain(session *self, int param, double value) {
+    if (param == PYRT_TONE_DB || param == PYRT_TRANSIENT_DB || param == PYRT_NOISE_DB)
+        self->stem_db = fmax(self->stem_db, fmin(value, pyrt_param_describe(param)->maximum));
+    if (param == PYRT_OUTPUT_DB)
+        self->total_db = fmax(self->total_db, fmin(value, pyrt_param_describe(param)->maximum));
+}
+
+static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
+
+static size_t draw_length(session *self) {
+    const size_t n = (size_t)(pow(draw_share(&self->script), 2) * LONGEST) / self->config.channels;
+    return fewer(n, self->left);
+}
+
+/* The next n samples: up to three sounds at once. */
+static float *draw_passage(session *self, size_t n) {
+    float *x = buffer(self, n);
+    for (int layers = 1 + draw(&self->script, 3); layers--;)
+        draw_sound(&self->script, x, n, self->config.channels, self->config.sample_rate);
+    for (size_t i = 0; i < n * self->config.channels; i++)
+        self->loudest = fmax(self->loudest, fabsf(pyrt_safe_sample(x[i])));
+    self->left -= n;
+    return x;
+}
+
+static bool goes_on(const session *self) { return self->left && self->script.left; }
+
+static void play(session *self, pyrt_engine *engine, const float *in, size_t n, bool splitting) {
+    const size_t block = 1 + (size_t)(pow(draw_share(&self->script), 3) * LONGEST);
+    float *out[3] = {buffer(self, n), buffer(self, n), buffer(self, n)};
+    for (size_t done = 0, count; done < n; done += count) {
+        const size_t at = done * self->config.channels;
+        count = fewer(block, n - done);
+        if (splitting)
+            pyrt_engine_split(engine, in + at, out[0] + at, out[1] + at, out[2] + at, count);
+        else
+            pyrt_engine_process(engine, in + at, out[0] + at, count);
+    }
+    for (int i = 0; i < 3; i++) {
+        require_bounded(self, out[i], n, splitting ? "a stem" : "the engine");
+        free(out[i]);
+    }
+    const pyrt_meters meters = pyrt_engine_meters(engine);
+    require(isfinite(meters.tone) && isfinite(meters.transient) && isfinite(meters.noise), "finite meters");
+}
+
+static void set(session *self, pyrt_engine *engine, int param) {
+    const double value = draw_value(&self->script, param);
+    pyrt_engine_set(engine, param, value);
+    note_gain(self, param, value);
+}
+
+static void fuzz_engine(session *self) {
+    pyrt_engine *engine = make_engine(self->config);
+    if (draw(&self->script, 2))
+        set(self, engine, PYRT_PITCH);
+    while (goes_on(self)) {
+        const int action = draw(&self->script, 32);
+        if (action == 31) {
+            pyrt_engine_reset(engine);
+            self->loudest = 0;
+        } else if (action >= 16) {
+            set(self, engine, action - 16 < PYRT_PARAM_COUNT ? action - 16 : PYRT_PITCH);
+        } else {
+            const size_t n = draw_length(self);
+            float *in = draw_passage(self, n);
+            play(self, engine, in, n, action >= 13);
+            free(in);
+        }
+    }
+    const size_t held = fewer((size_t)pyrt_engine_latency(engine), BUDGET);
+    float *silence = buffer(self, held);
+    play(self, engine, silence, held, false);
+    free(silence);
+    pyrt_engine_destroy(engine);
+}
+
+static void fuzz_stretcher(session *self) {
+    const double factor = exp2(4 * draw_share(&self->script) - 2);
+    double params[PYRT_PARAM_COUNT];
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++) {
+        params[param] = draw(&self->script, 3) == 1 ? draw_value(&self->script, param) : NAN;
+        note_gain(self, param, params[param]);
+    }
+    pyrt_stretcher *stretcher = pyrt_stretcher_create(&self->config, factor, params, NULL);
+    require(stretcher, "valid settings are taken");
+    size_t taken = 0, given = 0;
+    for (bool last = false; !last;) {
+        last = !goes_on(self);
+        const size_t n = last ? 0 : draw_length(self), room = pyrt_stretcher_room(stretcher, n);
+        float *in = draw_passage(self, n), *out = buffer(self, room);
+        const size_t count =
+            last ? pyrt_stretcher_finish(stretcher, out) : pyrt_stretcher_process(stretcher, in, n, out);
+        require(count <= room, "the output fits its room");
+        require_bounded(self, out, count, "the stretcher");
+        taken += n, given += count;
+        free(in), free(out);
+    }
+    require(fabs((double)given - (double)taken * factor) <= 0.5, "the length is scaled by the factor");
+    pyrt_stretcher_destroy(stretcher);
+}
+
+static void fuzz_analyzer(session *self) {
+    pyrt_analysis_config config = {.sample_rate = self->config.sample_rate,
+                                   .channels = self->config.channels,
+                                   .method = self->config.method};
+    config.frame = self->config.frame = 32 + (int)(pow(draw_share(&self->script), 3) * 4000);
+    config.atoms = 1 + (int)(pow(draw_share(&self->script), 4) * 64);
+    config.floor_db = draw(&self->script, 4) == 1 ? -INFINITY : -140 * draw_share(&self->script);
+    const size_t channels = (size_t)config.channels, most = self->left /= 4;
+    float *in = buffer(self, most);
+    while (goes_on(self)) {
+        const size_t at = most - self->left, count = draw_length(self);
+        float *passage = draw_passage(self, count);
+        memcpy(in + at * channels, passage, count * channels * sizeof *in);
+        free(passage);
+    }
+    const size_t n = most - self->left,
+                 room = (n + config.frame - 1) / config.frame * config.atoms * channels;
+    pyrt_atom *atoms = calloc(room + !room, sizeof *atoms);
+    pyrt_analyzer *analyzer = make_analyzer(config);
+    const size_t count = pyrt_analyzer_fit(analyzer, in, n, atoms);
+    for (const pyrt_atom *a = atoms; a < atoms + count; a++) {
+        require(isfinite(a->freq + a->freq_change + a->amp + a->amp_change + a->phase), "finite atoms");
+        require(a->start >= 0 && a->length > 0 && (size_t)(a->start + a->length) <= n, "atoms in the sound");
+    }
+    float *out = buffer(self, n);
+    pyrt_synthesize(atoms, count, config.sample_rate, config.channels, out, n);
+    require_bounded(self, out, n, "the model");
+    pyrt_analyzer_destroy(analyzer);
+    free(in), free(out), free(atoms);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static void (*const targets[])(session *) = {fuzz_engine, fuzz_engine, fuzz_stretcher, fuzz_analyzer};
+    session self = {.script = {data, size}};
+    const int target = draw(&self.script, COUNT(targets));
+    self.config = draw_config(&self.script);
+    self.left = BUDGET / self.config.channels;
+    targets[target](&self);
+    return 0;
+}
