@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 import pywt
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -151,3 +152,9 @@ def test_a_model_is_bounded_and_within_its_budget(x, rate, method, frame, atoms,
     assert len(model.atoms) <= atoms * x.shape[1] * math.ceil(len(x) / (frame or len(x)))
     assert all(np.isfinite(model.atoms[field]).all() for field in model.atoms.dtype.names)
     assert_bounded(model.synthesize(), x)
+
+
+@pytest.mark.parametrize("level", [1e-18, 1e-20, 1e-30])
+def test_a_stretch_does_not_amplify_hiss_whose_power_underflows(level, rng):
+    x = level * rng.standard_normal(8000)
+    assert np.std(pyrt.stretch(x, 48000, 4), dtype=float) < 1.5 * level

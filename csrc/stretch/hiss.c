@@ -51,6 +51,8 @@ static void measure(pyrt_hiss *self, float *const *x, int from, int length) {
 /* A long stretch reads the same noise for several frames, and its chance peaks would ring. This gain draws a
    bin's power towards that of its neighbours. */
 static float evening(const pyrt_hiss *self, int bin) {
+    if (self->power[bin] == 0) /* it may have underflowed, from a bin that is not empty */
+        return 1;
     const int width = pyrt_min(pyrt_min(bin / 8, NEIGHBOURS), self->hop - bin);
     float sum = 0;
     for (int i = bin - width; i <= bin + width; i++)
