@@ -18,7 +18,7 @@ CROSS_SOURCES = $(filter-out csrc/plugin/%,$(wildcard csrc/*/*.c))
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: bench bench-quality bench-retune demo install plugin install-plugin plugin-needs test test-python test-c test-sanitized lint format clean
-.PHONY: test-threads test-neon test-package fuzz cross cross-link
+.PHONY: test-threads test-neon test-package soak fuzz cross cross-link
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -67,6 +67,9 @@ cross cross-link: $(VENV)/has-cross
 	    $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes \
 	        -Werror -I../../../csrc $(CROSS_STEP) $(CROSS_SOURCES:%=../../../%) ) || exit 1; \
 	done
+
+soak: install $(VENV)/has-test
+	$(PY) tests/soak.py $(ARGS)
 
 bench: install $(VENV)/has-bench
 	$(PY) -m bench.speed $(ARGS)

@@ -11,8 +11,8 @@ MAX_CHANNELS: int = lib.PYRT_MAX_CHANNELS
 
 
 def as_samples(audio: ArrayLike) -> Samples:
-    """Contiguous float32 of the same shape, (n,) or (n, channels). It may be `audio` itself: do not write."""
-    array = np.asarray(audio)
+    """Contiguous float32 of the same shape, (n,) or (n, channels). It may share its memory: do not write."""
+    array = np.asarray(audio).view()  # whose shape no other thread can change once it is checked
     if array.ndim != 1 and not (array.ndim == 2 and 1 <= array.shape[1] <= MAX_CHANNELS):
         raise ValueError(_shape_fault(array.shape))
     if array.dtype == np.float32:

@@ -41,3 +41,9 @@ def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:
 def shown(value: object) -> str:
     """A value as an error quotes it, without NumPy's wrapping."""
     return str(value) if isinstance(value, numbers.Number) else repr(value)
+
+
+def first_init(owner: object) -> None:
+    """A second `__init__` would free the C object in `owner._handle`, which another thread may be using."""
+    if hasattr(owner, "_handle"):
+        raise RuntimeError(f"this {type(owner).__name__} is already made; make another")

@@ -41,6 +41,7 @@ class Engine:
         levels: int | None = None,
         **params: float,
     ) -> None:
+        _checks.first_init(self)
         values = _checked(params)
         config = _native.new("pyrt_config *")
         config.sample_rate = _checks.real("sample_rate", sample_rate)

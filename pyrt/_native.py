@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyrt._core import ffi as _ffi
 from pyrt._core import lib
 
-__all__ = ["NULL", "address", "checked", "create", "lib", "new", "pointer", "text"]
+__all__ = ["NULL", "address", "checked", "create", "leak", "lib", "new", "pointer", "text"]
 
 NULL: Any = _ffi.NULL
 
@@ -44,3 +44,8 @@ def checked(function: Callable[..., Any], *arguments: object) -> Any:
 def create(constructor: Callable[..., Any], destructor: Callable[[Any], None], *arguments: object) -> Any:
     """A C object that is destroyed with its last reference."""
     return _ffi.gc(checked(constructor, *arguments), destructor)
+
+
+def leak(handle: Any) -> None:
+    """Never destroy what `create` made, because a thread that cannot be stopped may still use it."""
+    _ffi.gc(handle, None)

@@ -20,6 +20,7 @@ class SegUWT:
     """
 
     def __init__(self, wavelet: str, levels: int) -> None:
+        _checks.first_init(self)
         name = _checks.word("wavelet", wavelet)
         self._wavelet = wavelet
         self._levels = _checks.count("levels", levels, "a whole number from 1 to 10")
@@ -55,7 +56,7 @@ class SegUWT:
 
     def inverse(self, bands: ArrayLike) -> Samples:
         """The next n samples of the signal that such coefficients describe, `latency` samples late."""
-        rows = np.asarray(bands)
+        rows = np.asarray(bands).view()  # as in as_samples
         if rows.ndim != 2 or len(rows) != self._levels + 1:
             raise ValueError(f"bands must have shape ({self._levels + 1}, n), not {rows.shape}")
         if rows.dtype.kind not in "fiu":

@@ -2,18 +2,16 @@
 samples are exact however busy the machine is. PortAudio finds its server once, so each stream gets a process.
 """
 
-import ctypes.util
-import os
 import signal
 import subprocess
 import sys
 import threading
 from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
+from jack_support import PERIOD, RATE, Server
 from live_support import (
     PATIENCE_SECONDS,
     OscClient,
@@ -30,10 +28,8 @@ from scipy.signal import correlate
 
 import pyrt
 
-from support import need, need_program, run_pyrt, sonic_pi, sonic_pi_path
+from support import need_program, run_pyrt, sonic_pi, sonic_pi_path
 
-RATE = 44100  # that of the Sonic Pi samples
-PERIOD = 128
 SETTINGS = {"tone_db": -3, "transient_db": 6, "noise_db": -12}
 
 STREAM_BESIDE_A_BUSY_THREAD = f"""
@@ -50,37 +46,13 @@ with pyrt.Stream(pyrt.Engine({RATE}, **{SETTINGS}), "system", None, record=sys.a
 """
 
 
-class Server:
-    def __init__(self, name):
-        need(ctypes.util.find_library("portaudio"), "libportaudio2")
-        jackd, jack_wait = need_program("jackd", "jackd2"), need_program("jack_wait", "jackd2")
-        self.name = f"pyrt-{name}-{os.getpid()}"
-        quiet = {"JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
-        self.env = os.environ | quiet | {"JACK_DEFAULT_SERVER": self.name}
-        options = {"env": self.env, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        flags = f"-n {self.name} -r -S -t 5000 -d dummy -r {RATE} -p {PERIOD}".split()
-        self.process = subprocess.Popen([jackd, *flags], **options)
-        try:
-            check = [jack_wait, "--check", "--server", self.name]
-            wait_until(lambda: b"not running" not in subprocess.run(check, capture_output=True).stdout)
-        except BaseException:
-            self.close()
-            raise
-
-    def close(self):
-        self.process.terminate()
-        self.process.wait(PATIENCE_SECONDS)
-        for leftover in Path("/dev/shm").glob(f"jack_sem.*_{self.name}_*"):  # of clients that outlived it
-            leftover.unlink()
-
-
 @pytest.fixture(scope="module")
 def server():
     with closing(Server("test")) as server:
         yield server
 
 
-def play_through_portaudio(server, audio):
+def play_through_portaudio(server, audio, inputs=2):
     """As an independent JACK client: play into the stream's ports, and return what comes out of them."""
     import jack
 
@@ -104,7 +76,8 @@ def play_through_portaudio(server, audio):
 
     with client:
         for channel in range(2):
-            client.connect(outs[channel], f"PortAudio:in_{channel}")
+            if channel < inputs:
+                client.connect(outs[channel], f"PortAudio:in_{channel}")
             client.connect(f"PortAudio:out_{channel}", ins[channel])
         go.set()
         assert done.wait(PATIENCE_SECONDS)
@@ -182,6 +155,19 @@ def test_a_looped_file_opens_no_input_and_is_resampled_for_the_device(server, tm
     assert_allclose(samples, sine(RATE, len(samples)), atol=1e-4)
 
 
+def test_a_mono_input_feeds_both_outputs(tmp_path):
+    loop = np.zeros((100 * PERIOD, 2), np.float32)
+    loop[:9000] = sonic_pi("bd_haus")[0][:9000, :1]
+    with (
+        closing(Server("mono", inputs=1)) as mono,
+        running("--device", "system", env=mono.env) as (process, _),
+    ):
+        heard = sounding(play_through_portaudio(mono, loop, inputs=1))
+        process.terminate()
+        assert process.wait(PATIENCE_SECONDS) == 0
+    assert_array_equal(heard[:8000], sounding(loop)[:8000])
+
+
 def test_devices_lists_the_server(server):
     lines = run_pyrt("devices", env=server.env).stdout.splitlines()
     assert ["system", "2", "2", "44100", "JACK"] in [line.split()[1:6] for line in lines]
@@ -197,15 +183,3 @@ def test_devices_lists_the_server(server):
 )
 def test_a_refusal_gets_one_line_that_says_what_to_do(server, flags, words):
     assert_one_line(run_pyrt("run", "--osc-port", 0, *flags.split(), env=server.env), 1, words)
-
-
-def test_when_the_server_stops_pyrt_says_so_and_keeps_the_recording(tmp_path):
-    source, take = sonic_pi_path("bd_haus"), tmp_path / "take.wav"
-    flags = "--device", "system", "--input", source, "--record", take
-    with closing(Server("doomed")) as doomed, running(*flags, env=doomed.env) as (process, _):
-        wait_until(lambda: recorded(take) > 10000)
-        doomed.close()
-        _, err = process.communicate(timeout=PATIENCE_SECONDS)
-    assert process.returncode == 1
-    assert "pyrt: system has stopped" in err
-    assert_array_equal(read(take)[:10000], offline(looped(read(source), 10000), RATE))

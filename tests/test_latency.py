@@ -5,10 +5,10 @@ from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
+from jack_support import PERIOD, RATE, Server
 from live_support import assert_one_line
 from scipy.optimize import brentq
 from scipy.signal import butter, lfilter
-from test_jack import PERIOD, RATE, Server
 
 import pyrt
 from pyrt._latency import MESSAGES

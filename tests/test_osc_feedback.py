@@ -165,6 +165,14 @@ def test_a_map_binds_a_daws_address_and_the_monitor_shows_what_each_message_did(
     assert "needs a number" in warning and "not in the map 2, unusable value 1" in warning
 
 
+def test_the_monitor_says_so_when_the_map_ignores_a_value(tmp_path):
+    (tmp_path / "daw.toml").write_text(MAP + "ignore = [0]")
+    flags = "--device", "virtual", "--osc-map", tmp_path / "daw.toml", "--osc-monitor"
+    with running(*flags) as (process, port), OscClient(port) as client:
+        client.send("/strip/fader", 2, 0)
+        assert process.stdout.readline().rstrip() == "/strip/fader ii 2 0  -> no change"
+
+
 def test_a_monitor_that_nobody_reads_does_not_hold_up_the_server():
     with running("--device", "virtual", "--osc-monitor") as (process, port), OscClient(port) as client:
         for count in range(1, 101):  # far more text than a pipe holds

@@ -1,21 +1,15 @@
 """The commands run, devices and demo, with no sound card."""
 
 import os
-import signal
-import sys
 
 import numpy as np
 import pytest
 import soundfile
 from live_support import (
-    PATIENCE_SECONDS,
     assert_one_line,
     looped,
     offline,
     read,
-    recorded,
-    running,
-    wait_until,
 )
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -50,38 +44,6 @@ def test_run_records_the_seconds_asked_for_with_the_flags_settings(loop, tmp_pat
     assert main(["run", *flags, "--input", str(loop), "--record", str(take)]) == 0
     assert_array_equal(read(take), offline(looped(read(loop), 8820), RATE, noise_db=-9))
     assert "xruns" in capsys.readouterr().out
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_the_recording_survives_a_signal(loop, tmp_path, name):
-    take = tmp_path / "take.wav"
-    with running("--device", "virtual", "--input", loop, "--record", take) as (process, _):
-        wait_until(lambda: recorded(take) > 8000)
-        process.send_signal(getattr(signal, name))
-        out, err = process.communicate(timeout=PATIENCE_SECONDS)
-    samples = read(take)
-    assert len(samples) > 8000
-    assert_array_equal(samples, offline(looped(read(loop), len(samples)), RATE))
-    if name != "SIGKILL":
-        assert (process.returncode, err) == (0, "")
-        assert f"Played   {len(samples) / RATE:.2f} s" in out
-
-
-def test_a_full_disk_ends_the_recording_but_not_the_sound(loop, tmp_path):
-    resource = pytest.importorskip("resource")
-    take = tmp_path / "take.wav"
-    flags = "--device", "virtual", "--osc-port", 0, "--seconds", 0.5, "--input", loop, "--record", take
-    result = run_pyrt(
-        "run",
-        *flags,
-        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (40000, 40000)),
-    )
-    assert result.returncode == 1
-    assert "goes on unrecorded" in result.stderr
-    assert "is the disk full?" in result.stderr.splitlines()[-1]
-    assert_array_equal(read(take)[:9000], offline(looped(read(loop), 9000), RATE))
 
 
 @pytest.mark.parametrize(

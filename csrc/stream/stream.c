@@ -22,7 +22,7 @@ struct pyrt_stream {
     pyrt_governor governor;
     size_t loop_position;
     double busy_seconds;
-    atomic_bool told_to_finish;
+    atomic_bool told_to_finish, in_callback;
     /* Only the audio thread writes these. */
     _Atomic uint64_t samples, xruns, unrecorded, shed;
     _Atomic int atom_limit;
@@ -150,6 +150,7 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
     float *out = output;
     pyrt_work work = {0};
     size_t width = (size_t)self->config.output_channels;
+    self->in_callback = true; /* before the next line: pyrt_stream_finish() does the two in reverse */
     size_t playing = self->told_to_finish ? 0 : fewer(n, self->config.length - self->samples);
     for (size_t done = 0, count; done < playing; done += count) {
         count = fewer(playing - done, PIECE);
@@ -167,6 +168,7 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
         self->xruns += (status & PA_XRUN) != 0;
         account(self, n, playing, pyrt_clock_seconds() - began, work);
     }
+    self->in_callback = false;
     return PA_CONTINUE; /* even when finished, so that a stream which stops has lost its device */
 }
 
@@ -196,7 +198,11 @@ size_t pyrt_stream_listen(pyrt_stream *self, float *out, size_t n) {
     return pyrt_ring_read(&self->listening, out, n * self->channels) / self->channels;
 }
 
-void pyrt_stream_finish(pyrt_stream *self) { self->told_to_finish = true; }
+void pyrt_stream_finish(pyrt_stream *self) {
+    self->told_to_finish = true;
+    while (self->in_callback)
+        pyrt_clock_sleep(1e-4);
+}
 
 int pyrt_stream_finished(const pyrt_stream *self) {
     return self->told_to_finish || self->samples == self->config.length;

@@ -56,7 +56,8 @@ size_t pyrt_stream_read(pyrt_stream *self, float *out, size_t n);
 /* [any, but one thread at a time] The same from a second queue of the output, for meters. It may be left
    unread: it then fills up, takes nothing more, and costs the audio thread nothing. */
 size_t pyrt_stream_listen(pyrt_stream *self, float *out, size_t n);
-/* [any] From the next block on, the callback gives silence and leaves the engine alone. */
+/* [main] Waits for a block that is under way. From then on the callback gives silence and leaves the engine,
+   the loop and the trace alone, even if the device can no longer be stopped. */
 void pyrt_stream_finish(pyrt_stream *self);
 /* [any] Whether the stream was told to finish or has reached its length. */
 int pyrt_stream_finished(const pyrt_stream *self);

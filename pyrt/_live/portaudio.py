@@ -1,22 +1,32 @@
 """Sound cards, through sounddevice and PortAudio. Nothing else imports sounddevice."""
 
 import atexit
+import functools
+import os
+import threading
+import time
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from pyrt._native import address, lib
+from pyrt._live.watchdog import Watchdog
+from pyrt._native import address, leak, lib
 
 _LISTED = "`pyrt devices` lists them"
 # For a JACK port that declares no latency, PortAudio reports about 2**32 samples.
 _CREDIBLE_LATENCY_SECONDS = 60.0
+# A device that has not called back for this long is lost. The longest block lasts one second.
+PATIENCE_SECONDS = 5.0
+_POLL_SECONDS = 0.05
+
+# PortAudio joins a JACK server once, when it starts. Why that link cannot be used, if so.
+_jack_fault: str | None = None
+_jack_answered_at: float | None = None
+_JACK_TRUSTED_SECONDS = 1.0
 
 
 class DeviceError(OSError):
     """PortAudio or the device is missing, or refuses what was asked."""
-
-
-def stopped(name: str) -> DeviceError:
-    return DeviceError(f"{name} has stopped; check its cable or its server and start again")
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,12 @@ class SoundCard:
         self._output = _find(sink, "output")
         self._input = _find(source, "input") if duplex else None
         self._stream: Any = None
-        self._started = False
+        self._handle: Any = None
+        self._on_jack = any(info and "JACK" in info.host_api for info in (self._input, self._output))
+        self._watchdog = Watchdog(PATIENCE_SECONDS)
+        self._closer: threading.Thread | None = None
+        self._closing = threading.Event()
+        self.lost = False
         self.default_rate_hz = self._output.rate_hz
         self.latency_seconds = 0.0
         self.name = self._output.name
@@ -86,7 +101,9 @@ class SoundCard:
         return True
 
     def open(self, handle: Any, rate_hz: float, channels: int, block: int | None) -> None:
-        sd = self._sd
+        if self._on_jack and _jack_fault:
+            raise DeviceError(f"cannot open {self.name}: {_jack_fault}")
+        sd, self._handle = self._sd, handle
         try:
             # sounddevice offers this class to libraries that bring a C callback.
             self._stream = sd._StreamBase(
@@ -111,25 +128,53 @@ class SoundCard:
             self._stream.start()
         except self._sd.PortAudioError as error:
             raise DeviceError(f"cannot start {self.name}: {_cause(error)}") from None
-        self._started = True
+        # Made now, because Python starts no thread once it is exiting.
+        self._closer = threading.Thread(target=self._close_when_told, name="pyrt device", daemon=True)
+        self._closer.start()
 
-    @property
-    def active(self) -> bool:
+    def check(self) -> None:
+        """While the C stream is not finished: raise if the device has gone, or no longer calls back."""
+        samples = lib.pyrt_stream_statistics(self._handle).samples
+        if self.lost or not self._active() or self._watchdog.stuck(samples):
+            self.lost = True
+            raise DeviceError(f"{self.name} has stopped; check its cable or its server and start again")
+
+    def close(self) -> None:
+        """The C stream must have been told to finish."""
+        if self._closer is None:
+            self._stream.close()
+            return
+        if not self.lost and self._active():
+            self._closing.set()
+            watchdog = Watchdog(PATIENCE_SECONDS)
+            while self._closer.is_alive() and not watchdog.stuck(0):
+                self._closer.join(_POLL_SECONDS)
+            if not self._closer.is_alive():
+                if self._on_jack:
+                    _trust_jack()
+                return
+        # PortAudio's calls hang on a lost device, and its clean-up aborts the process. So it is left open.
+        told, self.lost = self.lost, True
+        self._closing.set()
+        leak(self._handle)
+        atexit.unregister(self._sd._exit_handler)
+        if self._on_jack:
+            _give_up_jack("JACK has stopped since this program began; start the program again")
+        if not told:
+            warnings.warn(f"{self.name} had stopped before the stream was closed", stacklevel=1)
+
+    def _active(self) -> bool:
         try:
-            return self._stream is not None and bool(self._stream.active)
+            return bool(self._stream.active)
         except self._sd.PortAudioError:
             return False
 
-    def close(self) -> None:
-        if self._stream is None:
-            return
-        if self._started and not self.active:
-            # The device has gone. Once JACK has, PortAudio's calls hang and its clean-up aborts the process.
-            atexit.unregister(self._sd._exit_handler)
-        else:
+    def _close_when_told(self) -> None:
+        self._closing.wait()
+        if not self.lost:
             self._stream.stop()
+        if not self.lost:
             self._stream.close()
-        self._stream = None
 
     def _refusal(self, error: Exception, rate_hz: float) -> DeviceError:
         if self._sd._lib.paInvalidSampleRate in error.args:
@@ -141,6 +186,30 @@ class SoundCard:
         )
 
 
+def _give_up_jack(reason: str) -> None:
+    global _jack_fault
+    _jack_fault = reason
+
+
+def _trust_jack() -> None:
+    global _jack_answered_at
+    _jack_answered_at = time.monotonic()
+
+
+def _before_exit(sounddevice: Any) -> None:
+    """PortAudio's clean-up aborts or hangs if JACK has gone, and with no stream open nothing tells whether it
+    has. Leaving without it may cost other clients an xrun, so it does run if the server just answered."""
+    if _jack_answered_at is not None and time.monotonic() - _jack_answered_at > _JACK_TRUSTED_SECONDS:
+        atexit.unregister(sounddevice._exit_handler)
+
+
+def _disown(sounddevice: Any) -> None:
+    """In a forked child, whose clean-up of PortAudio would cut the parent off from its server."""
+    atexit.unregister(sounddevice._exit_handler)
+    _give_up_jack("a forked process cannot use its parent's link to JACK; spawn the process instead")
+
+
+@functools.cache
 def _sounddevice() -> Any:
     try:
         import sounddevice
@@ -151,6 +220,9 @@ def _sounddevice() -> Any:
         ) from None
     except Exception as error:  # its own PortAudioError, which cannot be named unless the import succeeds
         raise DeviceError(f'cannot start PortAudio ({error}); use the device "virtual"') from None
+    atexit.register(_before_exit, sounddevice)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=lambda: _disown(sounddevice))
     return sounddevice
 
 

@@ -3,20 +3,21 @@
 import atexit
 import math
 import numbers
+import os
+import threading
 import time
 from contextlib import ExitStack
-from typing import Self
+from typing import NoReturn, Self
 
 from numpy.typing import ArrayLike
 
-from pyrt import _native
+from pyrt import _checks, _native
 from pyrt._arrays import as_samples, channel_count
 from pyrt._atomic import StrPath
 from pyrt._engine import Engine
 from pyrt._files import container_for
 from pyrt._live.device import DeviceName, find_device
 from pyrt._live.meters import NoteFollower, readings
-from pyrt._live.portaudio import stopped
 from pyrt._live.recorder import RING_SECONDS, Recorder
 from pyrt._live.stats import Stats, power_db
 from pyrt._native import lib
@@ -57,6 +58,7 @@ class Stream:
         block: int | None = None,
         shed: bool = True,
     ) -> None:
+        _checks.first_init(self)
         if not isinstance(engine, Engine):
             raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
         check_options(osc_port, seconds, block)
@@ -72,7 +74,9 @@ class Stream:
         self._device = find_device(device, duplex=input is None)
         self._osc: OscServer | None = None
         self._parts: ExitStack | None = None
-        self._used = False
+        self._recorder: Recorder | None = None
+        self._started_in: int | None = None  # a process id
+        self._lock = threading.RLock()  # re-entrant, so that a signal handler may close the stream
 
         config = _native.new("pyrt_stream_config *")
         config.input_channels, config.output_channels = self._device.channels_for(engine.channels)
@@ -106,42 +110,46 @@ class Stream:
 
     def start(self) -> None:
         """Open the device and play. Until `close`, the engine takes `set` but not `process` or `reset`."""
-        if self._used:
-            raise RuntimeError("a Stream starts only once; make another")
-        engine = self._engine
-        # Undone in reverse order, at once if a step fails. The recording's file comes as late as it can, so
-        # that a busy port or a refused rate costs no earlier take.
-        with ExitStack() as parts:
+        self._refuse_fork()
+        engine, device = self._engine, self._device
+        # Undone in reverse order, at once if a step fails.
+        with self._lock, ExitStack() as parts:
+            if self._started_in is not None:
+                raise RuntimeError("a Stream starts only once; make another")
             engine._claim("playing in a Stream; close that first")
             parts.callback(engine._release)
             if self._osc_port is not None:
                 self._osc = OscServer(engine, self._osc_host, self._osc_port, self._osc_map, self._meters)
                 parts.callback(self._osc.close)
             after_device = parts.enter_context(ExitStack())
-            self._device.open(self._handle, engine.sample_rate, engine.channels, self._block)
-            parts.callback(self._device.close)
+            device.open(self._handle, engine.sample_rate, engine.channels, self._block)
+            parts.callback(device.close)
             if self._record is not None:
                 recorder = Recorder(self._handle, self._record, engine.sample_rate, engine.channels)
-                after_device.callback(recorder.close)
-            self._used = True
+                self._recorder = recorder
+                parts.callback(recorder.complete)  # before the device closes, which a driver may not survive
+                after_device.callback(lambda: recorder.close(device.lost))
+            self._started_in = os.getpid()
             parts.callback(lib.pyrt_stream_finish, self._handle)
-            self._device.start()
+            device.start()
             # This also keeps alive all that the audio thread reads, if the caller drops the stream.
             atexit.register(self.close)
             self._parts = parts.pop_all()
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the stream has finished, after at most `timeout` seconds. Raises if the device has gone."""
-        if not self._used:
+        if self._started_in is None:
             raise RuntimeError("the Stream has not started; use it in a `with` block")
+        self._refuse_fork()
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         while True:
-            active = self._device.active  # first, for the virtual device stops when the stream finishes
-            if lib.pyrt_stream_finished(self._handle):
-                return True
-            if not active:
-                raise stopped(self.device)
-            if (left := deadline - time.monotonic()) <= 0:
+            with self._lock:  # or another thread might close the device while it is asked
+                if lib.pyrt_stream_finished(self._handle):
+                    return True
+                self._device.check()
+                if self._recorder:
+                    self._recorder.watch()
+            if not (left := deadline - time.monotonic()) > 0:
                 return False
             time.sleep(min(left, _WAIT_POLL_SECONDS))
 
@@ -167,13 +175,16 @@ class Stream:
         )
 
     def close(self) -> None:
-        """Stop, complete the recording and give the engine back. Closing twice is harmless."""
-        parts, self._parts = self._parts, None
-        if parts is not None:
-            try:
-                parts.close()
-            finally:
-                atexit.unregister(self.close)
+        """Stop, complete the recording and give the engine back. Any thread may, and more than once."""
+        if self._forked:
+            return
+        with self._lock:
+            parts, self._parts = self._parts, None
+            if parts is not None:
+                try:
+                    parts.close()
+                finally:
+                    atexit.unregister(self.close)
 
     def __enter__(self) -> Self:
         self.start()
@@ -181,6 +192,17 @@ class Stream:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Stream cannot be copied or pickled")
+
+    @property
+    def _forked(self) -> bool:
+        return self._started_in not in (None, os.getpid())
+
+    def _refuse_fork(self) -> None:
+        if self._forked:
+            raise RuntimeError("this Stream plays in the process that this one was forked from")
 
     def _meters(self) -> dict[str, float | str]:
         return readings(self.stats(), self._note.hz())

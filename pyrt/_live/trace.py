@@ -10,7 +10,6 @@ from pyrt import _native
 from pyrt._arrays import Samples
 from pyrt._engine import Engine
 from pyrt._live.device import Device
-from pyrt._live.portaudio import stopped
 from pyrt._native import lib
 
 _POLL_SECONDS = 0.002
@@ -65,9 +64,7 @@ class Trace:
     def wait_for(self, samples: int) -> bool:
         """Wait until so many are made. False if the signal ends first."""
         while True:
-            active = self._device.active  # first, for the virtual device stops when the signal ends
             if self.samples >= min(samples, len(self.played)):
                 return samples <= len(self.played)
-            if not active:
-                raise stopped(self._device.name)
+            self._device.check()
             time.sleep(_POLL_SECONDS)

@@ -15,6 +15,7 @@ class VirtualDevice:
     name = VIRTUAL
     default_rate_hz = 48000.0
     latency_seconds = 0.0
+    lost = False
 
     def __init__(self) -> None:
         self._thread: threading.Thread | None = None
@@ -36,11 +37,10 @@ class VirtualDevice:
         assert self._thread
         self._thread.start()
 
-    @property
-    def active(self) -> bool:
-        return self._thread is not None and self._thread.is_alive()
+    def check(self) -> None:
+        """A clock cannot be lost."""
 
     def close(self) -> None:
         """The C stream must have been told to finish."""
-        if self._thread and self.active:
+        if self._thread and self._thread.is_alive():
             self._thread.join()

@@ -84,7 +84,7 @@ class Control:
     def _set(self, changes: dict[str, float]) -> Outcome:
         self._engine.set(**changes)
         self._feedback.changed()
-        return Outcome(" ".join(f"{name}={value:g}" for name, value in changes.items()))
+        return Outcome(" ".join(f"{name}={value:g}" for name, value in changes.items()) or "no change")
 
     def _answer(self, address: str, params: dict[str, float]) -> Message:
         if address == _LATENCY:
