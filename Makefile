@@ -15,6 +15,8 @@ WERROR := $(if $(filter true,$(CI)),ON,OFF)
 CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt pyproject.toml tools/emit_bindings.py
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
 CROSS_SOURCES = $(filter-out csrc/plugin/%,$(wildcard csrc/*/*.c))
+ZIG_CC = $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Icsrc \
+    -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Werror
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: bench bench-quality bench-retune demo install plugin install-plugin plugin-needs test test-python test-c test-sanitized lint format clean
@@ -59,17 +61,11 @@ fuzz: $(VENV)/has-build
 	    -print_final_stats=1 -artifact_prefix=build/fuzz/ $(ARGS) build/fuzz/corpus
 
 # Linking finds a function that a platform lacks, but zig first builds its own runtime, for some minutes.
-cross: CROSS_STEP := -c
-cross-link: CROSS_STEP := -shared -s -o core
+cross: CROSS_STEP = for source in $(CROSS_SOURCES); do $(ZIG_CC) -c $$source -o build/cross/part.o || exit 1; done
+cross-link: CROSS_STEP = $(ZIG_CC) -shared -s $(CROSS_SOURCES) -o build/cross/$$target || exit 1
 cross cross-link: $(VENV)/has-cross
-	@for target in $(CROSS_TARGETS); do \
-	    echo "Compiling the core for $$target" && mkdir -p build/cross/$$target && ( cd build/cross/$$target && \
-	    $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes \
-	        -Werror -I../../../csrc $(CROSS_STEP) $(CROSS_SOURCES:%=../../../%) ) || exit 1; \
-	done
-
-soak: install $(VENV)/has-test
-	$(PY) tests/soak.py $(ARGS)
+	@mkdir -p build/cross
+	@for target in $(CROSS_TARGETS); do echo "Compiling the core for $$target"; $(CROSS_STEP); done
 
 bench: install $(VENV)/has-bench
 	$(PY) -m bench.speed $(ARGS)

@@ -21,9 +21,6 @@ static void neon_is_the_default_and_sounds_like_plain_c(void) {
 }
 
 int main(void) {
-#ifndef __aarch64__
-    return EXIT_SKIPPED;
-#endif
     FOR_EACH_METHOD(RUN(neon_is_the_default_and_sounds_like_plain_c));
     return exit_status();
 }
