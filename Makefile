@@ -19,8 +19,8 @@ ZIG_CC = $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Icsrc \
     -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Werror
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
-.PHONY: bench bench-quality bench-retune demo install plugin install-plugin plugin-needs test test-python test-c test-sanitized lint format clean
-.PHONY: test-threads test-neon test-package soak fuzz cross cross-link
+.PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune lint format clean
+.PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -66,6 +66,9 @@ cross-link: CROSS_STEP = $(ZIG_CC) -shared -s $(CROSS_SOURCES) -o build/cross/$$
 cross cross-link: $(VENV)/has-cross
 	@mkdir -p build/cross
 	@for target in $(CROSS_TARGETS); do echo "Compiling the core for $$target"; $(CROSS_STEP); done
+
+soak: install $(VENV)/has-test
+	$(PY) tests/soak.py $(ARGS)
 
 bench: install $(VENV)/has-bench
 	$(PY) -m bench.speed $(ARGS)

@@ -62,3 +62,10 @@ def test_the_example_commands_parse(page):
     assert lines
     for words in (shlex.split(line, comments=True) for line in lines):
         assert build_parser(words[0]).parse_args(words).run
+
+
+def test_every_make_target_in_the_manual_has_a_rule():
+    pages = [README, *(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))]
+    named = set(re.findall(r"(?:^|`)make ([a-z][\w-]*)(?:`|$| +[#A-Z])", "\n".join(pages), re.MULTILINE))
+    rules = re.findall(r"^([a-z][\w -]*):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert {"demo", "soak"} <= named <= set(" ".join(rules).split())

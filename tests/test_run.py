@@ -104,3 +104,9 @@ def test_no_scene_of_the_demo_clips(rate):
     loop = synthesize_loop(rate)
     peaks = [np.abs(offline(loop, rate, **scene.params)).max() for scene in SCENES]
     assert min(peaks) > 0.02 and max(peaks) < 1
+
+
+def test_an_input_at_a_rate_out_of_range_is_named(tmp_path, capsys):
+    soundfile.write(tmp_path / "slow.wav", [0.0, 0.5], 4000)
+    assert main(["run", "--device", "virtual", "--input", str(tmp_path / "slow.wav")]) == 1
+    assert "slow.wav: sample_rate" in capsys.readouterr().err

@@ -6,7 +6,7 @@ import warnings
 from pyrt._arrays import Samples
 from pyrt._atomic import refuse_overwrite
 from pyrt._engine import Engine
-from pyrt._files import container_for, read_audio
+from pyrt._files import container_for, naming, read_audio
 from pyrt._live import Stream
 from pyrt._live.device import find_device
 from pyrt._live.loop import resample_loop
@@ -97,6 +97,9 @@ def _source(args: argparse.Namespace) -> tuple[Samples | None, float, int]:
         rate = args.sample_rate or find_device(args.device, duplex=True).default_rate_hz
         return None, rate, args.channels or _DEFAULT_CHANNELS
     loop, file_rate = read_audio(args.input)
+    if not args.sample_rate:
+        with naming(args.input):
+            Engine(file_rate, 1)
     channels = args.channels or loop.shape[1]
     device = find_device(args.device, duplex=False)
     rate = args.sample_rate or file_rate
