@@ -36,8 +36,8 @@ target_link_libraries(pyrt_core PUBLIC m)
 
 if(PYRT_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-  # Besides the public header, Python sees the live stream and the probes that tests and benchmarks use.
-  file(GLOB PYRT_PRIVATE_HEADERS CONFIGURE_DEPENDS csrc/stream/stream.h csrc/probe/*.h)
+  # Besides the public header, Python sees the peak picker, the live stream and the probes.
+  file(GLOB PYRT_PRIVATE_HEADERS CONFIGURE_DEPENDS csrc/analysis/picker.h csrc/stream/stream.h csrc/probe/*.h)
   set(PYRT_BOUND_HEADERS ${PROJECT_SOURCE_DIR}/csrc/pyrt.h ${PYRT_PRIVATE_HEADERS})
   add_custom_command(
     OUTPUT _core.c

@@ -7,19 +7,25 @@ from pyrt._model import Model
 from pyrt._offline import Stems, render, split
 from pyrt._presets import load_preset
 from pyrt._stretch import stretch
+from pyrt._tracks.partial import Partial
+from pyrt._tracks.tracking import track
+from pyrt._tracks.tracks import Tracks
 from pyrt._uwt import SegUWT
 
 __all__ = [
     "Engine",
     "Model",
+    "Partial",
     "SegUWT",
     "Stems",
     "Stream",
+    "Tracks",
     "__version__",
     "analyze",
     "load_preset",
     "render",
     "split",
     "stretch",
+    "track",
 ]
 __version__ = "0.1.0"

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyrt._sound import MAX_SAMPLES
+
 Atoms = NDArray[np.void]
 
 # The same layout as pyrt_atom, so that C reads and writes the array in place.
@@ -23,8 +25,6 @@ ATOM = np.dtype(
 )
 FIELDS: tuple[str, ...] = ATOM.names or ()
 
-# Over all channels: three hours of stereo at 48 kHz, or 4 GiB.
-MAX_SAMPLES = 2**30
 # Eight times the longest frame. It bounds the work that one row of a file can ask for.
 MAX_LENGTH = 2**24
 # Far beyond any sound, and small enough that nothing overflows on the way to a float32 sample.

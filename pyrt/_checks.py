@@ -16,10 +16,22 @@ def real(name: str, value: object) -> float:
     raise ValueError(f"{name} must be a number, not {value!r}")
 
 
+def within(name: str, value: object, low: float, high: float) -> float:
+    if not low <= (number := real(name, value)) <= high:
+        raise ValueError(f"{name} must be from {low:g} to {high:g}, not {shown(value)}")
+    return number
+
+
+def whole(name: str, value: object, low: int, high: int) -> int:
+    if not (low <= (number := real(name, value)) <= high and number.is_integer()):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {number:.12g}")
+    return int(number)
+
+
 def count(name: str, value: object, allowed: str) -> int:
     """A positive C int. C would read 0 as a request for the default; `allowed` words the range."""
-    whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
-    if not whole or not 1 <= real(name, value) <= _C_INT_MAX:
+    integral = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
+    if not integral or not 1 <= real(name, value) <= _C_INT_MAX:
         raise ValueError(f"{name} must be {allowed}, not {shown(value)}")
     return int(real(name, value))
 

@@ -1,6 +1,7 @@
 """Time-stretching, of a whole sound or of a stream of blocks."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,27 +13,48 @@ from pyrt._engine import Engine
 from pyrt._native import lib, pointer
 from pyrt._offline import blocks_of, engine_for, gathered, rendered
 
+_LOUDEST = 2.0**32  # as in the C core
 
-def stretch(audio: ArrayLike, rate: float, factor: float, **settings: Any) -> Samples:
+
+def stretch(
+    audio: ArrayLike, rate: float, factor: float, *, keep_modulation: bool = False, **settings: Any
+) -> Samples:
     """`audio` at `factor` times its length, from 0.25 to 4, with its pitch and its attacks kept.
 
-    The settings are those of `Engine`, so `pitch` shifts it as well.
+    The settings are those of `Engine`, so `pitch` shifts it as well. With `keep_modulation`, vibrato and
+    tremolo keep their rates.
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    blocks = stretched(engine, blocks_of(samples), factor)
+    blocks = stretched(engine, blocks_of(samples), factor, keep_modulation)
     shape = (round(len(samples) * float(factor)), *samples.shape[1:])
     return gathered(blocks, shape[0], engine.channels).reshape(shape)
 
 
-def stretched(engine: Engine, blocks: Iterable[Samples], factor: float) -> Iterator[Samples]:
+def stretched(
+    engine: Engine, blocks: Iterable[Samples], factor: float, keep_modulation: bool = False
+) -> Iterator[Samples]:
     """Blocks of shape (n, channels), stretched with an engine's settings. A wrong factor raises at once."""
     params = _native.new("double[]", list(map(float, engine.params.values())))
     factor = _checks.real("factor", factor)
     stretcher = _native.create(
         lib.pyrt_stretcher_create, lib.pyrt_stretcher_destroy, engine._config, factor, params
     )
-    return rendered(engine, blocks) if factor == 1 else _run(stretcher, engine.channels, blocks)
+    if factor == 1:
+        return rendered(engine, blocks)
+    if keep_modulation:
+        return rendered(engine, _with_modulation_kept(engine, blocks, factor))
+    return _run(stretcher, engine.channels, blocks)
+
+
+def _with_modulation_kept(engine: Engine, blocks: Iterable[Samples], factor: float) -> Iterator[Samples]:
+    """At neutral gains and pitch. Tracks need the whole sound."""
+    from pyrt._tracks.wobble import stretch_keeping_modulation
+
+    samples = np.concatenate([np.empty((0, engine.channels), np.float32), *blocks])
+    samples = np.nan_to_num(samples, posinf=0, neginf=0).clip(-_LOUDEST, _LOUDEST)
+    ordinary = partial(stretch, rate=engine.sample_rate, factor=factor)
+    yield from blocks_of(stretch_keeping_modulation(samples, engine.sample_rate, factor, ordinary))
 
 
 def _run(stretcher: Any, channels: int, blocks: Iterable[Samples]) -> Iterator[Samples]:

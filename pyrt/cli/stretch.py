@@ -20,11 +20,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--factor", type=number, required=True, metavar="F", help="The new length over the old: 0.25 to 4"
     )
+    parser.add_argument(
+        "--keep-modulation",
+        action="store_true",
+        help="Keep the rates of vibrato and tremolo; holds the file in memory",
+    )
     add_settings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_usage(lambda: stretched(Engine(TRIAL_RATE_HZ, 1), [], args.factor))
-    step = partial(stretched, factor=args.factor)
+    step = partial(stretched, factor=args.factor, keep_modulation=args.keep_modulation)
     return convert(args.input, args.output, Conversion("Stretching", settings, step, growth=args.factor))
