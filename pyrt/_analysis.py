@@ -63,10 +63,10 @@ def analyze(
     return Model(np.concatenate(found), rate, samples.shape)
 
 
-def srer_db(samples: Samples, model: Model) -> float:
-    """Signal to reconstruction error ratio: 10 log10(sum x^2 / sum (x - model)^2). NaN for silence."""
+def srer_db(samples: Samples, fit: Samples) -> float:
+    """Signal to reconstruction error ratio: 10 log10(sum x^2 / sum (x - fit)^2). NaN for silence."""
     signal = np.where(np.isfinite(samples), samples, 0).astype(np.float64)
-    energy, error = float(np.sum(signal**2)), float(np.sum((signal - model.synthesize()) ** 2))
+    energy, error = float(np.sum(signal**2)), float(np.sum((signal - fit) ** 2))
     if energy == 0:
         return math.nan
     return 10 * math.log10(energy / error) if error else math.inf

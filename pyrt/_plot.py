@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from pyrt._arrays import Samples
 from pyrt._atomic import replacing
@@ -37,24 +38,43 @@ def save(figure: Figure, path: Path) -> None:
 
 def draw(samples: Samples, model: Model, stems: Stems, title: str) -> Figure:
     """The loudest channel of `samples`, whose shape is (n, channels)."""
-    samples = np.nan_to_num(samples, posinf=0, neginf=0)
-    channel = int(np.argmax(np.square(samples, dtype=np.float64).sum(axis=0)))
-    x, rate = samples[:, channel], model.sample_rate
-    figure = Figure(_SIZE_INCHES, _DPI, layout="constrained")
-    wave, atoms, *parts = figure.subplots(5, sharex=True, height_ratios=[1.3, 4, 1, 1, 1])
-    which = f" (channel {channel + 1} of {model.channels})" if model.channels > 1 else ""
-    wave.set_title(title + which, fontsize="medium", pad=12, parse_math=False)
-    _waveform(wave, x, rate, "input", "0.2")
-    _waveform(wave, x - model.synthesize()[:, channel], rate, "input - atoms", "tab:orange")
-    wave.legend(loc="lower right", bbox_to_anchor=(1, 0.8), ncols=2, fontsize="x-small", framealpha=1)
-    _spectrogram(atoms, x, rate)
+    rate = model.sample_rate
+    figure, channel, (atoms, *parts) = overview(samples, model.synthesize(), rate, title, "atoms", len(stems))
     _atom_lines(atoms, model.atoms[model.atoms["channel"] == channel], rate)
     for axes, name, stem, colour in zip(parts, Stems._fields, stems, _STEM_COLOURS, strict=True):
         _waveform(axes, stem[:, channel], rate, name, colour)
         axes.set_ylabel(name)
-    parts[-1].set(xlabel="seconds", xlim=(0, max(len(x), 1) / rate))
     figure.align_ylabels()
     return figure
+
+
+def overview(
+    samples: Samples, fit: Samples, rate: float, title: str, name: str, spare: int = 0
+) -> tuple[Figure, int, list[Axes]]:
+    """The loudest channel's waveform, what `fit` misses of it, and its spectrogram.
+
+    Returns the figure, that channel, and the spectrogram's axes with `spare` empty ones below it.
+    """
+    samples = np.nan_to_num(samples, posinf=0, neginf=0)
+    channel = int(np.argmax(np.square(samples, dtype=np.float64).sum(axis=0)))
+    x, channels = samples[:, channel], samples.shape[1]
+    figure = Figure(_SIZE_INCHES, _DPI, layout="constrained")
+    wave, *panels = figure.subplots(2 + spare, sharex=True, height_ratios=[1.3, 4, *[1] * spare])
+    which = f" (channel {channel + 1} of {channels})" if channels > 1 else ""
+    wave.set_title(title + which, fontsize="medium", pad=12, parse_math=False)
+    _waveform(wave, x, rate, "input", "0.2")
+    _waveform(wave, x - fit[:, channel], rate, f"input - {name}", "tab:orange")
+    wave.legend(loc="lower right", bbox_to_anchor=(1, 0.8), ncols=2, fontsize="x-small", framealpha=1)
+    _spectrogram(panels[0], x, rate)
+    panels[0].set_ylabel(f"{name}, Hz")
+    panels[-1].set(xlabel="seconds", xlim=(0, max(len(x), 1) / rate))
+    return figure, channel, panels
+
+
+def strengths(amp: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How boldly to draw each amplitude, from 0 to 1."""
+    db = 20 * np.log10(amp / (amp.max() or 1) + math.ulp(0))
+    return np.square(np.clip(1 + db / _RANGE_DB, 0, 1), dtype=np.float64)
 
 
 def _waveform(axes: Axes, x: Samples, rate: float, label: str, colour: str) -> None:
@@ -77,7 +97,7 @@ def _spectrogram(axes: Axes, x: Samples, rate: float) -> None:
     )
     db = 20 * np.log10(np.maximum(level.T / (level.max() or 1), 1e-9))
     axes.pcolormesh(edges / rate, hz, db, cmap="Greys", vmin=-_RANGE_DB, vmax=25, rasterized=True)
-    axes.set(yscale="log", ylim=(hz[0], hz[-1]), ylabel="atoms, Hz")
+    axes.set(yscale="log", ylim=(hz[0], hz[-1]))
     axes.yaxis.set_major_formatter("{x:g}")
 
 
@@ -89,8 +109,7 @@ def _atom_lines(axes: Axes, atoms: Atoms, rate: float) -> None:
     t = np.linspace(0, 1, 9)  # a straight glide is a curve on this axis
     seconds = (atoms["start"][:, np.newaxis] + np.outer(atoms["length"], t)) / rate
     hz = abs(atoms["freq"][:, np.newaxis] + np.outer(atoms["freq_change"], t - 0.5))
-    db = 20 * np.log10(abs(atoms["amp"] / atoms["amp"][-1]) + math.ulp(0))
-    strength = np.clip(1 + db / _RANGE_DB, 0, 1) ** 2
+    strength = strengths(abs(atoms["amp"]))
     lines = LineCollection(list(np.dstack([seconds, hz])), colors="crimson", linewidths=0.4 + 2 * strength)
-    lines.set_alpha(0.1 + 0.9 * strength)
+    lines.set_alpha(list(0.1 + 0.9 * strength))
     axes.add_collection(lines, autolim=False)

@@ -15,6 +15,7 @@ from support import ROOT, kick_and_bass
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 PITCH = (ROOT / "docs" / "pitch.md").read_text(encoding="utf-8")
+TRACKS = (ROOT / "docs" / "tracks.md").read_text(encoding="utf-8")
 
 
 def examples(page, language):
@@ -42,7 +43,9 @@ def test_the_readme_lists_every_page():
     assert set(re.findall(r"\((docs/[\w-]+\.md)", README)) == pages
 
 
-@pytest.mark.parametrize("page", [README, REFERENCE, PITCH], ids=["readme", "reference", "pitch"])
+@pytest.mark.parametrize(
+    "page", [README, REFERENCE, PITCH, TRACKS], ids=["readme", "reference", "pitch", "tracks"]
+)
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     soundfile.write("kick.wav", kick_and_bass(0.1), 48000)
@@ -56,7 +59,7 @@ def test_the_example_atom_file_loads(tmp_path):
     assert pyrt.Model.load(tmp_path / "atoms.csv").synthesize().any()
 
 
-@pytest.mark.parametrize("page", [README, PITCH], ids=["readme", "pitch"])
+@pytest.mark.parametrize("page", [README, PITCH, TRACKS], ids=["readme", "pitch", "tracks"])
 def test_the_example_commands_parse(page):
     lines = re.findall(r"^pyrt (.*)", examples(page, "sh"), re.MULTILINE)
     assert lines

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Values = NDArray[np.float64]
 
+MAX_HZ, MAX_AMP = 1e7, 1e30
+
 
 class Partial(NamedTuple):
     """Value i of each array is at frame `start + i`, and frame k at sample `k * hop`."""

@@ -1,6 +1,5 @@
 """The public `Tracks`. Its methods import their modules when called, since some of those load numba."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -9,10 +8,10 @@ import numpy as np
 
 from pyrt import _checks
 from pyrt._arrays import Samples
+from pyrt._atomic import StrPath
 from pyrt._sound import channels_of, checked_rate, checked_shape
-from pyrt._tracks.partial import Partial
-
-MAX_HZ, MAX_AMP = 1e7, 1e30
+from pyrt._tracks import sdif
+from pyrt._tracks.partial import MAX_AMP, MAX_HZ, Partial
 
 
 @dataclass(eq=False, repr=False)
@@ -49,6 +48,19 @@ class Tracks:
         self = replace(self)  # checks any edits
         out = synthesize(self.partials, self.sample_rate, self.hop, self.shape[0], channels_of(self.shape))
         return out.reshape(self.shape)
+
+    def save(self, path: StrPath) -> None:
+        """Write a 1TRC SDIF file that `load` reads back exactly."""
+        self = replace(self)
+        sdif.write(path, self.partials, self.sample_rate, self.hop, self.shape)
+
+    @classmethod
+    def load(cls, path: StrPath) -> Self:
+        """Read 1TRC or RBEP SDIF. Points at irregular times are put on a regular grid."""
+        try:
+            return cls(*sdif.read(path))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
 
     def stretch(self, factor: float, keep_modulation: bool = False) -> Self:
         """0.25 to 4 times as long. `keep_modulation` keeps the rates of vibrato and tremolo."""
@@ -107,7 +119,7 @@ def _checked(partials: Iterable[Partial], channels: int) -> Iterable[Partial]:
                 raise ValueError("freq, amp and phase must be rows of one length, and not empty")
             if not (freq.min() >= 0 and freq.max() <= MAX_HZ and amp.min() >= 0 and amp.max() <= MAX_AMP):
                 raise ValueError(f"freq must be from 0 to {MAX_HZ:g} and amp from 0 to {MAX_AMP:g}")
-            if not math.isfinite(phase.sum()):
+            if not np.isfinite(phase).all():
                 raise ValueError("phase must be finite")
             start = _checks.whole("start", partial.start, -(2**31), 2**31)
             yield Partial(start, freq, amp, phase, _checks.whole("channel", partial.channel, 0, channels - 1))

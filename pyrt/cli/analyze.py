@@ -2,16 +2,13 @@
 
 import argparse
 import inspect
-import math
-import os
 from pathlib import Path
 
 from pyrt._analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
-from pyrt._atomic import check_target
 from pyrt._files import naming, read_audio
 from pyrt._note import note_name, settled_hz
 from pyrt._offline import split
-from pyrt.cli._plotting import plotting
+from pyrt.cli._plotting import check_outputs, plotting, shown_srer
 from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, check_usage, flag, number
 
 _OPTIONS = {
@@ -45,24 +42,18 @@ def run(args: argparse.Namespace) -> int:
     elif isinstance(args.frame, str):
         raise UsageError(f"frame must be a number of samples or 'whole', not {args.frame!r}")
     check_usage(lambda: analyze([], TRIAL_RATE_HZ, **options))
-    if args.plot:
-        plot = plotting()
-        check_usage(lambda: plot.picture_format(args.plot))
-        if args.output and os.path.realpath(args.output) == os.path.realpath(args.plot):
-            raise UsageError(f"{args.plot} cannot hold both the atoms and the plot")
-    for target in filter(None, (args.output, args.plot)):
-        check_target(target, args.input)
+    check_outputs(args, "atoms")
     samples, rate = read_audio(args.input)
     with naming(args.input):
         model = analyze(samples, rate, **options)
     if args.output:
         model.save(args.output)
-    srer = srer_db(samples, model)
-    fit = "none, the file is silent" if math.isnan(srer) else f"{srer:.1f} dB"
+    fit = shown_srer(srer_db(samples, model.synthesize()))
     hz = settled_hz(samples, rate)
     note = note_name(hz) if hz else "no clear pitch"
     if args.plot:
         title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {fit}; {note}"
+        plot = plotting()
         plot.save(plot.draw(samples, model, split(samples, rate, method=args.method), title), args.plot)
     print(f"SRER:  {fit}\nAtoms: {len(model.atoms)}\nNote:  {note}")
     return 0
