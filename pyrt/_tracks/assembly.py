@@ -7,9 +7,10 @@ from pyrt._tracks.jit import jit
 from pyrt._tracks.linking import Records
 from pyrt._tracks.partial import Partial, Values
 from pyrt._tracks.peaks import Indices, Peaks
-from pyrt._tracks.smoothest import GHOST
+from pyrt._tracks.smoothest import GHOST, first_above
 
 _SURE_SHARE = 0.5  # of a track's peaks; the others may be noise that it has wandered through
+_STRAY_SHARE = 0.35  # of them; a track with more lives on what a better one has turned down
 _TRUSTED_ERROR = np.pi / 2  # of a hop's phase; more is a new note or another peak
 
 
@@ -28,15 +29,16 @@ def partials_of(
         tail = _walk(peaks, taken, own["peak"][-1], start + len(own) - 1, 1, edge, tolerance_hz)
         indices = np.concatenate([head, own["peak"], tail])
         freq = np.concatenate([peaks.freq[head], own["freq"], peaks.freq[tail]])
-        amp = np.concatenate([peaks.amp[head], own["amp"], peaks.amp[tail]])
-        phase = peaks.phase[indices]
-        _reconcile(freq, phase, np.flatnonzero(indices != GHOST), np.pi * hop_seconds)
+        known, frames = np.flatnonzero(indices != GHOST), np.arange(len(indices))
+        amp, phase = np.interp(frames, known, peaks.amp[indices[known]]), peaks.phase[indices]
+        _bridge(freq, peaks.freq[indices], known)
+        _reconcile(freq, phase, known, np.pi * hop_seconds)
         partials.append(Partial(start - len(head), freq, amp, phase))
     return partials
 
 
 def members(links: Records, peaks: Peaks, fewest: int) -> list[Records]:
-    """Each track's links, up to its last sinusoidal peak, if it has `fewest` of those and mostly such."""
+    """Each track's links, up to its last sinusoidal peak, if it has `fewest`, mostly such, and few strays."""
     real = links["peak"] != GHOST
     sure = real.copy()
     sure[real] = peaks.sure[links["peak"][real]]
@@ -46,7 +48,8 @@ def members(links: Records, peaks: Peaks, fewest: int) -> list[Records]:
     for own in np.split(chosen, np.flatnonzero(np.diff(links["track"][chosen])) + 1) if len(chosen) else []:
         certain = np.flatnonzero(sure[own])
         own = own[: certain[-1] + 1]
-        if len(certain) >= _SURE_SHARE * np.count_nonzero(real[own]):
+        count, strays = np.count_nonzero(real[own]), np.count_nonzero(links["stray"][own])
+        if len(certain) >= _SURE_SHARE * count and strays <= _STRAY_SHARE * count:
             found.append(links[own])
     return found
 
@@ -67,12 +70,26 @@ def _walk(
         frame += direction
         if not 0 <= frame < len(peaks.bounds) - 1 or peaks.bounds[frame] == peaks.bounds[frame + 1]:
             return found[:count]
-        distances = np.abs(peaks.freq[peaks.bounds[frame] : peaks.bounds[frame + 1]] - peaks.freq[peak])
-        found[count] = peak = peaks.bounds[frame] + distances.argmin()
-        if taken[peak] or distances.min() > tolerance_hz:
+        last = peaks.freq[peak]
+        peak = min(first_above(peaks, frame, last), peaks.bounds[frame + 1] - 1)
+        if peak > peaks.bounds[frame] and last - peaks.freq[peak - 1] < peaks.freq[peak] - last:
+            peak -= 1
+        found[count] = peak
+        if taken[peak] or abs(peaks.freq[peak] - last) > tolerance_hz:
             return found[:count]
         taken[peak] = True
     return found
+
+
+@jit
+def _bridge(freq: Values, measured: Values, known: Indices) -> None:
+    """`freq` holds forecasts. Bend those of each gap to meet the measurement that ends it."""
+    first = -1
+    for last in known:
+        error = measured[last] - freq[last]
+        for i in range(first + 1, last + 1):
+            freq[i] += error * (i - first) / (last - first)
+        first = last
 
 
 @jit
@@ -82,14 +99,17 @@ def _reconcile(freq: Values, phase: Values, known: Indices, half_hop: float) -> 
     A long window understates a vibrato's depth in the frequencies, but hardly in the phases.
     """
     errors = np.zeros(len(freq) + 1)
-    for first, last in zip(known[:-1], known[1:]):  # noqa: B905, RUF007 - numba has neither
-        free = half_hop * (2 * freq[first : last + 1].sum() - freq[first] - freq[last])
+    for gap in range(1, len(known)):
+        first, last, free = known[gap - 1], known[gap], 0.0
+        for i in range(first, last):
+            free += half_hop * (freq[i] + freq[i + 1])
         error = (phase[last] - phase[first] - free + np.pi) % (2 * np.pi) - np.pi
         for i in range(first + 1, last):
             phase[i] = (phase[i - 1] + half_hop * (freq[i - 1] + freq[i]) + error / (last - first)) % (
                 2 * np.pi
             )
         if abs(error) < _TRUSTED_ERROR:
-            errors[first + 1 : last + 1] = error / (last - first)
+            for i in range(first, last):
+                errors[i + 1] = error / (last - first)
     for i in range(len(freq)):
         freq[i] = max(freq[i] + (errors[i] + errors[i + 1]) / (4 * half_hop), 0.0)

@@ -1,7 +1,8 @@
 """Peaks into tracks, by three rules (Lagrange, Marchand and Rault 2007).
 
 All share one life cycle. A track starts at a sinusoidal peak that no other has taken. Where it finds
-none, it goes on as a ghost, for a time that it earns with each real peak.
+none, it goes on as a ghost, for a time that it earns with each real peak. Beyond the paper, "lp" and "hfc"
+weigh each peak by how well the track has been forecast so far.
 """
 
 from typing import NamedTuple
@@ -9,21 +10,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrt._tracks import burg, smoothest
+from pyrt._tracks import burg, forecast, smoothest
 from pyrt._tracks.jit import jit
 from pyrt._tracks.partial import Values
 from pyrt._tracks.peaks import Indices, Peaks
-from pyrt._tracks.smoothest import AHEAD, GHOST
+from pyrt._tracks.smoothest import GHOST, first_above
 
 _MQ, _LP, _HFC = range(3)
 _METHODS = {"mq": _MQ, "lp": _LP, "hfc": _HFC}
 
-_HISTORY = 20
-_FEWEST_TO_PREDICT = 5
 _YOUNG_SECONDS, _FIRST_CREDIT_SECONDS, _MOST_CREDIT_SECONDS = 0.12, 0.05, 0.5
-# For "hfc": roughness counts from this many times the track's own, and from at least this share of the
-# tolerance and of the amplitude.
-_ROUGHNESS_MARGIN, _LEAST_ROUGHNESS = 100, 0.05
+_FITS, _WIDENING = 5, 4  # doubts: a peak that fits is within these, and the tolerance grows by these
+_DOUBT_COST, _YOUTH_COST = 3, 2  # in the order of choosing, beside the peak's surprise
+_FORESEEN = 0.2  # a miss this small earns a frame's credit more
+_MAIN_LOBE = 1.25  # tolerances; a second sinusoid this near could not have been measured
+_MOST_SMOOTHED = 2  # frames of outlying frequency in a row that "hfc" leaves out
 
 _TRACK = np.dtype(
     [
@@ -31,16 +32,19 @@ _TRACK = np.dtype(
         ("age", np.int64),
         ("ghosts", np.int64),  # frames since a sinusoidal peak
         ("credit", np.int64),
-        ("past", np.float64, (2, _HISTORY)),  # frequency and amplitude, the newest last
-        ("states", np.float64, smoothest.STATES),
-        ("roughness", np.float64, 2),  # the mean square of each filter's output
+        ("peak", np.int64),  # in this frame
+        ("foreseen", np.bool_),
+        *forecast.FIELDS,
     ],
     align=True,
 )
-# One track at one frame. `peak` is GHOST where the values are a forecast.
-LINK = np.dtype([("track", "i4"), ("frame", "i4"), ("peak", "i8"), ("freq", "f4"), ("amp", "f4")])
+# One track at one frame: its peak or GHOST, the frequency that it expected, and whether the peak is a stray.
+LINK = np.dtype(
+    [("track", "i4"), ("frame", "i4"), ("peak", "i8"), ("freq", "f4"), ("stray", "?")], align=True
+)
 
 Records = NDArray[np.void]
+Flags = NDArray[np.bool_]
 
 
 class _Rules(NamedTuple):
@@ -52,147 +56,156 @@ class _Rules(NamedTuple):
 
 
 def link(peaks: Peaks, method: str, tolerance_hz: float, hop_seconds: float) -> Records:
-    """Links in the order of their frames. "mq" has no forecast, so it gets twice the tolerance."""
+    """Links in the order of their frames. The search reaches twice the tolerance, where nothing is known."""
     times = (
         max(round(t / hop_seconds), 1) for t in (_YOUNG_SECONDS, _FIRST_CREDIT_SECONDS, _MOST_CREDIT_SECONDS)
     )
-    rules = _Rules(_METHODS[method], float(tolerance_hz) * (2 if method == "mq" else 1), *times)
-    return _link(peaks, rules, np.zeros(64, _TRACK), np.empty(len(peaks.freq) + 64, LINK))
-
-
-@jit
-def _link(peaks: Peaks, rules: _Rules, tracks: Records, links: Records) -> Records:
-    taken = np.zeros(len(peaks.freq), np.bool_)
-    forecasts, work, paths = np.empty((2, AHEAD)), burg.scratch(AHEAD), smoothest.scratch()
+    rules = _Rules(_METHODS[method], float(tolerance_hz), *times)
+    tracks, links = np.zeros(0, _TRACK), np.empty(2 * len(peaks.freq), LINK)
+    taken, work, paths = (
+        np.zeros(len(peaks.freq), np.bool_),
+        burg.scratch(forecast.AHEAD),
+        smoothest.scratch(),
+    )
     alive = born = written = 0
-    for frame in range(len(peaks.bounds) - 1):
-        first, end = peaks.bounds[frame], peaks.bounds[frame + 1]
-        if alive + end - first > len(tracks):
-            tracks = _grown(tracks, alive + end - first)
-        if written + alive + end - first > len(links):
-            links = _grown(links, written + alive + end - first)
-        for index in _order(tracks, alive, peaks, frame, rules):
-            track = tracks[index]
-            peak = _choose(track, peaks, taken, frame, rules, forecasts, work, paths)
-            if peak == GHOST:
-                freq, amp = max(forecasts[0, 0], 0.0), max(forecasts[1, 0], 0.0)
-            else:
-                freq, amp, taken[peak] = peaks.freq[peak], peaks.amp[peak], True
-            _advance(track, freq, amp, peak != GHOST and peaks.sure[peak], rules)
-            _write(links[written], track["number"], frame, peak, freq, amp)
-            written += 1
-        alive = _bury(tracks, alive)
-        for peak in range(first, end):
-            if peaks.sure[peak] and not taken[peak]:
-                _start(tracks[alive], born, peaks.freq[peak], peaks.amp[peak], rules)
-                _write(links[written], born, frame, peak, peaks.freq[peak], peaks.amp[peak])
-                alive, born, written = alive + 1, born + 1, written + 1
+    for frame, count in enumerate(np.diff(peaks.bounds).tolist()):
+        tracks, links = _with_room(tracks, alive + count), _with_room(links, written + alive + count)
+        order = np.argsort(_claims(tracks[:alive], peaks, taken, frame, rules, work), kind="stable")
+        _share(tracks, order, peaks, taken, frame, rules, paths)
+        _judge(tracks[:alive], peaks, frame, rules, links[written:])
+        left = _advance(tracks[:alive], peaks, rules, links[written:])
+        new = _start(tracks[left:], born, peaks, taken, frame, rules, links[written + alive :])
+        alive, born, written = left + new, born + new, written + alive + new
     return links[:written]
 
 
-@jit
-def _grown(records: Records, least: int) -> Records:
-    out = np.empty(least + least // 2, records.dtype)
-    out[: len(records)] = records
-    return out
+def _with_room(records: Records, least: int) -> Records:
+    return records if len(records) >= least else np.concatenate([records, np.empty(least, records.dtype)])
 
 
 @jit
-def _write(link: np.void, track: int, frame: int, peak: int, freq: float, amp: float) -> None:
-    link["track"], link["frame"], link["peak"], link["freq"], link["amp"] = track, frame, peak, freq, amp
-
-
-@jit
-def _order(tracks: Records, alive: int, peaks: Peaks, frame: int, rules: _Rules) -> Indices:
-    """Mature tracks choose first, from the loudest down; then the others, from the nearest to a peak."""
-    freq = peaks.freq[peaks.bounds[frame] : peaks.bounds[frame + 1]]
-    keys = np.zeros(alive)
-    for index in range(alive):
+def _claims(tracks: Records, peaks: Peaks, taken: Flags, frame: int, rules: _Rules, work: Values) -> Values:
+    """Make the forecasts. The track with the least value, whose peak is the likeliest, chooses first."""
+    costs = np.empty(len(tracks))
+    for index in range(len(tracks)):
         track = tracks[index]
-        if rules.method != _MQ and track["age"] >= rules.young:
-            keys[index] = -track["past"][1, -1] / (1 + track["ghosts"])
-        elif len(freq):
-            last = track["past"][0, -1]
-            above = min(np.searchsorted(freq, last), len(freq) - 1)
-            keys[index] = min(abs(freq[above] - last), abs(freq[max(above - 1, 0)] - last))
-    return np.argsort(keys, kind="mergesort")
+        if rules.method != _MQ:
+            forecast.predict(track, forecast.AHEAD if rules.method == _HFC else 1, work)
+        costs[index] = _nearest(track, peaks, taken, frame, rules)[1]
+        if rules.method != _MQ:
+            doubt = track["doubt"][0] * track["doubt"][1] / track["scale"][1]
+            costs[index] += _DOUBT_COST * np.log(doubt) + (_YOUTH_COST if track["age"] < rules.young else 0)
+    return costs
 
 
 @jit
-def _choose(
-    track: np.void,
-    peaks: Peaks,
-    taken: NDArray[np.bool_],
-    frame: int,
-    rules: _Rules,
-    forecasts: Values,
-    work: Values,
-    paths: Values,
-) -> int:
-    """A peak, or GHOST. Leaves the ghost's values in the first column of `forecasts`."""
-    past, known = track["past"], min(track["age"], _HISTORY)
-    looking_ahead = rules.method == _HFC and track["age"] >= rules.young
-    predicting = looking_ahead or (rules.method == _LP and known >= _FEWEST_TO_PREDICT)
-    for row in range(2):
-        if predicting:
-            burg.forecast(past[row, -known:], forecasts[row, : AHEAD if looking_ahead else 1], work)
-        else:
-            forecasts[row, 0] = past[row, -1]
-    if looking_ahead:
-        usual = _ROUGHNESS_MARGIN * AHEAD * track["roughness"]
-        usual[0] += AHEAD * (_LEAST_ROUGHNESS * rules.tolerance_hz) ** 2
-        usual[1] += AHEAD * (_LEAST_ROUGHNESS * past[1].max()) ** 2
-        return smoothest.smoothest(
-            peaks, taken, frame, forecasts, rules.tolerance_hz, track["states"], usual, paths
-        )
-    start, end = peaks.bounds[frame], peaks.bounds[frame + 1]
+def _nearest(track: np.void, peaks: Peaks, taken: Flags, frame: int, rules: _Rules) -> tuple[int, float]:
+    """The nearest free peak or GHOST, and its distance: in Hz for "mq", and otherwise its surprise."""
+    expected, reach = track["next"][0, 0], 2 * rules.tolerance_hz
+    if rules.method != _MQ:
+        reach = min(reach, rules.tolerance_hz + _WIDENING * track["doubt"][0])
     best, least = GHOST, np.inf
-    for peak in range(
-        start + np.searchsorted(peaks.freq[start:end], forecasts[0, 0] - rules.tolerance_hz), end
-    ):
-        if peaks.freq[peak] > forecasts[0, 0] + rules.tolerance_hz:
+    for peak in range(first_above(peaks, frame, expected - reach), peaks.bounds[frame + 1]):
+        if peaks.freq[peak] > expected + reach:
             break
-        distance = abs(
-            peaks.amp[peak] - forecasts[1, 0] if predicting else peaks.freq[peak] - forecasts[0, 0]
-        )
+        distance = abs(peaks.freq[peak] - expected)
+        if rules.method != _MQ:
+            distance = forecast.surprise(track, peaks.freq[peak], peaks.amp[peak])
         if distance < least and not taken[peak]:
             best, least = peak, distance
-    return best
+    return best, least
 
 
 @jit
-def _start(track: np.void, number: int, freq: float, amp: float, rules: _Rules) -> None:
-    track["number"], track["age"], track["ghosts"], track["credit"] = number, 1, 0, rules.first_credit
-    track["past"][0], track["past"][1], track["roughness"][:] = freq, amp, 0.0
-    smoothest.settle(track["states"], 0, freq)
-    smoothest.settle(track["states"], 4, amp)
+def _share(
+    tracks: Records, order: Indices, peaks: Peaks, taken: Flags, frame: int, rules: _Rules, paths: Values
+) -> None:
+    """Each track takes a peak that fits it. Only then may those with none take an outlier."""
+    for index in order:
+        track = tracks[index]
+        peak, distance = _nearest(track, peaks, taken, frame, rules)
+        if rules.method != _MQ and distance > _FITS:
+            peak = GHOST
+        elif rules.method == _HFC and track["known"] >= forecast.FEWEST:
+            peak = smoothest.smoothest(track, peaks, taken, frame, paths)
+        track["peak"] = peak
+        if peak != GHOST:
+            taken[peak] = True
+    for index in order:
+        track = tracks[index]
+        if track["peak"] == GHOST:
+            track["peak"] = _nearest(track, peaks, taken, frame, rules)[0]
+            if track["peak"] != GHOST:
+                taken[track["peak"]] = True
 
 
 @jit
-def _advance(track: np.void, freq: float, amp: float, sure: bool, rules: _Rules) -> None:
-    past, roughness = track["past"], track["roughness"]
-    for row, value in enumerate((freq, amp)):
-        for i in range(_HISTORY - 1):
-            past[row, i] = past[row, i + 1]
-        past[row, -1] = value
-        if rules.method == _HFC:
-            rough = smoothest.high_pass(track["states"], 4 * row, value) ** 2
-            roughness[row] += (rough - roughness[row]) / min(track["age"], _HISTORY)
-    track["age"] += 1
-    track["ghosts"] = 0 if sure else track["ghosts"] + 1
-    if track["age"] > rules.young:
-        track["credit"] = min(
-            max(track["credit"] + (1 if sure else -1), rules.first_credit), rules.most_credit
-        )
+def _judge(tracks: Records, peaks: Peaks, frame: int, rules: _Rules, links: Records) -> None:
+    """Write each track's link, and mark the peaks that were foreseen and those that stray beside them."""
+    first, end = peaks.bounds[frame], peaks.bounds[frame + 1]
+    foreseen = np.zeros(end - first, np.bool_)
+    for index in range(len(tracks)):
+        track = tracks[index]
+        peak, track["foreseen"] = track["peak"], False
+        _write(links[index], track["number"], frame, peak, max(track["next"][0, 0], 0.0))
+        if rules.method != _MQ and peak != GHOST and peaks.sure[peak]:
+            track["foreseen"] = forecast.miss(track, peaks.freq[peak], peaks.amp[peak]) < _FORESEEN
+            foreseen[peak - first] = track["foreseen"]
+    for index in range(len(tracks)):
+        peak = tracks[index]["peak"]
+        if peak != GHOST and not foreseen[peak - first]:
+            for other in range(max(peak - 1, first), min(peak + 2, end)):
+                near = abs(peaks.freq[other] - peaks.freq[peak]) < _MAIN_LOBE * rules.tolerance_hz
+                links[index]["stray"] |= near and foreseen[other - first]
 
 
 @jit
-def _bury(tracks: Records, alive: int) -> int:
-    """Drop the tracks whose credit has run out. Returns how many are left."""
+def _advance(tracks: Records, peaks: Peaks, rules: _Rules, links: Records) -> int:
+    """Learn from the peaks, and drop the tracks whose credit has run out. Returns how many are left."""
     left = 0
-    for index in range(alive):
-        if tracks[index]["ghosts"] <= tracks[index]["credit"]:
+    for index in range(len(tracks)):
+        track = tracks[index]
+        peak, freq, amp, sure = track["peak"], track["next"][0, 0], 0.0, False
+        if peak != GHOST:
+            freq, amp, sure = peaks.freq[peak], peaks.amp[peak], peaks.sure[peak]
+        if rules.method == _MQ:
+            track["next"][0, 0] = freq
+        else:
+            forecast.learn(track, freq, amp, peak != GHOST)
+        if rules.method == _HFC and 0 < track["guessed"][0] <= _MOST_SMOOTHED:
+            links[index]["peak"], links[index]["stray"] = GHOST, False
+        track["age"] += 1
+        track["ghosts"] = 0 if sure else track["ghosts"] + 1
+        earned = ((1 if sure else -1) if track["age"] > rules.young else 0) + track["foreseen"]
+        track["credit"] = min(max(track["credit"] + earned, rules.first_credit), rules.most_credit)
+        if track["ghosts"] <= track["credit"]:
             if left != index:
-                tracks[left] = tracks[index]
+                tracks[left] = track
             left += 1
     return left
+
+
+@jit
+def _start(
+    tracks: Records, number: int, peaks: Peaks, taken: Flags, frame: int, rules: _Rules, links: Records
+) -> int:
+    """A track for each sinusoidal peak that is left. Returns how many."""
+    count = 0
+    for peak in range(peaks.bounds[frame], peaks.bounds[frame + 1]):
+        if peaks.sure[peak] and not taken[peak]:
+            track = tracks[count]
+            track["number"], track["age"], track["ghosts"], track["credit"] = (
+                number + count,
+                1,
+                0,
+                rules.first_credit,
+            )
+            forecast.begin(track, peaks.freq[peak], peaks.amp[peak], rules.tolerance_hz)
+            _write(links[count], number + count, frame, peak, peaks.freq[peak])
+            count += 1
+    return count
+
+
+@jit
+def _write(link: np.void, track: int, frame: int, peak: int, freq: float) -> None:
+    link["track"], link["frame"], link["peak"], link["freq"], link["stray"] = track, frame, peak, freq, False

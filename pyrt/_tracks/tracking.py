@@ -16,8 +16,8 @@ METHODS = ("mq", "lp", "hfc")
 MIN_WINDOW, MAX_WINDOW = 64, 1 << 17
 
 _HOP_SECONDS = 512 / 44100
-_TOLERANCE_BINS = 40 * 2048 / 44100  # the published 40 Hz, at the published window
-_SHORTEST_SECONDS, _SHORTEST_WINDOWS = 0.08, 0.8  # a peak of noise lasts for about half a window
+TOLERANCE_BINS = 40 * 2048 / 44100  # the published 40 Hz, at the published window
+SHORTEST_SECONDS, _SHORTEST_WINDOWS = 0.08, 0.8  # a peak of noise lasts for about half a window
 
 
 def track(
@@ -53,7 +53,7 @@ def track(
     hop = min(round(rate * _HOP_SECONDS), window // 4) if hop is None else hop
     hop = _checks.whole("hop", hop, 8, min(window, int(rate)))
     if min_seconds is None:
-        min_seconds = max(_SHORTEST_SECONDS, _SHORTEST_WINDOWS * window / rate)
+        min_seconds = max(SHORTEST_SECONDS, _SHORTEST_WINDOWS * window / rate)
     fewest = max(round(_checks.within("min_seconds", min_seconds, 0, 60) * rate / hop), 2)
     tracks = Tracks([], rate, hop, samples.shape)
     loudest = float(np.max(abs(samples), initial=0, where=np.isfinite(samples)))
@@ -64,7 +64,7 @@ def track(
     from pyrt._tracks.linking import link
 
     centres = np.arange(0, len(samples) + hop, hop, dtype=np.int64)
-    tolerance_hz = _TOLERANCE_BINS * rate / window
+    tolerance_hz = TOLERANCE_BINS * rate / window
     for channel in range(columns.shape[1]):
         peaks = find_peaks(columns, channel, rate, window, centres, loudest * 10 ** (floor_db / 20))
         links = link(peaks, method, tolerance_hz, tracks.hop_seconds)

@@ -38,11 +38,11 @@ def _misfit(peaks: Peaks, samples: Samples, rate: float, centres: Indices) -> fl
     total = 0.0
     for centre, frame in zip(centres, map(slice, peaks.bounds[:-1], peaks.bounds[1:]), strict=True):
         near = offsets[(centre + offsets >= 0) & (centre + offsets < len(samples))]
-        waves = np.cos(peaks.phase[frame] + np.outer(near, 2 * np.pi / rate * peaks.freq[frame]))
+        sure = frame.start + np.flatnonzero(peaks.sure[frame])
+        angles = peaks.phase[sure] + np.outer(near, 2 * np.pi / rate * peaks.freq[sure])
+        waves = np.cos(angles, dtype=np.float32)
         sound = np.nan_to_num(samples[centre + near].astype(np.float64), posinf=0, neginf=0)
-        total += (
-            np.sum((sound - waves @ (peaks.amp[frame] * peaks.sure[frame])) ** 2) + _ENOUGH * sound @ sound
-        )
+        total += np.sum((sound - waves @ peaks.amp[sure]) ** 2) + _ENOUGH * sound @ sound
     return total
 
 
