@@ -19,7 +19,7 @@ ZIG_CC = $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Icsrc \
     -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Werror
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
-.PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune lint format clean
+.PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune bench-tracks lint format clean
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
@@ -78,6 +78,9 @@ bench-quality: install $(VENV)/has-bench
 
 bench-retune: install $(VENV)/has-bench
 	$(PY) -m bench.retune $(ARGS)
+
+bench-tracks: install $(VENV)/has-bench
+	$(PY) -m bench.tracks $(ARGS)
 
 lint: $(VENV)/has-run $(VENV)/has-plot $(VENV)/has-lint
 	$(PY) -m ruff check

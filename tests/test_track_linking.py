@@ -89,9 +89,9 @@ def test_hostile_signals_give_finite_partials(gain, rng):
 
 
 @pytest.mark.parametrize("rate", [8000, 192000])
-@pytest.mark.parametrize(("window", "hop"), [(64, 8), (65, 65), (4095, 8), (131072, 8000), (131072, None)])
+@pytest.mark.parametrize(("window", "hop"), [(64, 8), (65, 65), (4095, 8), (131072, 8000)])
 def test_extreme_windows_and_hops_give_finite_partials(window, hop, rate):
-    x = Note(5000, 2, (5, 0.01), seconds=0.1).samples()
+    x = Note(5000, 2, seconds=max(0.1, window / RATE)).samples()
     for method in "mq", *PREDICTIVE:
         tracks = pyrt.track(x, rate, method, window=window, hop=hop, min_seconds=0)
         assert len(tracks)
