@@ -54,6 +54,13 @@ def test_added_peaks_mislead_only_the_nearest_frequency(method, rng):
     assert (len(tracks) == 1, held >= 190) == (method != "mq",) * 2
 
 
+@pytest.mark.parametrize("method", ["mq", *PREDICTIVE])
+def test_a_forecast_vouches_for_peaks_too_wide_for_a_sinusoid(method):
+    peaks = linked(vibrato(10), method)[1]._replace(sure=FRAMES < 40)
+    (own,) = members(link(peaks, method, 40, HOP / RATE), peaks, 7)
+    assert len(own) == (40 if method == "mq" else len(FRAMES))
+
+
 def test_hfc_leaves_out_lone_outliers():
     table = vibrato(30)
     table[1, 40::20] += 30

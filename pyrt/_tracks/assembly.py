@@ -38,11 +38,15 @@ def partials_of(
 
 
 def members(links: Records, peaks: Peaks, fewest: int) -> list[Records]:
-    """Each track's links, up to its last sinusoidal peak, if it has `fewest`, mostly such, and few strays."""
+    """Each track's links, up to its last sinusoidal or foreseen peak.
+
+    It needs `fewest` sinusoidal peaks, mostly such or foreseen ones, and few strays.
+    """
     real = links["peak"] != GHOST
     sure = real.copy()
     sure[real] = peaks.sure[links["peak"][real]]
     chosen = np.flatnonzero(np.bincount(links["track"], sure)[links["track"]] >= fewest)
+    sure |= real & links["foreseen"]
     chosen = chosen[np.argsort(links["track"][chosen], kind="stable")]
     found = []
     for own in np.split(chosen, np.flatnonzero(np.diff(links["track"][chosen])) + 1) if len(chosen) else []:

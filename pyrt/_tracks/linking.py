@@ -22,7 +22,7 @@ _METHODS = {"mq": _MQ, "lp": _LP, "hfc": _HFC}
 _YOUNG_SECONDS, _FIRST_CREDIT_SECONDS, _MOST_CREDIT_SECONDS = 0.12, 0.05, 0.5
 _FITS, _WIDENING = 5, 4  # doubts: a peak that fits is within these, and the tolerance grows by these
 _DOUBT_COST, _YOUTH_COST = 3, 2  # in the order of choosing, beside the peak's surprise
-_FORESEEN = 0.2  # a miss this small earns a frame's credit more
+_FORESEEN = 0.2  # a miss this small earns a frame's credit more, and excuses a mature track's wide peak
 _MAIN_LOBE = 1.25  # tolerances; a second sinusoid this near could not have been measured
 _MOST_SMOOTHED = 2  # frames of outlying frequency in a row that "hfc" leaves out
 
@@ -38,9 +38,10 @@ _TRACK = np.dtype(
     ],
     align=True,
 )
-# One track at one frame: its peak or GHOST, the frequency that it expected, and whether the peak is a stray.
+# One track at one frame: its peak or GHOST, the frequency that it expected, and how the peak was judged.
 LINK = np.dtype(
-    [("track", "i4"), ("frame", "i4"), ("peak", "i8"), ("freq", "f4"), ("stray", "?")], align=True
+    [("track", "i4"), ("frame", "i4"), ("peak", "i8"), ("freq", "f4"), ("foreseen", "?"), ("stray", "?")],
+    align=True,
 )
 
 Records = NDArray[np.void]
@@ -148,9 +149,9 @@ def _judge(tracks: Records, peaks: Peaks, frame: int, rules: _Rules, links: Reco
         track = tracks[index]
         peak, track["foreseen"] = track["peak"], False
         _write(links[index], track["number"], frame, peak, max(track["next"][0, 0], 0.0))
-        if rules.method != _MQ and peak != GHOST and peaks.sure[peak]:
+        if rules.method != _MQ and peak != GHOST and (peaks.sure[peak] or track["age"] >= rules.young):
             track["foreseen"] = forecast.miss(track, peaks.freq[peak], peaks.amp[peak]) < _FORESEEN
-            foreseen[peak - first] = track["foreseen"]
+            foreseen[peak - first] = links[index]["foreseen"] = track["foreseen"]
     for index in range(len(tracks)):
         peak = tracks[index]["peak"]
         if peak != GHOST and not foreseen[peak - first]:
@@ -167,7 +168,7 @@ def _advance(tracks: Records, peaks: Peaks, rules: _Rules, links: Records) -> in
         track = tracks[index]
         peak, freq, amp, sure = track["peak"], track["next"][0, 0], 0.0, False
         if peak != GHOST:
-            freq, amp, sure = peaks.freq[peak], peaks.amp[peak], peaks.sure[peak]
+            freq, amp, sure = peaks.freq[peak], peaks.amp[peak], peaks.sure[peak] or track["foreseen"]
         if rules.method == _MQ:
             track["next"][0, 0] = freq
         else:
@@ -208,4 +209,5 @@ def _start(
 
 @jit
 def _write(link: np.void, track: int, frame: int, peak: int, freq: float) -> None:
-    link["track"], link["frame"], link["peak"], link["freq"], link["stray"] = track, frame, peak, freq, False
+    link["track"], link["frame"], link["peak"], link["freq"] = track, frame, peak, freq
+    link["foreseen"] = link["stray"] = False
