@@ -67,7 +67,7 @@ def growth(folder: Path) -> str:
     long, rows = np.tile(short, 10), []
     for method in METHODS:
         jobs = (partial(pyrt.track, x, RATE_HZ, method, window=4096) for x in (short, long))
-        seconds, sizes = best_seconds(*jobs, runs=3), [_most_bytes(x, method) / 1e6 for x in (short, long)]
+        seconds, sizes = best_seconds(*jobs), [_most_bytes(x, method) / 1e6 for x in (short, long)]
         rows.append([method, 1000 * seconds[0], seconds[1] / seconds[0], sizes[0], sizes[1] / sizes[0]])
     header = [
         "Method",
