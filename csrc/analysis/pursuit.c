@@ -30,16 +30,16 @@ typedef struct {
     double polish_work;
 } effort;
 
-static const effort LIVE = {.steps = 2,
-                            .tolerance = 0.15,
+static const effort LIVE = {.steps = 3,
+                            .tolerance = 0.05,
                             .dominant = 0.9,
                             .close_tolerance = 0.02,
                             .batch = 1,
                             .weakest = 0.003,
                             .rivalry = 1,
                             .passes = 1,
-                            .worth = 2,
-                            .work = 1};
+                            .worth = 0.5,
+                            .work = 2};
 static const effort CLOSE = {.steps = 6,
                              .tolerance = 0.01,
                              .dominant = 0.7,
