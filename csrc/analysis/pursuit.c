@@ -69,8 +69,9 @@ static const double WIDEN_SHARE = 0.5; /* an atom that fills half a piece may we
 static const double MISFIT_CYCLES = 5; /* how far above an atom its misfit reaches */
 static const double REFIT_TOLERANCE = 0.02; /* a disturbance is a generous guess at what a step can gain */
 static const double CROWD = 80; /* atoms; with more, each is fitted again less, to bound a frame's time */
-static const double ECHO = 2;   /* an atom's move disturbs its neighbours by more than it gains */
-static const double POLISH_WORTH = 0.003; /* of the residual: a hundredth of a decibel */
+static const double CROWDED_LENGTH = 1024; /* offline, a longer frame has room for more */
+static const double ECHO = 2;              /* an atom's move disturbs its neighbours by more than it gains */
+static const double POLISH_WORTH = 0.003;  /* of the residual: a hundredth of a decibel */
 
 static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
     pursuit *self = PYRT_TAKE(arena, pursuit, 1);
@@ -222,7 +223,8 @@ static void fit(void *state, pyrt_frame *frame) {
     const pyrt_span whole = {0, frame->length};
     for (int i = 0; i < frame->span_count; i++)
         self->spans[i] = (span_state){.stale = true};
-    const double crowding = fmax(frame->budget / CROWD, 1);
+    const double room = frame->live ? CROWD : CROWD * fmax(frame->length / CROWDED_LENGTH, 1);
+    const double crowding = fmax(frame->budget / room, 1);
     const int64_t allowance = (int64_t)(self->effort.work / crowding * (frame->length + PASS_OVERHEAD));
     int attempts = 2 * frame->budget;
     self->work = 0;
