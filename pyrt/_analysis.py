@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyrt import _checks, _native
-from pyrt._arrays import Samples, as_samples, channel_count
+from pyrt._arrays import Samples, as_samples, channel_count, finite
 from pyrt._atoms import ATOM
 from pyrt._model import Model
 from pyrt._native import lib, pointer
@@ -65,7 +65,7 @@ def analyze(
 
 def srer_db(samples: Samples, fit: Samples) -> float:
     """Signal to reconstruction error ratio: 10 log10(sum x^2 / sum (x - fit)^2). NaN for silence."""
-    signal = np.where(np.isfinite(samples), samples, 0).astype(np.float64)
+    signal = finite(samples).astype(np.float64)
     energy, error = float(np.sum(signal**2)), float(np.sum((signal - fit) ** 2))
     if energy == 0:
         return math.nan

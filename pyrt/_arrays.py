@@ -27,6 +27,11 @@ def as_samples(audio: ArrayLike) -> Samples:
     return samples
 
 
+def finite(samples: Samples) -> Samples:
+    """A copy in which NaN and infinity are silence, as they are to the C core."""
+    return np.nan_to_num(samples, nan=0, posinf=0, neginf=0)
+
+
 def channel_count(samples: Samples) -> int:
     return 1 if samples.ndim == 1 else int(samples.shape[1])
 

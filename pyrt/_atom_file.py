@@ -9,6 +9,7 @@ import numpy as np
 
 from pyrt._atomic import StrPath, replacing
 from pyrt._atoms import ATOM, FIELDS, Atoms
+from pyrt._checks import naming
 from pyrt._sheet import Sheet
 from pyrt._text import open_text
 
@@ -42,11 +43,8 @@ def write(path: StrPath, header: Mapping[str, float], atoms: Atoms) -> None:
 
 def read(path: StrPath, keys: Iterable[str]) -> Contents:
     """`keys` are the header's names, which must all be there. Other comments and columns are passed over."""
-    with open_text(path, MAX_BYTES) as file:
-        try:
-            return _parse(Sheet(file), list(keys))
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
+    with open_text(path, MAX_BYTES) as file, naming(path):
+        return _parse(Sheet(file), list(keys))
 
 
 def _parse(sheet: Sheet, keys: list[str]) -> Contents:

@@ -2,7 +2,8 @@
 
 import difflib
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 _C_INT_MAX = 2**31 - 1
 
@@ -53,6 +54,15 @@ def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:
 def shown(value: object) -> str:
     """A value as an error quotes it, without NumPy's wrapping."""
     return str(value) if isinstance(value, numbers.Number) else repr(value)
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, on an error that its content causes."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
 
 
 def first_init(owner: object) -> None:

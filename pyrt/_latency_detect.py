@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyrt._arrays import Samples
+from pyrt._arrays import Samples, finite
 
 BURSTS = 5
 PEAK = 0.1
@@ -51,7 +51,7 @@ def find_echo(sent: Samples, heard: Samples, burst: int, reach: int) -> Echo | N
 def _peak(burst: Samples, heard: Samples) -> tuple[int, float] | None:
     """The lag and the gain at the peak of the cross-correlation, if that stands clear."""
     wanted = burst.astype(np.float64)
-    got = np.nan_to_num(heard.astype(np.float64), nan=0, posinf=0, neginf=0)
+    got = finite(heard).astype(np.float64)
     size = 1 << len(got).bit_length()
     spectrum = np.fft.rfft(got - got.mean(), size) * np.fft.rfft(wanted, size).conj()
     correlation = np.fft.irfft(spectrum, size)[: len(got) - len(wanted) + 1]

@@ -9,8 +9,9 @@ from pyrt import _atom_file
 from pyrt._arrays import Samples
 from pyrt._atomic import StrPath
 from pyrt._atoms import MAX_LENGTH, AtomError, Atoms, checked_atoms
+from pyrt._checks import naming
 from pyrt._native import lib, pointer
-from pyrt._sound import channels_of, checked_rate, checked_shape
+from pyrt._sound import channels_of, checked_rate, checked_shape, stored_shape
 
 _HEADER = ("sample_rate", "samples", "channels", "dimensions")
 
@@ -50,13 +51,11 @@ class Model:
     def load(cls, path: StrPath) -> Self:
         contents = _atom_file.read(path, _HEADER)
         rate, samples, channels, dimensions = (contents.header[name] for name in _HEADER)
-        try:
-            shape = checked_shape((samples,) if dimensions == channels == 1 else (samples, channels))
-            return cls(contents.atoms, rate, shape)
-        except AtomError as error:
-            raise ValueError(f"{path}: line {contents.lines[error.row]}: {error.fault}") from None
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
+        with naming(path):
+            try:
+                return cls(contents.atoms, rate, stored_shape(samples, channels, dimensions))
+            except AtomError as error:
+                raise ValueError(f"line {contents.lines[error.row]}: {error.fault}") from None
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.atoms)} atoms, sample_rate={self.sample_rate}, shape={self.shape}>"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrt._arrays import Samples
+from pyrt._arrays import Samples, finite
 
 Floats = NDArray[np.float64]
 
@@ -97,7 +97,7 @@ def _pitch_track(samples: Samples, rate: float) -> tuple[Floats, Floats]:
         starts = range(first, last, max(round(_HOP_S * rate), (last - first) // _MAX_LOOKS))
     hz, energy = np.full(len(starts), np.nan), np.zeros(len(starts))
     for i, start in enumerate(starts):
-        piece = np.nan_to_num(samples[start : start + span].astype(np.float64), posinf=0, neginf=0)
+        piece = finite(samples[start : start + span]).astype(np.float64)
         energy[i] = piece[:window].var(axis=0).sum()
         smooth = _smooth(piece, kernel)
         if energy[i] > 0 and smooth.shape[1] > window:

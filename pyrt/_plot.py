@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from pyrt._arrays import Samples
+from pyrt._arrays import Samples, finite
 from pyrt._atomic import replacing
 from pyrt._atoms import Atoms
 from pyrt._model import Model
@@ -55,7 +55,7 @@ def overview(
 
     Returns the figure, that channel, and the spectrogram's axes with `spare` empty ones below it.
     """
-    samples = np.nan_to_num(samples, posinf=0, neginf=0)
+    samples = finite(samples)
     channel = int(np.argmax(np.square(samples, dtype=np.float64).sum(axis=0)))
     x, channels = samples[:, channel], samples.shape[1]
     figure = Figure(_SIZE_INCHES, _DPI, layout="constrained")

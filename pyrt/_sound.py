@@ -27,5 +27,10 @@ def checked_shape(shape: object) -> tuple[int, ...]:
     return sizes
 
 
+def stored_shape(samples: float, channels: float, dimensions: float) -> tuple[int, ...]:
+    """From the three numbers that a file keeps of it."""
+    return checked_shape((samples,) if dimensions == channels == 1 else (samples, channels))
+
+
 def channels_of(shape: tuple[int, ...]) -> int:
     return shape[1] if len(shape) == 2 else 1

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyrt import _checks, _native
-from pyrt._arrays import Samples, as_samples
+from pyrt._arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
 from pyrt._native import lib, pointer
 from pyrt._offline import blocks_of, engine_for, gathered, rendered
@@ -52,7 +52,7 @@ def _with_modulation_kept(engine: Engine, blocks: Iterable[Samples], factor: flo
     from pyrt._tracks.wobble import stretch_keeping_modulation
 
     samples = np.concatenate([np.empty((0, engine.channels), np.float32), *blocks])
-    samples = np.nan_to_num(samples, posinf=0, neginf=0).clip(-_LOUDEST, _LOUDEST)
+    samples = finite(samples).clip(-_LOUDEST, _LOUDEST)
     ordinary = partial(stretch, rate=engine.sample_rate, factor=factor)
     yield from blocks_of(stretch_keeping_modulation(samples, engine.sample_rate, factor, ordinary))
 

@@ -1,6 +1,6 @@
 """Audio files, through libsndfile."""
 
-from pyrt._files.reading import Reader, Source, describe, naming, read_audio
+from pyrt._files.reading import Reader, Source, describe, read_audio
 from pyrt._files.writing import container_for, write_audio, write_blocks
 
 __all__ = [
@@ -8,7 +8,6 @@ __all__ = [
     "Source",
     "container_for",
     "describe",
-    "naming",
     "read_audio",
     "write_audio",
     "write_blocks",

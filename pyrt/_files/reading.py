@@ -160,12 +160,3 @@ def read_audio(path: StrPath) -> tuple[Samples, int]:
         for block in reader.blocks():
             data += block.data
         return np.frombuffer(data, np.float32).reshape(-1, reader.source.channels), reader.source.rate
-
-
-@contextmanager
-def naming(path: StrPath) -> Iterator[None]:
-    """Put the file's name on an error that its content causes."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None

@@ -11,7 +11,7 @@ from pyrt._stderr import muted
 # From sndfile.h.
 SYSTEM_ERROR = 2
 UNKNOWN_LENGTH = 2**63 - 1
-_SET_RAW_START_OFFSET, _RF64_AUTO_DOWNGRADE = 0x1090, 0x1210
+_SET_UPDATE_HEADER_AUTO, _SET_RAW_START_OFFSET, _RF64_AUTO_DOWNGRADE = 0x1061, 0x1090, 0x1210
 
 SAMPLE_BYTES = {
     "PCM_S8": 1, "PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4,
@@ -50,3 +50,8 @@ def start_raw_at(sound: soundfile.SoundFile, offset: int) -> None:
 
 def use_wav_if_small(sound: soundfile.SoundFile) -> None:
     _snd.sf_command(sound._file, _RF64_AUTO_DOWNGRADE, _ffi.NULL, True)
+
+
+def keep_header_current(sound: soundfile.SoundFile) -> None:
+    """soundfile's `flush` leaves the header as it was."""
+    _snd.sf_command(sound._file, _SET_UPDATE_HEADER_AUTO, _ffi.NULL, True)

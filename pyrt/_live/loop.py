@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyrt._arrays import Samples
+from pyrt._arrays import Samples, finite
 
 
 def resample_loop(loop: Samples, from_hz: float, to_hz: float) -> Samples:
@@ -10,6 +10,6 @@ def resample_loop(loop: Samples, from_hz: float, to_hz: float) -> Samples:
     if from_hz == to_hz or not len(loop):
         return loop
     length = max(1, round(len(loop) * to_hz / from_hz))
-    finite = np.nan_to_num(loop, nan=0, posinf=0, neginf=0)  # or one bad sample would spoil them all
-    series = np.fft.rfft(finite, axis=0, norm="forward")[: (min(len(loop), length) + 1) // 2]
+    clean = finite(loop)  # or one bad sample would spoil them all
+    series = np.fft.rfft(clean, axis=0, norm="forward")[: (min(len(loop), length) + 1) // 2]
     return np.fft.irfft(series, length, axis=0, norm="forward").astype(np.float32)

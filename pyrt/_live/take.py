@@ -8,11 +8,9 @@ import soundfile
 
 from pyrt._arrays import Samples
 from pyrt._atomic import StrPath
-from pyrt._files import container_for
+from pyrt._files import container_for, sndfile
 
 _COMPRESSED = ("FLAC", "OGG", "MP3")
-# From sndfile.h. soundfile has no call for either: its `flush` leaves the header as it was.
-_SFC_SET_UPDATE_HEADER_AUTO, _SFC_RF64_AUTO_DOWNGRADE = 0x1061, 0x1210
 # In a FLAC file (RFC 9639): the block size, and the 8 bytes that end in a length of 36 bits.
 _FLAC_BLOCK, _FLAC_LENGTH = slice(10, 12), slice(18, 26)
 
@@ -40,9 +38,9 @@ class Take:
             self._file.close()
             raise OSError(error.error_string) from None
         if container == "WAV":
-            self._turn_on(_SFC_RF64_AUTO_DOWNGRADE)
+            sndfile.use_wav_if_small(self._sound)
         if container not in _COMPRESSED:  # Ogg is corrupted by the attempt
-            self._turn_on(_SFC_SET_UPDATE_HEADER_AUTO)
+            sndfile.keep_header_current(self._sound)
 
     def write(self, samples: Samples) -> None:
         """Raises if the file cannot take them all, and then it ends where it did before."""
@@ -58,9 +56,6 @@ class Take:
             self._file.commit()
         finally:
             self._file.close()
-
-    def _turn_on(self, command: int) -> None:
-        soundfile._snd.sf_command(self._sound._file, command, soundfile._ffi.NULL, True)
 
     def _state_flac_length(self, given: int) -> None:
         """The encoder does so only at its end, and many readers refuse a file without. It writes each block

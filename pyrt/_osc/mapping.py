@@ -72,10 +72,8 @@ class OscMap:
             raise ValueError(f"{label} has no bindings; start each with [[binding]], in double brackets")
         bindings = []
         for number, entry in enumerate(entries, 1):
-            try:
+            with _checks.naming(f"{label}, binding {number}"):
                 bindings.append(_binding(entry))
-            except ValueError as error:
-                raise ValueError(f"{label}, binding {number}: {error}") from None
         return cls(bindings)
 
     @property

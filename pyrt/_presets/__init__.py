@@ -23,7 +23,7 @@ def load_preset(name_or_path: StrPath) -> dict[str, Any]:
     """The settings in a TOML file or a built-in preset, as keywords for `Engine`, `render` and the rest."""
     settings, label = read_document(name_or_path, "preset", VERSION_KEY, VERSION, Path(__file__).parent)
     checked(lib.pyrt_simd)  # a wrong PYRT_SIMD is no fault of the file
-    try:
+    with _checks.naming(label):
         for key, value in settings.items():
             if key in _OF_THE_AUDIO:
                 raise ValueError(f"{key} comes from the audio, so a preset cannot set it")
@@ -32,6 +32,4 @@ def load_preset(name_or_path: StrPath) -> dict[str, Any]:
             if key not in _KEYS:
                 raise _checks.unknown("setting", key, [*_KEYS, VERSION_KEY])
         Engine(TRIAL_RATE_HZ, 1, **settings)
-    except ValueError as error:
-        raise ValueError(f"{label}: {error}") from None
     return settings

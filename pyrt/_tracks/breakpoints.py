@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrt._tracks.partial import Partial, Values
+from pyrt._tracks.partial import Partial, Values, wrapped
 
 MAX_POINTS = 1 << 25
 
@@ -74,12 +74,8 @@ def gridded(points: Breakpoints, step: float) -> list[Partial]:
 
 def _phases_at(times: Values, seconds: Values, freq: Values, phase: Values) -> Values:
     """The integral of the frequency from the point before, eased so as to meet the next point's phase."""
-    misses = np.diff(_wrapped(phase)) - np.pi * np.diff(seconds) * (freq[:-1] + freq[1:])
+    misses = np.diff(wrapped(phase)) - np.pi * np.diff(seconds) * (freq[:-1] + freq[1:])
     position = np.interp(times, seconds, np.arange(len(seconds)))
     i, u = position.astype(np.intp), position % 1
     turned = np.pi * (times - seconds[i]) * (freq[i] + np.interp(times, seconds, freq))
-    return _wrapped(phase[i] + turned + np.append(_wrapped(misses), 0)[i] * u * u * (3 - 2 * u))
-
-
-def _wrapped(phase: Values) -> Values:
-    return (phase + np.pi) % (2 * np.pi) - np.pi
+    return wrapped(phase[i] + turned + np.append(wrapped(misses), 0)[i] * u * u * (3 - 2 * u))

@@ -27,7 +27,7 @@ def group(partials: Sequence[Partial], count: int) -> NDArray[np.intp]:
     labels = np.zeros(len(partials), np.intp)
     if not leaders:
         return labels
-    distances = np.array([_distances(partial, [partials[i] for i in leaders]) for partial in partials])
+    distances = np.array([[_distance(partial, partials[i]) for i in leaders] for partial in partials])
     clusters = ward(distances[leaders], count, np.sqrt(energy[leaders] / energy[leaders].max()) + 1e-9)
     means = np.column_stack([distances[:, members].mean(axis=1) for members in clusters])
     labels = means.argmin(axis=1)
@@ -51,10 +51,6 @@ def ward(distances: Values, count: int, weights: Values) -> list[list[int]]:
         sizes[a] += sizes[b]
         clusters[a] += clusters.pop(b)
     return list(clusters.values())
-
-
-def _distances(partial: Partial, others: Sequence[Partial]) -> list[float]:
-    return [_distance(partial, other) for other in others]
 
 
 def _distance(a: Partial, b: Partial) -> float:

@@ -31,4 +31,8 @@ class Partial(NamedTuple):
         bend = np.pi * hop_seconds / 6 * np.gradient(freq) if len(freq) > 1 else np.zeros(1)
         phase = self.phase[0] + np.concatenate([[0], np.cumsum(steps)]) - (bend - bend[0])
         start = self.start if start is None else start
-        return self._replace(start=start, freq=freq, amp=amp, phase=(phase + np.pi) % (2 * np.pi) - np.pi)
+        return self._replace(start=start, freq=freq, amp=amp, phase=wrapped(phase))
+
+
+def wrapped(phase: Values) -> Values:
+    return (phase + np.pi) % (2 * np.pi) - np.pi

@@ -11,7 +11,7 @@ import numpy as np
 from pyrt import _checks
 from pyrt._arrays import MAX_CHANNELS
 from pyrt._atomic import StrPath, replacing
-from pyrt._sound import MAX_SAMPLES, channels_of, checked_rate, checked_shape
+from pyrt._sound import MAX_SAMPLES, channels_of, checked_rate, stored_shape
 from pyrt._tracks import sdif_frames
 from pyrt._tracks.breakpoints import MAX_POINTS, Breakpoints, fitting_hop, gridded
 from pyrt._tracks.partial import MAX_AMP, MAX_HZ, Partial, Values
@@ -102,7 +102,7 @@ def _own(names: Mapping[str, str], rows: _Rows) -> Contents:
         number("pyrt_samples"),
         number("pyrt_channels"),
     )
-    shape = checked_shape((samples,) if number("pyrt_dimensions") == channels == 1 else (samples, channels))
+    shape = stored_shape(samples, channels, number("pyrt_dimensions"))
     hop = _checks.within("hop", number("pyrt_hop"), 1, rate)
     return Contents(gridded(_breakpoints(rows), hop / rate), rate, hop, shape)
 

@@ -57,10 +57,8 @@ class Tracks:
     @classmethod
     def load(cls, path: StrPath) -> Self:
         """Read 1TRC or RBEP SDIF. Points at irregular times are put on a regular grid."""
-        try:
+        with _checks.naming(path):
             return cls(*sdif.read(path))
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
 
     def stretch(self, factor: float, keep_modulation: bool = False) -> Self:
         """0.25 to 4 times as long. `keep_modulation` keeps the rates of vibrato and tremolo."""
@@ -86,9 +84,9 @@ class Tracks:
         from pyrt._tracks.envelope import formant_gains
 
         ratio = 2 ** (_checks.within("semitones", semitones, -48, 48) / 12)
-        partials = replace(self).partials
         if ratio == 1:
             return replace(self)
+        partials = replace(self).partials
         gains = formant_gains(partials, ratio) if keep_formants else [np.ones(1)] * len(partials)
         moved = [
             p.remade(p.freq * ratio, p.amp * gain, self.hop_seconds)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyrt._arrays import Samples
+from pyrt._arrays import Samples, finite
 from pyrt._tracks.peaks import Indices, Peaks, find_peaks
 
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 2048 / 44100, 0.16
@@ -41,7 +41,7 @@ def _misfit(peaks: Peaks, samples: Samples, rate: float, centres: Indices) -> fl
         sure = frame.start + np.flatnonzero(peaks.sure[frame])
         angles = peaks.phase[sure] + np.outer(near, 2 * np.pi / rate * peaks.freq[sure])
         waves = np.cos(angles, dtype=np.float32)
-        sound = np.nan_to_num(samples[centre + near].astype(np.float64), posinf=0, neginf=0)
+        sound = finite(samples[centre + near]).astype(np.float64)
         total += np.sum((sound - waves @ peaks.amp[sure]) ** 2) + _ENOUGH * sound @ sound
     return total
 

@@ -52,10 +52,10 @@ def _in_phase(partial: Partial, rest: Samples, hop: float, rate: float, join_fra
     """Turned to the phase of its own attack, which is fading out in `rest`, so that the two do not cancel."""
     middle, reach = (partial.start + join_frames / 2) * hop, _JOIN_FRAMES * hop
     times = np.arange(max(round(middle - reach), 0), min(round(middle + reach), len(rest)))
-    frames = times / hop - partial.start
-    angle = 2 * np.pi / rate * np.cumsum(np.interp(frames, np.arange(len(partial.freq)), partial.freq))
     if not len(times):
         return partial
+    frames = times / hop - partial.start
+    angle = 2 * np.pi / rate * np.cumsum(np.interp(frames, np.arange(len(partial.freq)), partial.freq))
     angle += partial.phase[0] - np.interp(0, frames, angle)
     window = np.cos(np.pi / 2 * (times - middle) / reach) ** 2
     return partial._replace(

@@ -11,8 +11,9 @@ from typing import Any
 
 from pyrt._arrays import Samples
 from pyrt._atomic import check_target, make_folder
+from pyrt._checks import naming
 from pyrt._engine import Engine
-from pyrt._files import Reader, container_for, naming, write_blocks
+from pyrt._files import Reader, container_for, write_blocks
 from pyrt._stderr import say
 from pyrt.cli._progress import REDRAW_S, progress_bar
 from pyrt.cli._settings import check_usage
@@ -37,7 +38,7 @@ class Conversion:
         with Reader(source) as reader:
             rate, channels, length, subtype = reader.source
             with naming(source):
-                unused = [Engine(rate, channels, **self.settings)]
+                engine = Engine(rate, channels, **self.settings)
             targets = self.targets(result)
             make_folder(targets[0].parent)
             for target in targets:
@@ -51,7 +52,7 @@ class Conversion:
                     report(min(done / length, 1) if length else 0)
 
             def blocks() -> Iterator[Samples]:
-                engine = unused.pop() if unused else Engine(rate, channels, **self.settings)
+                engine.reset()  # a file may need a second pass
                 return self.step(engine, counted())
 
             form = reader.source._replace(

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pyrt._osc.report import log
+from pyrt._stderr import say
 
 _MAX_LINES = 2000  # a DAW may send its whole state at once
 _MAX_WARNINGS = 10
@@ -38,7 +39,7 @@ class _Backlog(logging.Handler):
             encoding = sys.stdout.encoding or "utf-8"
             print("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding), flush=True)
         while self._warnings:
-            print("pyrt: warning:", self._warnings.popleft(), file=sys.stderr)
+            say(f"warning: {self._warnings.popleft()}")
 
 
 @contextmanager

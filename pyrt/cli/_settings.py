@@ -1,7 +1,8 @@
 """The engine's settings as flags."""
 
 import argparse
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from pyrt._engine import FIXED, Engine
@@ -43,6 +44,21 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
             )
     for name, (kind, metavar, summary) in _FIXED_FLAGS.items():
         group.add_argument(flag(name), type=kind, metavar=metavar, help=summary)
+
+
+def add_options(
+    parser: argparse.ArgumentParser, function: Callable[..., object], options: Mapping[str, tuple[str, str]]
+) -> None:
+    """Add a flag for each of these arguments of `function`, with its metavar, its help and its default."""
+    for name, (metavar, summary) in options.items():
+        default = inspect.signature(function).parameters[name].default
+        parser.add_argument(
+            flag(name),
+            type=str if isinstance(default, str) else number,
+            default=default,
+            metavar=metavar,
+            help=summary if default is None else f"{summary} (default: %(default)s)",
+        )
 
 
 def settings_from(args: argparse.Namespace) -> dict[str, Any]:

@@ -1,15 +1,15 @@
 """`pyrt analyze IN`"""
 
 import argparse
-import inspect
 from pathlib import Path
 
 from pyrt._analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
-from pyrt._files import naming, read_audio
+from pyrt._checks import naming
+from pyrt._files import read_audio
 from pyrt._note import note_name, settled_hz
 from pyrt._offline import split
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
-from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, check_usage, flag, number
+from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage
 
 _OPTIONS = {
     "frame": ("N", f"Samples in a frame, from {MIN_FRAME} up, or 'whole' for one frame over the sound"),
@@ -25,14 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", metavar="FILE.png", type=Path, help="Draw the waveform, the atoms and the three stems"
     )
-    for name, (metavar, summary) in _OPTIONS.items():
-        parser.add_argument(
-            flag(name),
-            type=str if name == "method" else number,
-            default=inspect.signature(analyze).parameters[name].default,
-            metavar=metavar,
-            help=f"{summary} (default: %(default)s)",
-        )
+    add_options(parser, analyze, _OPTIONS)
 
 
 def run(args: argparse.Namespace) -> int:

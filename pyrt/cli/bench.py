@@ -3,6 +3,7 @@
 import argparse
 import json
 import warnings
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,11 @@ from pyrt._atomic import check_target
 from pyrt._bench.figures import Setup
 from pyrt._bench.grid import PASSES, Report, measure, this_machine
 from pyrt._bench.table import show
+from pyrt._checks import naming
 from pyrt._demo.loop import LOOP_SECONDS, synthesize_loop
 from pyrt._engine import Engine
-from pyrt._files import describe, naming, read_audio
-from pyrt._live.stream import MAX_BLOCK
+from pyrt._files import describe, read_audio
+from pyrt._live.stream import check_options
 from pyrt.cli._plotting import plotting
 from pyrt.cli._settings import UsageError, add_settings, check_usage, number, settings_from
 
@@ -108,10 +110,7 @@ def run(args: argparse.Namespace) -> int:
 def _blocks(args: argparse.Namespace) -> list[int]:
     blocks = args.block_list or _BLOCKS
     for block in blocks:
-        if not isinstance(block, int) or not 1 <= block <= MAX_BLOCK:
-            raise UsageError(
-                f"block must be a whole number from 1 to {MAX_BLOCK}, not {_checks.shown(block)}"
-            )
+        check_usage(partial(check_options, None, None, block))
     return sorted(set(blocks))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from socket import AF_INET, SOCK_DGRAM, socket
 
 from pyrt._arrays import Samples
+from pyrt._atomic import make_folder
 from pyrt._demo.loop import synthesize_loop
 from pyrt._demo.scenes import SCENE_SECONDS, SCENES
 from pyrt._engine import Engine
@@ -44,10 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_usage(lambda: check_options(None, args.seconds, args.block))
-    try:
-        args.output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OSError(f"cannot make the folder {args.output}: {error.strerror}") from None
+    make_folder(args.output)
     with stop_requests() as stop, ExitStack() as playing:
         try:
             stream, engine, loop = _start(args, args.device, playing)

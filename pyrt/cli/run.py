@@ -5,8 +5,9 @@ import warnings
 
 from pyrt._arrays import Samples
 from pyrt._atomic import refuse_overwrite
+from pyrt._checks import naming
 from pyrt._engine import Engine
-from pyrt._files import container_for, naming, read_audio
+from pyrt._files import container_for, read_audio
 from pyrt._live import Stream
 from pyrt._live.device import find_device
 from pyrt._live.loop import resample_loop

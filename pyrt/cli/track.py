@@ -1,14 +1,14 @@
 """`pyrt track IN -o FILE.sdif`"""
 
 import argparse
-import inspect
 from pathlib import Path
 
 from pyrt._analysis import srer_db
-from pyrt._files import naming, read_audio
+from pyrt._checks import naming
+from pyrt._files import read_audio
 from pyrt._tracks.tracking import MAX_WINDOW, MIN_WINDOW, track
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
-from pyrt.cli._settings import check_usage, flag, number
+from pyrt.cli._settings import add_options, check_usage
 
 _OPTIONS = {
     "method": ("NAME", "How peaks are linked: mq (nearest), lp (predicted) or hfc (smoothest)"),
@@ -32,15 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="FILE.sdif", type=Path, help="Save the partials as 1TRC SDIF"
     )
     parser.add_argument("--plot", metavar="FILE.png", type=Path, help="Draw the partials over a spectrogram")
-    for name, (metavar, summary) in _OPTIONS.items():
-        default = inspect.signature(track).parameters[name].default
-        parser.add_argument(
-            flag(name),
-            type=str if name == "method" else number,
-            default=default,
-            metavar=metavar,
-            help=summary if default is None else f"{summary} (default: %(default)s)",
-        )
+    add_options(parser, track, _OPTIONS)
 
 
 def run(args: argparse.Namespace) -> int:
