@@ -26,18 +26,21 @@ if(PYRT_SANITIZE)
   add_link_options(-fsanitize=${PYRT_SANITIZE})
 endif()
 
-file(GLOB PYRT_SOURCES CONFIGURE_DEPENDS csrc/*/*.c)
+file(GLOB_RECURSE PYRT_SOURCES CONFIGURE_DEPENDS csrc/*.c)
 list(FILTER PYRT_SOURCES EXCLUDE REGEX "/csrc/plugin/")
 add_library(pyrt_core STATIC ${PYRT_SOURCES})
 target_include_directories(pyrt_core PUBLIC csrc)
 # Contraction could round a loop's body and its tail differently, and so tie the output to the block size.
 target_compile_options(pyrt_core PRIVATE ${PYRT_WARNINGS} -ffp-contract=off -fno-math-errno -fno-trapping-math)
 target_link_libraries(pyrt_core PUBLIC m)
+if(PYRT_TESTS)
+  target_compile_definitions(pyrt_core PUBLIC PYRT_ASSERTIONS)
+endif()
 
 if(PYRT_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   # Besides the public header, Python sees the peak picker, the live stream and the probes.
-  file(GLOB PYRT_PRIVATE_HEADERS CONFIGURE_DEPENDS csrc/analysis/picker.h csrc/stream/stream.h csrc/probe/*.h)
+  file(GLOB PYRT_PRIVATE_HEADERS CONFIGURE_DEPENDS csrc/fit/peaks/picker.h csrc/stream/stream.h csrc/probe/*.h)
   set(PYRT_BOUND_HEADERS ${PROJECT_SOURCE_DIR}/csrc/pyrt.h ${PYRT_PRIVATE_HEADERS})
   add_custom_command(
     OUTPUT _core.c

@@ -14,7 +14,7 @@ WERROR := $(if $(filter true,$(CI)),ON,OFF)
 # The folders are listed so that removing a file rebuilds too.
 CORE := $(shell find csrc) $(shell find pyrt -name __init__.py) CMakeLists.txt pyproject.toml tools/emit_bindings.py
 C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.cpp')
-CROSS_SOURCES = $(filter-out csrc/plugin/%,$(wildcard csrc/*/*.c))
+CROSS_SOURCES = $(filter-out csrc/plugin/%,$(wildcard csrc/*/*.c csrc/*/*/*.c))
 ZIG_CC = $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Icsrc \
     -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Werror
 INSTALLED := $(VENV)/installed-werror-$(WERROR)

@@ -9,6 +9,11 @@ struct pyrt_arena_block {
     struct pyrt_arena_block *previous;
 };
 
+void pyrt_assertion_failed(const char *condition, const char *file, int line) {
+    fprintf(stderr, "%s:%d: assertion failed: %s\n", file, line, condition);
+    abort();
+}
+
 void *pyrt_fail(pyrt_error *error, const char *format, ...) {
     if (error) {
         va_list arguments;

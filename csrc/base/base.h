@@ -7,6 +7,14 @@
 
 #define PYRT_PI 3.14159265358979323846
 
+/* An invariant. The C tests and the fuzzer check it; other builds only compile it. */
+#ifdef PYRT_ASSERTIONS
+#define PYRT_ASSERT(condition) ((condition) ? (void)0 : pyrt_assertion_failed(#condition, __FILE__, __LINE__))
+#else
+#define PYRT_ASSERT(condition) ((void)sizeof(!(condition)))
+#endif
+__attribute__((noreturn)) void pyrt_assertion_failed(const char *condition, const char *file, int line);
+
 /* Describe a wrong argument. Returns NULL, for a constructor to pass on. */
 __attribute__((format(printf, 2, 3))) void *pyrt_fail(pyrt_error *error, const char *format, ...);
 void *pyrt_fail_memory(pyrt_error *error);

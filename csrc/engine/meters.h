@@ -2,7 +2,7 @@
 #ifndef PYRT_METERS_H
 #define PYRT_METERS_H
 
-#include "engine/splitter.h"
+#include "split/splitter.h"
 #include <stdatomic.h>
 
 typedef struct {

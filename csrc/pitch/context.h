@@ -4,7 +4,7 @@
 #ifndef PYRT_CONTEXT_H
 #define PYRT_CONTEXT_H
 
-#include "analysis/period.h"
+#include "detect/period.h"
 
 typedef struct {
     pyrt_period period;

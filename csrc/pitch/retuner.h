@@ -6,7 +6,7 @@
 #ifndef PYRT_RETUNER_H
 #define PYRT_RETUNER_H
 
-#include "analysis/onsets.h"
+#include "detect/onsets.h"
 #include "pitch/context.h"
 #include "pitch/shifter.h"
 

@@ -1,5 +1,5 @@
 #include "probe/lobe_probe.h"
-#include "analysis/joint_table.h"
+#include "fit/joint/table.h"
 #include <math.h>
 
 enum { REACH = 6, TERMS = 2 * REACH + 1 };

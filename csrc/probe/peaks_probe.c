@@ -1,5 +1,5 @@
 #include "probe/peaks_probe.h"
-#include "analysis/peaks_table.h"
+#include "fit/peaks/table.h"
 
 void pyrt_probe_peak_table(int linear, float slope, float sweep, double *peak) {
     pyrt_peak_table table;

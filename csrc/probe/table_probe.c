@@ -1,6 +1,6 @@
 #include "probe/table_probe.h"
-#include "analysis/joint_newton.h"
-#include "analysis/window_table.h"
+#include "fit/joint/newton.h"
+#include "fit/pursuit/window_table.h"
 
 int pyrt_probe_joint_table(const char *simd, const float *cycles, int count, float *rows) {
     const pyrt_kernels *kernels = pyrt_kernels_find(simd, NULL);

@@ -3,7 +3,7 @@
 #include "base/samples.h"
 #include "engine/config.h"
 #include "engine/mixer.h"
-#include "engine/splitter.h"
+#include "split/splitter.h"
 #include "stretch/clicks.h"
 #include "stretch/voice.h"
 #include <string.h>

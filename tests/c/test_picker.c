@@ -1,5 +1,5 @@
 /* The peaks for partial tracking: their values, and their buffers at every edge. */
-#include "analysis/picker.h"
+#include "fit/peaks/picker.h"
 #include "support.h"
 #include <float.h>
 

@@ -1,0 +1,127 @@
+/* Offline analysis: frames in, a table of atoms out. */
+#include "base/float_mode.h"
+#include "base/samples.h"
+#include "detect/onsets.h"
+#include "fit/method.h"
+#include <string.h>
+
+enum { MIN_FRAME = 32, MAX_FRAME = 1 << 21, MAX_ATOMS = 4096, MIN_SPAN = 32 };
+
+struct pyrt_analyzer {
+    pyrt_arena arena;
+    pyrt_fitter fitter;
+    pyrt_onsets onsets;
+    float *input[PYRT_MAX_CHANNELS]; /* the frame, with the detector's history before it */
+    double floor_share;
+    int64_t now;
+};
+
+pyrt_analyzer *pyrt_analyzer_create(const pyrt_analysis_config *config, pyrt_error *error) {
+    const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
+    if (!kernels || !pyrt_check_range(error, "sample_rate", config->sample_rate, 8000, 192000) ||
+        !pyrt_check_range(error, "channels", config->channels, 1, PYRT_MAX_CHANNELS) ||
+        !pyrt_check_range(error, "frame", config->frame, MIN_FRAME, MAX_FRAME) ||
+        !pyrt_check_range(error, "atoms", config->atoms, 1, MAX_ATOMS) ||
+        !pyrt_check_range(error, "floor_db", config->floor_db, -INFINITY, 0))
+        return NULL;
+    pyrt_arena arena = {0};
+    pyrt_analyzer *self = PYRT_TAKE(&arena, pyrt_analyzer, 1);
+    if (!self)
+        return pyrt_fail_memory(error);
+    self->fitter.frame = (pyrt_frame){.kernels = kernels,
+                                      .sample_rate = config->sample_rate,
+                                      .channels = config->channels,
+                                      .max_span = config->frame,
+                                      .max_atoms = config->atoms,
+                                      .budget = config->atoms};
+    self->floor_share = pow(10, config->floor_db / 10);
+    pyrt_onsets_init(&self->onsets, kernels, config->sample_rate, config->channels);
+    int history = pyrt_onsets_history(&self->onsets);
+    for (int channel = 0; channel < config->channels; channel++) {
+        float *buffer = PYRT_TAKE(&arena, float, history + config->frame);
+        self->input[channel] = buffer ? buffer + history : NULL;
+    }
+    if (pyrt_fitter_init(&self->fitter, &arena, config->method, config->frame, error)) {
+        self->arena = arena;
+        if (!arena.failed)
+            return self;
+        pyrt_fail_memory(error);
+    }
+    pyrt_arena_free(&arena);
+    return NULL;
+}
+
+void pyrt_analyzer_destroy(pyrt_analyzer *self) {
+    if (self)
+        pyrt_arena_free(&self->arena);
+}
+
+static void add_span(pyrt_frame *frame, int start, int end) {
+    if (frame->span_count < PYRT_MAX_SPANS && end - start >= MIN_SPAN)
+        frame->spans[frame->span_count++] = (pyrt_span){start, end - start};
+}
+
+/* Cut the frame at its onsets, so that no atom reaches ahead of a hit. Then offer each piece's
+   halves too; quarters add only 0.1 dB. */
+static void choose_spans(pyrt_analyzer *self) {
+    pyrt_frame *frame = &self->fitter.frame;
+    frame->span_count = 0;
+    for (int start = 0; start < frame->length;) {
+        int64_t onset = pyrt_onsets_after(&self->onsets, self->now + start);
+        bool cut = onset < self->now + frame->length && frame->span_count < PYRT_MAX_SPANS / 2 &&
+                   frame->span_count + 1 < frame->budget * 2;
+        int end = cut ? (int)(onset - self->now) : frame->length;
+        frame->spans[frame->span_count++] = (pyrt_span){start, end - start};
+        start = end;
+    }
+    frame->pieces = frame->span_count;
+    for (int piece = 0; piece < frame->pieces; piece++) {
+        pyrt_span span = frame->spans[piece];
+        add_span(frame, span.start, span.start + span.length / 2);
+        add_span(frame, span.start + span.length / 2, span.start + span.length);
+    }
+}
+
+static size_t export_atoms(const pyrt_analyzer *self, pyrt_atom *out) {
+    const pyrt_frame *frame = &self->fitter.frame;
+    size_t count = 0;
+    for (int channel = 0; channel < frame->channels; channel++)
+        for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
+            double a = atom->a[channel], b = atom->b[channel], hertz = frame->sample_rate / atom->span.length;
+            double nepers = atom->shape.linear ? 2 * atanh(atom->shape.slope / 2.0) : atom->shape.slope;
+            if (a != 0 || b != 0)
+                out[count++] = (pyrt_atom){.channel = channel,
+                                           .start = self->now + atom->span.start,
+                                           .length = atom->span.length,
+                                           .freq = atom->shape.cycles * hertz,
+                                           .freq_change = atom->shape.sweep * hertz,
+                                           .amp = hypot(a, b),
+                                           .amp_change = nepers * 20 / log(10),
+                                           .curve = atom->shape.linear,
+                                           .phase = atan2(-b, a)};
+        }
+    return count;
+}
+
+size_t pyrt_analyzer_fit(pyrt_analyzer *self, const float *in, size_t n, pyrt_atom *atoms) {
+    pyrt_frame *frame = &self->fitter.frame;
+    const size_t channels = (size_t)frame->channels, history = (size_t)pyrt_onsets_history(&self->onsets);
+    const uint64_t mode = pyrt_flush_denormals();
+    size_t count = 0;
+    for (size_t done = 0; done < n; done += (size_t)frame->length, self->now += frame->length) {
+        frame->length = n - done < (size_t)frame->max_span ? (int)(n - done) : frame->max_span;
+        for (size_t channel = 0; channel < channels; channel++) {
+            pyrt_take_samples(self->input[channel], in + done * channels + channel, channels, frame->length);
+            memcpy(frame->residual[channel], self->input[channel], (size_t)frame->length * sizeof(float));
+        }
+        pyrt_onsets_advance(&self->onsets, self->input, self->now, self->now + frame->length);
+        choose_spans(self);
+        pyrt_fitter_run(&self->fitter, self->floor_share);
+        count += export_atoms(self, atoms + count);
+        for (size_t channel = 0; channel < channels; channel++)
+            memmove(self->input[channel] - history, self->input[channel] - history + frame->length,
+                    history * sizeof(float));
+    }
+    pyrt_set_float_mode(mode);
+    return count;
+}

@@ -1,0 +1,151 @@
+#include "fit/joint/edges.h"
+#include <math.h>
+
+static const double RIDGE = 3e-6; /* of the length: bounds the weights of neighbours that nearly cancel */
+
+void pyrt_edges_init(pyrt_edges *self, pyrt_arena *arena, const pyrt_frame *frame) {
+    self->ones = PYRT_TAKE(arena, float, frame->max_span);
+    for (int i = 0; self->ones && i < frame->max_span; i++)
+        self->ones[i] = 1;
+    if (!frame->live) {
+        self->cross = pyrt_arena_take(arena, PYRT_BAND, sizeof *self->cross);
+        self->solved = pyrt_arena_take(arena, PYRT_BAND, sizeof *self->solved);
+        self->hessian = PYRT_TAKE(arena, pyrt_band_row, PYRT_BAND);
+    }
+}
+
+typedef struct {
+    double s, c, slow_s, slow_c; /* of pi f, and of pi f / n */
+} angles;
+
+static void take_angles(const pyrt_sinusoid *set, int count, int n, angles *all) {
+    for (int k = 0; k < count; k++) {
+        const double angle = PYRT_PI * set[k].cycles;
+        all[k] = (angles){sin(angle), cos(angle), sin(angle / n), cos(angle / n)};
+    }
+}
+
+/* With no window Y(f) = sin(pi f) / sin(pi f / n), which never dies away. This is half of it and of its two
+   derivatives, at the sum of two frequencies or, with a sign of -1, at their difference. */
+static inline void dirichlet(angles p, angles q, int sign, int n, double y[3]) {
+    const double s = p.s * q.c + sign * p.c * q.s, c = p.c * q.c - sign * p.s * q.s, h = PYRT_PI / n;
+    const double u = p.slow_s * q.slow_c + sign * p.slow_c * q.slow_s,
+                 v = p.slow_c * q.slow_c - sign * p.slow_s * q.slow_s, bend = h * h - PYRT_PI * PYRT_PI;
+    if (fabs(u) * n < 1e-3) {
+        y[0] = n * c * v / 2, y[1] = 0, y[2] = bend * y[0] / 3;
+    } else {
+        y[0] = s / u / 2;
+        y[1] = (PYRT_PI * c / 2 - h * v * y[0]) / u;
+        y[2] = bend * y[0] - 2 * h * v * y[1] / u;
+    }
+}
+
+static void factor(pyrt_edges *self, const angles *all, int count, int n) {
+    for (int k = 0; k < count; k++) {
+        for (int j = 0; j <= k; j++) {
+            double direct[3], image[3];
+            dirichlet(all[k], all[j], -1, n, direct);
+            dirichlet(all[k], all[j], 1, n, image);
+            self->rows[0][k].at[k - j] = direct[0] + image[0] + (j < k ? 0 : RIDGE * n);
+            self->rows[1][k].at[k - j] = direct[0] - image[0] + (j < k ? 0 : RIDGE * n);
+        }
+        self->rows[0][k].reach = self->rows[1][k].reach = k;
+    }
+    for (int part = 0; part < 2; part++)
+        pyrt_band_factor(self->rows[part], count);
+}
+
+static void fit_block(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
+                      int n) {
+    const struct pyrt_atom_kernels *kernels = frame->kernels->atom;
+    pyrt_wave *wave = frame->waves;
+    double x[PYRT_MAX_CHANNELS][2][PYRT_BAND], dots[2];
+    for (int k = 0; k < count; k++) {
+        kernels->wave(&(pyrt_shape){.cycles = set[k].cycles}, self->ones, n, wave, rest[0], dots);
+        for (int channel = 0; channel < frame->channels; channel++) {
+            if (channel)
+                kernels->dots(wave->c, wave->s, rest[channel], n, dots);
+            x[channel][0][k] = dots[0], x[channel][1][k] = dots[1];
+        }
+    }
+    angles all[PYRT_BAND];
+    take_angles(set, count, n, all);
+    factor(self, all, count, n);
+    for (int channel = 0; channel < frame->channels; channel++)
+        for (int part = 0; part < 2; part++)
+            pyrt_band_solve(self->rows[part], count, x[channel][part]);
+    for (int k = 0; k < count; k++) {
+        kernels->wave(&(pyrt_shape){.cycles = set[k].cycles}, self->ones, n, wave, rest[0], dots);
+        for (int channel = 0; channel < frame->channels; channel++) {
+            const float a = (float)x[channel][0][k], b = (float)x[channel][1][k];
+            kernels->subtract(wave, a, b, rest[channel], n);
+            set[k].weights[0][channel] += a, set[k].weights[1][channel] += b;
+        }
+    }
+}
+
+/* Block after block of neighbours, and then again across their borders. */
+void pyrt_edges_fit(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
+                    int n) {
+    for (int first = 0; first < count; first += PYRT_BAND)
+        fit_block(self, frame, set + first, pyrt_min(PYRT_BAND, count - first), rest, n);
+    for (int first = PYRT_BAND / 2; first + PYRT_BAND / 2 < count; first += PYRT_BAND)
+        fit_block(self, frame, set + first, pyrt_min(PYRT_BAND, count - first), rest, n);
+}
+
+/* Add the share of the cosines or the sines: the products of their derivatives, less what the set spans. */
+static void add_curvature(pyrt_edges *self, const pyrt_frame *frame, const pyrt_sinusoid *set,
+                          const angles *all, int count, int n, int part) {
+    const int sign = part ? -1 : 1;
+    for (int k = 0; k < count; k++) {
+        double bends[PYRT_BAND];
+        for (int j = 0; j < count; j++) {
+            double direct[3], image[3];
+            dirichlet(all[k], all[j], -1, n, direct);
+            dirichlet(all[k], all[j], 1, n, image);
+            self->solved[k][j] = self->cross[k][j] = direct[1] + sign * image[1];
+            bends[j] = sign * image[2] - direct[2];
+        }
+        pyrt_band_solve(self->rows[part], count, self->solved[k]);
+        for (int j = 0; j <= k; j++) {
+            for (int i = 0; i < count; i++)
+                bends[j] -= self->cross[j][i] * self->solved[k][i];
+            for (int channel = 0; channel < frame->channels; channel++)
+                self->hessian[k].at[k - j] +=
+                    bends[j] * set[k].weights[part][channel] * set[j].weights[part][channel];
+        }
+    }
+}
+
+void pyrt_edges_step(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
+                     int n, double damping) {
+    double step[PYRT_BAND] = {0}, dots[2];
+    float *ramp = frame->waves[1].c;
+    for (int i = 0; i < n; i++)
+        ramp[i] = (float)((2 * i + 1 - n) * PYRT_PI / n);
+    for (int k = 0; k < count; k++) {
+        frame->kernels->atom->wave(&(pyrt_shape){.cycles = set[k].cycles}, ramp, n, frame->waves, rest[0],
+                                   dots);
+        for (int channel = 0; channel < frame->channels; channel++) {
+            if (channel)
+                frame->kernels->atom->dots(frame->waves->c, frame->waves->s, rest[channel], n, dots);
+            step[k] += set[k].weights[1][channel] * dots[0] - set[k].weights[0][channel] * dots[1];
+        }
+        self->hessian[k] = (pyrt_band_row){.reach = k};
+    }
+    angles all[PYRT_BAND];
+    take_angles(set, count, n, all);
+    factor(self, all, count, n);
+    for (int part = 0; part < 2; part++)
+        add_curvature(self, frame, set, all, count, n, part);
+    for (int k = 0; k < count; k++)
+        self->hessian[k].at[0] *= 1 + damping;
+    pyrt_band_factor(self->hessian, count);
+    pyrt_band_solve(self->hessian, count, step);
+    for (int k = 0; k < count; k++) {
+        const double low = k ? set[k - 1].cycles + PYRT_JOINT_APART : 0,
+                     high = k + 1 < count ? set[k + 1].cycles - PYRT_JOINT_APART : n / 2.0;
+        set[k].cycles =
+            fmin(fmax(set[k].cycles + fmin(fmax(step[k], -PYRT_JOINT_STEP), PYRT_JOINT_STEP), low), high);
+    }
+}

@@ -1,0 +1,26 @@
+/* A window hides a span's edges, and they are played. So the fit is finished with no window. */
+#ifndef PYRT_JOINT_EDGES_H
+#define PYRT_JOINT_EDGES_H
+
+#include "fit/joint/newton.h"
+
+typedef struct {
+    pyrt_band_row rows[2][PYRT_BAND];
+    float *ones;
+    /* For a step on the frequencies; not in the engine. */
+    double (*cross)[PYRT_BAND], (*solved)[PYRT_BAND];
+    pyrt_band_row *hessian;
+} pyrt_edges;
+
+/* [main] */
+void pyrt_edges_init(pyrt_edges *self, pyrt_arena *arena, const pyrt_frame *frame);
+/* [audio] `rest` is n samples of the signal less the set. Move what more it can explain into its weights.
+   This is least squares for up to PYRT_BAND sinusoids, and approaches it for more. */
+void pyrt_edges_fit(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
+                    int n);
+/* [audio] After that fit of up to PYRT_BAND sinusoids, a Gauss-Newton step on their frequencies, in which the
+   weights follow (Kaufman 1975). `damping` is a share of the diagonal. They stay in order and apart. */
+void pyrt_edges_step(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
+                     int n, double damping);
+
+#endif

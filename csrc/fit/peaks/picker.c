@@ -1,0 +1,171 @@
+/* Each peak is taken as exp(a0 + a1 t + a2 t^2), with t in windows from the centre. Integrating by parts
+   gives a1 X[k] + 2 a2 Xt[k] = 2 pi i k X[k] - Xd[k] where Xt uses the window t w(t) and Xd uses w'(t): the
+   distribution derivative method (Roebel 2013, 6.1). */
+#include "fit/peaks/picker.h"
+#include "base/float_mode.h"
+#include "base/samples.h"
+#include "kernels/fft.h"
+#include "kernels/spectrum.h"
+#include <complex.h>
+#include <string.h>
+
+enum { PLAIN, TIMED, SLOPED, WINDOWS };
+enum { NODES = 24 }; /* of the integral that gives a peak's gain */
+
+static const float NOISE_BANDWIDTH =
+    0.25f; /* even a crowded sinusoid, or one that starts within the window, is narrower */
+static const float SIDE_LOBE_BINS = 1.7f; /* a side lobe is one bin wide, and a main lobe four */
+static const float RANGE = 1e-8f;         /* in power, below the frame's strongest peak */
+/* What a peak may claim, over the whole window. A sound that starts within it would claim more. */
+static const double STEEPEST = 12, MOST_BENT = 16, WIDEST_SWEEP = 12 * PYRT_PI;
+
+struct pyrt_picker {
+    pyrt_arena arena;
+    const pyrt_kernels *kernels;
+    pyrt_fft *fft;
+    int window, size;
+    double sample_rate, nodes[NODES];
+    float *windows[WINDOWS], *re[WINDOWS], *im[WINDOWS], *frame, *samples, *power;
+    int *bins;
+};
+
+pyrt_picker *pyrt_picker_create(double sample_rate, int window, pyrt_error *error) {
+    const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
+    if (!kernels || !pyrt_check_range(error, "sample_rate", sample_rate, 8000, 192000) ||
+        !pyrt_check_range(error, "window", window, 64, 1 << 17))
+        return NULL;
+    pyrt_arena arena = {0};
+    pyrt_picker *self = PYRT_TAKE(&arena, pyrt_picker, 1);
+    if (!self)
+        return pyrt_fail_memory(error);
+    const int size = pyrt_next_pow2(3 * window), bins = size / 2 + 1;
+    *self = (pyrt_picker){.kernels = kernels, .window = window, .size = size, .sample_rate = sample_rate};
+    self->fft = pyrt_fft_create(&arena, kernels, size);
+    for (int i = 0; i < WINDOWS; i++) {
+        self->windows[i] = PYRT_TAKE(&arena, float, window);
+        self->re[i] = PYRT_TAKE(&arena, float, bins);
+        self->im[i] = PYRT_TAKE(&arena, float, bins);
+    }
+    self->frame = PYRT_TAKE(&arena, float, window);
+    self->samples = PYRT_TAKE(&arena, float, size);
+    self->power = PYRT_TAKE(&arena, float, bins);
+    self->bins = PYRT_TAKE(&arena, int, bins);
+    self->arena = arena;
+    if (arena.failed) {
+        pyrt_picker_destroy(self);
+        return pyrt_fail_memory(error);
+    }
+    for (int i = 0; i < window; i++) { /* scaled so that a steady cosine's peak is its amplitude */
+        const double t = (double)(i - window / 2) / window, hann = 2 * (1 + cos(2 * PYRT_PI * t)) / window;
+        self->windows[PLAIN][i] = (float)hann, self->windows[TIMED][i] = (float)(t * hann);
+        self->windows[SLOPED][i] = (float)(-4 * PYRT_PI * sin(2 * PYRT_PI * t) / window);
+    }
+    for (int i = 0; i < NODES; i++)
+        self->nodes[i] = (1 - cos(2 * PYRT_PI * (i + 0.5) / NODES)) / NODES;
+    return self;
+}
+
+void pyrt_picker_destroy(pyrt_picker *self) {
+    if (self)
+        pyrt_arena_free(&self->arena);
+}
+
+static void transform(pyrt_picker *self, const float *x, size_t stride, int64_t n, int64_t centre) {
+    const int window = self->window, half = window / 2;
+    const int64_t start = centre - half, from = start > 0 ? start : 0,
+                  to = start + window < n ? start + window : n;
+    memset(self->frame, 0, (size_t)window * sizeof(float));
+    if (from < to)
+        pyrt_take_samples(self->frame + (from - start), x + (size_t)from * stride, stride, (int)(to - from));
+    for (int w = 0; w < WINDOWS; w++) {
+        const float *frame = self->frame, *weights = self->windows[w];
+        float *restrict samples = self->samples;
+        for (int i = 0; i < half; i++)
+            samples[self->size - half + i] = frame[i] * weights[i];
+        for (int i = half; i < window; i++)
+            samples[i - half] = frame[i] * weights[i];
+        pyrt_fft_forward(self->fft, self->size, samples, self->re[w], self->im[w]);
+    }
+    self->kernels->spectrum->power(self->re[PLAIN], self->im[PLAIN], self->power, self->size / 2 + 1, false);
+}
+
+/* The normalised bandwidth between the minima on both sides (Roebel 2013, 4.3), or infinity for a side lobe.
+ */
+static float bandwidth_of(const pyrt_picker *self, int bin) {
+    const float *power = self->power;
+    int low = bin, high = bin;
+    while (low > 0 && power[low - 1] < power[low])
+        low--;
+    while (high < self->size / 2 && power[high + 1] <= power[high])
+        high++;
+    if ((float)(high - low) * (float)self->window < SIDE_LOBE_BINS * (float)self->size)
+        return INFINITY;
+    double total = 0, first = 0, second = 0;
+    for (int k = low - bin; k <= high - bin; k++)
+        total += power[bin + k], first += (double)k * power[bin + k],
+            second += (double)k * k * power[bin + k];
+    return (float)(sqrt(second / total - first * first / (total * total)) / (high - low));
+}
+
+static double complex bin_of(const pyrt_picker *self, int window, int bin) {
+    return self->re[window][bin] + I * self->im[window][bin];
+}
+
+static double within(double x, double limit) { return fmin(fmax(x, -limit), limit); }
+
+static pyrt_peak estimate(const pyrt_picker *self, int bin, float bandwidth) {
+    const double step = 2 * PYRT_PI * self->window / self->size;
+    const int reach = self->size / self->window * 2 / 3;
+    /* Least squares over the bins within 2/3 of an unpadded one, with frequencies counted from the top. */
+    double xx = 0, tt = 0;
+    double complex xt = 0, xy = 0, ty = 0;
+    for (int k = pyrt_max(-reach, -bin); k <= pyrt_min(reach, self->size / 2 - bin); k++) {
+        const double complex x = bin_of(self, PLAIN, bin + k), t = 2 * bin_of(self, TIMED, bin + k);
+        const double complex y = I * (k * step) * x - bin_of(self, SLOPED, bin + k);
+        xx += creal(conj(x) * x), tt += creal(conj(t) * t);
+        xt += conj(x) * t, xy += conj(x) * y, ty += conj(t) * y;
+    }
+    double complex a2 = (xx * ty - conj(xt) * xy) / (xx * tt - creal(conj(xt) * xt) + 1e-9 * xx * xx);
+    a2 = within(creal(a2), MOST_BENT) + I * within(cimag(a2), WIDEST_SWEEP);
+    double complex a1 = (xy - xt * a2) / xx;
+    a1 = within(creal(a1), STEEPEST) + I * within(cimag(a1), 3 * PYRT_PI);
+
+    const double h = 1.0 / NODES, t = h / 2 - 0.5;
+    double complex gain = 0, z = cexp(t * (a1 + t * a2)), turn = cexp(h * (a1 + (2 * t + h) * a2));
+    const double complex bend = cexp(2 * h * h * a2);
+    for (int i = 0; i < NODES; i++, z *= turn, turn *= bend)
+        gain += self->nodes[i] * z;
+    const double complex size = bin_of(self, PLAIN, bin) / gain;
+    const double hertz = (bin + cimag(a1) / step) * self->sample_rate / self->size;
+    /* The widest sweep lowers a peak by less than this, so a smaller gain is a poor fit. */
+    const double amp = fmin(cabs(size), 2.5 * sqrt(self->power[bin]));
+    return (pyrt_peak){(float)fmax(hertz, 0), (float)amp, (float)carg(size), bandwidth};
+}
+
+static int pick(pyrt_picker *self, float floor, int most, pyrt_peak *peaks) {
+    const int found =
+        self->kernels->spectrum->peaks(self->power, 1, self->size / 2, floor * floor, self->bins);
+    float least = 0;
+    for (int i = 0; i < found; i++)
+        least = pyrt_maxf(least, RANGE * self->power[self->bins[i]]);
+    int count = 0;
+    for (int i = 0; i < found && count < most; i++) {
+        const int bin = self->bins[i];
+        const float bandwidth = self->power[bin] > least ? bandwidth_of(self, bin) : INFINITY;
+        if (bandwidth < NOISE_BANDWIDTH)
+            peaks[count++] = estimate(self, bin, bandwidth);
+    }
+    return count;
+}
+
+size_t pyrt_picker_find(pyrt_picker *self, const float *x, size_t stride, int64_t n, const int64_t *centres,
+                        size_t frames, float floor, int most, pyrt_peak *peaks, int64_t *counts) {
+    const uint64_t mode = pyrt_flush_denormals();
+    size_t total = 0;
+    for (size_t frame = 0; frame < frames; frame++) {
+        transform(self, x, stride, n, centres[frame]);
+        total += (size_t)(counts[frame] = pick(self, floor, most, peaks + total));
+    }
+    pyrt_set_float_mode(mode);
+    return total;
+}

@@ -1,0 +1,128 @@
+#include "fit/peaks/table.h"
+#include <complex.h>
+#include <math.h>
+
+enum {
+    POINTS = 48,    /* of the midpoint rule, whose error falls as the fourth power under this window */
+    TOP_STEPS = 3,  /* Newton steps to the top of a peak */
+    MOST_STEPS = 8, /* Newton steps through the table */
+    SLOPE = PYRT_PEAK_PHASE_SLOPE,
+    BEND = PYRT_PEAK_PHASE_BEND,
+};
+
+/* Node 1 is at zero, and the cubic needs two nodes beyond the range. The other signs follow by symmetry. */
+static const int SLOPE_CELLS[2] = {PYRT_PEAK_SLOPES - 4, 8};
+static const double SLOPE_STEP[2] = {0.5, 0.25}; /* up to 104 dB, and to a ramp from zero */
+static const double SWEEP_STEP = 0.5;            /* up to 6 cycles, about where the bend turns back */
+static const int SWEEP_CELLS = PYRT_PEAK_SWEEPS - 4;
+static const float NUDGE = 0.01f;   /* for the table's derivatives */
+static const double SETTLED = 1e-4; /* a step this small is the last */
+
+static void tabulate(bool linear, double slope, double sweep, float *node) {
+    double complex atom[POINTS];
+    double mass = 0, moment = 0;
+    for (int i = 0; i < POINTS; i++) {
+        const double t = (i + 0.5) / POINTS - 0.5, root = cos(PYRT_PI * t);
+        const double size = root * root * (linear ? 1 + slope * t : exp(slope * t)) / POINTS;
+        atom[i] = size * cexp(I * PYRT_PI * sweep * t * t);
+        mass += size, moment += size * t;
+    }
+    double offset = sweep * moment / mass; /* the frequency at the centre of gravity */
+    for (int step = 0; step < TOP_STEPS; step++) {
+        const double complex turn = cexp(-2 * PYRT_PI * I * offset / POINTS);
+        double complex phasor = cexp(PYRT_PI * I * offset * (POINTS - 1) / POINTS), x = 0, x1 = 0, x2 = 0;
+        for (int i = 0; i < POINTS; i++, phasor *= turn) {
+            const double angle = 2 * PYRT_PI * ((i + 0.5) / POINTS - 0.5);
+            const double complex term = atom[i] * phasor;
+            x += term, x1 += term * angle, x2 -= term * angle * angle;
+        }
+        const double complex first = -I * x1 / x, second = x2 / x - first * first; /* of ln X */
+        offset -= creal(first) / creal(second);
+        node[SLOPE] = (float)cimag(first);
+        node[BEND] = (float)cimag(second);
+        node[PYRT_PEAK_CURVATURE] = (float)creal(second);
+        node[PYRT_PEAK_OFFSET] = (float)offset;
+        node[PYRT_PEAK_LOG_GAIN] = (float)log(cabs(x));
+        node[PYRT_PEAK_PHASE] = (float)carg(x);
+    }
+}
+
+void pyrt_peak_table_init(pyrt_peak_table *self) {
+    for (int linear = 0; linear < 2; linear++)
+        for (int i = 0; i < SLOPE_CELLS[linear] + 4; i++)
+            for (int j = 0; j < PYRT_PEAK_SWEEPS; j++)
+                tabulate(linear, (i - 1) * SLOPE_STEP[linear], (j - 1) * SWEEP_STEP,
+                         self->nodes[linear][i][j]);
+}
+
+/* Lagrange's weights for the four nodes around a place. Returns the first node. */
+static int cubic(double place, int cells, double weights[4]) {
+    place = place < cells ? place : cells;
+    const int cell = (int)place;
+    const double u = place - cell;
+    weights[0] = -u * (u - 1) * (u - 2) / 6, weights[1] = (u + 1) * (u - 1) * (u - 2) / 2;
+    weights[2] = -(u + 1) * u * (u - 2) / 2, weights[3] = (u + 1) * u * (u - 1) / 6;
+    return cell;
+}
+
+void pyrt_peak_table_read(const pyrt_peak_table *self, pyrt_shape shape, double peak[PYRT_PEAK_TERMS]) {
+    double down[4], across[4], sums[PYRT_PEAK_TERMS] = {0};
+    const int row = cubic(fabsf(shape.slope) / SLOPE_STEP[shape.linear], SLOPE_CELLS[shape.linear], down);
+    const int column = cubic(fabsf(shape.sweep) / SWEEP_STEP, SWEEP_CELLS, across);
+    for (int i = 0; i < 4; i++)
+        for (int j = 0; j < 4; j++)
+            for (int term = 0; term < PYRT_PEAK_TERMS; term++)
+                sums[term] += down[i] * across[j] * self->nodes[shape.linear][row + i][column + j][term];
+    for (int term = 0; term < PYRT_PEAK_TERMS; term++)
+        peak[term] = sums[term];
+    if (shape.slope < 0) /* time runs backwards */
+        peak[SLOPE] *= -1, peak[PYRT_PEAK_OFFSET] *= -1;
+    if (shape.sweep < 0) /* the conjugate */
+        peak[BEND] *= -1, peak[PYRT_PEAK_OFFSET] *= -1, peak[PYRT_PEAK_PHASE] *= -1;
+}
+
+/* Slope and sweep from the phase's two derivatives. Each biases the other, so they are solved together. */
+static pyrt_shape solve(const pyrt_peak_table *self, bool linear, const double *measured, double *peak) {
+    const float steepest = (float)(SLOPE_CELLS[linear] * SLOPE_STEP[linear]);
+    const float widest = (float)(SWEEP_CELLS * SWEEP_STEP);
+    pyrt_shape shape = {.linear = linear};
+    pyrt_peak_table_read(self, shape, peak);
+    for (int step = 0; step < MOST_STEPS; step++) {
+        double p[PYRT_PEAK_TERMS], q[PYRT_PEAK_TERMS];
+        const float dx = -copysignf(NUDGE, shape.slope), dy = -copysignf(NUDGE, shape.sweep);
+        pyrt_peak_table_read(
+            self, (pyrt_shape){.slope = shape.slope + dx, .sweep = shape.sweep, .linear = linear}, p);
+        pyrt_peak_table_read(
+            self, (pyrt_shape){.slope = shape.slope, .sweep = shape.sweep + dy, .linear = linear}, q);
+        const double a = (p[SLOPE] - peak[SLOPE]) / dx, b = (q[SLOPE] - peak[SLOPE]) / dy;
+        const double c = (p[BEND] - peak[BEND]) / dx, d = (q[BEND] - peak[BEND]) / dy;
+        const double e = measured[SLOPE] - peak[SLOPE], f = measured[BEND] - peak[BEND];
+        if (!(a * d - b * c > 0 && d < 0)) /* past the turn */
+            break;
+        const pyrt_shape before = shape;
+        shape.slope =
+            pyrt_clampf(shape.slope + (float)((d * e - b * f) / (a * d - b * c)), -steepest, steepest);
+        shape.sweep =
+            pyrt_clampf(shape.sweep + (float)((f - c * (shape.slope - before.slope)) / d), -widest, widest);
+        pyrt_peak_table_read(self, shape, peak);
+        if (fabsf(shape.slope - before.slope) + fabsf(shape.sweep - before.sweep) < SETTLED)
+            break;
+    }
+    return shape;
+}
+
+pyrt_shape pyrt_peak_table_invert(const pyrt_peak_table *self, const double measured[3], double cycles,
+                                  double peak[PYRT_PEAK_TERMS]) {
+    pyrt_shape shapes[2];
+    double misfit[2] = {0, 0};
+    /* The curvature decides, unless a ramp cannot reach the phase slope at all. */
+    for (int linear = 0; linear < 2; linear++) {
+        shapes[linear] = solve(self, linear, measured, peak);
+        for (int term = 0; term < 3; term++)
+            misfit[linear] += (peak[term] - measured[term]) * (peak[term] - measured[term]);
+    }
+    pyrt_shape shape = shapes[misfit[1] < misfit[0]];
+    pyrt_peak_table_read(self, shape, peak);
+    shape.cycles = cycles - peak[PYRT_PEAK_OFFSET];
+    return shape;
+}

@@ -1,0 +1,81 @@
+#include "fit/pursuit/sweep.h"
+#include "fit/refine.h"
+#include <math.h>
+
+enum {
+    BLOCKS = 64,
+    MIN_CYCLES = 8, /* lower down, the negative frequencies would be in the way */
+    MIN_LENGTH = 96,
+};
+static const float UNEXPLAINED = 1.05f; /* the band's energy over the atom's */
+static const float MIN_COHERENCE = 0.7f;
+
+typedef struct {
+    float re, im;
+} phasor;
+
+/* a * conj(b) */
+static phasor against(phasor a, phasor b) {
+    return (phasor){a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im};
+}
+
+static float power_of(phasor a) { return a.re * a.re + a.im * a.im; }
+
+/* The angle of the sum of x[i + lag] * conj(x[i]), and how well its terms agree. */
+static float lag_angle(const phasor *x, int count, int lag, float *coherence) {
+    phasor sum = {0, 0};
+    float size = 1e-30f;
+    for (int i = 0; i + lag < count; i++) {
+        phasor term = against(x[i + lag], x[i]);
+        sum.re += term.re, sum.im += term.im;
+        size += sqrtf(power_of(term));
+    }
+    *coherence = sqrtf(power_of(sum)) / size;
+    return atan2f(sum.im, sum.re);
+}
+
+/* Bring the band down to zero frequency and decimate it. The phase steps between its samples give the
+   frequency, and the steps between those the sweep. */
+bool pyrt_sweep_estimate(pyrt_frame *frame, const pyrt_fitted *atom, pyrt_shape *shape) {
+    const int n = atom->span.length, block = 8 * ((n + 8 * BLOCKS - 1) / (8 * BLOCKS)), count = n / block - 1;
+    if (n < MIN_LENGTH || atom->shape.cycles < MIN_CYCLES)
+        return false;
+    const float *x = frame->residual[pyrt_fit_loudest(frame, atom)] + atom->span.start;
+    pyrt_wave *wave = frame->waves + 1;
+    double dots[2];
+    *shape = (pyrt_shape){.cycles = atom->shape.cycles};
+    frame->kernels->atom->wave(shape, frame->weights + atom->span.start, n, wave, x, dots);
+    phasor z[BLOCKS], steps[BLOCKS];
+    for (int i = 0; i <= count; i++) {
+        frame->kernels->atom->dots(wave->c + i * block, wave->s + i * block, x + i * block, block, dots);
+        z[i] = (phasor){(float)dots[0] / (float)block, (float)-dots[1] / (float)block};
+    }
+    float energy = 0, moment = 0;
+    for (int i = 0; i < count; i++) {
+        z[i] = (phasor){(z[i].re + z[i + 1].re) / 2, (z[i].im + z[i + 1].im) / 2};
+        energy += power_of(z[i]);
+        moment += power_of(z[i]) * (float)i;
+    }
+    if (!(2 * energy * (float)(block * frame->channels) > UNEXPLAINED * atom->energy))
+        return false;
+    for (int i = 0; i + 1 < count; i++)
+        steps[i] = against(z[i + 1], z[i]);
+    const int lag = count / 8 + 1;
+    float coherence, bend = lag_angle(steps, count - 1, lag, &coherence) / (float)lag;
+    if (coherence < MIN_COHERENCE)
+        return false;
+    /* Undo the sweep, counting from the span's middle; step i lies at block i + 1.5. */
+    const float blocks = (float)n / (float)block, first = 1.5f - blocks / 2;
+    phasor sum = {0, 0}, turn = {cosf(bend * first), sinf(bend * first)}, back = {cosf(bend), -sinf(bend)};
+    for (int i = 0; i + 1 < count; i++, turn = against(turn, back)) {
+        phasor term = against(steps[i], turn);
+        sum.re += term.re, sum.im += term.im;
+    }
+    shape->cycles += atan2f(sum.im, sum.re) * blocks / (2 * PYRT_PI);
+    shape->gliding = true;
+    shape->sweep = bend * blocks * blocks / (float)(2 * PYRT_PI);
+    /* An exponential's centre of energy is (coth(slope) - 1 / slope) / 2; this inverts it to 5%. */
+    float centre = pyrt_clampf(2 * (moment / energy + 1) / blocks - 1, -0.95f, 0.95f);
+    shape->slope = centre * (3 - centre * centre) / (1 - centre * centre);
+    return true;
+}
