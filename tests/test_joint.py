@@ -111,7 +111,9 @@ def test_pairs_three_bins_apart_are_resolved_in_both_channels():
     x = basis(cycles, 2048) @ (rng.uniform(0.01, 0.03, (32, 2)) * rng.choice([-1, 1], (32, 2)))
     model = analyze(x, 16)
     assert error_db(model.synthesize(), x) < -70
-    assert np.unique(model.atoms["freq"]) * 2048 / RATE == pytest.approx(cycles, abs=1e-3)
+    for channel in range(2):
+        freq = np.sort(model.atoms["freq"][model.atoms["channel"] == channel])
+        assert freq * 2048 / RATE == pytest.approx(cycles, abs=1e-3)
 
 
 def test_the_floor_ends_the_fit():

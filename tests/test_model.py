@@ -45,6 +45,26 @@ def test_a_known_atom_is_found(frame):
     assert atom.item() == pytest.approx(truth[0].item(), rel=0.02)
 
 
+@pytest.mark.parametrize("method", ["pursuit", "joint", "peaks"])
+def test_each_channel_has_its_own_frequencies(method):
+    hertz = np.array([[500, 1700, 3100, 5300], [1100, 2400, 4200, 6500]])
+    t = np.arange(4096) / RATE
+    x = 0.2 * np.sin(2 * np.pi * np.multiply.outer(t, hertz)).sum(axis=2)
+    model = pyrt.analyze(x, RATE, atoms=4, method=method)
+    assert error_db(model.synthesize(), x) < -25
+
+
+@pytest.mark.parametrize("method", ["pursuit", "joint", "peaks"])
+def test_a_channel_is_fitted_as_if_it_were_alone(method):
+    x = kick_and_bass(0.3, 3)
+    x[:, 1] = 1e-4 * np.roll(x[:, 1], 3000)  # far quieter, with its hits elsewhere
+    atoms = pyrt.analyze(x, RATE, atoms=6, method=method).atoms
+    for channel in range(3):
+        alone = pyrt.analyze(x[:, channel], RATE, atoms=6, method=method).atoms
+        alone["channel"] = channel
+        np.testing.assert_array_equal(atoms[atoms["channel"] == channel], alone)
+
+
 @pytest.mark.parametrize(("frame", "budget"), [(32, 2), (333, 5), (1024, 32)])
 def test_atoms_keep_to_their_frame_and_their_budget(frame, budget):
     x = kick_and_bass(0.45, 2)

@@ -1,4 +1,4 @@
-/* Offline analysis: frames in, a table of atoms out. */
+/* Offline analysis: frames in, a table of atoms out. Each channel is fitted as if it were alone. */
 #include "base/float_mode.h"
 #include "base/samples.h"
 #include "detect/onsets.h"
@@ -7,11 +7,16 @@
 
 enum { MIN_FRAME = 32, MAX_FRAME = 1 << 21, MAX_ATOMS = 4096, MIN_SPAN = 32 };
 
+typedef struct {
+    pyrt_onsets onsets;
+    float *input; /* the frame, with the detector's history before it */
+} channel_state;
+
 struct pyrt_analyzer {
     pyrt_arena arena;
-    pyrt_fitter fitter;
-    pyrt_onsets onsets;
-    float *input[PYRT_MAX_CHANNELS]; /* the frame, with the detector's history before it */
+    pyrt_fitter fitter; /* mono; it keeps nothing between frames, so all channels use it */
+    channel_state channels[PYRT_MAX_CHANNELS];
+    int channel_count;
     double floor_share;
     int64_t now;
 };
@@ -30,16 +35,17 @@ pyrt_analyzer *pyrt_analyzer_create(const pyrt_analysis_config *config, pyrt_err
         return pyrt_fail_memory(error);
     self->fitter.frame = (pyrt_frame){.kernels = kernels,
                                       .sample_rate = config->sample_rate,
-                                      .channels = config->channels,
+                                      .channels = 1,
                                       .max_span = config->frame,
                                       .max_atoms = config->atoms,
                                       .budget = config->atoms};
     self->floor_share = pow(10, config->floor_db / 10);
-    pyrt_onsets_init(&self->onsets, kernels, config->sample_rate, config->channels);
-    int history = pyrt_onsets_history(&self->onsets);
-    for (int channel = 0; channel < config->channels; channel++) {
+    self->channel_count = config->channels;
+    for (channel_state *channel = self->channels; channel < self->channels + config->channels; channel++) {
+        pyrt_onsets_init(&channel->onsets, kernels, config->sample_rate, 1);
+        const int history = pyrt_onsets_history(&channel->onsets);
         float *buffer = PYRT_TAKE(&arena, float, history + config->frame);
-        self->input[channel] = buffer ? buffer + history : NULL;
+        channel->input = buffer ? buffer + history : NULL;
     }
     if (pyrt_fitter_init(&self->fitter, &arena, config->method, config->frame, error)) {
         self->arena = arena;
@@ -63,11 +69,11 @@ static void add_span(pyrt_frame *frame, int start, int end) {
 
 /* Cut the frame at its onsets, so that no atom reaches ahead of a hit. Then offer each piece's
    halves too; quarters add only 0.1 dB. */
-static void choose_spans(pyrt_analyzer *self) {
+static void choose_spans(pyrt_analyzer *self, const pyrt_onsets *onsets) {
     pyrt_frame *frame = &self->fitter.frame;
     frame->span_count = 0;
     for (int start = 0; start < frame->length;) {
-        int64_t onset = pyrt_onsets_after(&self->onsets, self->now + start);
+        int64_t onset = pyrt_onsets_after(onsets, self->now + start);
         bool cut = onset < self->now + frame->length && frame->span_count < PYRT_MAX_SPANS / 2 &&
                    frame->span_count + 1 < frame->budget * 2;
         int end = cut ? (int)(onset - self->now) : frame->length;
@@ -82,45 +88,51 @@ static void choose_spans(pyrt_analyzer *self) {
     }
 }
 
-static size_t export_atoms(const pyrt_analyzer *self, pyrt_atom *out) {
+static size_t export_atoms(const pyrt_analyzer *self, int channel, pyrt_atom *out) {
     const pyrt_frame *frame = &self->fitter.frame;
     size_t count = 0;
-    for (int channel = 0; channel < frame->channels; channel++)
-        for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
-            double a = atom->a[channel], b = atom->b[channel], hertz = frame->sample_rate / atom->span.length;
-            double nepers = atom->shape.linear ? 2 * atanh(atom->shape.slope / 2.0) : atom->shape.slope;
-            if (a != 0 || b != 0)
-                out[count++] = (pyrt_atom){.channel = channel,
-                                           .start = self->now + atom->span.start,
-                                           .length = atom->span.length,
-                                           .freq = atom->shape.cycles * hertz,
-                                           .freq_change = atom->shape.sweep * hertz,
-                                           .amp = hypot(a, b),
-                                           .amp_change = nepers * 20 / log(10),
-                                           .curve = atom->shape.linear,
-                                           .phase = atan2(-b, a)};
-        }
+    for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
+        const double a = atom->a[0];
+        const double b = atom->b[0];
+        const double hertz = frame->sample_rate / atom->span.length;
+        const double nepers = atom->shape.linear ? 2 * atanh(atom->shape.slope / 2.0) : atom->shape.slope;
+        if (a != 0 || b != 0)
+            out[count++] = (pyrt_atom){.channel = channel,
+                                       .start = self->now + atom->span.start,
+                                       .length = atom->span.length,
+                                       .freq = atom->shape.cycles * hertz,
+                                       .freq_change = atom->shape.sweep * hertz,
+                                       .amp = hypot(a, b),
+                                       .amp_change = nepers * 20 / log(10),
+                                       .curve = atom->shape.linear,
+                                       .phase = atan2(-b, a)};
+    }
     return count;
+}
+
+/* `in` is the channel's first sample in the interleaved frame. */
+static void fit_channel(pyrt_analyzer *self, channel_state *channel, const float *in) {
+    pyrt_frame *frame = &self->fitter.frame;
+    const size_t history = (size_t)pyrt_onsets_history(&channel->onsets);
+    pyrt_take_samples(channel->input, in, (size_t)self->channel_count, frame->length);
+    memcpy(frame->residual[0], channel->input, (size_t)frame->length * sizeof(float));
+    pyrt_onsets_advance(&channel->onsets, &channel->input, self->now, self->now + frame->length);
+    choose_spans(self, &channel->onsets);
+    pyrt_fitter_run(&self->fitter, self->floor_share);
+    memmove(channel->input - history, channel->input - history + frame->length, history * sizeof(float));
 }
 
 size_t pyrt_analyzer_fit(pyrt_analyzer *self, const float *in, size_t n, pyrt_atom *atoms) {
     pyrt_frame *frame = &self->fitter.frame;
-    const size_t channels = (size_t)frame->channels, history = (size_t)pyrt_onsets_history(&self->onsets);
     const uint64_t mode = pyrt_flush_denormals();
     size_t count = 0;
-    for (size_t done = 0; done < n; done += (size_t)frame->length, self->now += frame->length) {
+    for (size_t done = 0; done < n; done += (size_t)frame->length) {
         frame->length = n - done < (size_t)frame->max_span ? (int)(n - done) : frame->max_span;
-        for (size_t channel = 0; channel < channels; channel++) {
-            pyrt_take_samples(self->input[channel], in + done * channels + channel, channels, frame->length);
-            memcpy(frame->residual[channel], self->input[channel], (size_t)frame->length * sizeof(float));
+        for (int channel = 0; channel < self->channel_count; channel++) {
+            fit_channel(self, &self->channels[channel], in + done * (size_t)self->channel_count + channel);
+            count += export_atoms(self, channel, atoms + count);
         }
-        pyrt_onsets_advance(&self->onsets, self->input, self->now, self->now + frame->length);
-        choose_spans(self);
-        pyrt_fitter_run(&self->fitter, self->floor_share);
-        count += export_atoms(self, atoms + count);
-        for (size_t channel = 0; channel < channels; channel++)
-            memmove(self->input[channel] - history, self->input[channel] - history + frame->length,
-                    history * sizeof(float));
+        self->now += frame->length;
     }
     pyrt_set_float_mode(mode);
     return count;
