@@ -52,7 +52,7 @@ test-c test-sanitized test-threads test-neon: $(VENV)/has-build
 	@tools/c_tests.sh $(@:test-%=%) -DPYRT_WERROR=$(WERROR)
 
 test-package: $(VENV)/has-package
-	$(PY) -m pytest --noconftest tests/check_packages.py $(ARGS)
+	$(PY) -m pytest --noconftest tests/package/check_packages.py $(ARGS)
 
 fuzz: $(VENV)/has-build
 	@tools/c_tests.sh fuzz -DPYRT_WERROR=$(WERROR)
@@ -68,7 +68,7 @@ cross cross-link: $(VENV)/has-cross
 	@for target in $(CROSS_TARGETS); do echo "Compiling the core for $$target"; $(CROSS_STEP); done
 
 soak: install $(VENV)/has-test
-	$(PY) tests/soak.py $(ARGS)
+	PYTHONPATH=tests/helpers $(PY) tests/live/soak.py $(ARGS)
 
 bench: install $(VENV)/has-bench
 	$(PY) -m bench.speed $(ARGS)

@@ -7,8 +7,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyrt import _checks, _native
-from pyrt._arrays import MAX_CHANNELS, Samples, as_samples, channel_count
+from pyrt import _native
+from pyrt._base import checks as _checks
+from pyrt._base.arrays import MAX_CHANNELS, Samples, as_samples, channel_count
 from pyrt._native import lib, pointer
 from pyrt._params import PARAMS
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrt._arrays import Samples, finite
+from pyrt._base.arrays import Samples, finite
 
 Floats = NDArray[np.float64]
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyrt._arrays import Samples, as_samples, channel_count
+from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine
 
 # Samples for each call into C: few enough that Ctrl-C is noticed at once, and enough to hide Python's cost.

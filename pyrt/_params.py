@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyrt._checks import shown
+from pyrt._base.checks import shown
 from pyrt._native import lib, text
 
 Scale = Literal["linear", "logarithmic", "integer", "toggle"]

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyrt import _checks, _native
-from pyrt._arrays import Samples, as_samples, finite
+from pyrt import _native
+from pyrt._base import checks as _checks
+from pyrt._base.arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
 from pyrt._native import lib, pointer
 from pyrt._offline import blocks_of, engine_for, gathered, rendered
@@ -49,7 +50,7 @@ def stretched(
 
 def _with_modulation_kept(engine: Engine, blocks: Iterable[Samples], factor: float) -> Iterator[Samples]:
     """At neutral gains and pitch. Tracks need the whole sound."""
-    from pyrt._tracks.wobble import stretch_keeping_modulation
+    from pyrt._tracks.transforms.wobble import stretch_keeping_modulation
 
     samples = np.concatenate([np.empty((0, engine.channels), np.float32), *blocks])
     samples = finite(samples).clip(-_LOUDEST, _LOUDEST)

@@ -6,8 +6,9 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyrt import _checks, _native
-from pyrt._arrays import Samples, as_samples
+from pyrt import _native
+from pyrt._base import checks
+from pyrt._base.arrays import Samples, as_samples
 from pyrt._native import lib, pointer
 
 
@@ -20,10 +21,10 @@ class SegUWT:
     """
 
     def __init__(self, wavelet: str, levels: int) -> None:
-        _checks.first_init(self)
-        name = _checks.word("wavelet", wavelet)
+        checks.first_init(self)
+        name = checks.word("wavelet", wavelet)
         self._wavelet = wavelet
-        self._levels = _checks.count("levels", levels, "a whole number from 1 to 10")
+        self._levels = checks.count("levels", levels, "a whole number from 1 to 10")
         self._handle = _native.create(lib.pyrt_uwt_create, lib.pyrt_uwt_destroy, name, self._levels)
         self._lock = threading.Lock()
 

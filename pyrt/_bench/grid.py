@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pyrt import __version__
-from pyrt._arrays import Samples
+from pyrt._base.arrays import Samples
 from pyrt._bench.figures import SAFE_SHARE, Row, Setup, by_setup, cost_of, smallest_safe
 from pyrt._bench.timing import time_run
 from pyrt._engine import Engine

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pyrt import _checks
+from pyrt._base import checks
 from pyrt._engine import Engine
 from pyrt._native import lib, pointer
 
@@ -25,7 +25,7 @@ def block_times(engine: Engine, audio: ArrayLike, block: int) -> NDArray[np.floa
 
 def time_run(engine: Engine, audio: ArrayLike, block: int) -> Timing:
     """As `block_times`, with the counts for the whole run."""
-    block = _checks.count("block", block, "a positive whole number")
+    block = checks.count("block", block, "a positive whole number")
     samples = engine._accept(audio)
     seconds = np.full(len(samples) // block, np.nan)  # filled, so that no page fault is timed
     out = np.full_like(samples[:block], np.nan)

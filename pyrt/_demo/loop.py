@@ -7,7 +7,7 @@ noise is the room and a tape's hiss.
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrt._arrays import Samples
+from pyrt._base.arrays import Samples
 
 _Signal = NDArray[np.float64]
 

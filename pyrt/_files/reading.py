@@ -12,11 +12,11 @@ from typing import BinaryIO, NamedTuple, Self
 import numpy as np
 import soundfile
 
-from pyrt._arrays import MAX_CHANNELS, Samples
-from pyrt._atomic import StrPath
+from pyrt._base.arrays import MAX_CHANNELS, Samples
+from pyrt._base.atomic import StrPath
+from pyrt._base.stderr import muted
 from pyrt._files import headers, sndfile
 from pyrt._offline import BLOCK
-from pyrt._stderr import muted
 
 _UNFINISHED = "was not finished, as its header gives no length"
 

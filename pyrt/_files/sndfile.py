@@ -5,8 +5,8 @@ from typing import Any
 import soundfile
 from soundfile import _ffi, _snd
 
-from pyrt._arrays import Samples
-from pyrt._stderr import muted
+from pyrt._base.arrays import Samples
+from pyrt._base.stderr import muted
 
 # From sndfile.h.
 SYSTEM_ERROR = 2

@@ -10,8 +10,8 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from pyrt._arrays import Samples, channel_count
-from pyrt._atomic import StrPath, explaining, replacing_all
+from pyrt._base.arrays import Samples, channel_count
+from pyrt._base.atomic import StrPath, explaining, replacing_all
 from pyrt._files import headers, sndfile
 from pyrt._files.reading import Source
 from pyrt._offline import BLOCK, blocks_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyrt._arrays import Samples, finite
+from pyrt._base.arrays import Samples, finite
 
 
 def resample_loop(loop: Samples, from_hz: float, to_hz: float) -> Samples:

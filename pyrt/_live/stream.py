@@ -11,14 +11,15 @@ from typing import NoReturn, Self
 
 from numpy.typing import ArrayLike
 
-from pyrt import _checks, _native
-from pyrt._arrays import as_samples, channel_count
-from pyrt._atomic import StrPath
+from pyrt import _native
+from pyrt._base import checks
+from pyrt._base.arrays import as_samples, channel_count
+from pyrt._base.atomic import StrPath
 from pyrt._engine import Engine
 from pyrt._files import container_for
-from pyrt._live.device import DeviceName, find_device
+from pyrt._live.devices.lookup import DeviceName, find_device
 from pyrt._live.meters import NoteFollower, readings
-from pyrt._live.recorder import RING_SECONDS, Recorder
+from pyrt._live.recording.recorder import RING_SECONDS, Recorder
 from pyrt._live.stats import Stats, power_db
 from pyrt._native import lib
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT, MAX_PORT, OscServer
@@ -58,7 +59,7 @@ class Stream:
         block: int | None = None,
         shed: bool = True,
     ) -> None:
-        _checks.first_init(self)
+        checks.first_init(self)
         if not isinstance(engine, Engine):
             raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
         check_options(osc_port, seconds, block)

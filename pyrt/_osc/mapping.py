@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from pyrt import _checks
-from pyrt._atomic import StrPath
+from pyrt._base import checks
+from pyrt._base.atomic import StrPath
+from pyrt._base.toml import read_document
 from pyrt._params import PARAMS, Param
-from pyrt._toml import read_document
 
 VERSION = 1
 BUILT_IN = Path(__file__).parent / "maps"
@@ -66,13 +66,13 @@ class OscMap:
         table, label = read_document(name_or_path, "OSC map", "pyrt_osc_map", VERSION, BUILT_IN)
         for key in [key for key in table if key != "binding"]:
             hint = f"{key} belongs under a [[binding]] line" if key in _KEYS else None
-            raise ValueError(f"{label}: {hint or _checks.unknown('key', key, ['binding', 'pyrt_osc_map'])}")
+            raise ValueError(f"{label}: {hint or checks.unknown('key', key, ['binding', 'pyrt_osc_map'])}")
         entries = table.get("binding")
         if not entries or not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
             raise ValueError(f"{label} has no bindings; start each with [[binding]], in double brackets")
         bindings = []
         for number, entry in enumerate(entries, 1):
-            with _checks.naming(f"{label}, binding {number}"):
+            with checks.naming(f"{label}, binding {number}"):
                 bindings.append(_binding(entry))
         return cls(bindings)
 
@@ -96,14 +96,14 @@ def _as_sent(value: object) -> object:
 def _binding(entry: dict[str, Any]) -> Binding:
     for key in entry:
         if key not in _KEYS:
-            raise _checks.unknown("key", key, _KEYS)
+            raise checks.unknown("key", key, _KEYS)
     for key in ("address", "parameter"):
         if key not in entry:
             raise ValueError(f"{key} is missing")
         if not isinstance(entry[key], str):
             raise ValueError(f"{key} must be text in quotes, not {entry[key]!r}")
     if entry["parameter"] not in PARAMS:
-        raise _checks.unknown("parameter", entry["parameter"], PARAMS)
+        raise checks.unknown("parameter", entry["parameter"], PARAMS)
     param = PARAMS[entry["parameter"]]
     match = _match(entry.get("match", []))
     inputs, outputs = _curve(entry, param)

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pyrt._arrays import Samples
+from pyrt._base.arrays import Samples
 from pyrt._tracks.jit import jit
 from pyrt._tracks.partial import Partial, Values
 from pyrt._tracks.resample import upsample

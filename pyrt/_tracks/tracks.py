@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from pyrt import _checks
-from pyrt._arrays import Samples
-from pyrt._atomic import StrPath
-from pyrt._sound import channels_of, checked_rate, checked_shape
-from pyrt._tracks import sdif
+from pyrt._base import checks
+from pyrt._base.arrays import Samples
+from pyrt._base.atomic import StrPath
+from pyrt._base.sound import channels_of, checked_rate, checked_shape
+from pyrt._tracks.files import sdif
 from pyrt._tracks.partial import MAX_AMP, MAX_HZ, Partial
 
 
@@ -28,7 +28,7 @@ class Tracks:
 
     def __post_init__(self) -> None:
         self.sample_rate, self.shape = checked_rate(self.sample_rate), checked_shape(self.shape)
-        self.hop = _checks.within("hop", self.hop, 1, self.sample_rate)
+        self.hop = checks.within("hop", self.hop, 1, self.sample_rate)
         self.partials = list(_checked(self.partials, channels_of(self.shape)))
 
     def __len__(self) -> int:
@@ -57,14 +57,14 @@ class Tracks:
     @classmethod
     def load(cls, path: StrPath) -> Self:
         """Read 1TRC or RBEP SDIF. Points at irregular times are put on a regular grid."""
-        with _checks.naming(path):
+        with checks.naming(path):
             return cls(*sdif.read(path))
 
     def stretch(self, factor: float, keep_modulation: bool = False) -> Self:
         """0.25 to 4 times as long. `keep_modulation` keeps the rates of vibrato and tremolo."""
-        from pyrt._tracks.scaling import stretch
+        from pyrt._tracks.transforms.scaling import stretch
 
-        factor = _checks.within("factor", factor, 0.25, 4)
+        factor = checks.within("factor", factor, 0.25, 4)
         shape = checked_shape((round(self.shape[0] * factor), *self.shape[1:]))
         partials = replace(self).partials
         if factor != 1:
@@ -73,17 +73,17 @@ class Tracks:
 
     def scale_modulation(self, vibrato: float = 1, tremolo: float = 1) -> Self:
         """Multiply the depths, in cents and in dB, by 0 to 8."""
-        from pyrt._tracks.scaling import scale_modulation
+        from pyrt._tracks.transforms.scaling import scale_modulation
 
-        depths = _checks.within("vibrato", vibrato, 0, 8), _checks.within("tremolo", tremolo, 0, 8)
+        depths = checks.within("vibrato", vibrato, 0, 8), checks.within("tremolo", tremolo, 0, 8)
         partials = [scale_modulation(p, *depths, self.hop_seconds) for p in replace(self).partials]
         return replace(self, partials=partials)
 
     def transpose(self, semitones: float, keep_formants: bool = True) -> Self:
         """Move each partial by up to 48 semitones. `keep_formants` holds the spectral envelope still."""
-        from pyrt._tracks.envelope import formant_gains
+        from pyrt._tracks.transforms.envelope import formant_gains
 
-        ratio = 2 ** (_checks.within("semitones", semitones, -48, 48) / 12)
+        ratio = 2 ** (checks.within("semitones", semitones, -48, 48) / 12)
         if ratio == 1:
             return replace(self)
         partials = replace(self).partials
@@ -96,9 +96,9 @@ class Tracks:
 
     def group(self, count: int = 2) -> list[Self]:
         """The tracks of `count` sources, loudest first, told apart by how their partials vary together."""
-        from pyrt._tracks.grouping import group
+        from pyrt._tracks.transforms.grouping import group
 
-        count = _checks.whole("count", count, 1, 64)
+        count = checks.whole("count", count, 1, 64)
         partials = replace(self).partials
         labels = group(partials, count)
         return [
@@ -119,7 +119,7 @@ def _checked(partials: Iterable[Partial], channels: int) -> Iterable[Partial]:
                 raise ValueError(f"freq must be from 0 to {MAX_HZ:g} and amp from 0 to {MAX_AMP:g}")
             if not np.isfinite(phase).all():
                 raise ValueError("phase must be finite")
-            start = _checks.whole("start", partial.start, -(2**31), 2**31)
-            yield Partial(start, freq, amp, phase, _checks.whole("channel", partial.channel, 0, channels - 1))
+            start = checks.whole("start", partial.start, -(2**31), 2**31)
+            yield Partial(start, freq, amp, phase, checks.whole("channel", partial.channel, 0, channels - 1))
         except (ValueError, TypeError) as error:
             raise ValueError(f"partial {number}: {error}") from None

@@ -1,4 +1,4 @@
-"""The `pyrt` command. Each command is a module here with `add_arguments(parser)` and `run(args) -> int`."""
+"""The `pyrt` command. Each command is a module in `commands`, and what they share lies here."""
 
 import argparse
 import importlib
@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 from pyrt import __version__
-from pyrt._stderr import say
+from pyrt._base.stderr import say
 from pyrt.cli._settings import UsageError
 
 __all__ = ["main"]
@@ -49,7 +49,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         subparser = commands.add_parser(name, help=summary, description=f"{summary}.", allow_abbrev=False)
         if name == command:
-            module = importlib.import_module(f"{__name__}.{name}")
+            module = importlib.import_module(f"{__name__}.commands.{name}")
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     return parser

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyrt._arrays import Samples
-from pyrt._atomic import check_target, make_folder
-from pyrt._checks import naming
+from pyrt._base.arrays import Samples
+from pyrt._base.atomic import check_target, make_folder
+from pyrt._base.checks import naming
+from pyrt._base.stderr import say
 from pyrt._engine import Engine
 from pyrt._files import Reader, container_for, write_blocks
-from pyrt._stderr import say
 from pyrt.cli._progress import REDRAW_S, progress_bar
 from pyrt.cli._settings import check_usage
 from pyrt.cli._tree import result_names, survey

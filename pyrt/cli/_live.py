@@ -5,7 +5,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pyrt._live.device import DeviceName
+from pyrt._live.devices.lookup import DeviceName
 from pyrt.cli._settings import number
 
 # SIGHUP, a closed terminal, does not exist on Windows.

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from pyrt._base.stderr import say
 from pyrt._osc.report import log
-from pyrt._stderr import say
 
 _MAX_LINES = 2000  # a DAW may send its whole state at once
 _MAX_WARNINGS = 10

@@ -6,13 +6,13 @@ import math
 import os
 from types import ModuleType
 
-from pyrt._atomic import check_target
+from pyrt._base.atomic import check_target
 from pyrt.cli._settings import UsageError, check_usage
 
 
 def plotting() -> ModuleType:
     try:
-        return importlib.import_module("pyrt._plot")
+        return importlib.import_module("pyrt._model.plot")
     except ImportError as error:
         raise RuntimeError(f"--plot needs matplotlib: pip install matplotlib ({error})") from None
 

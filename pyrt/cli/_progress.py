@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress
 
-from pyrt._stderr import LOCK
+from pyrt._base.stderr import LOCK
 
 REDRAW_S = 0.1
 

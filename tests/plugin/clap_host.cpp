@@ -1,4 +1,4 @@
-/* A small CLAP host, as a library for tests/plugin_support.py to drive. */
+/* A small CLAP host, as a library for tests/helpers/plugin_support.py to drive. */
 #include "clap/entry.h"
 #include "clap/ext/latency.h"
 #include "clap/ext/params.h"

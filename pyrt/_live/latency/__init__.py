@@ -1,0 +1,1 @@
+"""What `pyrt latency` measures: the round trip through a device, and the delay of OSC."""

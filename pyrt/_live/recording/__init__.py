@@ -1,0 +1,1 @@
+"""A stream's output, written to a file as it plays."""

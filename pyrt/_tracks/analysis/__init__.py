@@ -1,0 +1,1 @@
+"""From audio to partials: peaks, the links between them, and their assembly."""

@@ -1,0 +1,1 @@
+"""What can be done to partials: stretching, transposing, scaling modulation and grouping."""

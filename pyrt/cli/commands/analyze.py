@@ -1,0 +1,52 @@
+"""`pyrt analyze IN`"""
+
+import argparse
+from pathlib import Path
+
+from pyrt._base.checks import naming
+from pyrt._files import read_audio
+from pyrt._model.analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
+from pyrt._note import note_name, settled_hz
+from pyrt._offline import split
+from pyrt.cli._plotting import check_outputs, plotting, shown_srer
+from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage
+
+_OPTIONS = {
+    "frame": ("N", f"Samples in a frame, from {MIN_FRAME} up, or 'whole' for one frame over the sound"),
+    "atoms": ("N", f"Most atoms in a frame, per channel: 1 to {MAX_ATOMS}"),
+    "method": ("NAME", "How atoms are found: pursuit, joint or peaks"),
+    "floor_db": ("DB", "Stop when a frame's residual is this far below the frame"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", type=Path, help="The audio file to fit")
+    parser.add_argument("-o", "--output", metavar="ATOMS.csv", type=Path, help="Save the atoms")
+    parser.add_argument(
+        "--plot", metavar="FILE.png", type=Path, help="Draw the waveform, the atoms and the three stems"
+    )
+    add_options(parser, analyze, _OPTIONS)
+
+
+def run(args: argparse.Namespace) -> int:
+    options = {name: getattr(args, name) for name in _OPTIONS}
+    if args.frame == "whole":
+        options["frame"] = None
+    elif isinstance(args.frame, str):
+        raise UsageError(f"frame must be a number of samples or 'whole', not {args.frame!r}")
+    check_usage(lambda: analyze([], TRIAL_RATE_HZ, **options))
+    check_outputs(args, "atoms")
+    samples, rate = read_audio(args.input)
+    with naming(args.input):
+        model = analyze(samples, rate, **options)
+    if args.output:
+        model.save(args.output)
+    fit = shown_srer(srer_db(samples, model.synthesize()))
+    hz = settled_hz(samples, rate)
+    note = note_name(hz) if hz else "no clear pitch"
+    if args.plot:
+        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {fit}; {note}"
+        plot = plotting()
+        plot.save(plot.draw(samples, model, split(samples, rate, method=args.method), title), args.plot)
+    print(f"SRER:  {fit}\nAtoms: {len(model.atoms)}\nNote:  {note}")
+    return 0

@@ -1,0 +1,177 @@
+"""The live pitch shift."""
+
+import numpy as np
+import pytest
+from scipy import signal
+from sounds import RATE, at, click, coloured_noise, fm_bass, kick, kick_envelope, level_db, saw, seconds
+from spectra import off_harmonics_db, ratio, spectrum, treble
+
+import pyrt
+
+from support import error_db, sonic_pi
+
+
+def play(engine, x, changes):
+    """Process in blocks of 64, setting the pitch to changes(seconds) before each."""
+    blocks = []
+    for start in range(0, len(x), 64):
+        engine.set(pitch=changes(start / RATE))
+        blocks.append(engine.process(x[start : start + 64]))
+    return np.concatenate(blocks)
+
+
+@pytest.mark.parametrize("semitones", [-12, -5, 0.3, 4, 12])
+def test_a_kick_keeps_its_envelope_and_its_click(semitones):
+    x = at(kick(), 5000, 30000) + at(click(), 5000, 30000)
+    y = pyrt.render(x, RATE, pitch=semitones)
+    body = slice(6500, 15000)
+    found, expected = signal.hilbert(y)[body], signal.hilbert(at(kick(ratio(semitones)), 5000, 30000))[body]
+    envelope = kick_envelope(seconds(0.45))[1500:10000]
+    cents = 1200 * np.log2(np.ptp(np.unwrap(np.angle(found))) / np.ptp(np.unwrap(np.angle(expected))))
+    assert abs(cents) < 10
+    assert error_db(abs(found), envelope) < -28
+    assert error_db(treble(y, 3000), treble(x, 3000)) < -30
+    assert level_db(y[:4950], x) < -70
+
+
+@pytest.mark.parametrize("semitones", [-7, 5])
+@pytest.mark.parametrize(("sound", "hertz"), [(saw, 41.2), (saw, 98), (fm_bass, 49)])
+def test_every_harmonic_of_a_bright_bass_moves(sound, hertz, semitones):
+    x = sound(hertz, 1.7)
+    y = pyrt.render(x, RATE, pitch=semitones)
+    assert off_harmonics_db(y, hertz * ratio(semitones)) < -42
+    assert abs(level_db(y, x)) < 0.2
+
+
+def test_a_bass_without_its_fundamental_moves_whole():
+    x = sum(0.2 * np.sin(2 * np.pi * 55 * k * seconds(1.7) + k * k) / k for k in range(2, 9))
+    assert off_harmonics_db(pyrt.render(x, RATE, pitch=-3), 55 * ratio(-3)) < -45
+
+
+def test_clicks_do_not_disturb_the_bass_under_them():
+    bass = saw(55, 1.7, top_hz=600)
+    clicks = sum(at(click(start), start, len(bass)) for start in range(9000, 80000, 6000))
+    y = pyrt.render(bass + clicks, RATE, pitch=3)
+    assert off_harmonics_db(y - clicks, 55 * ratio(3)) < -35
+
+
+def test_a_kick_and_the_bass_under_it_both_move():
+    def scene(factor):
+        return 0.6 * saw(82 * factor, 1.7, top_hz=700 * factor) + at(kick(factor), 36000, round(1.7 * RATE))
+
+    def magnitudes(x):
+        return abs(signal.stft(x, nperseg=4096, noverlap=3584)[2][:, 20:-20])
+
+    y = pyrt.render(scene(1), RATE, pitch=4)
+    assert error_db(magnitudes(y), magnitudes(scene(ratio(4)))) < -15
+
+
+def test_only_partials_below_the_limit_move():
+    x = sum(0.2 * np.sin(2 * np.pi * hertz * seconds(1.7)) for hertz in (60, 500))
+    magnitudes = spectrum(pyrt.render(x, RATE, pitch=12, pitch_below_hz=200))
+    assert magnitudes[[120, 500]] == pytest.approx(spectrum(x)[[60, 500]], rel=0.01)
+    assert magnitudes[[60, 1000]].max() < 0.01 * magnitudes[500]
+
+
+def test_partials_shifted_past_the_nyquist_frequency_do_not_alias():
+    x = sum(0.2 * np.sin(2 * np.pi * hertz * seconds(1.7)) for hertz in (1000, 15000))
+    assert off_harmonics_db(pyrt.render(x, RATE, pitch=12), 2000) < -40
+    assert spectrum(pyrt.render(x, RATE, pitch=12))[[15000, 18000]].max() < 0.001 * spectrum(x).max()
+
+
+def test_the_transient_and_the_noise_stay_as_they_were():
+    x, rate = sonic_pi("bd_tek")
+    assert np.array_equal(pyrt.render(x, rate, pitch=5, tone_db=-90), pyrt.render(x, rate, tone_db=-90))
+    hiss = coloured_noise(0, 1)
+    assert error_db(pyrt.render(hiss, RATE, pitch=5), hiss) < -25
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        lambda t: 7 * np.sin(9 * t),
+        lambda t: [0, 12, -12, 0, 0, 3, 0, -0.01][int(t * 5)],
+        lambda t: 5 * (t * 37 % 2 < 1),
+    ],
+    ids=["sweep", "jumps", "stutter"],
+)
+def test_turning_the_pitch_never_clicks(changes):
+    x = saw(65, 1.5, top_hz=300)
+    y = play(pyrt.Engine(RATE, channels=1), x, changes)
+    assert abs(treble(y, 3000)[5000:]).max() < 3e-4 * abs(x).max()
+    assert abs(y).max() < 1.5 * abs(x).max()
+
+
+def test_back_at_zero_the_output_is_exactly_the_input():
+    x, engine = saw(65, 1).astype(np.float32), pyrt.Engine(RATE, channels=1)
+    y = play(engine, x, lambda t: 4 * (t < 0.4))[engine.latency :]
+    back = round(0.7 * RATE)
+    assert np.array_equal(y[back:], x[back : len(y)])
+    assert error_db(y[:back], x[:back]) > -3
+
+
+def test_half_wet_is_the_mean_of_dry_and_wet():
+    x = at(kick(), 700, 20000) + at(click(), 700, 20000)
+    assert error_db(pyrt.render(x, RATE, pitch=-4, mix=0.5), (x + pyrt.render(x, RATE, pitch=-4)) / 2) < -120
+
+
+def test_a_shift_adds_no_latency_and_ignores_the_block_size():
+    x = at(kick() + saw(70, 0.45), 300, 20000)
+    engines = [pyrt.Engine(RATE, channels=1, pitch=pitch) for pitch in (0, 3, 3)]
+    cuts = np.sort(np.random.default_rng(0).integers(len(x), size=300))
+    assert engines[0].latency == engines[1].latency
+    assert np.array_equal(
+        engines[1].process(x), np.concatenate([engines[2].process(b) for b in np.split(x, cuts)])
+    )
+
+
+@pytest.mark.parametrize("semitones", [-5, 3])
+@pytest.mark.parametrize(
+    "name", ["bd_808", "bd_haus", "bd_tek", "bd_zome", "drum_heavy_kick", "bass_hit_c", "bass_thick_c"]
+)
+def test_a_hit_comes_out_the_same_wherever_it_falls_and_at_sample_zero(name, semitones):
+    x, rate = sonic_pi(name)
+    x = x[:10000, 0]
+    first, *others = (
+        pyrt.render(at(x, start, 13000), rate, pitch=semitones)[start : start + 10000]
+        for start in (0, 137, 411, 700, 901, 1020, 2500)
+    )
+    assert max(error_db(other, first) for other in others) < -15
+    assert abs(level_db(first[:1000], x[:1000])) < 1.5
+
+
+def test_stereo_keeps_its_image_and_its_mono_sum():
+    x, rate = sonic_pi("bass_thick_c")
+    x = x[:rate, 0]
+    panned = pyrt.render(np.column_stack([x, 0.4 * x]), rate, pitch=3)
+    assert error_db(panned[:, 1], 0.4 * panned[:, 0]) < -60
+    wide = np.column_stack([x, np.roll(x, 60)])
+    y = pyrt.render(wide, rate, pitch=3)
+    for weights in ([1, 1], [1, -1], [1, 0]):
+        assert abs(level_db(y @ weights, wide @ weights)) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("rate", "frame"), [(8000, 128), (22050, 512), (48000, 128), (96000, 8192), (192000, 4096)]
+)
+def test_a_shift_works_at_any_rate_and_frame(rate, frame):
+    y = pyrt.render(0.5 * np.sin(2 * np.pi * 110 * np.arange(rate) / rate), rate, pitch=7, frame=frame)[
+        rate // 4 : -rate // 4
+    ]
+    turn = 2 * np.pi * 110 * ratio(7) * np.arange(len(y)) / rate
+    assert abs(2 * np.mean(y * np.exp(-1j * turn))) == pytest.approx(0.5, rel=0.02)
+
+
+def test_a_pitch_out_of_range_gets_the_range():
+    with pytest.raises(ValueError, match=r"pitch.*-12 to 12"):
+        pyrt.render(kick(), RATE, pitch=13)
+
+
+@pytest.mark.parametrize("gap_ms", [12, 25, 40])
+def test_gated_notes_start_as_cleanly_as_they_did(gap_ms):
+    length = 6000 - 48 * gap_ms
+    x = np.tile(
+        np.pad(saw(55, top_hz=600)[:length] * signal.windows.tukey(length, 0.05), (0, 48 * gap_ms)), 6
+    )
+    y = pyrt.render(x, RATE, pitch=4).reshape(6, 6000)
+    assert max(error_db(note[:3000], y[0, :3000]) for note in y[1:]) < -15
