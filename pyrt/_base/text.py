@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from pyrt._base.atomic import StrPath
+from pyrt._base.reading import reading
 
 # UTF-32's marks come first, since one of them starts with UTF-16's.
 _MARKS = {
@@ -31,13 +32,10 @@ def _encoding_of(start: bytes) -> str:
 @contextmanager
 def open_text(path: StrPath, most_bytes: int) -> Iterator[TextIO]:
     """With "\\n" for every line end. A byte of a legacy code page, as in a comment, becomes U+FFFD."""
-    try:
-        with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > most_bytes:
-                raise _too_large(path, most_bytes)
-            yield io.TextIOWrapper(file, _encoding_of(file.peek(4)), errors="replace")
-    except OSError as error:
-        raise type(error)(f"cannot read {path}: {error.strerror or error}") from None
+    with reading(path), open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size > most_bytes:
+            raise _too_large(path, most_bytes)
+        yield io.TextIOWrapper(file, _encoding_of(file.peek(4)), errors="replace")
 
 
 def read_text(path: StrPath, most_bytes: int) -> str:

@@ -14,6 +14,7 @@ import soundfile
 
 from pyrt._base.arrays import MAX_CHANNELS, Samples
 from pyrt._base.atomic import StrPath
+from pyrt._base.reading import reading
 from pyrt._base.stderr import muted
 from pyrt._files import headers, sndfile
 from pyrt._offline import BLOCK
@@ -131,7 +132,8 @@ class Reader:
     @contextmanager
     def _explaining(self) -> Iterator[None]:
         try:
-            yield
+            with reading(self.path):
+                yield
         except soundfile.LibsndfileError as error:
             cause = sndfile.plain(error.error_string)
             layout = self._layout
@@ -144,8 +146,6 @@ class Reader:
             elif "SF_INFO" in cause:
                 cause = "its header gives no valid rate or channel count"
             raise ValueError(f"cannot read {self.path} as audio: {cause}") from None
-        except OSError as error:
-            raise type(error)(f"cannot read {self.path}: {error.strerror or error}") from None
 
 
 def describe(path: StrPath) -> Source:

@@ -52,7 +52,7 @@ class Stream:
         osc_port: int | None = DEFAULT_PORT,
         *,
         osc_host: str = DEFAULT_HOST,
-        osc_map: StrPath | None = None,
+        osc_map: StrPath | OscMap | None = None,
         input: ArrayLike | None = None,
         record: StrPath | None = None,
         seconds: float | None = None,
@@ -67,7 +67,7 @@ class Stream:
             container_for(record)
         if osc_map is not None and osc_port is None:
             raise ValueError("osc_map needs OSC, which osc_port=None turns off")
-        self._osc_map = None if osc_map is None else OscMap.load(osc_map)
+        self._osc_map = osc_map if osc_map is None or isinstance(osc_map, OscMap) else OscMap.load(osc_map)
         self._engine = engine
         self._osc_host, self._osc_port = osc_host, osc_port
         self._record, self._block = record, block

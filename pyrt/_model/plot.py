@@ -36,10 +36,10 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(temporary, format=picture_format(path))
 
 
-def draw(samples: Samples, model: Model, stems: Stems, title: str) -> Figure:
-    """The loudest channel of `samples`, whose shape is (n, channels)."""
+def draw(samples: Samples, model: Model, fit: Samples, stems: Stems, title: str) -> Figure:
+    """The loudest channel of `samples`, whose shape is (n, channels). `fit` is the model, synthesized."""
     rate = model.sample_rate
-    figure, channel, (atoms, *parts) = overview(samples, model.synthesize(), rate, title, "atoms", len(stems))
+    figure, channel, (atoms, *parts) = overview(samples, fit, rate, title, "atoms", len(stems))
     _atom_lines(atoms, model.atoms[model.atoms["channel"] == channel], rate)
     for axes, name, stem, colour in zip(parts, Stems._fields, stems, _STEM_COLOURS, strict=True):
         _waveform(axes, stem[:, channel], rate, name, colour)

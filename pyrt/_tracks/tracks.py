@@ -66,9 +66,7 @@ class Tracks:
 
         factor = checks.within("factor", factor, 0.25, 4)
         shape = checked_shape((round(self.shape[0] * factor), *self.shape[1:]))
-        partials = replace(self).partials
-        if factor != 1:
-            partials = stretch(partials, factor, self.hop_seconds, keep_modulation)
+        partials = stretch(replace(self).partials, factor, self.hop_seconds, keep_modulation)
         return replace(self, partials=partials, shape=shape)
 
     def scale_modulation(self, vibrato: float = 1, tremolo: float = 1) -> Self:

@@ -41,7 +41,7 @@ def test_the_picture_shows_the_loudest_channels_atoms_and_stems():
     x = np.float32(np.column_stack([0.1 * TONE, TONE]))
     atoms = [(0, 0, 100, 900, 0, 1, 0, 0, 0), (1, 4800, 2400, 200, -100, 1, 0, 0, 0)]
     model = pyrt.Model(np.array(atoms, ATOM), RATE, x.shape)
-    _, panel, *stems = draw(x, model, pyrt.Stems(0.6 * x, 0.3 * x, 0.1 * x), "").axes
+    _, panel, *stems = draw(x, model, model.synthesize(), pyrt.Stems(0.6 * x, 0.3 * x, 0.1 * x), "").axes
     (line,) = panel.collections[-1].get_segments()
     np.testing.assert_allclose(line[[0, -1]], [(0.1, 250), (0.15, 150)])
     peaks = {axes.get_ylabel(): axes.lines[0].get_ydata().max() for axes in stems}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyrt._base.atomic import StrPath
+from pyrt._base.reading import reading
 from pyrt._tracks.partial import Values
 
 MAX_BYTES, MAX_FRAMES = 1 << 31, 1 << 23
@@ -103,17 +104,14 @@ def frames_in(path: StrPath) -> Iterator[Frame]:
 
 
 def _contents(path: StrPath) -> memoryview:
-    try:
-        with open(path, "rb") as file:
-            data = bytearray(file.read(_HEADER.size))
-            if len(data) < _HEADER.size or not data.startswith(b"SDIF"):
-                raise ValueError("not an SDIF file")
-            if (version := _HEADER.unpack(data)[2]) != _VERSION:
-                raise ValueError(f"it is SDIF version {version}, and pyrt reads version {_VERSION}")
-            while max(len(data), os.fstat(file.fileno()).st_size) <= MAX_BYTES:  # a pipe states no size
-                if not (chunk := file.read(_CHUNK)):
-                    return memoryview(data)
-                data += chunk
-    except OSError as error:
-        raise type(error)(f"cannot read {path}: {error.strerror}") from None
+    with reading(path), open(path, "rb") as file:
+        data = bytearray(file.read(_HEADER.size))
+        if len(data) < _HEADER.size or not data.startswith(b"SDIF"):
+            raise ValueError("not an SDIF file")
+        if (version := _HEADER.unpack(data)[2]) != _VERSION:
+            raise ValueError(f"it is SDIF version {version}, and pyrt reads version {_VERSION}")
+        while max(len(data), os.fstat(file.fileno()).st_size) <= MAX_BYTES:  # a pipe states no size
+            if not (chunk := file.read(_CHUNK)):
+                return memoryview(data)
+            data += chunk
     raise ValueError(f"it is larger than {MAX_BYTES >> 30} GiB")

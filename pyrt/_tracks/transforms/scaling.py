@@ -26,8 +26,19 @@ def scale_modulation(partial: Partial, vibrato: float, tremolo: float, hop_secon
     return partial._replace(amp=amp) if vibrato == 1 else partial.remade(freq, amp, hop_seconds)
 
 
-def stretch(partials: Sequence[Partial], factor: float, hop_seconds: float, keep: bool) -> list[Partial]:
-    """With `keep`, only the envelopes are read at the new speed, and each wave goes on at its own rate."""
+def stretch(
+    partials: Sequence[Partial],
+    factor: float,
+    hop_seconds: float,
+    keep: bool,
+    vibratos: Sequence[list[Wave]] | None = None,
+) -> list[Partial]:
+    """With `keep`, only the envelopes are read at the new speed, and each wave goes on at its own rate.
+
+    `vibratos` are the waves of each partial's frequency, if the caller has found them already.
+    """
+    if factor == 1:
+        return list(partials)
     out = list(partials)
     clock, reach = _Clock(), round(1 / SLOWEST_HZ / hop_seconds)
     for index in np.argsort([-partial.amp @ partial.amp for partial in partials], kind="stable"):
@@ -37,8 +48,9 @@ def stretch(partials: Sequence[Partial], factor: float, hop_seconds: float, keep
         positions = np.clip(frames / factor - partial.start, 0, len(partial.freq) - 1)
         own = np.arange(len(partial.freq))
         tracks = []
-        for track in partial.freq, partial.amp:
-            waves = waves_of(track, hop_seconds) if keep else []
+        for track, waves in (partial.freq, vibratos[index] if vibratos else None), (partial.amp, None):
+            if waves is None:
+                waves = waves_of(track, hop_seconds) if keep else []
             slow = floored(track) / _gain([wave.values for wave in waves]) if waves else track
             envelope = resample(slow, positions, 1 / factor)
             phases = [wave.phase + (factor - 1) * clock.elapsed(partial.start, wave) for wave in waves]

@@ -12,7 +12,8 @@ import numpy as np
 from pyrt._base.arrays import Samples
 from pyrt._tracks.analysis.tracking import track
 from pyrt._tracks.partial import Partial
-from pyrt._tracks.transforms.modulation import waves_of
+from pyrt._tracks.transforms import scaling
+from pyrt._tracks.transforms.modulation import Wave, waves_of
 from pyrt._tracks.transforms.rejoin import rejoined
 
 _ATTACK_FRAMES = 7  # half of the longest window: a track is that early at most
@@ -26,20 +27,26 @@ def stretch_keeping_modulation(
 ) -> Samples:
     """`samples` are finite, of shape (n, channels). `stretch` is the ordinary stretcher."""
     tracks = track(samples, rate, floor_db=_FLOOR_DB, min_seconds=_PIECE_SECONDS)
-    whole = rejoined(tracks.partials, tracks.hop_seconds)
-    tracks.partials = [_after_attack(p) for p in whole if _is_modulated(p, tracks.hop_seconds)]
+    modulated, vibratos = [], []
+    for partial in rejoined(tracks.partials, tracks.hop_seconds):
+        vibrato = waves_of(partial.freq[_ATTACK_FRAMES:], tracks.hop_seconds)
+        if _deeper_than(vibrato, _LEAST_VIBRATO) or _has_tremolo(partial, tracks.hop_seconds):
+            modulated.append(_after_attack(partial))
+            vibratos.append(vibrato)
+    tracks = replace(tracks, partials=modulated)
     rest = stretch(samples - tracks.synthesize())
-    longer = tracks.stretch(factor, keep_modulation=True)
-    joined = [_in_phase(p, rest, longer.hop, rate, _JOIN_FRAMES * factor) for p in longer.partials]
-    return rest + replace(longer, partials=joined).synthesize()
+    longer = scaling.stretch(tracks.partials, factor, tracks.hop_seconds, keep=True, vibratos=vibratos)
+    joined = [_in_phase(p, rest, tracks.hop, rate, _JOIN_FRAMES * factor) for p in longer]
+    return rest + replace(tracks, partials=joined, shape=rest.shape).synthesize()
 
 
-def _is_modulated(partial: Partial, hop_seconds: float) -> bool:
-    return any(
-        wave.depth.mean() > least
-        for values, least in ((partial.freq, _LEAST_VIBRATO), (partial.amp, _LEAST_TREMOLO))
-        for wave in waves_of(values[_ATTACK_FRAMES:], hop_seconds)
-    )
+def _has_tremolo(partial: Partial, hop_seconds: float) -> bool:
+    """Judged before the fade-in. The stretch needs the waves of the faded amplitude, which differ."""
+    return _deeper_than(waves_of(partial.amp[_ATTACK_FRAMES:], hop_seconds), _LEAST_TREMOLO)
+
+
+def _deeper_than(waves: list[Wave], least: float) -> bool:
+    return any(wave.depth.mean() > least for wave in waves)
 
 
 def _after_attack(partial: Partial) -> Partial:

@@ -41,12 +41,14 @@ def run(args: argparse.Namespace) -> int:
         model = analyze(samples, rate, **options)
     if args.output:
         model.save(args.output)
-    fit = shown_srer(srer_db(samples, model.synthesize()))
+    fit = model.synthesize()
+    srer = shown_srer(srer_db(samples, fit))
     hz = settled_hz(samples, rate)
     note = note_name(hz) if hz else "no clear pitch"
     if args.plot:
-        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {fit}; {note}"
+        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {srer}; {note}"
         plot = plotting()
-        plot.save(plot.draw(samples, model, split(samples, rate, method=args.method), title), args.plot)
-    print(f"SRER:  {fit}\nAtoms: {len(model.atoms)}\nNote:  {note}")
+        stems = split(samples, rate, method=args.method)
+        plot.save(plot.draw(samples, model, fit, stems, title), args.plot)
+    print(f"SRER:  {srer}\nAtoms: {len(model.atoms)}\nNote:  {note}")
     return 0

@@ -52,8 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_usage(lambda: _check_flags(args))
-    if args.osc_map is not None:
-        OscMap.load(args.osc_map)  # a mistake in it is told before any sound card is probed
+    # A mistake in the map is told before any sound card is probed.
+    osc_map = None if args.osc_map is None else OscMap.load(args.osc_map)
     loop, rate, channels = _source(args)
     engine = Engine(rate, channels, **settings)
     stream = Stream(
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         args.device,
         args.osc_port,
         osc_host=args.osc_host,
-        osc_map=args.osc_map,
+        osc_map=osc_map,
         input=loop,
         record=args.record,
         seconds=args.seconds,
