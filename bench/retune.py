@@ -96,4 +96,4 @@ TABLES = {
 
 
 if __name__ == "__main__":
-    tables.main(__doc__, TABLES, "pitch.md")
+    tables.main(__doc__, TABLES, "retuning.md")

@@ -115,19 +115,19 @@ def _half_energy(x: Signal) -> int:
     return int(np.searchsorted(energy, energy[-1] / 2))
 
 
-def _turns(hz: float) -> Signal:
+def _phase(hz: float) -> Signal:
     return 2 * np.pi * hz * np.arange(round(_NOTE_S * RATE_HZ)) / RATE_HZ
 
 
 def _saw(hz: float) -> Signal:
     """With its harmonics up to 5 kHz."""
-    turns = _turns(hz)
-    return 0.3 * sum(np.sin(k * turns) / k for k in range(1, int(5000 / hz) + 1))
+    phase = _phase(hz)
+    return 0.3 * sum(np.sin(k * phase) / k for k in range(1, int(5000 / hz) + 1))
 
 
 def _fm(hz: float) -> Signal:
     """About 45 harmonics."""
-    return 0.4 * np.sin(_turns(hz) + 40 * np.sin(_turns(hz)))
+    return 0.4 * np.sin(_phase(hz) + 40 * np.sin(_phase(hz)))
 
 
 def _middle(x: Signal) -> Signal:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench import samples
 
-DOCS = Path(__file__).parent.parent / "docs"
+DOCS = Path(__file__).parent.parent / "docs" / "benchmarks"
 
 
 def add_write_argument(parser: argparse.ArgumentParser) -> None:

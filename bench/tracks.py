@@ -1,4 +1,4 @@
-"""The tables of docs/trackers.md."""
+"""The tables of docs/benchmarks/trackers.md."""
 
 from bench import tables, tracks_mixtures, tracks_peaks, tracks_speed, tracks_uses
 from bench.speed import machine

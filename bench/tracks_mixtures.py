@@ -9,7 +9,7 @@ import pyrt
 from bench import tables
 from bench.samples import RATE_HZ, Signal
 from bench.tracks_notes import HOP, WINDOW, Note, played, snr_db, times
-from pyrt._tracks.tracking import METHODS
+from pyrt._tracks.analysis.tracking import METHODS
 
 # A sound, and what disturbs it.
 Scene = Callable[[np.random.Generator], tuple[Note, Signal]]

@@ -47,8 +47,8 @@ def times(seconds: float) -> Signal:
 
 def steady(hertz: float, harmonics: int, vibrato_hz: float, depth: float, seconds: float = 3) -> Note:
     """A regular vibrato, and a tremolo of 30% at 3.3 Hz."""
-    turn = 2 * np.pi * times(seconds)
-    return Note(hertz * (1 + depth * np.sin(vibrato_hz * turn)), 0.2 + 0.06 * np.sin(3.3 * turn), harmonics)
+    phase = 2 * np.pi * times(seconds)
+    return Note(hertz * (1 + depth * np.sin(vibrato_hz * phase)), 0.2 + 0.06 * np.sin(3.3 * phase), harmonics)
 
 
 def played(
@@ -66,10 +66,10 @@ def played(
         knots = np.arange(seconds * per_second + 2) / per_second
         return np.asarray(CubicSpline(knots, rng.standard_normal(len(knots)))(t))
 
-    turn = 2 * np.pi * (rng.random() + np.cumsum(vibrato_hz * (1 + 0.05 * wander(2))) / RATE_HZ)
-    pitch = depth * (1 + 0.15 * wander(2)) * np.sin(turn) + 0.002 * wander(1.5) + 0.0002 * wander(30)
+    phase = 2 * np.pi * (rng.random() + np.cumsum(vibrato_hz * (1 + 0.05 * wander(2))) / RATE_HZ)
+    pitch = depth * (1 + 0.15 * wander(2)) * np.sin(phase) + 0.002 * wander(1.5) + 0.0002 * wander(30)
     level = (
-        rng.uniform(0.05, 0.3) * np.sin(turn + rng.uniform(0, 2 * np.pi))
+        rng.uniform(0.05, 0.3) * np.sin(phase + rng.uniform(0, 2 * np.pi))
         + 0.15 * wander(1.5)
         + 0.01 * wander(30)
     )

@@ -10,10 +10,10 @@ import numpy as np
 import pyrt
 from bench import samples, tables
 from bench.samples import RATE_HZ, Signal
-from bench.speed.timing import at_least, best_seconds, music
+from bench.speed.timing import best_seconds, music
 from bench.tracks_notes import HOP, snr_db
-from pyrt._tracks.tracking import METHODS
-from pyrt._tracks.window import fitting_window
+from pyrt._tracks.analysis.tracking import METHODS
+from pyrt._tracks.analysis.window import fitting_window
 
 RECORDINGS = *samples.BASSES, "bass_voxy_c", "bd_808", "guit_harmonics", "ambi_choir", "loop_garzul"
 FLOOR_DB, SIDE_LOBE_DB = -70, 45  # of 45, 60 and 90 dB, Loris is fastest and closest with the first
@@ -50,8 +50,8 @@ def beside_loris(folder: Path) -> str:
         "LP, dB",
         "Loris, dB",
     ]
-    verdict = f"With the search, the least ratio is {min(ratios):.1f}. The aim is {at_least(min(ratios), 1)}."
-    return f"{tables.table(header, rows)}\n\n{verdict}"
+    summary = f"With the search, the least ratio is {min(ratios):.1f}."
+    return f"{tables.table(header, rows)}\n\n{summary}"
 
 
 def _most_bytes(x: Signal, method: str) -> int:

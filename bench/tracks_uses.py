@@ -8,7 +8,6 @@ from scipy import signal
 import pyrt
 from bench import tables
 from bench.samples import RATE_HZ, Signal
-from bench.speed.timing import at_least, at_most
 from bench.tracks_notes import played, snr_db, steady
 
 INSIDE = slice(RATE_HZ // 5, -RATE_HZ // 5)
@@ -69,15 +68,15 @@ def grouped_right(rng: np.random.Generator) -> list[float]:
     return [100 * max(counts.trace(), counts[::-1].trace()) / counts.sum()]
 
 
-# Each figure has a name, and a limit from above or from below.
-MEASURES: dict[Callable[[np.random.Generator], list[float]], list[tuple[str, float, bool]]] = {
-    exact_db: [("Resynthesis from exact tracks, dB", 70, False)],
+# Each figure has a name, and the function that picks its worst value.
+MEASURES: dict[Callable[[np.random.Generator], list[float]], list[tuple[str, Callable[..., float]]]] = {
+    exact_db: [("Resynthesis from exact tracks, dB", min)],
     stretch_errors: [
-        ("5 Hz vibrato stretched by 2: rate off, %", 3, True),
-        ("The same: depth off, %", 10, True),
+        ("5 Hz vibrato stretched by 2: rate off, %", max),
+        ("The same: depth off, %", max),
     ],
-    formant_drift: [("Formant's drift under a shift of 5, semitones", 1, True)],
-    grouped_right: [("Two notes grouped right, %", 95, False)],
+    formant_drift: [("Formant's drift under a shift of 5, semitones", max)],
+    grouped_right: [("Two notes grouped right, %", min)],
 }
 
 
@@ -85,8 +84,6 @@ def table() -> str:
     rows = []
     for measure, figures in MEASURES.items():
         found = np.array([measure(np.random.default_rng(seed)) for seed in SEEDS])
-        for (name, limit, upper), values in zip(figures, found.T, strict=True):
-            worst = values.max() if upper else values.min()
-            verdict = (at_most if upper else at_least)(worst, limit)
-            rows.append([name, f"{np.median(values):.2f}", f"{worst:.2f}", verdict])
-    return tables.table(["Figure", "Median", "Worst", "Aim, for the worst"], rows)
+        for (name, worst), values in zip(figures, found.T, strict=True):
+            rows.append([name, f"{np.median(values):.2f}", f"{worst(values):.2f}"])
+    return tables.table(["Figure", "Median", "Worst"], rows)

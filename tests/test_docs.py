@@ -3,25 +3,55 @@
 import re
 import shlex
 
+import numpy as np
 import pytest
 import soundfile
 
 import pyrt
 from pyrt._params import PARAMS
-from pyrt.cli import COMMANDS, build_parser
+from pyrt.cli import COMMANDS, build_parser, main
 
-from support import ROOT, kick_and_bass
+from support import ROOT, error_db, kick_and_bass
 
-README = (ROOT / "README.md").read_text(encoding="utf-8")
-REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-PITCH = (ROOT / "docs" / "pitch.md").read_text(encoding="utf-8")
-TRACKS = (ROOT / "docs" / "tracks.md").read_text(encoding="utf-8")
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
+PYTHON = PAGES["docs/reference/python.md"]
 
 
 def examples(page, language):
-    found = re.findall(rf"^```{language}\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
-    assert found
-    return "\n".join(found)
+    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
+
+
+def commands(page):
+    """The words of each `pyrt` command in the page's shell examples."""
+    lines = re.findall(r"^pyrt (.*)", examples(page, "sh"), re.MULTILINE)
+    return [shlex.split(line.partition(" > ")[0], comments=True) for line in lines]
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page, flags=re.MULTILINE | re.DOTALL)
+
+
+def links(page):
+    """Each relative link's path and anchor. Either may be empty."""
+    targets = re.findall(r"\]\(([^)]+)\)", prose(page))
+    return [target.partition("#")[::2] for target in targets if "://" not in target]
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_link_and_anchor_resolves(name):
+    for path, anchor in links(PAGES[name]):
+        target = (ROOT / name).parent / path if path else ROOT / name
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target.read_text(encoding="utf-8")), f"{path}#{anchor}"
 
 
 def test_the_parameter_table_is_that_of_the_c_core():
@@ -29,46 +59,192 @@ def test_the_parameter_table_is_that_of_the_c_core():
         default = ("off", "on")[int(param.default)] if param.scale == "toggle" else f"{param.default:g}"
         return f"| `{param.name}` | {param.span} | {default} | {param.help} |"
 
-    section = REFERENCE.split("### Live parameters")[1].split("\n#")[0]
+    section = PAGES["docs/reference/settings.md"].split("## Live parameters")[1].split("\n#")[0]
     assert re.findall(r"^\| `.*", section, re.MULTILINE) == [row(param) for param in PARAMS.values()]
 
 
 def test_the_reference_has_every_public_name_and_command():
-    assert [name for name in pyrt.__all__ if name not in REFERENCE] == []
-    assert re.findall(r"^\| `pyrt (\w+)", REFERENCE, re.MULTILINE) == list(COMMANDS)
+    assert [name for name in pyrt.__all__ if name not in PYTHON] == []
+    assert re.findall(r"^\| `pyrt (\w+)", PAGES["docs/reference/commands.md"], re.MULTILINE) == list(COMMANDS)
 
 
 def test_the_readme_lists_every_page():
-    pages = {f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md")}
-    assert set(re.findall(r"\((docs/[\w-]+\.md)", README)) == pages
+    listed = {path for path, _ in links(PAGES["README.md"]) if path.endswith(".md")}
+    assert listed == set(PAGES) - {"README.md"}
 
 
-@pytest.mark.parametrize(
-    "page", [README, REFERENCE, PITCH, TRACKS], ids=["readme", "reference", "pitch", "tracks"]
-)
-def test_the_python_examples_run(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["README.md", "docs/reference/python.md", "docs/reference/tracks.md"])
+def test_the_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     soundfile.write("kick.wav", kick_and_bass(0.1), 48000)
     names = {}
-    exec(examples(page, "python"), names)
+    exec(examples(PAGES[name], "python"), names)
     assert names["out"].any()
 
 
 def test_the_example_atom_file_loads(tmp_path):
-    (tmp_path / "atoms.csv").write_text(examples(REFERENCE, "csv"))
+    (tmp_path / "atoms.csv").write_text(examples(PYTHON, "csv"))
     assert pyrt.Model.load(tmp_path / "atoms.csv").synthesize().any()
 
 
-@pytest.mark.parametrize("page", [README, PITCH, TRACKS], ids=["readme", "pitch", "tracks"])
-def test_the_example_commands_parse(page):
-    lines = re.findall(r"^pyrt (.*)", examples(page, "sh"), re.MULTILINE)
-    assert lines
-    for words in (shlex.split(line, comments=True) for line in lines):
+@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if commands(page)])
+def test_the_example_commands_parse(name):
+    for words in commands(PAGES[name]):
         assert build_parser(words[0]).parse_args(words).run
 
 
 def test_every_make_target_in_the_manual_has_a_rule():
-    pages = [README, *(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))]
-    named = set(re.findall(r"(?:^|`)make ([a-z][\w-]*)(?:`|$| +[#A-Z])", "\n".join(pages), re.MULTILINE))
+    manual = "\n".join(PAGES.values())
+    named = set(re.findall(r"(?:^|`)make ([a-z][\w-]*)(?:`|$| +[#A-Z])", manual, re.MULTILINE))
     rules = re.findall(r"^([a-z][\w -]*):", (ROOT / "Makefile").read_text(), re.MULTILINE)
     assert {"demo", "soak"} <= named <= set(" ".join(rules).split())
+
+
+# The recipes. Each section of the page is run in a folder that holds SOUNDS, and then its check is.
+
+RECIPES = dict(section.split("\n", 1) for section in PAGES["docs/guide/recipes.md"].split("\n## ")[1:])
+CHECKS = {}
+RATE = 48000
+TIME = np.arange(2 * RATE) / RATE
+BEAT_S = 60 / 125
+
+
+def kick():
+    """It falls to G1, under a bright click."""
+    t = TIME[: round(BEAT_S * RATE)]
+    boom = 0.4 * np.exp(-7 * t) * np.sin(2 * np.pi * (49 * t - 3 * np.expm1(-40 * t)))
+    return boom + 0.08 * np.exp(-700 * t) * np.random.default_rng(0).standard_normal(len(t))
+
+
+def bass():
+    """A1, with eight harmonics."""
+    return sum(0.2 / k * np.sin(2 * np.pi * 55 * k * TIME) for k in range(1, 9))
+
+
+SOUNDS = {
+    "kick.wav": kick,
+    "bass.wav": bass,
+    "hissy.wav": lambda: bass() + 0.003 * np.random.default_rng(0).standard_normal(len(TIME)),
+    "wobble.wav": lambda: bass() * (1 + 0.3 * np.sin(2 * np.pi * 4 * TIME)),
+    "loop.wav": lambda: np.tile(kick(), 4) + 0.3 * bass()[: 4 * len(kick())],
+    "library/808/kick.wav": kick,
+}
+LOWS, HIGHS = (20, 300), (3000, 20000)
+
+
+def read(name):
+    return soundfile.read(name)[0]
+
+
+def spectrum(x):
+    """Hz and power. A fade keeps the cut at the end from spreading."""
+    fade = np.minimum(np.arange(len(x), 0, -1) / (0.1 * RATE), 1)
+    return np.fft.rfftfreq(8 * RATE, 1 / RATE), abs(np.fft.rfft(x * fade, 8 * RATE)) ** 2
+
+
+def gain_db(after, before, band, from_s=0):
+    """How much louder one file is than another, within a band in Hz."""
+
+    def energy(name):
+        x = read(name)[round(from_s * RATE) :]
+        hz, power = spectrum(x * np.hanning(len(x)) if from_s else x)
+        return power[(hz >= band[0]) & (hz < band[1])].sum()
+
+    return 10 * np.log10(energy(after) / energy(before))
+
+
+def strongest_hz(x):
+    hz, power = spectrum(x - x.mean())
+    return hz[power.argmax()]
+
+
+def recipe(title):
+    """Register the check of the section with this title. It is given what the commands printed."""
+    return lambda check: CHECKS.setdefault(title, check)
+
+
+def test_every_recipe_has_a_check():
+    assert set(RECIPES) == set(CHECKS)
+
+
+@pytest.mark.parametrize("title", RECIPES)
+def test_a_recipe_does_what_it_says(title, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, make in SOUNDS.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        soundfile.write(name, make(), RATE, "FLOAT")
+    for words in commands(RECIPES[title]):
+        assert main(words) == 0
+    exec(examples(RECIPES[title], "python"), {})
+    CHECKS[title](capsys.readouterr().out)
+
+
+@recipe("More click")
+def _(printed):
+    assert gain_db("punchy.wav", "kick.wav", HIGHS) == pytest.approx(6, abs=1)
+    assert abs(gain_db("punchy.wav", "kick.wav", LOWS)) < 0.2
+
+
+@recipe("Less click")
+def _(printed):
+    assert gain_db("soft.wav", "kick.wav", HIGHS) < -9
+    assert abs(gain_db("soft.wav", "kick.wav", LOWS)) < 0.2
+
+
+@recipe("Less hiss")
+def _(printed):
+    assert gain_db("clean.wav", "hissy.wav", HIGHS, from_s=0.2) < -18
+    assert abs(gain_db("clean.wav", "hissy.wav", LOWS)) < 0.2
+
+
+@recipe("Tune a kick to the song")
+def _(printed):
+    assert "G1" in printed
+    assert strongest_hz(read("tuned.wav")[RATE // 6 :]) == pytest.approx(43.65, rel=0.015)
+    assert abs(gain_db("tuned.wav", "kick.wav", HIGHS)) < 0.5
+
+
+@recipe("Retune a bass")
+def _(printed):
+    higher = read("higher.wav")
+    assert len(higher) == len(TIME)
+    assert strongest_hz(higher) == pytest.approx(65.41, rel=0.005)
+    assert abs(gain_db("higher.wav", "bass.wav", (20, 20000))) < 0.5
+
+
+@recipe("Add a sub octave")
+def _(printed):
+    assert gain_db("sub.wav", "bass.wav", (25, 30), from_s=0.2) > 30
+    assert gain_db("sub.wav", "bass.wav", (50, 60), from_s=0.2) == pytest.approx(-6, abs=1)
+    assert abs(gain_db("sub.wav", "bass.wav", (100, 500), from_s=0.2)) < 0.2
+
+
+@recipe("Slow a loop")
+def _(printed):
+    slow, loop = read("slow.wav"), read("loop.wav")
+    beat = 60 * RATE // 100
+    assert len(slow) == 4 * beat
+    clicks = abs(np.diff(slow, 2))
+    for at in range(beat, len(slow), beat):
+        assert abs(clicks[at - beat // 2 : at + beat // 2].argmax() - beat // 2) < 0.002 * RATE
+    assert strongest_hz(slow[-RATE // 4 :]) == pytest.approx(strongest_hz(loop[-RATE // 5 :]), rel=0.03)
+
+
+@recipe("Hold a wobble bass longer")
+def _(printed):
+    long = read("long.wav")
+    assert len(long) == 2 * len(TIME)
+    level = np.convolve(long**2, np.ones(round(RATE / 55)), "valid")
+    assert strongest_hz(level) == pytest.approx(4, abs=0.2)
+
+
+@recipe("Take the stems into a DAW")
+def _(printed):
+    stems = [read(f"stems/{name}.wav") for name in pyrt.Stems._fields]
+    assert all(stem.any() for stem in stems)
+    assert error_db(sum(stems), read("kick.wav")) < -120
+
+
+@recipe("Treat a whole library")
+def _(printed):
+    assert gain_db("punchy/808/kick.wav", "library/808/kick.wav", HIGHS) > 3

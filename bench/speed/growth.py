@@ -8,7 +8,7 @@ import numpy as np
 import pyrt
 from bench import samples, tables
 from bench.samples import RATE_HZ
-from bench.speed.timing import at_least, best_seconds, music, spread
+from bench.speed.timing import best_seconds, music, spread
 
 
 def growth_table(folder: Path) -> str:
@@ -38,5 +38,4 @@ def dense_table(folder: Path) -> str:
         "`analyze`": partial(pyrt.analyze, x, RATE_HZ, atoms=256),
     }
     speeds = len(x) / RATE_HZ / np.array(best_seconds(*jobs.values(), runs=3))
-    rows = [[name, speed, at_least(speed, 5)] for name, speed in zip(jobs, speeds, strict=True)]
-    return tables.table(["Job", "Times real time", "Target"], rows)
+    return tables.table(["Job", "Times real time"], zip(jobs, speeds, strict=True))

@@ -16,7 +16,7 @@ from bench import tables
 from bench.samples import RATE_HZ, Signal
 from bench.speed import calls
 from bench.speed.rivals import wavelet_job
-from bench.speed.timing import Job, at_least, at_most, best_seconds, music
+from bench.speed.timing import Job, best_seconds, music
 from pyrt import _native
 from pyrt._native import lib, pointer
 
@@ -43,8 +43,8 @@ def fft_table(folder: Path) -> str:
         fftw.fftwf_destroy_plan(plan)
         np.testing.assert_allclose(re + 1j * im, bins.view(np.complex64), atol=1e-3)
         micros = (f"{1e6 * seconds / repeats:.2f}" for seconds in (ours, theirs))
-        rows.append([str(size), *micros, f"{ours / theirs:.2f}", at_most(ours / theirs, 1.5)])
-    return tables.table(["Size", "pyrt", "FFTW", "Ratio", "Target"], rows)
+        rows.append([str(size), *micros, f"{ours / theirs:.2f}"])
+    return tables.table(["Size", "pyrt", "FFTW", "Ratio"], rows)
 
 
 def simd_table(folder: Path) -> str:
@@ -65,9 +65,8 @@ def simd_table(folder: Path) -> str:
     rows = []
     for name, make in makers.items():
         plain, *others = best_seconds(*(_with_simd(simd, make) for simd in ("plain", *sets)), runs=3)
-        gains = [plain / seconds for seconds in others]
-        rows.append([name, *gains, at_least(gains[-1], 3) if name == "Engine" and "avx2" in sets else ""])
-    return tables.table(["Job", *(f"`{name}`" for name in sets), "Target"], rows)
+        rows.append([name, *(plain / seconds for seconds in others)])
+    return tables.table(["Job", *(f"`{name}`" for name in sets)], rows)
 
 
 def lookup_table(folder: Path) -> str:

@@ -1,4 +1,4 @@
-"""What a live stream must afford: its dearest block, awkward input, a new engine, and a short frame."""
+"""What a live stream must afford: its worst block, awkward input, a new engine, and a short frame."""
 
 import mmap
 import multiprocessing
@@ -15,7 +15,7 @@ from bench.retune import SEMITONES, synthetic_rows
 from bench.retune_figures import Change
 from bench.samples import RATE_HZ, Signal
 from bench.scenes import scenes
-from bench.speed.timing import RUNS, at_most, best_seconds, clips, music, spread
+from bench.speed.timing import RUNS, best_seconds, clips, music, spread
 from pyrt._bench import block_times
 
 # The recordings are played at this rate, since a block's period is shorter than at their own.
@@ -43,8 +43,8 @@ def block_table(folder: Path) -> str:
     x, rows = music(folder), []
     for pitch in 0, 3, 12, -5, -12:
         found = loads(x, pitch=pitch)
-        rows.append([str(pitch), found.mean(), found.max(), at_most(found.max(), 50 if pitch else 25)])
-    return tables.table(["`pitch`", "Mean", "Dearest", "Target"], rows)
+        rows.append([str(pitch), found.mean(), found.max()])
+    return tables.table(["`pitch`", "Mean", "Worst"], rows)
 
 
 def signal_table(folder: Path) -> str:
@@ -58,12 +58,12 @@ def signal_table(folder: Path) -> str:
     rows = []
     for pitch in 0, 3:
         played = [loads(x, pitch=pitch) for x in clips(folder)]
-        mean, dearest = max(map(np.mean, played)), max(map(np.max, played))
+        mean, worst = max(map(np.mean, played)), max(map(np.max, played))
         for name, x in awkward.items():
             found = loads(x.astype(np.float32), pitch=pitch)
-            ratios = found.mean() / mean, found.max() / dearest
-            rows.append([name, str(pitch), *(f"{ratio:.2f}" for ratio in ratios), at_most(max(ratios), 1.5)])
-    return tables.table(["Input", "`pitch`", "Mean", "Dearest block", "Target"], rows)
+            ratios = found.mean() / mean, found.max() / worst
+            rows.append([name, str(pitch), *(f"{ratio:.2f}" for ratio in ratios)])
+    return tables.table(["Input", "`pitch`", "Mean", "Worst block"], rows)
 
 
 def making_table(folder: Path) -> str:
@@ -73,8 +73,8 @@ def making_table(folder: Path) -> str:
     for channels in 1, 2, 8:
         with multiprocessing.get_context("spawn").Pool(1) as fresh:  # with no freed memory to use again
             megabytes, millis = fresh.apply(making_cost, (channels,))
-        rows.append([str(channels), f"{megabytes:.2f}", at_most(megabytes, 4), millis, at_most(millis, 20)])
-    return tables.table(["Channels", "MB a channel", "Target", "ms to make", "Target"], rows)
+        rows.append([str(channels), f"{megabytes:.2f}", millis])
+    return tables.table(["Channels", "MB a channel", "ms to make"], rows)
 
 
 def making_cost(channels: int, count: int = 16) -> tuple[float, float]:
@@ -92,8 +92,8 @@ def low_latency_table(folder: Path) -> str:
         stems = [list(map(ratio_db, parts, pyrt.split(sum(parts), RATE_HZ, **settings))) for parts in mixes]
         return {
             "Latency at 48 kHz, ms": 1000 * pyrt.Engine(LIVE_HZ, **settings).latency / LIVE_HZ,
-            "Dearest block, %": loads(x, **settings).max(),
-            "Dearest block at `pitch=3`, %": loads(x, pitch=3, **settings).max(),
+            "Worst block, %": loads(x, **settings).max(),
+            "Worst block at `pitch=3`, %": loads(x, pitch=3, **settings).max(),
         } | {
             f"{stem.capitalize()}: SDR, dB": db
             for stem, db in zip(pyrt.Stems._fields, np.mean(stems, axis=0), strict=True)

@@ -10,7 +10,7 @@ import pyrt
 from bench import peers, tables
 from bench.quality import model_db, ratio_db
 from bench.samples import RATE_HZ, Signal
-from bench.speed.timing import Job, at_least, best_seconds, clips, music
+from bench.speed.timing import Job, best_seconds, clips, music
 
 _WAVELET, _LEVELS, _BLOCK = "db4", 5, 4096
 _THESIS_ATOMS = 32
@@ -35,36 +35,35 @@ def peer_table(folder: Path) -> str:
 
     # The peers' shifters are given silence around the music, so ours is given as much.
     padded = np.pad(x, peers.MARGIN)
-    # Our job, and each peer's name, job and target.
+    # Our job, and each peer's name and job.
     contests = {
-        "Wavelet round trip": (wavelet_job(x), [("PyWavelets", pywavelets, 8)]),
+        "Wavelet round trip": (wavelet_job(x), [("PyWavelets", pywavelets)]),
         "Whole split": (
             on_music(pyrt.split),
-            [("Essentia's analysis alone", on_music(peers.essentia_analysis), 1)],
+            [("Essentia's analysis alone", on_music(peers.essentia_analysis))],
         ),
     }
     for semitones in 3, -5:
         contests[f"Pitch shift by {semitones}"] = (
             partial(pyrt.render, padded, RATE_HZ, pitch=semitones),
             [
-                ("Rubber Band R3", on_music(peers.rubber_band_shift, semitones), 3),
-                ("Signalsmith", on_music(peers.signalsmith, semitones), None),
+                ("Rubber Band R3", on_music(peers.rubber_band_shift, semitones)),
+                ("Signalsmith", on_music(peers.signalsmith, semitones)),
             ],
         )
     contests["Stretch by 1.25"] = (
         partial(pyrt.stretch, padded, RATE_HZ, 1.25),
         [
-            ("Rubber Band R3", on_music(peers.rubber_band_stretch, 1.25), None),
-            ("Signalsmith", on_music(peers.signalsmith, factor=1.25), None),
+            ("Rubber Band R3", on_music(peers.rubber_band_stretch, 1.25)),
+            ("Signalsmith", on_music(peers.signalsmith, factor=1.25)),
         ],
     )
     rows, length_s = [], len(x) / RATE_HZ
     for name, (job, others) in contests.items():
-        ours, *times = best_seconds(job, *(other for _, other, _ in others))
-        for (peer, _, target), theirs in zip(others, times, strict=True):
-            verdict = at_least(theirs / ours, target) if target else ""
-            rows.append([name, peer, length_s / ours, length_s / theirs, f"{theirs / ours:.2f}", verdict])
-    return tables.table(["Job", "Peer", "pyrt", "The peer", "Ratio", "Target"], rows, labels=2)
+        ours, *times = best_seconds(job, *(other for _, other in others))
+        for (peer, _), theirs in zip(others, times, strict=True):
+            rows.append([name, peer, length_s / ours, length_s / theirs, f"{theirs / ours:.2f}"])
+    return tables.table(["Job", "Peer", "pyrt", "The peer", "Ratio"], rows, labels=2)
 
 
 def thesis_table(folder: Path) -> str:
@@ -85,7 +84,7 @@ def thesis_table(folder: Path) -> str:
         )
         fits = f"{goal_db:.1f} dB, {_THESIS_ATOMS} atoms", f"{found_db:.1f} dB, {atoms} atoms"
         speeds = length_s / theirs, length_s / ours, theirs / ours
-        return [str(neighbours), *fits, *speeds, at_least(theirs / ours, 10)]
+        return [str(neighbours), *fits, *speeds]
 
-    header = ["Neighbours", "numba's fit", "pyrt's fit", "numba", "pyrt", "Ratio", "Target"]
+    header = ["Neighbours", "numba's fit", "pyrt's fit", "numba", "pyrt", "Ratio"]
     return tables.table(header, map(row, (0, 16)))

@@ -38,11 +38,3 @@ def music(folder: Path, seconds: float = CLIP_S) -> Signal:
 def spread(x: Signal, channels: int = 2) -> Signal:
     """Each channel later than the last, so that no two are alike."""
     return np.column_stack([np.roll(x, 100 * channel) for channel in range(channels)])
-
-
-def at_least(value: float, target: float) -> str:
-    return f"{target:g} or more: {'holds' if value >= target else '**missed**'}"
-
-
-def at_most(value: float, target: float) -> str:
-    return f"{target:g} or less: {'holds' if value <= target else '**missed**'}"
