@@ -79,6 +79,25 @@ typedef struct {
     float tone, transient, noise;
 } pyrt_meters;
 
+/* Sample i of a channel is channels[channel][i * stride]. A NULL channel is silence, or is not wanted. */
+typedef struct {
+    const float *channels[PYRT_MAX_CHANNELS];
+    size_t stride;
+} pyrt_input;
+
+typedef struct {
+    float *channels[PYRT_MAX_CHANNELS];
+    size_t stride;
+} pyrt_output;
+
+/* Start from {0}, since later releases may add to the end. Any output may be any input of the same stride. */
+typedef struct {
+    size_t length; /* samples of each channel */
+    pyrt_input input;
+    pyrt_output output;
+    pyrt_output tone, transient, noise; /* as pyrt_engine_split() gives them */
+} pyrt_block;
+
 typedef struct pyrt_engine pyrt_engine;
 
 /* [main] Takes all the memory that the engine will ever need. NULL on failure. */
@@ -96,8 +115,9 @@ double pyrt_engine_get(const pyrt_engine *self, int param);
 pyrt_meters pyrt_engine_meters(const pyrt_engine *self);
 /* [audio] As new, with the parameters kept. */
 void pyrt_engine_reset(pyrt_engine *self);
-/* [audio] n samples of each channel. `out` may be `in`. The result does not depend on how the stream is
-   cut into blocks. */
+/* [audio] Process one block. The result does not depend on how the stream is cut into blocks. */
+void pyrt_engine_run(pyrt_engine *self, const pyrt_block *block);
+/* [audio] The same for n interleaved samples of each channel. `out` may be `in`. */
 void pyrt_engine_process(pyrt_engine *self, const float *in, float *out, size_t n);
 /* [audio] The same with one buffer for each channel. Any output may be any input. */
 void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float *const *out, size_t n);

@@ -41,8 +41,10 @@ static int locate(const pyrt_onsets *self, float *const *x, int64_t end, int til
     int found = 1;
     for (int back = 1; back <= (GAP + 3) * self->step; back++) {
         sum += pyrt_minf(tilted_power(self, x, end - back, tilt) / level, 4) - 1;
-        if (sum > best)
-            best = sum, found = back;
+        if (sum > best) {
+            best = sum;
+            found = back;
+        }
     }
     return found;
 }

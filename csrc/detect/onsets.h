@@ -7,6 +7,8 @@
 
 #include "kernels/kernels.h"
 
+#define PYRT_ATTACK_SECONDS 0.005 /* holds the click and the bend of the envelope */
+
 enum { PYRT_ONSET_TILTS = 3, PYRT_ONSET_GAP = 6, PYRT_ONSET_GROUPS = 17, PYRT_ONSETS_KEPT = 128 };
 
 typedef struct {

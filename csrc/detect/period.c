@@ -9,16 +9,16 @@ enum { BAND = 16, MAX_BANDS = 8 }; /* padded bins */
 static const double MIN_LAG_SECONDS = 0.008; /* a band of noise resembles its nearer past */
 static const double MAX_LAG_SECONDS = 0.04;  /* a period of 25 Hz */
 static const double BASS_HZ = 750;
-static const float BASS_LIKENESS = 0.6f;  /* the best of all lags gives noise about 0.4 */
-static const float PEAK_MARGIN = 15;      /* over the geometric mean; noise mostly stays below this, */
-static const float SCEPTICAL_MARGIN = 40; /* and all but always below this */
+static const float BASS_CORRELATION = 0.6f; /* the best of all lags gives noise about 0.4 */
+static const float PEAK_MARGIN = 15;        /* over the geometric mean; noise mostly stays below this, */
+static const float SCEPTICAL_MARGIN = 40;   /* and all but always below this */
 
 void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                      int channels, int window) {
+                      int channels, int window, float lift) {
     *self = (pyrt_period){.kernels = kernels,
                           .channels = channels,
                           .window = window,
-                          .lift = 1,
+                          .lift = lift,
                           .min_lag = (int)(sample_rate * MIN_LAG_SECONDS),
                           .max_lag = (int)(sample_rate * MAX_LAG_SECONDS)};
     const int length = window + self->max_lag;
@@ -64,10 +64,10 @@ pyrt_repeat pyrt_period_find(pyrt_period *self, float *const *x, int end, int le
             energy[i] = (channel ? energy[i] : 0) + self->samples[i] * self->samples[i];
     }
     pyrt_fft_inverse(self->fft, self->size, self->re[2], self->im[2], self->samples);
-    float likeness;
+    float correlation;
     int at = spectrum->best_match(self->samples, energy, length, self->max_lag, self->max_lag - self->min_lag,
-                                  &likeness);
-    return (pyrt_repeat){self->max_lag - at, likeness / (float)self->size};
+                                  &correlation);
+    return (pyrt_repeat){self->max_lag - at, correlation / (float)self->size};
 }
 
 /* The last search again, on the lowest bins alone, where hiss does not hide a dull bass. */
@@ -80,7 +80,7 @@ static bool bass_repeats(pyrt_period *self) {
     float best = 0, part = (float)self->window / (float)(self->window + self->max_lag);
     for (int i = 0; i < (self->max_lag - self->min_lag) / step; i++)
         best = pyrt_maxf(best, self->samples[i]);
-    return best > BASS_LIKENESS * 2 * sqrtf(self->bass_energy[0]) * sqrtf(self->bass_energy[1] * part);
+    return best > BASS_CORRELATION * 2 * sqrtf(self->bass_energy[0]) * sqrtf(self->bass_energy[1] * part);
 }
 
 static bool bass_has_peak(pyrt_period *self, float *const *x, int end, float margin) {

@@ -8,7 +8,7 @@ typedef struct {
     size_t frames, atoms; /* that were fitted */
 } pyrt_work;
 
-/* [audio] pyrt_engine_process() with no more than `ceiling` atoms in a frame. Adds to `work`. */
-void pyrt_engine_process_within(pyrt_engine *self, float *samples, size_t n, int ceiling, pyrt_work *work);
+/* [audio] pyrt_engine_run() with no more than `most_atoms` in a frame. Adds to `work`. */
+void pyrt_engine_run_within(pyrt_engine *self, const pyrt_block *block, int most_atoms, pyrt_work *work);
 
 #endif

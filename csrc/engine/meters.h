@@ -2,21 +2,23 @@
 #ifndef PYRT_METERS_H
 #define PYRT_METERS_H
 
-#include "split/splitter.h"
+#include "base/stems.h"
+#include "kernels/kernels.h"
 #include <stdatomic.h>
 
 typedef struct {
-    _Atomic float power[3]; /* tone, transient, noise */
-    float share;            /* of each new frame */
-    float *noise;
+    const pyrt_kernels *kernels;
+    _Atomic float power[PYRT_STEM_COUNT];
+    float share; /* of each new frame */
 } pyrt_stem_meters;
 
 /* [main] */
-void pyrt_stem_meters_init(pyrt_stem_meters *self, pyrt_arena *arena, const pyrt_config *config);
+void pyrt_stem_meters_init(pyrt_stem_meters *self, const pyrt_kernels *kernels, const pyrt_config *config);
 /* [audio] */
 void pyrt_stem_meters_reset(pyrt_stem_meters *self);
-/* [audio] Measure the frame that the splitter is about to play. */
-void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_kernels *kernels,
-                             const pyrt_splitter *splitter, const float gains[3]);
+/* [audio] Measure the frame that is about to be played, after the faders in `params`. */
+void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, const double *params);
+/* [any] */
+pyrt_meters pyrt_stem_meters_read(const pyrt_stem_meters *self);
 
 #endif

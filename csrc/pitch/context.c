@@ -1,4 +1,5 @@
 #include "pitch/context.h"
+#include "base/stems.h"
 #include "kernels/signal.h"
 #include <math.h>
 #include <string.h>
@@ -12,35 +13,36 @@ static const float AFTER_SILENCE = 300; /* or over the last 4 */
 
 void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                        int channels, int reach) {
-    pyrt_period_init(&self->period, arena, kernels, sample_rate, channels,
-                     (int)(sample_rate * MATCH_SECONDS));
-    self->period.lift = 0;
+    pyrt_period_init(&self->period, arena, kernels, sample_rate, channels, (int)(sample_rate * MATCH_SECONDS),
+                     0);
+    self->kernels = kernels;
+    self->channels = channels;
     self->reach = reach;
     self->fade_length = (int)(sample_rate * JOIN_SECONDS);
     self->fade = PYRT_TAKE(arena, float, self->fade_length);
     for (int i = 0; self->fade && i < self->fade_length; i++)
         self->fade[i] = 1 - pyrt_smooth_step((float)(i + 1) / (float)self->fade_length);
     /* The search for the period may look back from a little before the centre. */
-    const int past = 2 * reach;
-    for (int channel = 0; channel < channels; channel++) {
-        float *line = PYRT_TAKE(arena, float, past + reach);
-        self->centre[channel] = line ? line + past : NULL;
-    }
+    for (int channel = 0; channel < channels; channel++)
+        self->centre[channel] = pyrt_take_line(arena, 2 * reach, reach);
 }
 
 void pyrt_context_reset(pyrt_context *self) { self->repeat = (pyrt_repeat){0}; }
 
 static float energy_of(const pyrt_context *self, float *const *x, int from, int n) {
     float sum = 0;
-    for (int channel = 0; channel < self->period.channels; channel++)
-        sum += self->period.kernels->signal->energy(x[channel] + from, n);
+    for (int channel = 0; channel < self->channels; channel++)
+        sum += self->kernels->signal->energy(x[channel] + from, n);
     return sum;
 }
 
-void pyrt_context_complete(pyrt_context *self, int start, int end, bool settled) {
-    const int reach = self->reach, channels = self->period.channels;
-    for (int channel = 0; channel < channels; channel++)
+void pyrt_context_complete(pyrt_context *self, float *const *sound, int start, int end, bool settled) {
+    const int reach = self->reach, channels = self->channels;
+    PYRT_ASSERT(-reach <= start && start <= end && end <= reach);
+    for (int channel = 0; channel < channels; channel++) {
         memset(self->centre[channel] - reach, 0, (size_t)(start + reach) * sizeof(float));
+        memcpy(self->centre[channel] + start, sound[channel] + start, (size_t)(end - start) * sizeof(float));
+    }
     if (end >= reach)
         return;
     const int length = pyrt_clamp((end - start) / 3, 1, self->period.window);
@@ -51,7 +53,7 @@ void pyrt_context_complete(pyrt_context *self, int start, int end, bool settled)
     const int lag = repeat.lag;
     const float decay = energy_of(self, self->centre, end - length, length) /
                         energy_of(self, self->centre, end - length - lag, length);
-    const float gain = pyrt_minf(repeat.likeness * sqrtf(decay), 1) * (repeat.likeness > 0);
+    const float gain = pyrt_minf(repeat.correlation * sqrtf(decay), 1) * (repeat.correlation > 0);
     for (int channel = 0; channel < channels; channel++) {
         float *x = self->centre[channel];
         /* The copy starts from where the sound left off, since a step would splatter over weak partials. */

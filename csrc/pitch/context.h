@@ -7,9 +7,10 @@
 #include "detect/period.h"
 
 typedef struct {
+    const pyrt_kernels *kernels;
     pyrt_period period;
     pyrt_repeat repeat;
-    int reach, uses;
+    int channels, reach, uses;
     float *centre[PYRT_MAX_CHANNELS]; /* each with `reach` samples on both sides */
     float *fade;
     int fade_length;
@@ -20,9 +21,11 @@ void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels
                        int channels, int reach);
 /* [audio] */
 void pyrt_context_reset(pyrt_context *self);
-/* [audio] With the samples from `start` up to `end` in place, counted from the centre, silence the past
-   before them and fill in the future after them. A `settled` sound's period is sought less often. */
-void pyrt_context_complete(pyrt_context *self, int start, int end, bool settled);
+/* [audio] Take the sound from `start` up to `end`, counted from the centre, silence the past before that and
+   fill in the future after it. A `settled` sound's period is sought less often. */
+void pyrt_context_complete(pyrt_context *self, float *const *sound, int start, int end, bool settled);
+static inline float *const *pyrt_context_sound(const pyrt_context *self) { return self->centre; }
+static inline int pyrt_context_reach(const pyrt_context *self) { return self->reach; }
 /* [audio] Whether the `ahead` samples from x[channel][0] are so much louder than those before that the past
    is better forgotten. It reads `reach` samples back at most. */
 bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead);

@@ -1,4 +1,4 @@
-/* The live pitch shift: cuts the stream into segments and has each shifted as it falls due. By then the input
+/* The live pitch stage: cuts the stream into segments and has each shifted as it falls due. By then the input
    has run one latency ahead, so looking ahead costs nothing more.
 
    The segments are counted from the last onset, and their partials are found in the input, not in the tone.
@@ -6,37 +6,30 @@
 #ifndef PYRT_RETUNER_H
 #define PYRT_RETUNER_H
 
-#include "detect/onsets.h"
-#include "pitch/context.h"
-#include "pitch/shifter.h"
+#include "detect/detector.h"
+#include "pitch/transposer.h"
 
 typedef struct {
-    pyrt_shifter shifter;
-    pyrt_context context;
-    int channels, hop, young_hop, fade_length;
-    int rest; /* samples that every turn needs to unwind */
+    pyrt_transposer transposer;
+    int channels, reach, hop, young_hop, fade_length;
+    int rest; /* samples that every phase offset needs to unwind */
     double sample_rate;
-    float *fade, *spare[PYRT_MAX_CHANNELS];
-    float *change[PYRT_MAX_CHANNELS]; /* the shifted tone less the tone; zeros while there is no shift */
+    float *fade, *spare[PYRT_MAX_CHANNELS], *residual[PYRT_MAX_CHANNELS];
+    float *change[PYRT_MAX_CHANNELS]; /* the shifted tone less the tone */
+    float *tone[PYRT_MAX_CHANNELS];   /* what the stage gives */
     int played, length;               /* of the run in `change` */
+    bool idle;                        /* that run is all zeros */
 
     double semitones;
     int resting; /* samples since the pitch reached zero, up to `rest` */
     bool fresh;
-    int64_t forgotten; /* the sound before this time is ignored */
     struct {
         int64_t centre, stop;
-        int start, end; /* of the known sound, counted from the centre */
+        int end; /* of the known sound, counted from the centre */
     } segment;
 } pyrt_retuner;
 
-/* What is known when a run falls due. The lines start at its first sample, `time`. */
 typedef struct {
-    int64_t time;
-    float *const *tone, *const *input;
-    int tone_known, input_known;
-    int room; /* samples until more of the tone is known */
-    const pyrt_onsets *onsets;
     double semitones, below_hz;
 } pyrt_retuning;
 
@@ -45,9 +38,13 @@ void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels
                        const pyrt_config *config, int guard);
 /* [audio] */
 void pyrt_retuner_reset(pyrt_retuner *self);
-/* How far back pyrt_retuner_next() reads. */
-static inline int pyrt_retuner_history(const pyrt_retuner *self) { return self->shifter.reach + self->hop; }
-/* [audio] Once the last run has been played, make the next: no longer than `room`. */
-void pyrt_retuner_next(pyrt_retuner *self, const pyrt_retuning *now);
+/* [any] How far back it reads. */
+static inline int pyrt_retuner_history(const pyrt_retuner *self) { return self->reach + self->hop; }
+/* [audio] Get ready to play the stems that are due. Returns how many samples may be played before the next
+ * call. */
+int pyrt_retuner_prepare(pyrt_retuner *self, const pyrt_stems *due, const pyrt_detector *detector,
+                         pyrt_retuning wanted);
+/* [audio] Shift n samples of the tone. */
+void pyrt_retuner_run(pyrt_retuner *self, pyrt_stems *stems, int n);
 
 #endif

@@ -12,8 +12,8 @@ static const float STEADINESS = 0.2f;      /* weight of a partial's mean frequen
 /* A band moves in full if less than the first of these is excluded, and not at all above the second. */
 static const float MOSTLY_TONE = 0.35f;
 static const float MOSTLY_NOT = 0.7f;
-/* Partials up to here are followed even while they are excluded, so that their turns do not depend on when
-   they became tone. */
+/* Partials up to here are followed even while they are excluded, so that their phase offsets do not depend on
+   when they became tone. */
 static const double ALWAYS_HZ = 1000;
 static const double THOROUGH_HZ = 4000;
 static const float INAUDIBLE = 1e-10f; /* a band's power against the strongest */
@@ -65,22 +65,28 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
         for (int i = 0; i < 4; i++)
             spectra[i][channel] = PYRT_TAKE(arena, float, bins);
     }
-    float **per_bin[] = {&self->power, &self->last_power, &self->turn_re, &self->turn_im};
+    float **per_bin[] = {&self->power, &self->last_power, &self->excluded, &self->offset_re,
+                         &self->offset_im};
     for (size_t i = 0; i < sizeof per_bin / sizeof *per_bin; i++)
         *per_bin[i] = PYRT_TAKE(arena, float, bins);
-    float **per_partial[] = {&self->shift,     &self->angle,     &self->start_re, &self->start_im,
-                             &self->centre_re, &self->centre_im, &self->end_re,   &self->end_im};
+    float **per_partial[] = {&self->shift,     &self->first_half, &self->second_half,
+                             &self->start_re,  &self->start_im,   &self->centre_re,
+                             &self->centre_im, &self->end_re,     &self->end_im};
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
         *per_partial[i] = PYRT_TAKE(arena, float, most);
     /* A shift down takes a wide partial's skirt below zero, by half its top at most. */
     float *re = PYRT_TAKE(arena, float, size), *im = PYRT_TAKE(arena, float, size);
-    if (re && im)
-        self->moved_re = re + size / 2 - 2, self->moved_im = im + size / 2 - 2;
+    if (re && im) {
+        self->moved_re = re + size / 2 - 2;
+        self->moved_im = im + size / 2 - 2;
+    }
 }
 
 void pyrt_shifter_reset(pyrt_shifter *self) {
-    for (int bin = 0, last = self->size / 2; bin <= last; bin++)
-        self->turn_re[bin] = 1, self->turn_im[bin] = self->power[bin] = 0;
+    for (int bin = 0, last = self->size / 2; bin <= last; bin++) {
+        self->offset_re[bin] = 1;
+        self->offset_im[bin] = self->power[bin] = 0;
+    }
 }
 
 static void transform(pyrt_shifter *self, const float *x, int start, int end, float *re, float *im) {
@@ -125,13 +131,15 @@ void pyrt_shifter_listen(pyrt_shifter *self, float *const *x) {
 
 void pyrt_shifter_exclude(pyrt_shifter *self, float *const *x, int start, int known, int end) {
     const int bins = self->size / 2 + 1;
-    float *excluded = self->moved_re;
+    float *excluded = self->excluded;
     for (int channel = 0; channel < self->channels; channel++) {
         float *restrict re = self->tone_re[channel], *restrict im = self->tone_im[channel];
         transform(self, x[channel], start, known, re, im);
         self->kernels->spectrum->power(re, im, excluded, bins, channel > 0);
-        for (int bin = 0; bin < bins; bin++)
-            re[bin] = self->re[channel][bin] - re[bin], im[bin] = self->im[channel][bin] - im[bin];
+        for (int bin = 0; bin < bins; bin++) {
+            re[bin] = self->re[channel][bin] - re[bin];
+            im[bin] = self->im[channel][bin] - im[bin];
+        }
     }
     const float *energy = self->window_energy;
     self->kernels->spectrum->totals(excluded, BAND, self->bands, excluded);
@@ -154,7 +162,8 @@ void pyrt_shifter_separate(pyrt_shifter *self, float *dropped) {
     }
     for (int band = 0; band < self->bands; band++)
         dropped[band] = sqrtf(pyrt_maxf(1 - self->share[band] * self->share[band], 0));
-    self->excluding = false, self->separated = true;
+    self->excluding = false;
+    self->separated = true;
     weigh_bands(self, NULL, 1);
 }
 
@@ -173,8 +182,12 @@ static float frequency_of(const pyrt_shifter *self, int from, int to) {
         const float *x_re = self->re[channel], *x_im = self->im[channel];
         float re = 0, im = 0, power = 0, rate_re = 0, rate_im = 0, rate = 0;
         for (int bin = to - 1; bin >= from; bin--) { /* a sum of running sums weighs by bin - from */
-            rate_re += re, rate_im += im, rate += power;
-            re += x_re[bin], im += x_im[bin], power += x_re[bin] * x_re[bin] + x_im[bin] * x_im[bin];
+            rate_re += re;
+            rate_im += im;
+            rate += power;
+            re += x_re[bin];
+            im += x_im[bin];
+            power += x_re[bin] * x_re[bin] + x_im[bin] * x_im[bin];
         }
         energy += re * re + im * im + STEADINESS * power;
         moment += rate_re * re + rate_im * im + STEADINESS * rate;
@@ -182,13 +195,13 @@ static float frequency_of(const pyrt_shifter *self, int from, int to) {
     return (float)from + pyrt_clampf(moment / energy, 0, (float)(to - from));
 }
 
-/* The mean turn that the partial's bins had at the hand-over. */
+/* The mean phase offset that the partial's bins had at the hand-over. */
 static void inherit(pyrt_shifter *self, int partial, bool onset) {
     const float *weights = onset ? self->last_power : self->power;
     double re = 0, im = 0, fresh = 0;
     for (int bin = self->edges[partial]; bin < self->edges[partial + 1]; bin++) {
-        re += weights[bin] * self->turn_re[bin];
-        im += weights[bin] * self->turn_im[bin];
+        re += weights[bin] * self->offset_re[bin];
+        im += weights[bin] * self->offset_im[bin];
         fresh += self->power[bin] - weights[bin];
     }
     re += fresh > 0 ? fresh : 1e-100;
@@ -219,14 +232,13 @@ static void find_partials(pyrt_shifter *self, double always_hz) {
     self->partials = count;
 }
 
-static float fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
+static float fraction(double cycles) { return (float)(cycles - (double)(int64_t)cycles); }
 
 void pyrt_shifter_plan(pyrt_shifter *self, const pyrt_segment *segment) {
     const double per_bin = 1.0 / self->size, length = segment->before + segment->after;
     const float unwinding = segment->stretch ? 0 : (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
     find_partials(self, segment->thorough ? THOROUGH_HZ : ALWAYS_HZ);
     const int count = self->partials;
-    float *second_half = self->samples;
     for (int partial = 0; partial < count; partial++) {
         double frequency = 0, shift = 0;
         if (self->followed[partial]) {
@@ -239,20 +251,23 @@ void pyrt_shifter_plan(pyrt_shifter *self, const pyrt_segment *segment) {
                                         (float)(-2 * PYRT_PI * length * per_bin),
                                     -unwinding, unwinding);
         } else {
-            self->start_re[partial] = 1, self->start_im[partial] = 0;
+            self->start_re[partial] = 1;
+            self->start_im[partial] = 0;
         }
         self->shift[partial] = (float)shift;
-        self->angle[partial] =
+        self->first_half[partial] =
             fraction(per_bin * ((frequency + shift) * segment->before - frequency * segment->before_source));
-        second_half[partial] =
+        self->second_half[partial] =
             fraction(per_bin * ((frequency + shift) * segment->after - frequency * segment->after_source));
     }
     const struct pyrt_spectrum_kernels *spectrum = self->kernels->spectrum;
-    spectrum->rotate(self->start_re, self->start_im, self->angle, self->centre_re, self->centre_im, count);
-    spectrum->rotate(self->centre_re, self->centre_im, second_half, self->end_re, self->end_im, count);
+    spectrum->rotate(self->start_re, self->start_im, self->first_half, self->centre_re, self->centre_im,
+                     count);
+    spectrum->rotate(self->centre_re, self->centre_im, self->second_half, self->end_re, self->end_im, count);
     for (int partial = 0; partial < count; partial++)
-        spectrum->fill(self->end_re[partial], self->end_im[partial], self->turn_re + self->edges[partial],
-                       self->turn_im + self->edges[partial], self->edges[partial + 1] - self->edges[partial]);
+        spectrum->fill(self->end_re[partial], self->end_im[partial], self->offset_re + self->edges[partial],
+                       self->offset_im + self->edges[partial],
+                       self->edges[partial + 1] - self->edges[partial]);
 }
 
 /* Take a partial from its place and add it at its new one. A shift by a fraction of a bin is a three-point
@@ -263,28 +278,37 @@ static int move(pyrt_shifter *self, const float *x_re, const float *x_im, int pa
               whole = (int)floorf(self->shift[partial] + 0.5f);
     const float part = self->shift[partial] - (float)whole;
     const float below = part * (part - 1) / 2, level = 1 - part * part, above = part * (part + 1) / 2;
-    const float turn_re = share * self->centre_re[partial], turn_im = share * self->centre_im[partial];
+    const float offset_re = share * self->centre_re[partial], offset_im = share * self->centre_im[partial];
     float *re = self->moved_re, *im = self->moved_im;
-    for (int bin = from; !self->separated && bin < to; bin++)
-        re[bin] -= share * x_re[bin], im[bin] -= share * x_im[bin];
+    for (int bin = from; !self->separated && bin < to; bin++) {
+        re[bin] -= share * x_re[bin];
+        im[bin] -= share * x_im[bin];
+    }
     const int end = pyrt_min(to, self->size / 2 - whole);
     if (end <= from)
         return from;
     float next_re = 0, next_im = 0, later_re = 0, later_im = 0;
-    re += whole - 1, im += whole - 1;
+    re += whole - 1;
+    im += whole - 1;
     for (int bin = from; bin < end; bin++) {
-        float z_re = x_re[bin] * turn_re - x_im[bin] * turn_im,
-              z_im = x_re[bin] * turn_im + x_im[bin] * turn_re;
-        re[bin] += next_re + below * z_re, im[bin] += next_im + below * z_im;
-        next_re = later_re + level * z_re, next_im = later_im + level * z_im;
-        later_re = above * z_re, later_im = above * z_im;
+        float z_re = x_re[bin] * offset_re - x_im[bin] * offset_im,
+              z_im = x_re[bin] * offset_im + x_im[bin] * offset_re;
+        re[bin] += next_re + below * z_re;
+        im[bin] += next_im + below * z_im;
+        next_re = later_re + level * z_re;
+        next_im = later_im + level * z_im;
+        later_re = above * z_re;
+        later_im = above * z_im;
     }
-    re[end] += next_re, im[end] += next_im;
-    re[end + 1] += later_re, im[end + 1] += later_im;
+    re[end] += next_re;
+    im[end] += next_im;
+    re[end + 1] += later_re;
+    im[end + 1] += later_im;
     return from + whole - 1;
 }
 
 void pyrt_shifter_render(pyrt_shifter *self, int from, int to, float *const *out) {
+    PYRT_ASSERT(-self->reach < from && to <= self->reach);
     const int last = self->size / 2;
     float *re = self->moved_re, *im = self->moved_im;
     for (int channel = 0; channel < self->channels; channel++) {
@@ -302,10 +326,12 @@ void pyrt_shifter_render(pyrt_shifter *self, int from, int to, float *const *out
         }
         x_re[0] = direct;
         for (int bin = lowest; bin < 0; bin++) {
-            re[-bin] += re[bin], im[-bin] -= im[bin];
+            re[-bin] += re[bin];
+            im[-bin] -= im[bin];
             re[bin] = im[bin] = 0;
         }
-        re[0] *= 2, im[0] = im[last] = 0;
+        re[0] *= 2;
+        im[0] = im[last] = 0;
         pyrt_fft_inverse(self->fft, self->size, re, im, self->samples);
         float *restrict y = out[channel];
         for (int i = from; i < pyrt_min(to, 0); i++)

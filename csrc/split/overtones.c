@@ -81,8 +81,8 @@ void pyrt_overtones_decide(pyrt_overtones *self, float *const *input, int lag, f
     for (int band = 0; band < self->bands; band++) {
         /* The size of the correlation alone, which forgives a lag that is a little off. */
         double now = sums[NOW][band], real = sums[CROSS_RE][band], imaginary = sums[CROSS_IM][band];
-        double likeness = sqrt((real * real + imaginary * imaginary) / (now * sums[PAST][band] + 1e-300));
-        double left = sums[LEFT][band], unlike = (1 - likeness) * now;
+        double correlation = sqrt((real * real + imaginary * imaginary) / (now * sums[PAST][band] + 1e-300));
+        double left = sums[LEFT][band], unlike = (1 - correlation) * now;
         share[band] = unlike < left ? (float)(unlike / left) : 1;
         usual[band] = share[band] + self->memory * (usual[band] - share[band]);
     }
@@ -111,8 +111,10 @@ void pyrt_overtones_remove(pyrt_overtones *self, float *residual, int n) {
     memcpy(self->samples, residual, (size_t)n * sizeof *residual);
     memset(self->samples + n, 0, (size_t)(self->size - n) * sizeof *residual);
     pyrt_fft_forward(self->fft, self->size, self->samples, re, im);
-    for (int i = 0, bins = self->size / 2 + 1; i < bins; i++)
-        re[i] *= self->gains[i], im[i] *= self->gains[i];
+    for (int i = 0, bins = self->size / 2 + 1; i < bins; i++) {
+        re[i] *= self->gains[i];
+        im[i] *= self->gains[i];
+    }
     pyrt_fft_inverse(self->fft, self->size, re, im, self->samples);
     memcpy(residual, self->samples, (size_t)n * sizeof *residual);
 }

@@ -4,7 +4,6 @@
 enum { ATOMS_FOR_ATTACK = 8 }; /* with fewer, the attack's own piece would starve the rest */
 
 static const double GUARD_SECONDS = 1 / 750.0; /* a fade this long spreads a misfit by under 1 kHz */
-static const double ATTACK_SECONDS = 0.005;    /* holds the click and the bend of the envelope */
 
 static float *make_fade(pyrt_arena *arena, int length) {
     float *fade = PYRT_TAKE(arena, float, length);
@@ -22,7 +21,7 @@ int pyrt_seams_guard(double sample_rate, int frame) {
 
 void pyrt_seams_init(pyrt_seams *self, pyrt_arena *arena, double sample_rate, int frame) {
     self->guard = pyrt_seams_guard(sample_rate, frame);
-    self->attack = (int)(sample_rate * ATTACK_SECONDS);
+    self->attack = (int)(sample_rate * PYRT_ATTACK_SECONDS);
     self->length = frame + 2 * self->guard;
     self->fade = make_fade(arena, 2 * self->guard);
     self->short_fade = make_fade(arena, self->guard);

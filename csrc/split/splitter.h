@@ -1,7 +1,4 @@
-/* Gathers the input into frames, and holds each frame's stems while they are played.
-
-   The three lines below share one time axis: index 0 is the sample at `origin`, the first of the frame being
-   gathered. The sample that is due as input[fill] arrives is at index fill - latency. */
+/* Gathers the input into frames, splits each, and holds the stems while they are played. */
 #ifndef PYRT_SPLITTER_H
 #define PYRT_SPLITTER_H
 
@@ -9,23 +6,49 @@
 #include "split/transient.h"
 
 typedef struct {
-    int channels, frame, latency;
-    int history; /* samples kept before index 0 */
-    float *input[PYRT_MAX_CHANNELS], *tone[PYRT_MAX_CHANNELS], *transient[PYRT_MAX_CHANNELS];
-    int64_t origin;
-    int fill;
-    pyrt_onsets onsets;
-    pyrt_tone tone_stage;
-    pyrt_transient *transient_stage;
+    int frame, latency;
+    pyrt_stems lines; /* index 0 is the first sample of the frame being gathered */
+    pyrt_tone tone;
+    pyrt_transient *transient;
 } pyrt_splitter;
 
-/* [main] The lines keep `look_back` samples before the one that is due. False if a setting is wrong.
- * Allocation failures may show only in the arena. */
+/* [main] `look_back` samples are kept before the one that is due. False if a setting is wrong. Allocation
+   failures may show only in the arena. */
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         const pyrt_config *config, int look_back, pyrt_error *error);
 /* [audio] */
 void pyrt_splitter_reset(pyrt_splitter *self);
-/* [audio] Once the frame is full: split it, and start the next. */
-void pyrt_splitter_turn(pyrt_splitter *self, int atoms, float sensitivity);
+/* [any] In samples. */
+static inline int pyrt_splitter_latency(const pyrt_splitter *self) { return self->latency; }
+/* [any] */
+static inline const char *pyrt_splitter_method(const pyrt_splitter *self) {
+    return pyrt_tone_method(&self->tone);
+}
+
+/* The rest are for the audio thread. */
+
+/* The samples taken so far. */
+static inline int64_t pyrt_splitter_now(const pyrt_splitter *self) {
+    return self->lines.time + self->lines.input_known;
+}
+/* How many more fill the frame. */
+static inline int pyrt_splitter_room(const pyrt_splitter *self) {
+    return self->frame - self->lines.input_known;
+}
+/* Take n samples of `input` from `start` on, no more than there is room for, and let the detector hear them.
+ */
+void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
+                        int n);
+/* Once there is no room: split the frame and start the next. Returns the number of atoms. */
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, int atoms, float sensitivity);
+/* The stems with index 0 at `time`. The view lasts until the next split. */
+static inline pyrt_stems pyrt_splitter_stems(const pyrt_splitter *self, int64_t time) {
+    return pyrt_stems_at(&self->lines, time);
+}
+/* The stems from the sample that is due as the next one arrives. They are known for as long as there is room.
+ */
+static inline pyrt_stems pyrt_splitter_due(const pyrt_splitter *self) {
+    return pyrt_splitter_stems(self, pyrt_splitter_now(self) - self->latency);
+}
 
 #endif

@@ -2,15 +2,9 @@
 #include "kernels/signal.h"
 #include <string.h>
 
-enum {
-    OVERTONE_ATOMS = 16, /* above this budget the overtones fade in, to be whole at twice as many */
-    RUMBLE_LOOKS = 8,    /* a bass taken for rumble is worse than rumble taken for a bass */
-};
+enum { OVERTONE_ATOMS = 16 }; /* above this budget the overtones fade in, to be whole at twice as many */
 
-static const double FLOOR_SHARE = 3e-7;  /* of a frame's energy: a misfit below this is not worth an atom */
-static const double LOOK_SECONDS = 0.02; /* a little under the default frame */
-static const float REPEATING = 0.3f;     /* a likeness; a chord of three notes has about 0.33 */
-static const float CERTAIN = 0.6f;
+static const double FLOOR_SHARE = 3e-7; /* of a frame's energy: a misfit below this is not worth an atom */
 static const float FAINT = 0.16f;       /* a stack of detuned oscillators repeats as little as this */
 static const float CLICK_TAIL = 0.003f; /* a click's last milliseconds have less than this of its power */
 
@@ -19,8 +13,6 @@ bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kern
     self->frame = config->frame;
     pyrt_seams_init(&self->seams, arena, config->sample_rate, config->frame);
     const int length = self->seams.length, overlap = 2 * self->seams.guard;
-    pyrt_period_init(&self->period, arena, kernels, config->sample_rate, config->channels,
-                     (int)(config->sample_rate * LOOK_SECONDS));
     pyrt_overtones_init(&self->overtones, arena, kernels, config, length, overlap);
     for (int channel = 0; channel < config->channels; channel++)
         self->sums[channel] = PYRT_TAKE(arena, float, length);
@@ -37,31 +29,6 @@ void pyrt_tone_reset(pyrt_tone *self) {
     for (int channel = 0; channel < self->fitter.frame.channels; channel++)
         memset(self->sums[channel], 0, (size_t)self->seams.length * sizeof(float));
     pyrt_overtones_clear(&self->overtones);
-    self->repeat = (pyrt_repeat){0};
-    self->next_look = self->rumbling = 0;
-}
-
-/* Bring the period and the verdict on the bass up to date, from the sound since the last attack. */
-static void look_back(pyrt_tone *self, float *const *in, int64_t time, const pyrt_onsets *onsets) {
-    pyrt_period *period = &self->period;
-    const int end = self->seams.length, history = pyrt_period_history(period);
-    const int64_t onset = pyrt_onsets_until(onsets, time + end);
-    const int age = onset > time + end - history ? (int)(time + end - onset) : history;
-    const int length = pyrt_min(age - self->seams.attack, period->window);
-    if (age < history)
-        self->rumbling = 0;
-    if (length < period->window / 2) {
-        self->repeat = (pyrt_repeat){0};
-    } else if (time >= self->next_look) {
-        self->next_look = time + period->window / 2;
-        const pyrt_repeat before = self->repeat,
-                          now = self->repeat = pyrt_period_find(period, in, end, length);
-        /* The best of many lags flatters noise, so a doubtful one is put to the test on the next frame. */
-        self->lag = now.likeness > CERTAIN || !before.lag ? now.lag : before.lag;
-        bool rumble = age == history && self->repeat.likeness < REPEATING &&
-                      !pyrt_period_bass_is_pitched(period, in, end, self->rumbling == RUMBLE_LOOKS);
-        self->rumbling = rumble ? pyrt_min(self->rumbling + 1, RUMBLE_LOOKS) : 0;
-    }
 }
 
 /* Whether a hit dies away before the attack is over. Atoms could fit a dull click, but it is no tone. */
@@ -98,17 +65,20 @@ static void lay_out(pyrt_tone *self, float *const *in, const pyrt_piece *pieces,
 }
 
 /* Add a piece's tone to the sums. `at` is its place in the residual. */
-static void add_piece(pyrt_tone *self, float *const *in, const pyrt_piece *piece, int at, bool last) {
+static void add_piece(pyrt_tone *self, float *const *in, const pyrt_piece *piece, int at, bool last,
+                      pyrt_repeat repeat) {
     const pyrt_frame *frame = &self->fitter.frame;
     float *x[PYRT_MAX_CHANNELS], *rest[PYRT_MAX_CHANNELS];
-    for (int channel = 0; channel < frame->channels; channel++)
-        x[channel] = in[channel] + piece->start, rest[channel] = frame->residual[channel] + at;
-    if (piece->attack || frame->budget <= OVERTONE_ATOMS || (last && !self->repeat.lag))
+    for (int channel = 0; channel < frame->channels; channel++) {
+        x[channel] = in[channel] + piece->start;
+        rest[channel] = frame->residual[channel] + at;
+    }
+    if (piece->attack || frame->budget <= OVERTONE_ATOMS || (last && !repeat.lag))
         pyrt_overtones_clear(&self->overtones);
-    else if (last && (self->overtones.any || self->repeat.likeness > FAINT))
-        pyrt_overtones_decide(&self->overtones, x, self->lag, rest, piece->length,
+    else if (last && (self->overtones.any || repeat.correlation > FAINT))
+        pyrt_overtones_decide(&self->overtones, x, repeat.lag, rest, piece->length,
                               pyrt_minf((float)frame->budget / OVERTONE_ATOMS - 1, 1),
-                              self->repeat.likeness > CERTAIN);
+                              repeat.correlation > PYRT_SURE_CORRELATION);
     const float *weights = frame->weights + at;
     for (int channel = 0; channel < frame->channels; channel++) {
         pyrt_overtones_remove(&self->overtones, rest[channel], piece->length);
@@ -118,18 +88,19 @@ static void add_piece(pyrt_tone *self, float *const *in, const pyrt_piece *piece
     }
 }
 
-void pyrt_tone_fit(pyrt_tone *self, float *const *in, int64_t time, const pyrt_onsets *onsets, int atoms,
-                   float *const *tone) {
+int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_detector *detector, int atoms) {
+    PYRT_ASSERT(stems->input_known == self->seams.length);
+    float *const *in = stems->input, *const *tone = stems->stem[PYRT_TONE];
     pyrt_frame *frame = &self->fitter.frame;
     pyrt_piece pieces[PYRT_MAX_PIECES];
-    const int count = pyrt_seams_cut(&self->seams, time, onsets, atoms, pieces);
-    look_back(self, in, time, onsets);
+    const int count =
+        pyrt_seams_cut(&self->seams, stems->time, pyrt_detector_onsets(detector), atoms, pieces);
     lay_out(self, in, pieces, count);
     frame->budget = atoms;
-    frame->rumble = self->rumbling == RUMBLE_LOOKS;
+    frame->rumble = pyrt_detector_hears_rumble(detector);
     pyrt_fitter_run(&self->fitter, FLOOR_SHARE);
     for (int i = 0, at = 0; i < count; at += pieces[i++].length)
-        add_piece(self, in, pieces + i, at, i == count - 1);
+        add_piece(self, in, pieces + i, at, i == count - 1, pyrt_detector_repeat(detector));
     const size_t done = (size_t)self->frame, overlap = 2 * (size_t)self->seams.guard;
     for (int channel = 0; channel < frame->channels; channel++) {
         float *sum = self->sums[channel];
@@ -137,4 +108,5 @@ void pyrt_tone_fit(pyrt_tone *self, float *const *in, int64_t time, const pyrt_o
         memcpy(sum, sum + done, overlap * sizeof *sum);
         memset(sum + overlap, 0, done * sizeof *sum);
     }
+    return frame->count;
 }

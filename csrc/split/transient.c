@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    RUN = PYRT_TRANSIENT_RUN,
+    RUN = 128,
     CELLS = RUN / PYRT_CELL,
     SMOOTHING = 4,         /* cells in the mean that a gain is taken from */
     AHEAD = 3 * PYRT_CELL, /* samples by which that mean leads the coefficients */
@@ -55,7 +55,8 @@ pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kerne
 
 int pyrt_transient_latency(const pyrt_transient *self) { return pyrt_uwt_latency(self->uwt[0]) + AHEAD; }
 
-int pyrt_transient_reach(const pyrt_transient *self) {
+/* How long after an onset its transient may still be coming in, in samples. */
+static int reach(const pyrt_transient *self) {
     return pyrt_transient_latency(self) + (self->gap_runs + 1) * RUN;
 }
 
@@ -97,8 +98,8 @@ static void decide(pyrt_transient *self, int band, float margin, float gain[CELL
     state->gain = gain[CELLS];
 }
 
-void pyrt_transient_extract(pyrt_transient *self, float *const *input, float *const *tone, float sensitivity,
-                            bool near_onset, float *const *transient) {
+static void extract_run(pyrt_transient *self, const pyrt_stems *stems, float sensitivity, bool near_onset) {
+    float *const *input = stems->input, *const *tone = stems->stem[PYRT_TONE];
     /* From 12 dB above the recent peaks to 12 dB below them. */
     const float margin = exp2f(4 - 8 * sensitivity) * (near_onset ? 1 : WARINESS);
     float gains[MAX_BANDS][CELLS + 1];
@@ -115,7 +116,18 @@ void pyrt_transient_extract(pyrt_transient *self, float *const *input, float *co
             self->kernels->signal->cell_gain(row, gains[band], CELLS, self->kept + band * RUN);
             memcpy(row, row + RUN, AHEAD * sizeof *row);
         }
-        pyrt_uwt_inverse(self->uwt[channel], self->kept, RUN, transient[channel], RUN);
+        pyrt_uwt_inverse(self->uwt[channel], self->kept, RUN,
+                         stems->stem[PYRT_TRANSIENT][channel] - pyrt_transient_latency(self), RUN);
     }
     self->run = (self->run + 1) % self->memory_runs;
+}
+
+void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, int n,
+                            const pyrt_detector *detector, float sensitivity) {
+    PYRT_ASSERT(n % RUN == 0 && stems->past >= pyrt_transient_latency(self));
+    for (int done = 0; done < n; done += RUN) {
+        const pyrt_stems run = pyrt_stems_at(stems, stems->time + done);
+        const int64_t onset = pyrt_onsets_until(pyrt_detector_onsets(detector), run.time + RUN);
+        extract_run(self, &run, sensitivity, onset > run.time - reach(self));
+    }
 }

@@ -3,11 +3,9 @@
 #ifndef PYRT_TRANSIENT_H
 #define PYRT_TRANSIENT_H
 
-#include "kernels/kernels.h"
+#include "detect/detector.h"
 
 typedef struct pyrt_transient pyrt_transient;
-
-enum { PYRT_TRANSIENT_RUN = 128 };
 
 /* [main] NULL if the wavelet is unknown or the arena fails. */
 pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
@@ -16,10 +14,9 @@ pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kerne
 int pyrt_transient_latency(const pyrt_transient *self);
 /* [audio] */
 void pyrt_transient_reset(pyrt_transient *self);
-/* [any] How long after an onset its transient may still be coming in, in samples. */
-int pyrt_transient_reach(const pyrt_transient *self);
-/* [audio] The transient of PYRT_TRANSIENT_RUN samples of input - tone, one latency late. */
-void pyrt_transient_extract(pyrt_transient *self, float *const *input, float *const *tone, float sensitivity,
-                            bool near_onset, float *const *transient);
+/* [audio] From n samples of input - tone, a multiple of 128, write n of the transient, one latency earlier.
+ */
+void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, int n,
+                            const pyrt_detector *detector, float sensitivity);
 
 #endif

@@ -1,4 +1,5 @@
 #include "stream/stream.h"
+#include "engine/block.h"
 #include "stream/clock.h"
 #include "stream/governor.h"
 #include "stream/portaudio_abi.h"
@@ -155,7 +156,10 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
     for (size_t done = 0, count; done < playing; done += count) {
         count = fewer(playing - done, PIECE);
         gather(self, input, done, count);
-        pyrt_engine_process_within(self->engine, self->scratch, count, self->governor.ceiling, &work);
+        const pyrt_block block = {.length = count,
+                                  .input = pyrt_interleaved_input(self->scratch, (int)self->channels),
+                                  .output = pyrt_interleaved_output(self->scratch, (int)self->channels)};
+        pyrt_engine_run_within(self->engine, &block, self->governor.ceiling, &work);
         observe(self, count);
         if (self->config.trace)
             trace(self, input, done, count, began);

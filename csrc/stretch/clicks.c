@@ -33,7 +33,8 @@ void pyrt_clicks_place(pyrt_clicks *self, const pyrt_timeline *timeline, const p
         if (in_attack ? onset != self->onset : self->age == self->longest || self->silence == self->gap) {
             const int64_t anchor = in_attack ? onset : self->source;
             self->offset = pyrt_timeline_scale(timeline, anchor) - anchor;
-            self->onset = onset, self->age = 0;
+            self->onset = onset;
+            self->age = 0;
         }
         self->silence = 0;
         const int64_t time = self->source + self->offset;

@@ -66,8 +66,10 @@ void pyrt_hiss_next(pyrt_hiss *self, float *const *x, int from, int to, const fl
     measure(self, x, from, pyrt_max(to - from, 0));
     for (int bin = 0; bin <= hop; bin++) {
         const float gain = gains[pyrt_min(bin * bands / hop, bands - 1)] * evening(self, bin);
-        for (int channel = 0; channel < self->channels; channel++)
-            self->re[channel][bin] *= gain, self->im[channel][bin] *= gain;
+        for (int channel = 0; channel < self->channels; channel++) {
+            self->re[channel][bin] *= gain;
+            self->im[channel][bin] *= gain;
+        }
         self->turns[bin] = draw(self);
     }
     for (int channel = 0; channel < self->channels; channel++) {

@@ -1,15 +1,18 @@
 /* The stretcher: splits the source as the engine does, and plays a grain whenever enough of it is known. */
 #include "base/float_mode.h"
-#include "base/samples.h"
+#include "engine/block.h"
 #include "engine/config.h"
-#include "engine/mixer.h"
+#include "engine/gains.h"
 #include "split/splitter.h"
 #include "stretch/clicks.h"
 #include "stretch/voice.h"
+#include <math.h>
 #include <string.h>
 
 struct pyrt_stretcher {
     pyrt_arena arena;
+    int channels;
+    pyrt_detector detector;
     pyrt_splitter splitter;
     pyrt_timeline timeline;
     pyrt_clicks clicks;
@@ -21,20 +24,18 @@ struct pyrt_stretcher {
 };
 
 static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels, const double *params) {
-    pyrt_mixer mixer = {0};
-    pyrt_mixer_aim(&mixer, params, true);
-    const double noise = mixer.weight[PYRT_MIX_INPUT], tone = noise + mixer.weight[PYRT_MIX_TONE];
-    const double dry = tone - mixer.weight[PYRT_MIX_RETUNING];
-    const bool shifted = params[PYRT_PITCH] != 0 && mixer.weight[PYRT_MIX_RETUNING] > 0;
-    const double apart = shifted && params[PYRT_MIX] < 1 ? dry : 0;
-    const pyrt_voicing voicings[] = {{(float)(tone - apart), (float)(noise - apart),
-                                      shifted ? exp2(params[PYRT_PITCH] / 12) : 1,
-                                      params[PYRT_PITCH_BELOW_HZ]},
-                                     {(float)apart, (float)apart, 1, 0}};
-    self->transient_gain = (float)(noise + mixer.weight[PYRT_MIX_TRANSIENT]);
+    const pyrt_gains gains = pyrt_gains_of(params);
+    const bool shifted = params[PYRT_PITCH] != 0 && gains.stem[PYRT_TONE] > 0;
+    const double apart = shifted ? gains.dry : 0, together = gains.dry - apart;
+    const pyrt_voicing voicings[] = {{.tone_gain = (float)(gains.stem[PYRT_TONE] + together),
+                                      .noise_gain = (float)(gains.stem[PYRT_NOISE] + together),
+                                      .ratio = shifted ? exp2(params[PYRT_PITCH] / 12) : 1,
+                                      .below_hz = params[PYRT_PITCH_BELOW_HZ]},
+                                     {.tone_gain = (float)apart, .noise_gain = (float)apart, .ratio = 1}};
+    self->transient_gain = (float)(gains.stem[PYRT_TRANSIENT] + gains.dry);
     self->voice_count = apart > 0 ? 2 : 1;
     for (int i = 0; i < self->voice_count; i++)
-        pyrt_voice_init(self->voices + i, &self->arena, kernels, self->splitter.channels, &self->timeline,
+        pyrt_voice_init(self->voices + i, &self->arena, kernels, self->channels, &self->timeline,
                         voicings[i]);
 }
 
@@ -48,10 +49,13 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, const
     for (int param = 0; param < PYRT_PARAM_COUNT; param++)
         params[param] = given && !isnan(given[param]) ? pyrt_param_clamp(param, given[param])
                                                       : pyrt_param_describe(param)->initial;
-    self->atoms = (int)params[PYRT_ATOMS], self->sensitivity = (float)params[PYRT_SENSITIVITY];
-    const int sight = pyrt_shifter_reach(config.sample_rate);
+    self->atoms = (int)params[PYRT_ATOMS];
+    self->sensitivity = (float)params[PYRT_SENSITIVITY];
+    const int sight = pyrt_transposer_reach(config.sample_rate);
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
                        pyrt_seams_guard(config.sample_rate, config.frame), sight);
+    self->channels = config.channels;
+    pyrt_detector_init(&self->detector, &self->arena, kernels, &config);
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * sight, error))
         return false;
     pyrt_clicks_init(&self->clicks, &self->arena, &self->timeline, config.channels);
@@ -60,6 +64,7 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, const
         self->grain[channel] = PYRT_TAKE(&self->arena, float, pyrt_timeline_longest(&self->timeline));
     if (self->arena.failed)
         return pyrt_fail_memory(error);
+    pyrt_detector_reset(&self->detector);
     pyrt_splitter_reset(&self->splitter);
     return true;
 }
@@ -83,26 +88,21 @@ void pyrt_stretcher_destroy(pyrt_stretcher *self) {
 }
 
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
-    const int held = self->splitter.latency + self->splitter.frame + 3 * self->timeline.sight;
+    const int held = 2 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.sight;
     return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.sight;
 }
 
 /* Returns how many samples of the grain lie between the output's two ends. */
 static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
-    const pyrt_splitter *splitter = &self->splitter;
-    const pyrt_grain grain = pyrt_timeline_advance(&self->timeline, &splitter->onsets);
-    const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = splitter->channels;
-    const int64_t index = grain.source - splitter->origin;
-    pyrt_lines lines;
-    for (int channel = 0; channel < channels; channel++) {
-        lines.input[channel] = splitter->input[channel] + index;
-        lines.tone[channel] = splitter->tone[channel] + index;
-        lines.transient[channel] = splitter->transient[channel] + index;
+    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
+    const pyrt_grain grain = pyrt_timeline_advance(&self->timeline, onsets);
+    const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = self->channels;
+    const pyrt_stems stems = pyrt_splitter_stems(&self->splitter, grain.source);
+    for (int channel = 0; channel < channels; channel++)
         memset(self->grain[channel], 0, (size_t)n * sizeof(float));
-    }
     for (int i = 0; i < self->voice_count; i++)
-        pyrt_voice_play(self->voices + i, &self->timeline, &grain, &lines, self->grain);
-    pyrt_clicks_place(&self->clicks, &self->timeline, &splitter->onsets, &grain, lines.transient);
+        pyrt_voice_play(self->voices + i, &self->timeline, &grain, &stems, self->grain);
+    pyrt_clicks_place(&self->clicks, &self->timeline, onsets, &grain, stems.stem[PYRT_TRANSIENT]);
     pyrt_clicks_take(&self->clicks, grain.begin, n, self->transient_gain, self->grain);
     size_t count = 0;
     for (; self->written < grain.begin + n && self->written < length; self->written++, count++)
@@ -112,48 +112,45 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
 }
 
 /* Split the full frame, and play the grains that it brings into sight. */
-static size_t turn(pyrt_stretcher *self, int64_t length, float *out) {
-    pyrt_splitter *splitter = &self->splitter;
+static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_timeline *timeline = &self->timeline;
-    pyrt_splitter_turn(splitter, self->atoms, self->sensitivity);
+    pyrt_splitter_split(&self->splitter, &self->detector, self->atoms, self->sensitivity);
+    const pyrt_stems due = pyrt_splitter_due(&self->splitter);
     /* A hit's first grain is centred a little after its onset. */
-    const int64_t known = splitter->origin + splitter->frame - splitter->latency - timeline->sight / 4;
+    const int64_t known = due.time + due.known - timeline->sight / 4;
     size_t count = 0;
     while (self->written < length && timeline->next.source + timeline->sight <= known)
-        count += play_grain(self, length, out + count * (size_t)splitter->channels);
+        count += play_grain(self, length, out + count * (size_t)self->channels);
     return count;
 }
 
 size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, float *out) {
-    pyrt_splitter *splitter = &self->splitter;
-    const size_t channels = (size_t)splitter->channels;
+    const pyrt_input input = pyrt_interleaved_input(in, self->channels);
     const uint64_t mode = pyrt_flush_denormals();
     size_t count = 0;
-    while (n && self->timeline.end == INT64_MAX) {
-        const size_t room = (size_t)(splitter->frame - splitter->fill), taken = n < room ? n : room;
-        for (size_t channel = 0; channel < channels; channel++)
-            pyrt_take_samples(splitter->input[channel] + splitter->fill, in + channel, channels, (int)taken);
-        in += taken * channels, n -= taken;
-        splitter->fill += (int)taken;
-        if (splitter->fill == splitter->frame)
-            count += turn(self, INT64_MAX, out + count * channels);
+    for (size_t done = 0; done < n && self->timeline.end == INT64_MAX;) {
+        const size_t room = (size_t)pyrt_splitter_room(&self->splitter);
+        const size_t taken = n - done < room ? n - done : room;
+        pyrt_splitter_take(&self->splitter, &self->detector, &input, done, (int)taken);
+        done += taken;
+        if (taken == room)
+            count += end_frame(self, INT64_MAX, out + count * (size_t)self->channels);
     }
     pyrt_set_float_mode(mode);
     return count;
 }
 
 size_t pyrt_stretcher_finish(pyrt_stretcher *self, float *out) {
-    pyrt_splitter *splitter = &self->splitter;
+    const pyrt_input silence = {0};
     if (self->timeline.end == INT64_MAX)
-        self->timeline.end = splitter->origin + splitter->fill;
+        self->timeline.end = pyrt_splitter_now(&self->splitter);
     const int64_t length = pyrt_timeline_scale(&self->timeline, self->timeline.end);
     const uint64_t mode = pyrt_flush_denormals();
     size_t count = 0;
     while (self->written < length) {
-        for (int channel = 0; channel < splitter->channels; channel++)
-            memset(splitter->input[channel] + splitter->fill, 0,
-                   (size_t)(splitter->frame - splitter->fill) * sizeof(float));
-        count += turn(self, length, out + count * (size_t)splitter->channels);
+        pyrt_splitter_take(&self->splitter, &self->detector, &silence, 0,
+                           pyrt_splitter_room(&self->splitter));
+        count += end_frame(self, length, out + count * (size_t)self->channels);
     }
     pyrt_set_float_mode(mode);
     return count;

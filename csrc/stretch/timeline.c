@@ -1,13 +1,14 @@
 #include "stretch/timeline.h"
+#include "pitch/transposer.h"
 #include <math.h>
 
 static const double ATTACK_SECONDS = 0.013; /* holds a kick's click and its beater */
 static const double CATCH_UP = 3;           /* attacks, in the source or the output, whichever is shorter */
-static const double YOUNG_SECONDS = 0.08, YOUNG_HOP_SECONDS = 0.005, HOP_SECONDS = 0.008;
 
 /* No hop is longer than this in the source either, or a wrong frequency would add up to a jump in phase. */
 static int hop_of(const pyrt_timeline *self, bool young) {
-    return (int)(self->sample_rate * (young ? YOUNG_HOP_SECONDS : HOP_SECONDS) * fmin(self->factor, 1));
+    return (int)(self->sample_rate * (young ? PYRT_YOUNG_HOP_SECONDS : PYRT_HOP_SECONDS) *
+                 fmin(self->factor, 1));
 }
 
 int pyrt_timeline_longest(const pyrt_timeline *self) { return 3 * hop_of(self, false) + 2 * self->fade; }
@@ -24,7 +25,8 @@ void pyrt_timeline_init(pyrt_timeline *self, double sample_rate, double factor, 
     /* A silent hit comes first, so that one at sample 0 is like any other. */
     const int64_t onset = -sight;
     self->next = (pyrt_grain){.onset = onset, .source = onset, .first = true};
-    self->handover = (double)pyrt_timeline_scale(self, onset), self->handover_source = (double)onset;
+    self->handover = (double)pyrt_timeline_scale(self, onset);
+    self->handover_source = (double)onset;
 }
 
 int64_t pyrt_timeline_source(const pyrt_timeline *self, const pyrt_grain *grain, int64_t time) {
@@ -56,12 +58,13 @@ pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets)
     grain.limit = coming == INT64_MAX ? self->end : coming - fade;
     if (grain.first) {
         self->attack = fmin(pyrt_timeline_attack(self), ((double)coming - (double)grain.onset) / CATCH_UP);
-        grain.begin = start - fade, grain.rise = fade;
+        grain.begin = start - fade;
+        grain.rise = fade;
         grain.centre = start + (int64_t)(fmin(hop_of(self, true), (double)stop - (double)(start + fade)) / 2);
     }
     grain.source = pyrt_timeline_source(self, &grain, grain.centre);
     grain.attack = grain.first || (double)(grain.centre - start) <= self->attack;
-    grain.young = (double)(grain.source - grain.onset) < YOUNG_SECONDS * self->sample_rate;
+    grain.young = (double)(grain.source - grain.onset) < PYRT_YOUNG_SECONDS * self->sample_rate;
     const int hop = hop_of(self, grain.young);
     grain.last = grain.centre + hop + hop / 2 > stop - fade;
     grain.finish = grain.last ? stop : grain.centre + hop;

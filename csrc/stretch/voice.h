@@ -6,8 +6,7 @@
 #ifndef PYRT_VOICE_H
 #define PYRT_VOICE_H
 
-#include "pitch/context.h"
-#include "pitch/shifter.h"
+#include "pitch/transposer.h"
 #include "stretch/hiss.h"
 #include "stretch/timeline.h"
 
@@ -16,30 +15,24 @@ typedef struct {
     double ratio, below_hz;
 } pyrt_voicing;
 
-/* The source's lines, each with index 0 at a grain's source. */
-typedef struct {
-    float *input[PYRT_MAX_CHANNELS], *tone[PYRT_MAX_CHANNELS], *transient[PYRT_MAX_CHANNELS];
-} pyrt_lines;
-
 typedef struct {
     pyrt_voicing voicing;
-    pyrt_shifter shifter;
-    pyrt_context context;
+    pyrt_transposer transposer;
     pyrt_hiss hiss;
-    int channels;
-    float *noise[PYRT_MAX_CHANNELS]; /* around the grain's source, as the context is */
-    float *noise_gains;              /* for each of the shifter's bands */
+    int channels, reach;
+    float *sound[PYRT_MAX_CHANNELS], *noise[PYRT_MAX_CHANNELS]; /* around the grain's source */
+    float *noise_gains;                                         /* for each of the transposer's bands */
     float *grain[PYRT_MAX_CHANNELS], *tail[PYRT_MAX_CHANNELS];
-    int64_t forgotten; /* the source before this is ignored */
-    int64_t hiss_end;  /* the output time at which the hiss's complete hop ends */
+    int64_t hiss_end; /* the output time at which the hiss's complete hop ends */
     bool was_attack;
 } pyrt_voice;
 
 /* [main] */
 void pyrt_voice_init(pyrt_voice *self, pyrt_arena *arena, const pyrt_kernels *kernels, int channels,
                      const pyrt_timeline *timeline, pyrt_voicing voicing);
-/* Add the output from the grain's beginning up to its fall. It reads the timeline's sight each way. */
+/* Add the output from the grain's beginning up to its fall. The stems have index 0 at the grain's
+   source, and are read for the timeline's sight each way. */
 void pyrt_voice_play(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt_grain *grain,
-                     const pyrt_lines *lines, float *const *out);
+                     const pyrt_stems *stems, float *const *out);
 
 #endif

@@ -1,0 +1,46 @@
+/* The buffers that pass from stage to stage. */
+#ifndef PYRT_STEMS_H
+#define PYRT_STEMS_H
+
+#include "base/base.h"
+
+typedef enum { PYRT_TONE, PYRT_TRANSIENT, PYRT_NOISE, PYRT_STEM_COUNT } pyrt_stem;
+
+/* A view of the input and its stems, one buffer for each channel, all with index 0 at `time`. A stage never
+   writes to them. It points the stems that it changes to buffers of its own, so an idle stage does nothing.
+ */
+typedef struct {
+    int channels;
+    int64_t time;
+    int past;                    /* indices from -past are valid, */
+    int input_known, tone_known; /* up to these, */
+    int known;                   /* and in all three stems up to this */
+    float *input[PYRT_MAX_CHANNELS];
+    float *stem[PYRT_STEM_COUNT][PYRT_MAX_CHANNELS];
+} pyrt_stems;
+
+/* The same buffers, with index 0 at another time. */
+static inline pyrt_stems pyrt_stems_at(const pyrt_stems *stems, int64_t time) {
+    const int offset = (int)(time - stems->time);
+    pyrt_stems view = *stems;
+    view.time = time;
+    view.past += offset;
+    view.input_known -= offset;
+    view.tone_known -= offset;
+    view.known -= offset;
+    PYRT_ASSERT(view.past >= 0);
+    for (int channel = 0; channel < view.channels; channel++) {
+        view.input[channel] += offset;
+        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
+            view.stem[stem][channel] += offset;
+    }
+    return view;
+}
+
+/* [main] A buffer whose indices run from -before up to `after`. NULL if the arena fails. */
+static inline float *pyrt_take_line(pyrt_arena *arena, int before, int after) {
+    float *buffer = PYRT_TAKE(arena, float, before + after);
+    return buffer ? buffer + before : NULL;
+}
+
+#endif

@@ -1,0 +1,41 @@
+/* Listens to the input once, for every stage: where its onsets are, and how it repeats. */
+#ifndef PYRT_DETECTOR_H
+#define PYRT_DETECTOR_H
+
+#include "base/stems.h"
+#include "detect/onsets.h"
+#include "detect/period.h"
+
+typedef struct {
+    pyrt_onsets onsets;
+    pyrt_period period;
+    int attack; /* samples after an onset that are no guide to the period */
+    pyrt_repeat repeat;
+    int lag;           /* the one to trust: this look's, or the last one's if this is doubtful */
+    int64_t next_look; /* for the period */
+    int rumbling;      /* looks in a row that found nothing but noise in the bass */
+} pyrt_detector;
+
+#define PYRT_SURE_CORRELATION 0.6f
+
+/* [main] */
+void pyrt_detector_init(pyrt_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                        const pyrt_config *config);
+/* [audio] */
+void pyrt_detector_reset(pyrt_detector *self);
+/* [any] How much of the input's past it reads. */
+int pyrt_detector_history(const pyrt_detector *self);
+/* [audio] Find the onsets in all the input that is known. */
+void pyrt_detector_listen(pyrt_detector *self, const pyrt_stems *stems);
+/* [audio] Bring the period up to date, once the frame that starts at index 0 is whole. */
+void pyrt_detector_end_frame(pyrt_detector *self, const pyrt_stems *frame);
+
+static inline const pyrt_onsets *pyrt_detector_onsets(const pyrt_detector *self) { return &self->onsets; }
+/* How well the sound since the last attack repeats. The lag is 0 while there is too little of it. */
+static inline pyrt_repeat pyrt_detector_repeat(const pyrt_detector *self) {
+    return (pyrt_repeat){self->repeat.lag ? self->lag : 0, self->repeat.correlation};
+}
+/* Whether the bass has been mere noise for some time. */
+bool pyrt_detector_hears_rumble(const pyrt_detector *self);
+
+#endif

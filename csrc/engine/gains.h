@@ -1,0 +1,17 @@
+/* What the faders ask for, as one factor for the dry input and one for each stem. */
+#ifndef PYRT_GAINS_H
+#define PYRT_GAINS_H
+
+#include "base/stems.h"
+
+typedef struct {
+    double dry;
+    double stem[PYRT_STEM_COUNT];
+} pyrt_gains;
+
+/* [any] A stem's own fader. */
+double pyrt_stem_gain(const double *params, pyrt_stem stem);
+/* [any] With the mix, the output's gain and the bypass taken in. */
+pyrt_gains pyrt_gains_of(const double *params);
+
+#endif
