@@ -1,10 +1,10 @@
 """Split kick and bass into tone, transient and noise, live or offline."""
 
-from pyrt._engine import Engine
+from pyrt._engine import Engine, Stems
 from pyrt._live import Stream
 from pyrt._model.analysis import analyze
 from pyrt._model.model import Model
-from pyrt._offline import Stems, render, split
+from pyrt._offline import render, split
 from pyrt._presets import load_preset
 from pyrt._stretch import stretch
 from pyrt._tracks.analysis.tracking import track

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,14 @@ FIXED = {
     "wavelet": "a wavelet's name",
     "levels": "a whole number from 1 to 10",
 }
+
+
+class Stems(NamedTuple):
+    """Three arrays of the input's shape, which sum to the input."""
+
+    tone: Samples
+    transient: Samples
+    noise: Samples
 
 
 class Engine:
@@ -112,6 +120,10 @@ class Engine:
             self._release()
         return out
 
+    def split(self, block: ArrayLike) -> Stems:
+        """In place of `process`: the stems of the next block, one latency late, before any gain or retuning."""
+        return Stems(*self._stacked_stems(block))
+
     def reset(self) -> None:
         """Forget all audio, and keep the parameters."""
         self._claim("being reset in another thread")
@@ -128,8 +140,8 @@ class Engine:
     def __reduce__(self) -> NoReturn:
         raise TypeError("an Engine cannot be copied or pickled; make another with the same settings")
 
-    def _split(self, block: ArrayLike) -> Samples:
-        """In place of `process`: tone, transient and noise along a new first axis, one latency late."""
+    def _stacked_stems(self, block: ArrayLike) -> Samples:
+        """Tone, transient and noise along a new first axis."""
         samples = self._accept(block)
         stems = np.empty((3, *samples.shape), np.float32)
         self._claim("processing in another thread")

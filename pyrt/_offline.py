@@ -2,24 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pyrt._base.arrays import Samples, as_samples, channel_count
-from pyrt._engine import Engine
+from pyrt._engine import Engine, Stems
 
 # Samples for each call into C: few enough that Ctrl-C is noticed at once, and enough to hide Python's cost.
 BLOCK = 1 << 15
-
-
-class Stems(NamedTuple):
-    """Three arrays of the input's shape, which sum to the input."""
-
-    tone: Samples
-    transient: Samples
-    noise: Samples
 
 
 def render(audio: ArrayLike, rate: float, **settings: Any) -> Samples:
@@ -45,7 +37,7 @@ def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
 
 def separated(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
     """Blocks of shape (3, n, channels), in the order of `Stems`."""
-    return aligned(engine._split, engine, blocks)
+    return aligned(engine._stacked_stems, engine, blocks)
 
 
 def aligned(

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from pyrt._base.arrays import Samples, finite
 from pyrt._base.atomic import replacing
+from pyrt._engine import Stems
 from pyrt._model.atoms import Atoms
 from pyrt._model.model import Model
-from pyrt._offline import Stems
 
 _SIZE_INCHES, _DPI = (9, 6.5), 100
 _COLUMNS = 900  # about one for each pixel, however long the sound

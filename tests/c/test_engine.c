@@ -301,6 +301,34 @@ static void a_wrong_setting_is_named(void) {
     }
 }
 
+static void one_block_gives_the_output_and_any_of_the_stems(void) {
+    rig r = make_remixed_rig(0);
+    float *tone = floats(r.count), *transient = floats(r.count), *rest = floats(r.count);
+    pyrt_engine_split(r.engine, r.in, tone, transient, rest, r.n);
+    pyrt_engine_reset(r.engine);
+    float *out = floats(r.count), *right_transient = floats(r.n);
+    pyrt_engine_run(r.engine, &(pyrt_block){.length = r.n,
+                                            .input = {{r.in, r.in + 1}, 2},
+                                            .output = {{out, out + 1}, 2},
+                                            .transient = {{NULL, right_transient}, 1}});
+    CHECK(same(out, r.out, r.count));
+    for (size_t i = 0; i < r.n; i++)
+        transient[i] = transient[2 * i + 1];
+    CHECK(peak(transient, r.n) > 0);
+    CHECK(same(right_transient, transient, r.n));
+    pyrt_engine_destroy(r.engine);
+}
+
+static void an_input_that_is_left_out_is_silence(void) {
+    rig r = make_rig(0);
+    float *left = floats(r.n), *right = floats(r.n);
+    pyrt_engine_run(r.engine,
+                    &(pyrt_block){.length = r.n, .input = {{r.in}, 2}, .output = {{left, right}, 1}});
+    CHECK(peak(left, r.n) > 0.1);
+    CHECK(peak(right, r.n) == 0);
+    pyrt_engine_destroy(r.engine);
+}
+
 int main(void) {
     FOR_EACH_METHOD(RUN(the_defaults_give_the_input_one_latency_late));
     FOR_EACH_METHOD(RUN(the_stems_sum_to_the_input_and_mix_to_the_output));
@@ -313,10 +341,12 @@ int main(void) {
     FOR_EACH_METHOD(RUN(both_ends_of_every_parameter_clamp_and_run));
     FOR_EACH_METHOD(RUN_ON_EACH_SET(the_tone_of_clean_partials_is_that_of_plain_c));
     RUN(a_wrong_setting_is_named);
+    RUN(an_input_that_is_left_out_is_silence);
 
     FOR_EACH_METHOD(RUN(a_moving_pitch_does_not_depend_on_the_blocks));
     RUN_ON_EACH_SET(shifted_partials_are_those_of_plain_c);
     semitones = 5;
+    RUN(one_block_gives_the_output_and_any_of_the_stems);
     RUN_ON_EACH_SET(blocks_in_place_after_a_reset_give_the_same_bits);
     RUN(planar_buffers_give_the_same_bits_though_they_alias);
     RUN_ON_EACH_SET(a_sample_that_is_not_finite_counts_as_silence);

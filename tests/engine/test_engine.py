@@ -204,3 +204,13 @@ def test_memory_does_not_grow_while_running_nor_with_each_new_engine():
         assert resident_pages() - pages < 256
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("channels", [None, 2])
+def test_an_engine_splits_block_by_block_as_split_does(channels):
+    x = kick_and_bass(0.3, channels)
+    engine = pyrt.Engine(RATE, channels or 1, pitch=3, **REMIX)
+    blocks = [engine.split(block) for block in np.split(x, [0, 1, 700, 5000])]
+    for name, whole in pyrt.split(x, RATE)._asdict().items():
+        stem = np.concatenate([getattr(stems, name) for stems in blocks])
+        assert np.array_equal(stem[engine.latency :], whole[: -engine.latency])

@@ -4,7 +4,8 @@ import argparse
 import warnings
 from pathlib import Path
 
-from pyrt._offline import Stems, separated
+from pyrt._engine import Stems
+from pyrt._offline import separated
 from pyrt._params import PARAMS
 from pyrt.cli._convert import Conversion, convert
 from pyrt.cli._settings import add_settings, flag, settings_from
