@@ -62,8 +62,8 @@ def settled_hz(samples: Samples, rate: float) -> float | None:
     share, cents = weight[pitched] / weight.sum(), 1200 * np.log2(hz[pitched])
     if share.sum() < _PITCHED_SHARE:
         return None
-    alike = abs(cents[:, np.newaxis] - cents) < _SAME_NOTE_CENTS
-    held = alike[np.argmax(alike @ share)]
+    same_note = abs(cents[:, np.newaxis] - cents) < _SAME_NOTE_CENTS
+    held = same_note[np.argmax(same_note @ share)]
     if share[held].sum() < _HELD_SHARE:
         return None
     later = cents[held][held.sum() // 2 :]  # a glide is still arriving in the first half

@@ -31,7 +31,7 @@ class Cost(NamedTuple):
     median: float
     p999: float | None
     worst: float
-    dearest: float  # the worst block, with each at the least of its times
+    own_worst: float  # the worst block, with each at the least of its times
     mips: float | None
     tsc_mcycles_per_second: float | None
 
@@ -58,7 +58,7 @@ def cost_of(passes: Sequence[Timing], period: float) -> Cost:
         median=float(np.median(shares)),
         p999=float(np.sort(shares, axis=None)[-1 - above]) if above else None,
         worst=float(shares.max()),
-        dearest=float(shares.min(axis=0).max()),
+        own_worst=float(shares.min(axis=0).max()),
         mips=millions_a_second([timing.instructions for timing in passes]),
         tsc_mcycles_per_second=millions_a_second([timing.cycles for timing in passes]),
     )
@@ -75,7 +75,7 @@ def smallest_safe(rows: Iterable[Row]) -> Row | None:
     """Of one setup's rows, that of the smallest block which is safe, as every larger one is."""
     safe = None
     for row in sorted(rows, key=lambda row: -row.block):
-        if row.cost.dearest > SAFE_SHARE:
+        if row.cost.own_worst > SAFE_SHARE:
             break
         safe = row
     return safe

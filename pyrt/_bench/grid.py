@@ -10,7 +10,7 @@ from typing import Any
 
 from pyrt import __version__
 from pyrt._base.arrays import Samples
-from pyrt._bench.figures import SAFE_SHARE, Row, Setup, by_setup, cost_of, smallest_safe
+from pyrt._bench.figures import SAFE_SHARE, Cost, Row, Setup, by_setup, cost_of, smallest_safe
 from pyrt._bench.timing import time_run
 from pyrt._engine import Engine
 from pyrt._native import checked, lib, text
@@ -42,6 +42,11 @@ def this_machine() -> dict[str, str]:
     }
 
 
+def _cost_as_json(cost: Cost) -> dict[str, Any]:
+    """The format's key for `own_worst` is "dearest"."""
+    return {"dearest" if name == "own_worst" else name: value for name, value in cost._asdict().items()}
+
+
 @dataclass(frozen=True)
 class Report:
     machine: Mapping[str, str]
@@ -70,7 +75,7 @@ class Report:
             "version": _VERSION,
             **vars(self),
             "rows": [
-                row.setup._asdict() | {"block": row.block, "latency": row.latency} | row.cost._asdict()
+                row.setup._asdict() | {"block": row.block, "latency": row.latency} | _cost_as_json(row.cost)
                 for row in self.rows
             ],
             "passes": PASSES,

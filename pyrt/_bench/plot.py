@@ -25,7 +25,7 @@ def draw(report: Report) -> Figure:
         style = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 4}
         blocks = [row.block for row in rows]
         label = f"frame {setup.frame}, {setup.atoms} atoms"
-        shares[column].plot(blocks, [100 * row.cost.dearest for row in rows], label=label, **style)
+        shares[column].plot(blocks, [100 * row.cost.own_worst for row in rows], label=label, **style)
         shares[column].plot(blocks, [100 * row.cost.worst for row in rows], "x", color=f"C{index}", alpha=0.5)
         speeds[column].plot(blocks, [row.cost.realtime_factor for row in rows], **style)
     for method, share, speed in zip(methods, shares, speeds, strict=True):
@@ -42,6 +42,6 @@ def draw(report: Report) -> Figure:
     speeds[0].set_xticks(ticks, map(str, ticks))
     speeds[0].set_xticks([], minor=True)
     speeds[0].set(ylabel="times real time", ylim=(0, 1.1 * max(r.cost.realtime_factor for r in report.rows)))
-    shares[0].set_ylabel("dearest block, share of its period")
+    shares[0].set_ylabel("own worst block, share of its period")
     figure.legend(*shares[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
     return figure

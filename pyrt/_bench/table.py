@@ -19,7 +19,7 @@ def show(report: Report) -> None:
     counted = any(row.cost.mips for row in report.rows)
     ticked = not counted and any(row.cost.tsc_mcycles_per_second for row in report.rows)
     table = Table("Method", box=box.SIMPLE_HEAD, padding=0, show_edge=False)
-    titles = "Frame", "Atoms", "Latency", "Block", "Real time", "Median", "99.9%", "Worst", "Dearest"
+    titles = "Frame", "Atoms", "Latency", "Block", "Real time", "Median", "99.9%", "Worst", "Own worst"
     for title in (*titles, "Mcycles/s" if ticked else "MIPS"):
         table.add_column(title, justify="right")
     for setup, rows in by_setup(report.rows).items():
@@ -32,7 +32,7 @@ def show(report: Report) -> None:
                 *(names if row is rows[0] else [""] * len(names)),
                 Text(f"*{row.block}", "bold green") if row is safe else str(row.block),
                 f"{cost.realtime_factor:.1f}x",
-                *map(_share, (cost.median, cost.p999, cost.worst, cost.dearest)),
+                *map(_share, (cost.median, cost.p999, cost.worst, cost.own_worst)),
                 _UNKNOWN if count is None else f"{count:.1f}",
             )
     # A narrow terminal may wrap the lines, but no digit is cut.
@@ -51,8 +51,8 @@ def _share(share: float | None) -> Text:
 
 
 def _notes(rows: list[Row], counted: bool, ticked: bool) -> Iterator[str]:
-    yield "Median to Dearest: a block's time as a share of its period."
-    yield "Dearest: the worst block without interruptions (each at its best pass)."
+    yield "Median to Own worst: a block's time as a share of its period."
+    yield "Own worst: the worst block without interruptions (each at its best pass)."
     if any(row.cost.p999 is None for row in rows):
         yield f"99.9%: needs {PERCENTILE_BLOCKS} blocks; raise --seconds to fill the dashes."
     if counted:
@@ -62,7 +62,7 @@ def _notes(rows: list[Row], counted: bool, ticked: bool) -> Iterator[str]:
         yield "MIPS would need a hardware counter, and none can be read here."
     else:
         yield "MIPS: no hardware counter can be read here."
-    yield f"*: the smallest safe block. From it up, Dearest is within {SAFE_SHARE:.0%}."
+    yield f"*: the smallest safe block. From it up, Own worst is within {SAFE_SHARE:.0%}."
 
 
 def _advice(report: Report) -> Iterator[str]:

@@ -12,7 +12,7 @@ class Stats:
     seconds: float
     load: float  # smoothed over about half a second
     mean_load: float  # since the start
-    peak_load: float  # of the dearest block
+    peak_load: float  # of the worst block
     xruns: int  # blocks before which the device lost input or ran out of output
     tone_db: float  # RMS of each stem after its gain, against full scale; -inf for silence
     transient_db: float

@@ -73,8 +73,8 @@ def _ramp(
     first, end = max(math.ceil(start - 1e-6), 0), min(math.ceil(start + length - 1e-6), len(out))
     lag, rise = first - start, (last_amp - amp) / length
     z = np.exp(1j * (angle + lag * (speed + pull * lag / 2)))
-    turn, bend = np.exp(1j * (speed + pull * (lag + 0.5))), np.exp(1j * pull)
+    rotation, bend = np.exp(1j * (speed + pull * (lag + 0.5))), np.exp(1j * pull)
     for n in range(first, end):
         out[n] += (amp + rise * (n - start)) * z.real
-        z *= turn
-        turn *= bend
+        z *= rotation
+        rotation *= bend

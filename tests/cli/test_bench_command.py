@@ -73,9 +73,9 @@ def test_the_figures_of_a_known_spread_of_times(rng):
     assert (cost.mips, cost.tsc_mcycles_per_second) == pytest.approx((300, 100))
 
 
-def test_the_dearest_block_leaves_out_what_does_not_repeat():
+def test_the_own_worst_block_leaves_out_what_does_not_repeat():
     cost = cost_of([timed([9, 3, 1]), timed([1, 4, 7])], period=10)
-    assert (cost.dearest, cost.worst) == pytest.approx((0.3, 0.9))
+    assert (cost.own_worst, cost.worst) == pytest.approx((0.3, 0.9))
 
 
 @pytest.mark.parametrize(("blocks", "expected"), [(999, None), (1000, 1)])
@@ -116,7 +116,7 @@ def test_the_json_has_a_row_for_each_combination_and_only_documented_keys(capsys
             row["latency"] == pyrt.Engine(16000, frame=row["frame"], method=row["method"], levels=2).latency
         )
         assert max(row["median"], row["dearest"]) <= row["worst"]
-    page = (ROOT / "docs" / "measuring.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "measuring.md").read_text(encoding="utf-8")
     assert [key for key in (*report, *report["machine"], *report["rows"][0]) if f"`{key}`" not in page] == []
 
 

@@ -105,7 +105,7 @@ def test_the_built_in_presets_do_what_their_names_say():
 
 
 def test_the_manual_lists_each_built_in_preset():
-    page = (ROOT / "docs" / "presets.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "presets.md").read_text(encoding="utf-8")
     for name in BUILT_IN:
         values = ", ".join(f"`{key} = {value}`" for key, value in pyrt.load_preset(name).items())
         assert f"| `{name}` | {values} |" in page

@@ -43,9 +43,9 @@ def test_the_tables_are_the_transforms_of_the_window_and_its_square(simd):
     cycles = np.random.default_rng(0).uniform(-8, 8, 300).astype(np.float32)
     rows = np.zeros((len(cycles), 8), np.float32)
     assert lib.pyrt_probe_joint_table(simd, pointer(cycles), len(cycles), pointer(rows))
-    w, turn = window(1001), -2j * np.pi * times(1001)
-    for place, integrand in enumerate([w, w * turn, w**2, w**2 * turn, (w * turn) ** 2]):
-        assert error_db(rows[:, place], (np.exp(np.outer(cycles, turn)) @ integrand).real / 1001) < -90
+    w, exponent = window(1001), -2j * np.pi * times(1001)
+    for place, integrand in enumerate([w, w * exponent, w**2, w**2 * exponent, (w * exponent) ** 2]):
+        assert error_db(rows[:, place], (np.exp(np.outer(cycles, exponent)) @ integrand).real / 1001) < -90
 
 
 @each_set
@@ -88,9 +88,9 @@ def test_coinciding_frequencies_still_give_the_sinusoid_under_the_window(starts)
 
 
 @pytest.mark.parametrize("n", [32, 33, 1024, 1025])
-@pytest.mark.parametrize("turns", [[0], [0.5], [0, 0.5], [0.2, 0.2], [0.2, 0.20001]])
-def test_dc_nyquist_and_unisons_are_fitted(n, turns):
-    x = sum(0.3 * np.cos(2 * np.pi * f * np.arange(n) + k) for k, f in enumerate(turns))
+@pytest.mark.parametrize("frequencies", [[0], [0.5], [0, 0.5], [0.2, 0.2], [0.2, 0.20001]])
+def test_dc_nyquist_and_unisons_are_fitted(n, frequencies):
+    x = sum(0.3 * np.cos(2 * np.pi * f * np.arange(n) + k) for k, f in enumerate(frequencies))
     model = analyze(x, 8)
     assert error_db(model.synthesize(), x) < -50
     assert model.atoms["amp"].max() < 1

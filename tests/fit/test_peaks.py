@@ -29,8 +29,8 @@ def direct(linear, slope, sweep):
     x = np.cos(np.pi * t) ** 2 * (1 + slope * t if linear else np.exp(slope * t))
     spectrum = np.fft.fft(x * np.exp(1j * np.pi * sweep * t**2), 1 << 20)
     top = np.fft.fftfreq(1 << 20, 1 / 512)[abs(spectrum).argmax()]
-    turns = sweep * t**2 / 2 - np.outer(top + step * np.arange(-1, 2), t)
-    low, at, high = np.log(np.exp(2j * np.pi * turns) @ x / 512)
+    phase_cycles = sweep * t**2 / 2 - np.outer(top + step * np.arange(-1, 2), t)
+    low, at, high = np.log(np.exp(2j * np.pi * phase_cycles) @ x / 512)
     second = (high - 2 * at + low) / step**2
     return [(high - low).imag / (2 * step), second.imag, second.real, top, at.real, at.imag]
 

@@ -22,14 +22,14 @@ class Note(NamedTuple):
     def rows(self, t):
         """Frequency, amplitude and phase of each harmonic at these times."""
         (rate, depth), (tremolo_rate, tremolo_depth) = self.vibrato, self.tremolo
-        turns = t + depth * np.sin(2 * np.pi * rate * t) / (2 * np.pi * rate)
+        warped = t + depth * np.sin(2 * np.pi * rate * t) / (2 * np.pi * rate)
         for k in range(1, self.harmonics + 1):
             freq = k * self.hertz * (1 + depth * np.cos(2 * np.pi * rate * t))
             level = self.timbre(freq) if self.timbre else 0.2 / k
             yield (
                 freq,
                 level * (1 + tremolo_depth * np.sin(2 * np.pi * tremolo_rate * t)),
-                2 * np.pi * k * self.hertz * turns + k,
+                2 * np.pi * k * self.hertz * warped + k,
             )
 
     def samples(self):

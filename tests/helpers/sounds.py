@@ -39,8 +39,8 @@ def saw(hertz, duration=1, top_hz=12000):
 
 
 def fm_bass(hertz, duration=1, index=30):
-    turn = 2 * np.pi * hertz * seconds(duration)
-    return 0.4 * np.sin(turn + index * np.sin(turn))
+    phase = 2 * np.pi * hertz * seconds(duration)
+    return 0.4 * np.sin(phase + index * np.sin(phase))
 
 
 def coloured_noise(db_per_octave, duration=3, seed=0):

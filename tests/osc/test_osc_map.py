@@ -193,7 +193,7 @@ def test_closing_an_ardour_session_does_not_silence_the_stems():
 
 
 def test_every_built_in_map_is_tested_and_documented_and_the_example_works(load):
-    page = (ROOT / "docs" / "daws.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "daws.md").read_text(encoding="utf-8")
     names = built_in_names(BUILT_IN)
     assert names == [daw.__name__ for daw in DAWS]
     assert [name for name in names if f"--osc-map {name}" not in page] == []

@@ -67,7 +67,7 @@ def test_an_install_runs_the_demo_and_the_c_example(source, request, tmp_path):
     peak = "import soundfile; print(abs(soundfile.read('out/demo.wav')[0]).max())"
     assert 0.05 < float(run(programs / "python", "-c", peak, cwd=tmp_path)) <= 1
 
-    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").split("\n## From C\n")[1]
+    page = (ROOT / "docs" / "reference" / "c.md").read_text(encoding="utf-8")
     code, commands = re.findall(r"^```\w+\n(.*?)^```", page, re.MULTILINE | re.DOTALL)[:2]
     (tmp_path / "main.c").write_text(code)
     activated = CLEAN | {"PATH": f"{programs}{os.pathsep}{CLEAN['PATH']}"}

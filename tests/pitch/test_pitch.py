@@ -158,8 +158,8 @@ def test_a_shift_works_at_any_rate_and_frame(rate, frame):
     y = pyrt.render(0.5 * np.sin(2 * np.pi * 110 * np.arange(rate) / rate), rate, pitch=7, frame=frame)[
         rate // 4 : -rate // 4
     ]
-    turn = 2 * np.pi * 110 * ratio(7) * np.arange(len(y)) / rate
-    assert abs(2 * np.mean(y * np.exp(-1j * turn))) == pytest.approx(0.5, rel=0.02)
+    phase = 2 * np.pi * 110 * ratio(7) * np.arange(len(y)) / rate
+    assert abs(2 * np.mean(y * np.exp(-1j * phase))) == pytest.approx(0.5, rel=0.02)
 
 
 def test_a_pitch_out_of_range_gets_the_range():

@@ -14,8 +14,8 @@ FRAMES = np.arange(200)
 
 
 def vibrato(depth_hz):
-    turn = 2 * np.pi * 5 * FRAMES * HOP / RATE
-    return np.array([FRAMES, 2000 + depth_hz * np.sin(turn), 0.1 + 0.03 * np.sin(0.7 * turn)])
+    phase = 2 * np.pi * 5 * FRAMES * HOP / RATE
+    return np.array([FRAMES, 2000 + depth_hz * np.sin(phase), 0.1 + 0.03 * np.sin(0.7 * phase)])
 
 
 def linked(table, method):

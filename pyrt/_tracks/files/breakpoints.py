@@ -77,5 +77,5 @@ def _phases_at(times: Values, seconds: Values, freq: Values, phase: Values) -> V
     misses = np.diff(wrapped(phase)) - np.pi * np.diff(seconds) * (freq[:-1] + freq[1:])
     position = np.interp(times, seconds, np.arange(len(seconds)))
     i, u = position.astype(np.intp), position % 1
-    turned = np.pi * (times - seconds[i]) * (freq[i] + np.interp(times, seconds, freq))
-    return wrapped(phase[i] + turned + np.append(wrapped(misses), 0)[i] * u * u * (3 - 2 * u))
+    advance = np.pi * (times - seconds[i]) * (freq[i] + np.interp(times, seconds, freq))
+    return wrapped(phase[i] + advance + np.append(wrapped(misses), 0)[i] * u * u * (3 - 2 * u))

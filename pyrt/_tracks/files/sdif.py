@@ -179,7 +179,7 @@ def _breakpoints(rows: _Rows) -> Breakpoints:
         for extreme in values.min(initial=0), values.max(initial=0):
             checks.within(name, extreme, 0, most)
     source = 2 * streams + loris
-    turn = np.unique(source + 1j * times, return_inverse=True)[1]  # consecutive within a source
+    rank = np.unique(source + 1j * times, return_inverse=True)[1]  # consecutive within a source
 
     order = np.lexsort((-amp, seconds, source[frame], index))
 
@@ -190,7 +190,7 @@ def _breakpoints(rows: _Rows) -> Breakpoints:
     distinct = born | (changes(seconds[order]) != 0)  # of points at one time, the loudest stays
     order, born = order[distinct], born[distinct]
     frame = frame[order]
-    born |= (changes(turn[frame].astype(np.float64)) > 1) & (loris[frame] == 0)
+    born |= (changes(rank[frame].astype(np.float64)) > 1) & (loris[frame] == 0)
     if born.sum() > MAX_PARTIALS:
         raise ValueError(f"it has more than {MAX_PARTIALS:,} partials")
     bounds = np.append(np.flatnonzero(born), len(order))

@@ -65,5 +65,5 @@ def _spacing_hz(freq: Values, amp: Values) -> float:
     strongest = np.argsort(amp)[-_PITCH_PARTIALS:]
     freq, weights = freq[strongest], np.sqrt(amp[strongest])
     lags = np.arange(0.9 / freq.min(), max(1 / _LOWEST_HZ, 1.1 / freq.min()), 0.1 / freq.max())[:8192]
-    likeness = np.cos(2 * np.pi * np.outer(lags, freq).astype(np.float32)) @ weights
-    return float(1 / lags[np.argmax(likeness >= likeness.max() - 0.1 * abs(likeness.max()))])
+    correlation = np.cos(2 * np.pi * np.outer(lags, freq).astype(np.float32)) @ weights
+    return float(1 / lags[np.argmax(correlation >= correlation.max() - 0.1 * abs(correlation.max()))])

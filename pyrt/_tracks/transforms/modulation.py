@@ -20,7 +20,7 @@ _WINDOWS = 8  # that overlap each frame
 _DEGREE = 3
 _FLOOR = 1e-3  # of a track's peak
 _FAINT = 1e-4  # a depth that nobody hears: 0.2 cents, or 0.001 dB
-_UNLIKE, _ALIKE = 0.3, 0.6  # correlation with one period earlier: no modulation, and all of it
+_UNCORRELATED, _CORRELATED = 0.3, 0.6  # correlation with one period earlier: no modulation, and all of it
 
 
 class Wave(NamedTuple):
@@ -60,8 +60,8 @@ def waves_of(track: Values, hop_seconds: float) -> list[Wave]:
         speed = _ridge(windows * taper**2)
         # A wave's harmonics repeat at the period of the first one found, not at their own.
         periods[1:] = [2 * np.pi / speed]
-        likeness = np.max([_likeness(raw, windows, taper, period) for period in periods], axis=0)
-        share = np.clip((likeness - _UNLIKE) / (_ALIKE - _UNLIKE), 0, 1)
+        correlation = np.max([_periodicity(raw, windows, taper, period) for period in periods], axis=0)
+        share = np.clip((correlation - _UNCORRELATED) / (_CORRELATED - _UNCORRELATED), 0, 1)
         if not share.any():
             break
         carrier = np.cumsum(np.interp(frames, centres, speed))
@@ -95,7 +95,7 @@ def _ridge(windows: Values) -> Values:
     return speed
 
 
-def _likeness(raw: Values, detrended: Values, taper: Values, periods: Values) -> Values:
+def _periodicity(raw: Values, detrended: Values, taper: Values, periods: Values) -> Values:
     """How well each window repeats after its period.
 
     Taking a cubic from a step leaves ripples, so the change over a quarter period must repeat as well.

@@ -56,7 +56,7 @@ def _after_attack(partial: Partial) -> Partial:
 
 
 def _in_phase(partial: Partial, rest: Samples, hop: float, rate: float, join_frames: float) -> Partial:
-    """Turned to the phase of its own attack, which is fading out in `rest`, so that the two do not cancel."""
+    """Given the phase of its own attack, which is fading out in `rest`, so that the two do not cancel."""
     middle, reach = (partial.start + join_frames / 2) * hop, _JOIN_FRAMES * hop
     times = np.arange(max(round(middle - reach), 0), min(round(middle + reach), len(rest)))
     if not len(times):

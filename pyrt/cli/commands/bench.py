@@ -30,7 +30,7 @@ _BLOCKS = 32, 64, 128, 256
 _METHODS = "pursuit", "joint", "peaks"
 _RATE_HZ, _CHANNELS = 48000, 2
 _MAX_SECONDS = 600
-_MIN_FRAMES = 4  # with fewer, a run could end before the engine has done its dearest work
+_MIN_FRAMES = 4  # with fewer, a run could end before the engine has done its heaviest work
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
