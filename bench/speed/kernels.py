@@ -75,7 +75,7 @@ def lookup_table(folder: Path) -> str:
     cycles = (rng.integers(-8, 8, count) + rng.uniform(0.01, 0.99, count)).astype(np.float32)
     found, exact = np.zeros((2, count, 8), np.float32)
     table, direct = best_seconds(
-        partial(lib.pyrt_probe_lobe_table, pointer(cycles), count, pointer(found), repeats),
+        partial(lib.pyrt_probe_joint_table, _native.NULL, pointer(cycles), count, pointer(found), repeats),
         partial(lib.pyrt_probe_lobe_direct, pointer(cycles), count, pointer(exact), repeats),
     )
     error_db = 20 * np.log10(abs(found - exact).max() / abs(exact).max())

@@ -10,10 +10,10 @@ void pyrt_frame_init(pyrt_frame *self, pyrt_arena *arena, int max_length, int ma
     for (int i = 0; self->weights && i < max_length; i++)
         self->weights[i] = 1;
     self->atoms = PYRT_TAKE(arena, pyrt_fitted, self->max_atoms);
-    for (int i = 0; i < 2; i++) {
-        self->waves[i].c = PYRT_TAKE(arena, float, self->max_span);
-        self->waves[i].s = PYRT_TAKE(arena, float, self->max_span);
-    }
+    self->wave.c = PYRT_TAKE(arena, float, self->max_span);
+    self->wave.s = PYRT_TAKE(arena, float, self->max_span);
+    self->trial_wave.c = PYRT_TAKE(arena, float, self->max_span);
+    self->trial_wave.s = PYRT_TAKE(arena, float, self->max_span);
 }
 
 double pyrt_frame_energy(const pyrt_frame *self, pyrt_span span) {
@@ -33,6 +33,7 @@ static void copy_windowed(float *restrict to, const float *x, const float *windo
 
 void pyrt_frame_spectrum(const pyrt_frame *self, pyrt_span span, int channel, const float *window, int size,
                          float *padded, float *re, float *im) {
+    PYRT_ASSERT(span.start >= 0 && span.length <= size);
     const float *x = self->residual[channel] + span.start;
     int before = span.length / 2, after = span.length - before;
     copy_windowed(padded, x, window, before, after);

@@ -49,7 +49,8 @@ typedef struct {
 
     pyrt_fitted *atoms;
     int count;
-    pyrt_wave waves[2]; /* scratch */
+    pyrt_wave wave;       /* scratch: of the atom being fitted */
+    pyrt_wave trial_wave; /* scratch: of a shape that may replace it */
 } pyrt_frame;
 
 /* [main] `max_length` is the room in the residual. Allocation failures show in the arena. */

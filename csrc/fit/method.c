@@ -34,9 +34,12 @@ static void weigh(pyrt_frame *frame, float scale) {
 
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     pyrt_frame *frame = &self->frame;
+    PYRT_ASSERT(frame->budget <= frame->max_atoms);
+    PYRT_ASSERT(frame->pieces <= frame->span_count && frame->span_count <= PYRT_MAX_SPANS);
     const double energy = pyrt_frame_energy(frame, (pyrt_span){0, frame->length});
     /* A power of two changes no digits, and keeps every square within float's range. */
-    const float scale = energy > SILENCE ? ldexpf(1, -(ilogb(energy) >> 1)) : 1, back = 1 / scale;
+    const float scale = energy > SILENCE ? ldexpf(1, -(ilogb(energy) >> 1)) : 1;
+    const float back = 1 / scale;
     frame->count = 0;
     frame->floor_energy = energy * scale * scale * floor_share;
     weigh(frame, scale);
@@ -45,8 +48,10 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     for (int channel = 0; channel < frame->channels; channel++) {
         for (int i = 0, n = frame->length; i < n; i++)
             frame->residual[channel][i] *= back;
-        for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
-            atom->a[channel] *= back, atom->b[channel] *= back;
+        for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
+            atom->a[channel] *= back;
+            atom->b[channel] *= back;
+        }
     }
 }
 
@@ -58,7 +63,7 @@ void pyrt_fit_each_piece(void *state, pyrt_frame *frame, void (*fit_piece)(void 
     double claims[PYRT_MAX_SPANS];
     for (int i = 0; i < frame->pieces; i++)
         claims[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), CLAIM_EXPONENT);
-    for (int turn = 0; turn < frame->pieces; turn++) {
+    for (int done = 0; done < frame->pieces; done++) {
         int piece = -1;
         double total = 0;
         for (int i = 0; i < frame->pieces; i++) {

@@ -21,7 +21,9 @@ void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size) 
 
 void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, const float *power, int size,
                               float tonal_bin) {
-    const int bands = self->bands = size / 2 / PYRT_FLOOR_BAND;
+    PYRT_ASSERT(size >= 2 * PYRT_FLOOR_BAND);
+    self->bands = size / 2 / PYRT_FLOOR_BAND;
+    const int bands = self->bands;
     const float *mean = self->mean;
     frame->kernels->spectrum->bands(power, PYRT_FLOOR_BAND, bands, self->mean, self->peak);
     self->bass_bins = self->body_bins = 0;

@@ -16,8 +16,10 @@ static const float SWEEP_SHARE_LIMIT = 0.1f; /* of its frequency, */
 static const float SWEEP_SLACK = 1;          /* and this many cycles more */
 
 static void bound(pyrt_shape *shape, int length, bool live) {
-    if (shape->cycles < 0)
-        shape->cycles = -shape->cycles, shape->sweep = -shape->sweep;
+    if (shape->cycles < 0) {
+        shape->cycles = -shape->cycles;
+        shape->sweep = -shape->sweep;
+    }
     double top = length / 2.0 - MIN_CYCLES;
     shape->cycles = shape->cycles > MIN_CYCLES ? (shape->cycles < top ? shape->cycles : top) : MIN_CYCLES;
     float widest =
@@ -31,11 +33,16 @@ static void bound(pyrt_shape *shape, int length, bool live) {
 static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool subtracted) {
     const struct pyrt_atom_kernels *kernels = frame->kernels->atom;
     int n = atom->span.length;
+    PYRT_ASSERT(n > 0 && n <= frame->max_span);
+    PYRT_ASSERT(atom->span.start >= 0 && atom->span.start + n <= frame->length);
     double dots[2];
     bound(&atom->shape, n, frame->live);
     kernels->wave(&atom->shape, frame->weights + atom->span.start, n, wave,
                   frame->residual[0] + atom->span.start, dots);
-    double ridge = RIDGE * (wave->cc + wave->ss), cc = wave->cc + ridge, ss = wave->ss + ridge, cs = wave->cs;
+    double ridge = RIDGE * (wave->cc + wave->ss);
+    double cc = wave->cc + ridge;
+    double ss = wave->ss + ridge;
+    double cs = wave->cs;
     double inverse = 1 / (cc * ss - cs * cs);
     atom->energy = 0;
     for (int channel = 0; channel < frame->channels; channel++) {
@@ -54,13 +61,13 @@ static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool 
     }
 }
 
-void pyrt_fit_project(pyrt_frame *frame, pyrt_fitted *atom) { project(frame, atom, frame->waves, false); }
+void pyrt_fit_project(pyrt_frame *frame, pyrt_fitted *atom) { project(frame, atom, &frame->wave, false); }
 
-void pyrt_fit_restore(pyrt_frame *frame, pyrt_fitted *atom) { project(frame, atom, frame->waves, true); }
+void pyrt_fit_restore(pyrt_frame *frame, pyrt_fitted *atom) { project(frame, atom, &frame->wave, true); }
 
 void pyrt_fit_subtract(pyrt_frame *frame, const pyrt_fitted *atom) {
     for (int channel = 0; channel < frame->channels; channel++)
-        frame->kernels->atom->subtract(frame->waves, atom->a[channel], atom->b[channel],
+        frame->kernels->atom->subtract(&frame->wave, atom->a[channel], atom->b[channel],
                                        frame->residual[channel] + atom->span.start, atom->span.length);
 }
 
@@ -87,7 +94,7 @@ static bool linearize(const pyrt_frame *frame, const pyrt_fitted *atom, local_mo
     const pyrt_shape *shape = &atom->shape;
     *model = (local_model){.pivot = shape->linear ? 0 : 0.5f * shape->slope / (1.5f + fabsf(shape->slope))};
     for (int channel = 0; channel < frame->channels; channel++) {
-        frame->kernels->atom->gradient(shape, frame->waves, atom->a[channel], atom->b[channel], model->pivot,
+        frame->kernels->atom->gradient(shape, &frame->wave, atom->a[channel], atom->b[channel], model->pivot,
                                        frame->residual[channel] + atom->span.start, atom->span.length,
                                        model->gradient);
         model->scale += (double)weight(atom, channel) * atom->span.length;
@@ -130,9 +137,9 @@ static double solve(const local_model *model, float damping, double step[3]) {
 }
 
 static void swap_waves(pyrt_frame *frame) {
-    pyrt_wave first = frame->waves[0];
-    frame->waves[0] = frame->waves[1];
-    frame->waves[1] = first;
+    pyrt_wave first = frame->wave;
+    frame->wave = frame->trial_wave;
+    frame->trial_wave = first;
 }
 
 int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enough) {
@@ -150,7 +157,7 @@ int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enou
         trial.shape.slope += (float)(reach * step[0]);
         trial.shape.cycles += reach * (step[1] - 2 * step[2] * model.pivot) / (2 * PYRT_PI);
         trial.shape.sweep += (float)(reach * step[2] / PYRT_PI);
-        project(frame, &trial, frame->waves + 1, false);
+        project(frame, &trial, &frame->trial_wave, false);
         moved = trial.energy > atom->energy * (1 - ENERGY_ERROR);
         if (moved) {
             *atom = trial;

@@ -1,5 +1,5 @@
 /* Fit one atom to a frame's residual, which must be weighted as the waves are. All of these run on the audio
-   thread, and expect the atom's wave in frame->waves[0], where pyrt_fit_project() and pyrt_fit_restore() put
+   thread, and expect the atom's wave in frame->wave, where pyrt_fit_project() and pyrt_fit_restore() put
    it. */
 #ifndef PYRT_REFINE_H
 #define PYRT_REFINE_H

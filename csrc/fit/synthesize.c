@@ -15,11 +15,12 @@ static phasor times(phasor a, phasor b) {
 }
 
 static void add_atom(const pyrt_atom *atom, double sample_rate, float *out, int64_t stride, int64_t n) {
-    const double length = (double)atom->length, nepers = atom->amp_change * log(10) / 20;
+    const double length = (double)atom->length;
+    const double nepers = atom->amp_change * log(10) / 20;
     const double speed = 2 * PYRT_PI * atom->freq / sample_rate;
     const double pull = 2 * PYRT_PI * atom->freq_change / sample_rate / length;
-    const double rise = atom->curve ? 0 : nepers / length,
-                 ramp = atom->curve ? 2 * tanh(nepers / 2) / length : 0;
+    const double rise = atom->curve ? 0 : nepers / length;
+    const double ramp = atom->curve ? 2 * tanh(nepers / 2) / length : 0;
     const int64_t end = length < (double)n - (double)atom->start ? atom->start + atom->length : n;
     const phasor bend = polar(1, pull);
     for (int64_t from = atom->start > 0 ? atom->start : 0; from < end; from += RUN) {

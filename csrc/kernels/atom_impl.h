@@ -7,25 +7,28 @@ enum {
     ATOM_NODES = 32,       /* of the quadrature */
 };
 
-VEC_INLINE float atom_fraction(double turns) { return (float)(turns - (double)(int64_t)turns); }
+VEC_INLINE float atom_fraction(double cycles) { return (float)(cycles - (double)(int64_t)cycles); }
 
 /* An atom advances by z *= step, and its sweep by step += step * bend. */
 VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave,
                              const float *x, double dots[2], const bool linear) {
-    const double dt = 1.0 / n, speed = shape->cycles * dt, pull = shape->sweep * dt * dt;
+    const double dt = 1.0 / n;
+    const double speed = shape->cycles * dt;
+    const double pull = shape->sweep * dt * dt;
     const float rise = linear ? 0 : shape->slope;
     const vec lane = vramp(), growth = vset(expf(rise * (float)dt * LANES));
     const vec ramp_step = vset(shape->slope * (float)dt * LANES);
-    const cvec half = vturn(vset((float)(pull * LANES * LANES / 2)));
+    const cvec half = vphasor(vset((float)(pull * LANES * LANES / 2)));
     const cvec bend = {vset(-2) * half.im * half.im, vset(2) * half.im * half.re};
     float *c = wave->c, *s = wave->s;
     double sums[5] = {0};
     for (int from = 0; from < n; from += ATOM_RUN) {
         double at = from - (n - 1) * 0.5, now = speed + pull * at;
-        vec t = (vset((float)at) + lane) * vset((float)dt), ramp = vfma(t, vset(shape->slope), vset(1));
-        cvec z = vturn(vfma(vfma(lane, vset((float)(pull / 2)), vset((float)now)), lane,
-                            vset(atom_fraction(at * (speed + pull * at / 2)))));
-        cvec step = vturn(
+        vec t = (vset((float)at) + lane) * vset((float)dt);
+        vec ramp = vfma(t, vset(shape->slope), vset(1));
+        cvec z = vphasor(vfma(vfma(lane, vset((float)(pull / 2)), vset((float)now)), lane,
+                              vset(atom_fraction(at * (speed + pull * at / 2)))));
+        cvec step = vphasor(
             vfma(lane, vset((float)(pull * LANES)), vset(atom_fraction(LANES * (now + pull * LANES / 2)))));
         if (!linear) {
             vec level = vexp(t * vset(rise));
@@ -53,11 +56,17 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
                           vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
             ramp += ramp_step;
         }
-        sums[0] += vsum(cc), sums[1] += vsum(cs), sums[2] += vsum(ss);
-        sums[3] += vsum(xc), sums[4] += vsum(xs);
+        sums[0] += vsum(cc);
+        sums[1] += vsum(cs);
+        sums[2] += vsum(ss);
+        sums[3] += vsum(xc);
+        sums[4] += vsum(xs);
     }
-    wave->cc = sums[0], wave->cs = sums[1], wave->ss = sums[2];
-    dots[0] = sums[3], dots[1] = sums[4];
+    wave->cc = sums[0];
+    wave->cs = sums[1];
+    wave->ss = sums[2];
+    dots[0] = sums[3];
+    dots[1] = sums[4];
 }
 
 static void atom_wave(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x,
@@ -108,29 +117,33 @@ static void atom_gradient(const pyrt_shape *shape, const pyrt_wave *wave, float 
         for (int i = from, to = pyrt_min(from + 4 * ATOM_RUN, n); i < to; i += LANES) {
             vec c = vload(cosine + i), s = vload(sine + i);
             vec y = vfma(vset(a), c, vset(b) * s), error = vload(x + i) - y;
-            vec turned = vfnma(vset(a), s, vset(b) * c) * (error * t);
+            vec by_phase = vfnma(vset(a), s, vset(b) * c) * (error * t);
             by_slope = vfma(error * atom_slope_term(shape, t), y, by_slope);
-            by_cycles += turned;
-            by_sweep = vfma(turned, t, by_sweep);
+            by_cycles += by_phase;
+            by_sweep = vfma(by_phase, t, by_sweep);
             t += vset(dt * LANES);
         }
     }
-    gradient[0] += vsum(by_slope), gradient[1] += vsum(by_cycles), gradient[2] += vsum(by_sweep);
+    gradient[0] += vsum(by_slope);
+    gradient[1] += vsum(by_cycles);
+    gradient[2] += vsum(by_sweep);
 }
 
 static void atom_curvature(const pyrt_shape *shape, float a, float b, float pivot,
                            float matrix[PYRT_SHAPE_TERMS][PYRT_SHAPE_TERMS]) {
     /* Cover only the part that holds the energy: 5 nepers. */
-    float width = shape->linear ? 1 : 5 / pyrt_maxf(fabsf(shape->slope), 5), dt = width / ATOM_NODES;
+    float width = shape->linear ? 1 : 5 / pyrt_maxf(fabsf(shape->slope), 5);
+    float dt = width / ATOM_NODES;
     float first = (shape->slope > 0 ? 0.5f - width : -0.5f) + dt / 2;
     /* Where the nodes cannot follow the carrier, any carrier that averages out will do. */
     bool slow = (shape->cycles + fabsf(shape->sweep) / 2) * width < ATOM_NODES / 4;
     vec terms[ATOM_NODES / LANES][PYRT_SHAPE_TERMS];
     for (int i = 0; i < ATOM_NODES / LANES; i++) {
-        vec node = vramp() + vset((float)(i * LANES)), t = vfma(node, vset(dt), vset(first));
-        cvec z = slow ? cvec_mul(vturn(t * vfma(t, vset(shape->sweep / 2), vset((float)shape->cycles))),
+        vec node = vramp() + vset((float)(i * LANES));
+        vec t = vfma(node, vset(dt), vset(first));
+        cvec z = slow ? cvec_mul(vphasor(t * vfma(t, vset(shape->sweep / 2), vset((float)shape->cycles))),
                                  (cvec){vset(a), vset(-b)})
-                      : vturn(vfma(node, vset(0.25f), vset(0.125f)));
+                      : vphasor(vfma(node, vset(0.25f), vset(0.125f)));
         vec level = shape->linear ? vfma(t, vset(shape->slope), vset(1)) : vexp(t * vset(shape->slope));
         vec *term = terms[i];
         t -= vset(pivot);

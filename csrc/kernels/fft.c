@@ -16,8 +16,9 @@ typedef struct {
 static int log2_of(int power_of_two) { return __builtin_ctz((unsigned)power_of_two); }
 
 /* exp(-2 pi i k / n), for 0 <= k < n. */
-static inline void turn(quarter_wave wave, int k, int n, float *re, float *im) {
-    int quarter = 1 << (wave.log_size - 2), at = k << (wave.log_size - log2_of(n));
+static inline void twiddle(quarter_wave wave, int k, int n, float *re, float *im) {
+    int quarter = 1 << (wave.log_size - 2);
+    int at = k << (wave.log_size - log2_of(n));
     int quadrant = at >> (wave.log_size - 2), within = at & (quarter - 1);
     float c = wave.cosine[within], s = wave.cosine[quarter - within];
     float sign = quadrant & 2 ? -1.0f : 1.0f;
@@ -45,26 +46,26 @@ static void fill_first_rows(const pyrt_fft_plan *plan, int *first_row) {
     }
 }
 
-static void fill_pass_turns(const pyrt_fft_plan *plan, quarter_wave wave, float *to) {
+static void fill_pass_twiddles(const pyrt_fft_plan *plan, quarter_wave wave, float *to) {
     for (int pass = 1, span = plan->radix[0]; pass < plan->passes; span *= plan->radix[pass++])
         for (int k = 0; k < span; k++)
             for (int j = 1; j < plan->radix[pass]; j++, to += 2)
-                turn(wave, j * k, span * plan->radix[pass], to, to + 1);
+                twiddle(wave, j * k, span * plan->radix[pass], to, to + 1);
 }
 
-static void fill_lane_turns(const pyrt_fft_plan *plan, quarter_wave wave, float *to) {
+static void fill_lane_twiddles(const pyrt_fft_plan *plan, quarter_wave wave, float *to) {
     int lanes = plan->kernels->lanes;
     for (int k = 0; k < plan->rows; k += lanes)
         for (int j = 1; j < lanes; j++, to += 2 * lanes)
             for (int lane = 0; lane < lanes; lane++)
-                turn(wave, j * (k + lane), plan->size / 2, to + lane, to + lanes + lane);
+                twiddle(wave, j * (k + lane), plan->size / 2, to + lane, to + lanes + lane);
 }
 
-static void fill_real_turns(const pyrt_fft_plan *plan, quarter_wave wave, float *to) {
+static void fill_real_twiddles(const pyrt_fft_plan *plan, quarter_wave wave, float *to) {
     int lanes = plan->kernels->lanes;
     for (int k = 1; k <= plan->size / 4; k += lanes, to += 2 * lanes)
         for (int lane = 0; lane < lanes; lane++)
-            turn(wave, k + lane, plan->size, to + lane, to + lanes + lane);
+            twiddle(wave, k + lane, plan->size, to + lane, to + lanes + lane);
 }
 
 static bool make_plan(pyrt_fft_plan *plan, pyrt_arena *arena, const struct pyrt_fft_kernels *kernels,
@@ -75,19 +76,19 @@ static bool make_plan(pyrt_fft_plan *plan, pyrt_arena *arena, const struct pyrt_
         (pyrt_fft_plan){.kernels = kernels, .size = size, .rows = size / 2 / kernels->lanes, .work = work};
     choose_radices(plan);
     int *first_row = PYRT_TAKE(arena, int, plan->rows / plan->radix[0]);
-    float *pass_turns = PYRT_TAKE(arena, float, 2 * plan->rows);
-    float *lane_turns = PYRT_TAKE(arena, float, size - 2 * plan->rows);
-    float *real_turns = PYRT_TAKE(arena, float, size / 2);
-    if (!first_row || !pass_turns || !lane_turns || !real_turns)
+    float *pass_twiddles = PYRT_TAKE(arena, float, 2 * plan->rows);
+    float *lane_twiddles = PYRT_TAKE(arena, float, size - 2 * plan->rows);
+    float *real_twiddles = PYRT_TAKE(arena, float, size / 2);
+    if (!first_row || !pass_twiddles || !lane_twiddles || !real_twiddles)
         return false;
     fill_first_rows(plan, first_row);
-    fill_pass_turns(plan, wave, pass_turns);
-    fill_lane_turns(plan, wave, lane_turns);
-    fill_real_turns(plan, wave, real_turns);
+    fill_pass_twiddles(plan, wave, pass_twiddles);
+    fill_lane_twiddles(plan, wave, lane_twiddles);
+    fill_real_twiddles(plan, wave, real_twiddles);
     plan->first_row = first_row;
-    plan->pass_turns = pass_turns;
-    plan->lane_turns = lane_turns;
-    plan->real_turns = real_turns;
+    plan->pass_twiddles = pass_twiddles;
+    plan->lane_twiddles = lane_twiddles;
+    plan->real_twiddles = real_twiddles;
     return true;
 }
 
@@ -95,9 +96,10 @@ pyrt_fft *pyrt_fft_create(pyrt_arena *arena, const pyrt_kernels *kernels, int ma
     max_size = pyrt_next_pow2(pyrt_clamp(max_size, PYRT_FFT_MIN_SIZE, PYRT_FFT_MAX_SIZE));
     pyrt_fft *self = PYRT_TAKE(arena, pyrt_fft, 1);
     float *work = PYRT_TAKE(arena, float, max_size);
-    if (!self || !work)
+    float *cosine = PYRT_TAKE(arena, float, max_size / 4 + 1);
+    if (!self || !work || !cosine)
         return NULL;
-    quarter_wave wave = {work, log2_of(max_size)}; /* the scratch is free until the first transform */
+    quarter_wave wave = {cosine, log2_of(max_size)};
     for (int k = 0; k <= max_size / 4; k++)
         wave.cosine[max_size / 4 - k] = (float)sin(2 * PYRT_PI * k / max_size);
     for (int size = PYRT_FFT_MIN_SIZE; size <= max_size; size *= 2)
@@ -106,12 +108,19 @@ pyrt_fft *pyrt_fft_create(pyrt_arena *arena, const pyrt_kernels *kernels, int ma
     return self;
 }
 
-void pyrt_fft_forward(pyrt_fft *self, int size, const float *in, float *re, float *im) {
+static const pyrt_fft_plan *plan_for(const pyrt_fft *self, int size) {
+    PYRT_ASSERT(size >= PYRT_FFT_MIN_SIZE && size <= PYRT_FFT_MAX_SIZE);
     const pyrt_fft_plan *plan = &self->plans[log2_of(size)];
+    PYRT_ASSERT(plan->size == size); /* a power of two, up to max_size */
+    return plan;
+}
+
+void pyrt_fft_forward(pyrt_fft *self, int size, const float *in, float *re, float *im) {
+    const pyrt_fft_plan *plan = plan_for(self, size);
     plan->kernels->forward(plan, in, re, im);
 }
 
 void pyrt_fft_inverse(pyrt_fft *self, int size, const float *re, const float *im, float *out) {
-    const pyrt_fft_plan *plan = &self->plans[log2_of(size)];
+    const pyrt_fft_plan *plan = plan_for(self, size);
     plan->kernels->inverse(plan, re, im, out);
 }

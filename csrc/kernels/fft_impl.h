@@ -82,17 +82,17 @@ VEC_INLINE void fft_first_pass(const pyrt_fft_plan *plan, const float *in, bool 
 }
 
 /* Join transforms of `span` rows, `radix` at a time, in place. */
-VEC_INLINE void fft_later_pass(const pyrt_fft_plan *plan, const float *turns, int span, int radix) {
+VEC_INLINE void fft_later_pass(const pyrt_fft_plan *plan, const float *twiddles, int span, int radix) {
     const ptrdiff_t step = (ptrdiff_t)span * FFT_ROW;
     for (float *group = plan->work, *end = group + plan->size; group < end; group += radix * step) {
-        const float *turn = turns;
-        for (float *at = group; at < group + step; at += FFT_ROW, turn += 2 * (radix - 1)) {
+        const float *twiddle = twiddles;
+        for (float *at = group; at < group + step; at += FFT_ROW, twiddle += 2 * (radix - 1)) {
             fft_row x[8];
             x[0] = fft_load(at);
             UNROLLED
             for (int j = 1; j < radix; j++)
-                x[j] =
-                    fft_mul(fft_load(at + j * step), (fft_row){vset(turn[2 * j - 2]), vset(turn[2 * j - 1])});
+                x[j] = fft_mul(fft_load(at + j * step),
+                               (fft_row){vset(twiddle[2 * j - 2]), vset(twiddle[2 * j - 1])});
             fft_butterfly(x, radix);
             UNROLLED
             for (int j = 0; j < radix; j++)
@@ -102,13 +102,13 @@ VEC_INLINE void fft_later_pass(const pyrt_fft_plan *plan, const float *turns, in
 }
 
 static void fft_later_passes(const pyrt_fft_plan *plan) {
-    const float *turns = plan->pass_turns;
+    const float *twiddles = plan->pass_twiddles;
     for (int pass = 1, span = plan->radix[0]; pass < plan->passes; span *= plan->radix[pass++]) {
         if (plan->radix[pass] == 8)
-            fft_later_pass(plan, turns, span, 8);
+            fft_later_pass(plan, twiddles, span, 8);
         else
-            fft_later_pass(plan, turns, span, 4);
-        turns += 2 * span * (plan->radix[pass] - 1);
+            fft_later_pass(plan, twiddles, span, 4);
+        twiddles += 2 * span * (plan->radix[pass] - 1);
     }
 }
 
@@ -121,15 +121,15 @@ VEC_INLINE void fft_each_lane(const pyrt_fft_plan *plan, const float *in, bool p
 }
 
 /* x[j] becomes the complex transform's bins from k + j * rows on. */
-VEC_INLINE void fft_join_lanes(const float *work, const float *turns, ptrdiff_t k, fft_row x[8]) {
+VEC_INLINE void fft_join_lanes(const float *work, const float *twiddles, ptrdiff_t k, fft_row x[8]) {
     vec re[LANES], im[LANES];
     vload_columns(work + k * FFT_ROW, FFT_ROW, re);
     vload_columns(work + k * FFT_ROW + LANES, FFT_ROW, im);
-    turns += k * 2 * (LANES - 1);
+    twiddles += k * 2 * (LANES - 1);
     x[0] = (fft_row){re[0], im[0]};
     UNROLLED
     for (int j = 1; j < LANES; j++)
-        x[j] = fft_mul((fft_row){re[j], im[j]}, fft_load(turns + (j - 1) * FFT_ROW));
+        x[j] = fft_mul((fft_row){re[j], im[j]}, fft_load(twiddles + (j - 1) * FFT_ROW));
     fft_butterfly(x, LANES);
 }
 
@@ -138,11 +138,11 @@ VEC_INLINE void fft_join_lanes(const float *work, const float *turns, ptrdiff_t 
      inverse: the same with conj(-i w) for -i w, and without the halving */
 VEC_INLINE void fft_untangle(const pyrt_fft_plan *plan, const float *in_re, const float *in_im, float *out_re,
                              float *out_im, bool forward) {
-    const float *turns = plan->real_turns;
+    const float *twiddles = plan->real_twiddles;
     const vec half = vset(0.5f);
     for (ptrdiff_t k = 1, mirror = plan->size / 2 - LANES; k <= mirror;
-         k += LANES, mirror -= LANES, turns += FFT_ROW) {
-        fft_row a = {vload(in_re + k), vload(in_im + k)}, w = fft_load(turns);
+         k += LANES, mirror -= LANES, twiddles += FFT_ROW) {
+        fft_row a = {vload(in_re + k), vload(in_im + k)}, w = fft_load(twiddles);
         fft_row b = {vreverse(vload(in_re + mirror)), vreverse(vload(in_im + mirror))};
         fft_row sum = {a.re + b.re, a.im - b.im}, difference = {a.re - b.re, a.im + b.im};
         fft_row t = fft_mul(difference, (fft_row){w.im, forward ? -w.re : w.re});
@@ -160,11 +160,11 @@ VEC_INLINE void fft_untangle(const pyrt_fft_plan *plan, const float *in_re, cons
 
 static void fft_forward(const pyrt_fft_plan *plan, const float *in, float *re, float *im) {
     const ptrdiff_t rows = plan->rows, last = plan->size / 2;
-    const float *work = plan->work, *turns = plan->lane_turns;
+    const float *work = plan->work, *twiddles = plan->lane_twiddles;
     fft_each_lane(plan, in, true);
     for (ptrdiff_t k = 0; k < rows; k += LANES) {
         fft_row x[8];
-        fft_join_lanes(work, turns, k, x);
+        fft_join_lanes(work, twiddles, k, x);
         UNROLLED
         for (int j = 0; j < LANES; j++) {
             vstore(re + k + j * rows, x[j].re);
@@ -180,14 +180,14 @@ static void fft_forward(const pyrt_fft_plan *plan, const float *in, float *re, f
 /* Swapping real and imaginary parts, before and after, turns the forward transform into the inverse. */
 static void fft_inverse(const pyrt_fft_plan *plan, const float *re, const float *im, float *out) {
     const ptrdiff_t rows = plan->rows, last = plan->size / 2;
-    const float *work = plan->work, *turns = plan->lane_turns;
+    const float *work = plan->work, *twiddles = plan->lane_twiddles;
     out[last] = re[0] + re[last];
     out[0] = re[0] - re[last];
     fft_untangle(plan, re, im, out + last, out, false);
     fft_each_lane(plan, out, false);
     for (ptrdiff_t k = 0; k < rows; k += LANES) {
         fft_row x[8];
-        fft_join_lanes(work, turns, k, x);
+        fft_join_lanes(work, twiddles, k, x);
         UNROLLED
         for (int j = 0; j < LANES; j++)
             vstore_pairs(out + 2 * (k + j * rows), x[j].im, x[j].re);

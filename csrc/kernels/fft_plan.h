@@ -13,11 +13,11 @@ typedef struct {
     const struct pyrt_fft_kernels *kernels;
     int size, rows;
     int passes, radix[PYRT_FFT_MAX_PASSES]; /* 4 or 8 each; their product is `rows` */
-    const int *first_row;    /* where each butterfly of the first pass writes: digit reversal */
-    const float *pass_turns; /* for each later pass, k < span and 0 < j < radix: w(j k, span * radix) */
-    const float *lane_turns; /* for each vector of k < rows, and 0 < j < lanes: w(j k, M) */
-    const float *real_turns; /* for each vector of 0 < k <= M / 2: w(k, N) */
-    float *work;             /* N floats */
+    const int *first_row;       /* where each butterfly of the first pass writes: digit reversal */
+    const float *pass_twiddles; /* for each later pass, k < span and 0 < j < radix: w(j k, span * radix) */
+    const float *lane_twiddles; /* for each vector of k < rows, and 0 < j < lanes: w(j k, M) */
+    const float *real_twiddles; /* for each vector of 0 < k <= M / 2: w(k, N) */
+    float *work;                /* N floats */
 } pyrt_fft_plan;
 
 struct pyrt_fft_kernels {

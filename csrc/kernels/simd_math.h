@@ -15,9 +15,9 @@ VEC_INLINE cvec cvec_mul(cvec a, cvec b) {
 /* The nearest whole number, for |x| < 2^22. */
 VEC_INLINE vec vround(vec x) { return (x + vset(12582912.0f)) - vset(12582912.0f); }
 
-/* exp(2 pi i turns), from the Taylor series of half the angle. */
-VEC_INLINE cvec vturn(vec turns) {
-    vec x = (turns - vround(turns)) * vset(3.14159265f), q = x * x;
+/* exp(2 pi i phase), for a phase in cycles, from the Taylor series of half the angle. */
+VEC_INLINE cvec vphasor(vec phase) {
+    vec x = (phase - vround(phase)) * vset(3.14159265f), q = x * x;
     vec s = vfma(q, vset(-1 / 39916800.0f), vset(1 / 362880.0f));
     vec c = vfma(q, vset(1 / 479001600.0f), vset(-1 / 3628800.0f));
     s = vfma(vfma(vfma(s, q, vset(-1 / 5040.0f)), q, vset(1 / 120.0f)), q, vset(-1 / 6.0f));

@@ -16,7 +16,8 @@ VEC_INLINE vec vreverse(vec a) {
     return _mm256_permutevar8x32_ps(a, _mm256_set_epi32(0, 1, 2, 3, 4, 5, 6, 7));
 }
 VEC_INLINE void vload_pairs(const float *from, vec *even, vec *odd) {
-    vec a = vload_halves(from, from + 8), b = vload_halves(from + 4, from + 12);
+    vec a = vload_halves(from, from + 8);
+    vec b = vload_halves(from + 4, from + 12);
     *even = _mm256_shuffle_ps(a, b, 0x88);
     *odd = _mm256_shuffle_ps(a, b, 0xDD);
 }

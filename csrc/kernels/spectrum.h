@@ -13,19 +13,20 @@ struct pyrt_spectrum_kernels {
     /* a * conj(b), or with `add`, plus what was there */
     void (*cross)(const float *a_re, const float *a_im, const float *b_re, const float *b_im, float *re,
                   float *im, int n, bool add);
-    /* out = (re + i im) * exp(2 pi i turns) */
-    void (*rotate)(const float *re, const float *im, const float *turns, float *out_re, float *out_im, int n);
+    /* out = (re + i im) * exp(2 pi i phase), with the phase in cycles */
+    void (*rotate)(const float *re, const float *im, const float *phase, float *out_re, float *out_im, int n);
     /* Set n bins to one value. */
     void (*fill)(float re, float im, float *out_re, float *out_im, int n);
     /* The sum of each band; `sums` may be `x`. `width` is a multiple of 8. */
     void (*totals)(const float *x, int width, int count, float *sums);
-    /* Of `count` places, where a run of `length` samples best matches the run at `own`, given their inner
-       products and each sample's energy. Its normalized correlation goes to `likeness`. */
+    /* Of `count` places, 8 or more, where a run of `length` samples best matches the run at `own`, given
+       their inner products and each sample's energy. Its normalized correlation goes to `correlation`. */
     int (*best_match)(const float *products, const float *energy, int length, int own, int count,
-                      float *likeness);
+                      float *correlation);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
     void (*bands)(const float *power, int width, int count, float *mean, float *peak);
-    /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many. */
+    /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many.
+       It reads from power[from - 1] on. */
     int (*peaks)(const float *power, int from, int to, float floor, int *bins);
     /* Correlate n bins with every spectrum in a table, bin i against row (int)(row + i * row_step). The
        squared magnitudes go to `score`, followed by those against the spectra's conjugates. */

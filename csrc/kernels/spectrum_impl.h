@@ -2,6 +2,8 @@
 #include "kernels/spectrum.h"
 #include <math.h>
 
+_Static_assert(LANES + 1 <= PYRT_SLACK, "a last vector and its neighbour must stay within the slack");
+
 static void spectrum_power(const float *re, const float *im, float *power, int n, bool add) {
     for (int i = 0; i < n; i += LANES) {
         vec x = vload(re + i), y = vload(im + i);
@@ -19,10 +21,10 @@ static void spectrum_cross(const float *a_re, const float *a_im, const float *b_
     }
 }
 
-static void spectrum_rotate(const float *re, const float *im, const float *turns, float *out_re,
+static void spectrum_rotate(const float *re, const float *im, const float *phase, float *out_re,
                             float *out_im, int n) {
     for (int i = 0; i < n; i += LANES) {
-        cvec z = cvec_mul((cvec){vload(re + i), vload(im + i)}, vturn(vload(turns + i)));
+        cvec z = cvec_mul((cvec){vload(re + i), vload(im + i)}, vphasor(vload(phase + i)));
         vstore(out_re + i, z.re);
         vstore(out_im + i, z.im);
     }
@@ -43,15 +45,19 @@ VEC_INLINE float spectrum_total(const float *x, int n) {
 }
 
 static void spectrum_totals(const float *x, int width, int count, float *sums) {
+    PYRT_ASSERT(width % 8 == 0);
     for (int band = 0; band < count; band++)
         sums[band] = spectrum_total(x + band * width, width);
 }
 
 /* Eight places share one energy, that of all the samples which any of them covers. */
 static int spectrum_best_match(const float *products, const float *energy, int length, int own, int count,
-                               float *likeness) {
+                               float *correlation) {
+    PYRT_ASSERT(count >= 8);
     const double reference = spectrum_total(energy + own, length);
-    double covered = spectrum_total(energy, length), most = reference, best = 0;
+    double covered = spectrum_total(energy, length);
+    double most = reference;
+    double best = 0;
     int found = 0;
     for (int i = 0; i + 8 <= count; i += 8) {
         covered += spectrum_total(energy + i + length, 8);
@@ -60,17 +66,20 @@ static int spectrum_best_match(const float *products, const float *energy, int l
         for (int j = 0; j < 8; j += LANES)
             top = vmax(top, vload(products + i + j));
         double product = vtop(top), size = covered + 1e-5 * most; /* rounding in the sums is not energy */
-        if (product * product > best * size)
-            best = product * product / size, found = i;
+        if (product * product > best * size) {
+            best = product * product / size;
+            found = i;
+        }
         covered -= spectrum_total(energy + i, 8);
     }
     for (int i = found, end = found + 8; i < end; i++)
         found = products[i] > products[found] ? i : found;
-    *likeness = reference > 0 ? (float)sqrt(best / reference) : 0;
+    *correlation = reference > 0 ? (float)sqrt(best / reference) : 0;
     return found;
 }
 
 static void spectrum_bands(const float *power, int width, int count, float *mean, float *peak) {
+    PYRT_ASSERT(width > 0 && width % 8 == 0);
     const float share = 1.0f / (float)width;
     for (int band = 0; band < count; band++, power += width) {
         vec logs = vset(0), top = logs;
@@ -85,6 +94,7 @@ static void spectrum_bands(const float *power, int width, int count, float *mean
 }
 
 static int spectrum_peaks(const float *power, int from, int to, float floor, int *bins) {
+    PYRT_ASSERT(from >= 0);
     int count = 0;
     for (int i = from; i < to; i += LANES) {
         vec here = vload(power + i);
@@ -100,6 +110,7 @@ static int spectrum_peaks(const float *power, int from, int to, float floor, int
 
 static void spectrum_match(const float *re, const float *im, int n, const float *table, float row,
                            float row_step, float score[2 * PYRT_TABLE_WIDTH]) {
+    PYRT_ASSERT(row >= 0 && row_step >= 0);
     for (int lane = 0; lane < PYRT_TABLE_WIDTH; lane += LANES) {
         vec rr = vset(0), ri = rr, ir = rr, ii = rr;
         for (int i = 0; i < n; i++) {

@@ -82,7 +82,9 @@ const clap_plugin_t *create(const clap_plugin_factory_t *factory, const clap_hos
         return nullptr;
     clap_plugin_t &plugin = *instance;
     plugin = *instance->inner;
-    plugin.activate = activate, plugin.reset = reset, plugin.destroy = destroy;
+    plugin.activate = activate;
+    plugin.reset = reset;
+    plugin.destroy = destroy;
     return instance.release();
 }
 

@@ -13,7 +13,8 @@ LV2_Handle instantiate(const LV2_Descriptor *self, double rate, const char *path
     static const int32_t any_block = 4096;
     static LV2_URID_Map map = {nullptr, map_uri};
     static LV2_Options_Option options[] = {{LV2_OPTIONS_INSTANCE, 0, 1, sizeof any_block, 1, &any_block}, {}};
-    static const LV2_Feature has_map = {LV2_URID__map, &map}, has_options = {LV2_OPTIONS__options, options};
+    static const LV2_Feature has_map = {LV2_URID__map, &map};
+    static const LV2_Feature has_options = {LV2_OPTIONS__options, options};
     static const LV2_Feature *const features[] = {&has_map, &has_options, nullptr};
     return DISTRHO_NAMESPACE::lv2_instantiate(self, rate, path, features);
 }

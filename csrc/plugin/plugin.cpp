@@ -96,7 +96,8 @@ class PyrtPlugin : public Plugin {
     static void passThrough(const float **in, float **out, uint32_t n) {
         for (uint32_t i = 0; i < n; i++) {
             const float first = in[0][i], last = in[PYRT_CHANNELS - 1][i];
-            out[0][i] = first, out[PYRT_CHANNELS - 1][i] = last;
+            out[0][i] = first;
+            out[PYRT_CHANNELS - 1][i] = last;
         }
     }
 };

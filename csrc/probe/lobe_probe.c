@@ -4,27 +4,17 @@
 
 enum { REACH = 6, TERMS = 2 * REACH + 1 };
 
-int pyrt_probe_lobe_table(const float *cycles, int count, float *rows, int repeats) {
-    const pyrt_kernels *kernels = pyrt_kernels_find(NULL, NULL);
-    if (!kernels)
-        return 0;
-    pyrt_joint_table table;
-    pyrt_joint_table_init(&table);
-    while (repeats--)
-        for (int i = 0; i < count; i++)
-            kernels->lobe->lookup(table.rows, cycles[i] * PYRT_JOINT_OVERSAMPLING,
-                                  rows + i * PYRT_LOBE_WIDTH);
-    return count;
-}
-
 /* A sum of cosines transforms to a sum of shifted sincs. These share one sine, which leaves a sum of poles.
    `w` and `y` hold the poles' weights. */
 static void evaluate(const double *w, const double *y, double x, float *row) {
     double w0 = 0, w1 = 0, y0 = 0, y1 = 0, y2 = 0;
     for (int k = 0; k < TERMS; k++) {
         const double pole = 1 / (x - (k - REACH)), square = pole * pole;
-        w0 += w[k] * pole, w1 -= w[k] * square;
-        y0 += y[k] * pole, y1 -= y[k] * square, y2 += 2 * y[k] * square * pole;
+        w0 += w[k] * pole;
+        w1 -= w[k] * square;
+        y0 += y[k] * pole;
+        y1 -= y[k] * square;
+        y2 += 2 * y[k] * square * pole;
     }
     const double s = sin(PYRT_PI * x) * (1 / PYRT_PI), c = cos(PYRT_PI * x);
     row[PYRT_W0] = (float)(s * w0);

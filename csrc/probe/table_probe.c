@@ -2,14 +2,16 @@
 #include "fit/joint/newton.h"
 #include "fit/pursuit/window_table.h"
 
-int pyrt_probe_joint_table(const char *simd, const float *cycles, int count, float *rows) {
+int pyrt_probe_joint_table(const char *simd, const float *cycles, int count, float *rows, int repeats) {
     const pyrt_kernels *kernels = pyrt_kernels_find(simd, NULL);
     if (!kernels)
         return 0;
     pyrt_joint_table table;
     pyrt_joint_table_init(&table);
-    for (int i = 0; i < count; i++)
-        kernels->lobe->lookup(table.rows, cycles[i] * PYRT_JOINT_OVERSAMPLING, rows + i * PYRT_LOBE_WIDTH);
+    while (repeats--)
+        for (int i = 0; i < count; i++)
+            kernels->lobe->lookup(table.rows, cycles[i] * PYRT_JOINT_OVERSAMPLING,
+                                  rows + i * PYRT_LOBE_WIDTH);
     return count;
 }
 
@@ -35,8 +37,11 @@ int pyrt_probe_joint_fit(const char *simd, float *x, int n, double *cycles, doub
         pyrt_newton_load(&newton, &frame, (pyrt_span){0, n}, padded);
         left = pyrt_newton_fit(&newton, set, count, steps);
     }
-    for (int k = 0; k < left; k++)
-        cycles[k] = set[k].cycles, a[k] = set[k].weights[0][0], b[k] = set[k].weights[1][0];
+    for (int k = 0; k < left; k++) {
+        cycles[k] = set[k].cycles;
+        a[k] = set[k].weights[0][0];
+        b[k] = set[k].weights[1][0];
+    }
     pyrt_arena_free(&arena);
     return left;
 }

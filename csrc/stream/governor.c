@@ -6,7 +6,7 @@ enum { FEWEST = 4, TRUSTED = 4 };
 
 /* Shares of the period. The device and its server need some of it too. */
 static const double CLOSE = 0.8, AIM = 0.6, CALM = 0.5;
-static const double SPREAD = 2; /* a dear frame's atoms cost up to this much more than a cheap one's */
+static const double SPREAD = 2; /* the worst frame's atoms cost up to this much more than the best one's */
 static const double FORGET_SECONDS = 1;   /* a processor that has slowed down is believed at this pace */
 static const double RECOVERY_SECONDS = 1; /* of calm, for each step up */
 static const double RECOVERY_STEP = 1.25; /* from below CALM, this cannot reach CLOSE */

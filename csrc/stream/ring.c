@@ -6,6 +6,7 @@ _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "the audio thread needs 64-bit atomi
 static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
 
 void pyrt_ring_init(pyrt_ring *self, pyrt_arena *arena, size_t capacity) {
+    PYRT_ASSERT(capacity > 0);
     self->data = PYRT_TAKE(arena, float, capacity);
     self->capacity = capacity;
     atomic_init(&self->written, 0);
@@ -16,7 +17,8 @@ bool pyrt_ring_write(pyrt_ring *self, const float *in, size_t n) {
     uint64_t written = atomic_load_explicit(&self->written, memory_order_relaxed);
     if (n > self->capacity - (written - atomic_load_explicit(&self->read, memory_order_acquire)))
         return false;
-    size_t start = written % self->capacity, first = fewer(n, self->capacity - start);
+    size_t start = written % self->capacity;
+    size_t first = fewer(n, self->capacity - start);
     memcpy(self->data + start, in, first * sizeof *in);
     memcpy(self->data, in + first, (n - first) * sizeof *in);
     atomic_store_explicit(&self->written, written + n, memory_order_release);
@@ -26,7 +28,8 @@ bool pyrt_ring_write(pyrt_ring *self, const float *in, size_t n) {
 size_t pyrt_ring_read(pyrt_ring *self, float *out, size_t n) {
     uint64_t read = atomic_load_explicit(&self->read, memory_order_relaxed);
     n = fewer(n, atomic_load_explicit(&self->written, memory_order_acquire) - read);
-    size_t start = read % self->capacity, first = fewer(n, self->capacity - start);
+    size_t start = read % self->capacity;
+    size_t first = fewer(n, self->capacity - start);
     memcpy(out, self->data + start, first * sizeof *out);
     memcpy(out + first, self->data, (n - first) * sizeof *out);
     atomic_store_explicit(&self->read, read + n, memory_order_release);

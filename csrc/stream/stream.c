@@ -73,6 +73,7 @@ static size_t fewer(size_t a, uint64_t b) { return a < b ? a : (size_t)b; }
 
 /* Equal channel counts are copied, and one channel goes to all. */
 static void spread(const float *in, size_t in_channels, float *out, size_t out_channels, size_t n) {
+    PYRT_ASSERT(in_channels == out_channels || in_channels == 1);
     if (in_channels == out_channels) {
         memcpy(out, in, n * in_channels * sizeof *in);
         return;
@@ -84,6 +85,7 @@ static void spread(const float *in, size_t in_channels, float *out, size_t out_c
 
 /* Fill the scratch buffer with the n samples from `start` in this block. */
 static void gather(pyrt_stream *self, const float *input, size_t start, size_t n) {
+    PYRT_ASSERT(n <= PIECE);
     const pyrt_stream_config *config = &self->config;
     size_t width = (size_t)config->input_channels;
     if (config->loop) {
@@ -115,7 +117,8 @@ static void observe(pyrt_stream *self, size_t n) {
 /* Trace the n samples in the scratch buffer, which lie from `start` in a block that began at `began`. */
 static void trace(pyrt_stream *self, const float *input, size_t start, size_t n, double began) {
     const pyrt_stream_trace *to = self->config.trace;
-    size_t at = (size_t)self->samples + start, width = (size_t)self->config.input_channels;
+    size_t at = (size_t)self->samples + start;
+    size_t width = (size_t)self->config.input_channels;
     for (size_t i = 0; i < n; i++) {
         to->played[at + i] = self->scratch[i * self->channels];
         to->made_at[at + i] = began + (double)(start + i) / self->sample_rate;
@@ -135,7 +138,8 @@ static void account(pyrt_stream *self, size_t block, size_t played, double busy_
         pyrt_governor_observe(&self->governor, period, busy_seconds, work,
                               (int)pyrt_engine_get(self->engine, PYRT_ATOMS));
     self->atom_limit = self->governor.ceiling == PYRT_NO_CEILING ? 0 : self->governor.ceiling;
-    float load = (float)(busy_seconds / period), weight = (float)(period / (period + LOAD_SMOOTHING_SECONDS));
+    float load = (float)(busy_seconds / period);
+    float weight = (float)(period / (period + LOAD_SMOOTHING_SECONDS));
     self->busy_seconds += busy_seconds;
     self->load = self->load + weight * (load - self->load);
     self->peak_load = pyrt_maxf(load, self->peak_load);

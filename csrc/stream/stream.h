@@ -34,7 +34,7 @@ typedef struct {
     int atom_limit;      /* the most atoms that are allowed now; 0 for no limit */
     double load;         /* smoothed over about half a second */
     double mean_load;    /* since the start */
-    double peak_load;    /* of the dearest block */
+    double peak_load;    /* of the worst block */
     double peak;         /* the largest magnitude in the output */
 } pyrt_stream_stats;
 

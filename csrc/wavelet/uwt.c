@@ -56,6 +56,7 @@ static size_t chunk_length(size_t time, size_t wanted) {
 
 static void forward_chunk(pyrt_uwt *self, const float *in, float *bands, size_t stride, size_t n) {
     size_t time = self->forward_time;
+    PYRT_ASSERT(time % CHUNK + n <= CHUNK);
     self->kernels->admit(in, ring_at(&self->level[0].input, time), n);
     for (int j = 0; j < self->levels; j++, bands += stride) {
         const uwt_level *level = &self->level[j];
@@ -68,6 +69,7 @@ static void forward_chunk(pyrt_uwt *self, const float *in, float *bands, size_t 
 
 static void inverse_chunk(pyrt_uwt *self, const float *bands, size_t stride, float *out, size_t n) {
     size_t time = self->inverse_time;
+    PYRT_ASSERT(time % CHUNK + n <= CHUNK);
     bands += (size_t)self->levels * stride;
     self->kernels->admit(bands, ring_at(&self->level[self->levels - 1].approximation, time), n);
     for (int j = self->levels - 1; j >= 0; j--) {
@@ -111,8 +113,14 @@ void pyrt_uwt_reset(pyrt_uwt *self) {
 }
 
 int pyrt_uwt_latency(const pyrt_uwt *self) { return ((1 << self->levels) - 1) * (self->bank.taps - 1); }
-int pyrt_uwt_band_delay(const pyrt_uwt *self, int band) { return self->band_delay[band]; }
-float pyrt_uwt_band_gain(const pyrt_uwt *self, int band) { return self->band_gain[band]; }
+int pyrt_uwt_band_delay(const pyrt_uwt *self, int band) {
+    PYRT_ASSERT(band >= 0 && band <= self->levels);
+    return self->band_delay[band];
+}
+float pyrt_uwt_band_gain(const pyrt_uwt *self, int band) {
+    PYRT_ASSERT(band >= 0 && band <= self->levels);
+    return self->band_gain[band];
+}
 
 /* Send an impulse through. The longest response ends at the latency. */
 static void measure_bands(pyrt_uwt *self) {
@@ -140,7 +148,9 @@ static void measure_bands(pyrt_uwt *self) {
 static void make_level(pyrt_uwt *self, pyrt_arena *arena, int j) {
     const pyrt_filter_bank *bank = &self->bank;
     uwt_level *level = &self->level[j];
-    size_t dilation = (size_t)1 << j, order = (size_t)bank->taps - 1, history = dilation * order;
+    size_t dilation = (size_t)1 << j;
+    size_t order = (size_t)bank->taps - 1;
+    size_t history = dilation * order;
     level->analysis = (pyrt_wavelet_pair){bank->analysis_low, bank->analysis_high, bank->taps, dilation};
     level->synthesis = (pyrt_wavelet_pair){bank->synthesis_low, bank->synthesis_high, bank->taps, dilation};
     level->detail_delay = (((size_t)1 << self->levels) - 2 * dilation) * order;

@@ -132,14 +132,17 @@ static void fuzz_stretcher(session *self) {
     size_t taken = 0, given = 0;
     for (bool last = false; !last;) {
         last = !goes_on(self);
-        const size_t n = last ? 0 : draw_length(self), room = pyrt_stretcher_room(stretcher, n);
+        const size_t n = last ? 0 : draw_length(self);
+        const size_t room = pyrt_stretcher_room(stretcher, n);
         float *in = draw_passage(self, n), *out = buffer(self, room);
         const size_t count =
             last ? pyrt_stretcher_finish(stretcher, out) : pyrt_stretcher_process(stretcher, in, n, out);
         require(count <= room, "the output fits its room");
         require_bounded(self, out, count, "the stretcher");
-        taken += n, given += count;
-        free(in), free(out);
+        taken += n;
+        given += count;
+        free(in);
+        free(out);
     }
     require(fabs((double)given - (double)taken * factor) <= 0.5, "the length is scaled by the factor");
     pyrt_stretcher_destroy(stretcher);
@@ -160,8 +163,8 @@ static void fuzz_analyzer(session *self) {
         memcpy(in + at * channels, passage, count * channels * sizeof *in);
         free(passage);
     }
-    const size_t n = most - self->left,
-                 room = (n + config.frame - 1) / config.frame * config.atoms * channels;
+    const size_t n = most - self->left;
+    const size_t room = (n + config.frame - 1) / config.frame * config.atoms * channels;
     pyrt_atom *atoms = calloc(room + !room, sizeof *atoms);
     pyrt_analyzer *analyzer = make_analyzer(config);
     const size_t count = pyrt_analyzer_fit(analyzer, in, n, atoms);
@@ -173,7 +176,9 @@ static void fuzz_analyzer(session *self) {
     pyrt_synthesize(atoms, count, config.sample_rate, config.channels, out, n);
     require_bounded(self, out, n, "the model");
     pyrt_analyzer_destroy(analyzer);
-    free(in), free(out), free(atoms);
+    free(in);
+    free(out);
+    free(atoms);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -49,17 +49,19 @@ void draw_sound(script *self, float *x, size_t n, int channels, double sample_ra
     const double last = draw(self, 2) ? first * exp2(6 * draw_share(self) - 4) : first;
     const double decay = kind == HIT || draw(self, 4) == 1 ? 24 * draw_share(self) - 4 : 0;
     uint32_t bits = (uint32_t)draw(self, 256);
-    double turns = bits / 256.0;
+    double cycles = bits / 256.0;
     for (size_t i = 0; i < n; i++) {
-        const double t = (double)i / (double)n, step = first + (last - first) * t;
+        const double t = (double)i / (double)n;
+        const double step = first + (last - first) * t;
         const double envelope = exp(-decay * t + fmin(decay, 0));
-        turns += step;
+        cycles += step;
         for (int c = 0; c < channels; c++) {
             /* The channels are alike, opposed, detuned, or silent but for the first. */
-            const double phase = fmod(turns * (layout == 2 ? 1 + 0.01 * c : 1), 1);
+            const double phase = fmod(cycles * (layout == 2 ? 1 + 0.01 * c : 1), 1);
             const double gain = layout == 1 && c % 2 ? -1 : layout == 3 && c ? 0 : 1;
             bits = bits * 1664525 + 1013904223;
-            const double hiss = bits / 2147483648.0 - 1, sine = sin(2 * PYRT_PI * phase);
+            const double hiss = bits / 2147483648.0 - 1;
+            const double sine = sin(2 * PYRT_PI * phase);
             const double waves[KINDS] = {sine,           i < 48 ? (sine + hiss) / 2 : sine,
                                          2 * phase - 1,  phase < 0.5 ? 1 : -1,
                                          hiss,           !i || phase < step,

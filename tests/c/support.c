@@ -97,16 +97,17 @@ float *partials(double sample_rate, int channels, size_t n) {
     float *x = floats(n * channels);
     for (size_t i = 0; i < n; i++) {
         for (int c = 0; c < channels; c++) {
-            double turns = (1 + 0.13 * c) * i / sample_rate;
+            double seconds = (1 + 0.13 * c) * i / sample_rate;
             x[i * channels + c] =
-                (float)(0.3 * sin(2 * PYRT_PI * 220 * turns) + 0.1 * sin(2 * PYRT_PI * 1370 * turns));
+                (float)(0.3 * sin(2 * PYRT_PI * 220 * seconds) + 0.1 * sin(2 * PYRT_PI * 1370 * seconds));
         }
     }
     return x;
 }
 
 float *music(double sample_rate, int channels, size_t n) {
-    float *x = partials(sample_rate, channels, n), *hiss = noise(n * channels);
+    float *x = partials(sample_rate, channels, n);
+    float *hiss = noise(n * channels);
     for (size_t i = 0; i < n * channels; i++) {
         double t = ((double)(i / channels) - 0.4 * n) / sample_rate; /* since the kick */
         x[i] += 0.003f * hiss[i];

@@ -21,7 +21,8 @@ int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void *, si
                                               void (*)(const volatile void *));
 
 static void on_allocation(const volatile void *memory, size_t size) {
-    (void)memory, (void)size;
+    (void)memory;
+    (void)size;
     allocations++;
 }
 static void on_free(const volatile void *memory) { frees += memory != NULL; }

@@ -39,11 +39,11 @@ static float *rebuild(pyrt_analysis_config config, const float *x, size_t n, siz
 static double atom_at(pyrt_atom atom, int64_t n) {
     if (n < atom.start || n >= atom.start + atom.length)
         return 0;
-    double t = (n - atom.start - (atom.length - 1) / 2.0) / atom.length,
-           alpha = atom.amp_change * log(10) / 20;
-    double turns = (atom.freq * t + atom.freq_change * t * t / 2) * atom.length / RATE;
+    double t = (n - atom.start - (atom.length - 1) / 2.0) / atom.length;
+    double alpha = atom.amp_change * log(10) / 20;
+    double cycles = (atom.freq * t + atom.freq_change * t * t / 2) * atom.length / RATE;
     return atom.amp * (atom.curve ? 1 + 2 * t * tanh(alpha / 2) : exp(alpha * t)) *
-           cos(atom.phase + 2 * PYRT_PI * turns);
+           cos(atom.phase + 2 * PYRT_PI * cycles);
 }
 
 static void synthesis_adds_the_formula_and_leaves_out_what_lies_outside(void) {
@@ -81,7 +81,8 @@ static void any_frame_fits_music_however_the_calls_are_cut(void) {
     for (int i = 0; i < COUNT(configs); i++) {
         name_case("frame %d", configs[i].frame);
         size_t n = 2 * configs[i].frame + 19, count = n * configs[i].channels;
-        float *x = music(RATE, configs[i].channels, n), *whole = rebuild(configs[i], x, n, n);
+        float *x = music(RATE, configs[i].channels, n);
+        float *whole = rebuild(configs[i], x, n, n);
         CHECK_BELOW(error_db(whole, x, count), method_is_rough() ? -12 : -15);
         CHECK(same(rebuild(configs[i], x, n, configs[i].frame), whole, count));
     }
@@ -124,7 +125,8 @@ static void a_sample_that_is_not_finite_counts_as_silence(void) {
 
 static void clean_partials_are_fitted_as_by_plain_c(void) {
     enum { N = 4096 };
-    float *x = partials(RATE, 1, N), *out = rebuild(settings(1, 1024, 2), x, N, N);
+    float *x = partials(RATE, 1, N);
+    float *out = rebuild(settings(1, 1024, 2), x, N, N);
     CHECK_BELOW(error_db(out, x, N), -30);
     force_set("plain");
     CHECK_BELOW(error_db(out, rebuild(settings(1, 1024, 2), x, N, N), N), -70);

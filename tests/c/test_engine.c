@@ -63,7 +63,9 @@ static void the_stems_sum_to_the_input_and_mix_to_the_output(void) {
     for (int i = 0; i < COUNT(CONFIGS); i++) {
         rig r = make_remixed_rig(i);
         float *tone = floats(r.count), *transient = floats(r.count), *rest = floats(r.count);
-        float *sum = floats(r.count), *mixed = floats(r.count), up = powf(10, 6.0f / 20);
+        float *sum = floats(r.count);
+        float *mixed = floats(r.count);
+        float up = powf(10, 6.0f / 20);
         for (size_t done = 0, n; done < r.n; done += n) {
             size_t at = done * r.channels;
             n = next_block(r.n - done);
@@ -119,13 +121,13 @@ static void planar_buffers_give_the_same_bits_though_they_alias(void) {
 /* The music is played once for each of these. The repeats at zero let the shift come to rest. */
 static const struct {
     double semitones, below_hz;
-} TURNS[] = {{12, 20000}, {-12, 20000}, {0.01, 20}, {0, 20000}, {0, 20000}, {7, 300}};
+} RETUNINGS[] = {{12, 20000}, {-12, 20000}, {0.01, 20}, {0, 20000}, {0, 20000}, {7, 300}};
 
 static float *play_while_retuning(const rig *r, bool cut) {
-    float *out = floats(COUNT(TURNS) * r->count);
-    for (int k = 0; k < COUNT(TURNS); k++) {
-        pyrt_engine_set(r->engine, PYRT_PITCH, TURNS[k].semitones);
-        pyrt_engine_set(r->engine, PYRT_PITCH_BELOW_HZ, TURNS[k].below_hz);
+    float *out = floats(COUNT(RETUNINGS) * r->count);
+    for (int k = 0; k < COUNT(RETUNINGS); k++) {
+        pyrt_engine_set(r->engine, PYRT_PITCH, RETUNINGS[k].semitones);
+        pyrt_engine_set(r->engine, PYRT_PITCH_BELOW_HZ, RETUNINGS[k].below_hz);
         if (k == 0)
             pyrt_engine_reset(r->engine);
         for (size_t done = 0, n; done < r->n; done += n) {
@@ -141,8 +143,8 @@ static void a_moving_pitch_does_not_depend_on_the_blocks(void) {
     for (int i = 0; i < COUNT(CONFIGS); i++) {
         rig r = make_rig(i);
         float *whole = play_while_retuning(&r, false);
-        CHECK(same(whole, play_while_retuning(&r, true), COUNT(TURNS) * r.count));
-        CHECK_BELOW(peak(whole, COUNT(TURNS) * r.count), 3 * peak(r.in, r.count));
+        CHECK(same(whole, play_while_retuning(&r, true), COUNT(RETUNINGS) * r.count));
+        CHECK_BELOW(peak(whole, COUNT(RETUNINGS) * r.count), 3 * peak(r.in, r.count));
         CHECK(error_db(whole + r.delay, r.in, r.count - r.delay) > -20); /* something did move */
         pyrt_engine_destroy(r.engine);
     }
@@ -202,7 +204,9 @@ static void hard_signals_stay_finite_and_the_engine_recovers(void) {
     const float levels[] = {1e-40f, 1e-18f, 1, 1e12f, FLT_MAX};
     const pyrt_config config = {.sample_rate = 8000, .channels = 1, .frame = 256};
     enum { N = 1500, LAST = 256 };
-    float *after = partials(config.sample_rate, 1, 2 * N), *out = floats(2 * N), *fresh = floats(2 * N);
+    float *after = partials(config.sample_rate, 1, 2 * N);
+    float *out = floats(2 * N);
+    float *fresh = floats(2 * N);
     pyrt_engine *engine = make_engine(config);
     pyrt_engine_set(engine, PYRT_TONE_DB, 6);
     pyrt_engine_set(engine, PYRT_PITCH, semitones);

@@ -10,7 +10,9 @@ static void forward_is_the_dft(void) {
     for (int size = PYRT_FFT_MIN_SIZE; size <= LARGEST_BY_DEFINITION; size *= 2) {
         name_case("size %d", size);
         int bins = size / 2 + 1;
-        float *x = noise(size), *found = floats(2 * bins), *expected = floats(2 * bins);
+        float *x = noise(size);
+        float *found = floats(2 * bins);
+        float *expected = floats(2 * bins);
         for (int k = 0; k < bins; k++) {
             double re = 0, im = 0;
             for (int i = 0; i < size; i++) {

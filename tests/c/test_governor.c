@@ -9,7 +9,8 @@ static const double PERIOD = 1.0 / SECOND;
 static int play(pyrt_governor *governor, int seconds, double full_load, int stall_every) {
     int late = 0;
     for (int block = 1; block <= seconds * SECOND; block++) {
-        const int frames = block % BLOCKS_A_FRAME == 0, atoms = frames * pyrt_min(WANTED, governor->ceiling);
+        const int frames = block % BLOCKS_A_FRAME == 0;
+        const int atoms = frames * pyrt_min(WANTED, governor->ceiling);
         const double load = 0.05 + full_load * atoms / WANTED;
         const bool stalled = stall_every && block % stall_every == 0;
         late += load > 1;

@@ -91,20 +91,22 @@ static void products_and_rotations_agree(void) {
         int n = LENGTHS[k];
         name_case("length %d", n);
         float *a = padded_noise(n), *b = padded_noise(n), *c = padded_noise(n), *d = padded_noise(n);
-        float *turns = padded_noise(n), *cross[2][2], *turned[2][2];
+        float *phase = padded_noise(n), *cross[2][2], *rotated[2][2];
         for (int j = 0; j < n; j++)
-            turns[j] *= 5;
+            phase[j] *= 5;
         for (int i = 0; i < 2; i++) {
             const struct pyrt_spectrum_kernels *spectrum = kernels(i)->spectrum;
-            for (int part = 0; part < 2; part++)
-                cross[i][part] = padded_noise(n), turned[i][part] = padded_noise(n);
+            for (int part = 0; part < 2; part++) {
+                cross[i][part] = padded_noise(n);
+                rotated[i][part] = padded_noise(n);
+            }
             spectrum->cross(a, b, c, d, cross[i][0], cross[i][1], n, false);
             spectrum->cross(c, a, b, d, cross[i][0], cross[i][1], n, true);
-            spectrum->rotate(a, b, turns, turned[i][0], turned[i][1], n);
+            spectrum->rotate(a, b, phase, rotated[i][0], rotated[i][1], n);
         }
         for (int part = 0; part < 2; part++) {
             CHECK_BELOW(error_db(cross[0][part], cross[1][part], n), ROUNDING_DB);
-            CHECK_BELOW(error_db(turned[0][part], turned[1][part], n), ROUNDING_DB);
+            CHECK_BELOW(error_db(rotated[0][part], rotated[1][part], n), ROUNDING_DB);
         }
     }
 }
@@ -124,11 +126,13 @@ static void a_fill_covers_its_bins_and_none_before(void) {
 /* One run of the noise is a quieter copy of the last, so the best match is known. */
 static void the_best_match_is_a_planted_copy(void) {
     enum { PLACES = 256, LONGEST_RUN = 203, OWN = PLACES + LONGEST_RUN, N = OWN + LONGEST_RUN };
-    const int places[] = {0, 7, 8, 101, PLACES - 1}, lengths[] = {64, 97, LONGEST_RUN};
+    const int places[] = {0, 7, 8, 101, PLACES - 1};
+    const int lengths[] = {64, 97, LONGEST_RUN};
     for (int k = 0; k < COUNT(places) * COUNT(lengths); k++) {
-        int place = places[k % COUNT(places)], length = lengths[k / COUNT(places)];
+        int place = places[k % COUNT(places)];
+        int length = lengths[k / COUNT(places)];
         name_case("place %d, length %d", place, length);
-        float *x = noise(N), *energy = powers(N), *products = floats(PLACES), likeness[2];
+        float *x = noise(N), *energy = powers(N), *products = floats(PLACES), correlation[2];
         for (int j = 0; j < length; j++)
             x[place + j] = 0.8f * x[OWN + j];
         for (int j = 0; j < N; j++)
@@ -137,10 +141,11 @@ static void the_best_match_is_a_planted_copy(void) {
             for (int j = 0; j < length; j++)
                 products[at] += x[at + j] * x[OWN + j];
         for (int i = 0; i < 2; i++)
-            CHECK(kernels(i)->spectrum->best_match(products, energy, length, OWN, PLACES, likeness + i) ==
+            CHECK(kernels(i)->spectrum->best_match(products, energy, length, OWN, PLACES, correlation + i) ==
                   place);
-        CHECK(likeness[0] > 0.8f && likeness[0] <= 1); /* short of 1 by the energy of eight more samples */
-        CHECK_BELOW(error_db(likeness, likeness + 1, 1), ROUNDING_DB);
+        CHECK(correlation[0] > 0.8f &&
+              correlation[0] <= 1); /* short of 1 by the energy of eight more samples */
+        CHECK_BELOW(error_db(correlation, correlation + 1, 1), ROUNDING_DB);
     }
 }
 
@@ -161,7 +166,10 @@ static void bands_agree(void) {
 
 static void table_matches_agree(void) {
     enum { BINS = 17, ROWS = 64, ROW = 2 * PYRT_TABLE_WIDTH };
-    float *re = noise(BINS), *im = noise(BINS), *table = noise(ROWS * ROW), score[2][ROW];
+    float *re = noise(BINS);
+    float *im = noise(BINS);
+    float *table = noise(ROWS * ROW);
+    float score[2][ROW];
     for (int i = 0; i < 2; i++)
         kernels(i)->spectrum->match(re, im, BINS, table, 1.25f, 3.5f, score[i]);
     CHECK_BELOW(error_db(score[0], score[1], ROW), ROUNDING_DB);
@@ -169,7 +177,9 @@ static void table_matches_agree(void) {
 
 static void lobes_agree(void) {
     enum { BINS = 17, ROWS = 32 };
-    float *re = noise(BINS), *im = noise(BINS), *table = noise(ROWS * PYRT_LOBE_WIDTH);
+    float *re = noise(BINS);
+    float *im = noise(BINS);
+    float *table = noise(ROWS * PYRT_LOBE_WIDTH);
     float found[2][4][PYRT_LOBE_WIDTH];
     for (int i = 0; i < 2; i++) {
         kernels(i)->lobe->lookup(table, 30.7f, found[i][0]);
@@ -183,7 +193,11 @@ static void energies_and_gains_agree(void) {
     for (int k = 0; k < COUNT(LENGTHS); k++) {
         int cells = LENGTHS[k], n = cells * PYRT_CELL;
         name_case("%d cells", cells);
-        float *x = padded_noise(n), *gain = noise(cells + 1), *sums[2], *out[2], energy[2];
+        float *x = padded_noise(n);
+        float *gain = noise(cells + 1);
+        float *sums[2];
+        float *out[2];
+        float energy[2];
         float tilted[2][3] = {{1, 2, 3}, {1, 2, 3}};
         for (int i = 0; i < 2; i++) {
             const struct pyrt_signal_kernels *signal = kernels(i)->signal;

@@ -57,7 +57,8 @@ static void a_cosine_is_measured_with_any_window(void) {
 
 static void short_sounds_and_full_frames_stay_in_their_buffers(void) {
     for (int i = 0; i < COUNT(WINDOWS); i++) {
-        const int window = WINDOWS[i], lengths[] = {0, 1, 2, window - 1, window, window + 1};
+        const int window = WINDOWS[i];
+        const int lengths[] = {0, 1, 2, window - 1, window, window + 1};
         for (int j = 0; j < COUNT(lengths); j++) {
             const int n = lengths[j];
             name_case("window %d, %d samples", window, n);

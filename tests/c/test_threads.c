@@ -41,9 +41,9 @@ static void wait_for(worker *self, size_t progress) {
 
 static void *move_faders(void *argument) {
     worker *self = argument;
-    for (unsigned turn = 0; !LOAD(self->stop); turn++, BUMP(self->progress), sched_yield()) {
+    for (unsigned pass = 0; !LOAD(self->stop); pass++, BUMP(self->progress), sched_yield()) {
         for (int param = 0; param < PYRT_PARAM_COUNT; param++) {
-            pyrt_engine_set(self->engine, param, pyrt_param_from_norm(param, (turn + param) % 17 / 16.0));
+            pyrt_engine_set(self->engine, param, pyrt_param_from_norm(param, (pass + param) % 17 / 16.0));
             const double value = pyrt_engine_get(self->engine, param);
             self->wrong |= value != pyrt_param_clamp(param, value);
         }
@@ -86,7 +86,8 @@ static void *drain(void *argument) {
 
 static void both_rings_hand_every_sample_to_another_thread(void) {
     pyrt_engine *engine = make_engine(SETTINGS);
-    float *in = music(SETTINGS.sample_rate, CHANNELS, N), *out = floats(N * CHANNELS);
+    float *in = music(SETTINGS.sample_rate, CHANNELS, N);
+    float *out = floats(N * CHANNELS);
     const pyrt_stream_config config = {.input_channels = CHANNELS,
                                        .output_channels = CHANNELS,
                                        .length = N,

@@ -4,8 +4,10 @@
 
 static void every_wavelet_matches_plain_c_and_inverts(void) {
     enum { LEVELS = 2, N = 701 };
-    float *x = noise(N), *out = floats(N), *bands = floats((LEVELS + 1) * N),
-          *expected = floats((LEVELS + 1) * N);
+    float *x = noise(N);
+    float *out = floats(N);
+    float *bands = floats((LEVELS + 1) * N);
+    float *expected = floats((LEVELS + 1) * N);
     for (int i = 0; pyrt_wavelet_name(i); i++) {
         name_case("%s", pyrt_wavelet_name(i));
         pyrt_arena arena = {0};

@@ -42,7 +42,7 @@ def analyze(x, atoms, frame=None, **settings):
 def test_the_tables_are_the_transforms_of_the_window_and_its_square(simd):
     cycles = np.random.default_rng(0).uniform(-8, 8, 300).astype(np.float32)
     rows = np.zeros((len(cycles), 8), np.float32)
-    assert lib.pyrt_probe_joint_table(simd, pointer(cycles), len(cycles), pointer(rows))
+    assert lib.pyrt_probe_joint_table(simd, pointer(cycles), len(cycles), pointer(rows), 1)
     w, exponent = window(1001), -2j * np.pi * times(1001)
     for place, integrand in enumerate([w, w * exponent, w**2, w**2 * exponent, (w * exponent) ** 2]):
         assert error_db(rows[:, place], (np.exp(np.outer(cycles, exponent)) @ integrand).real / 1001) < -90

@@ -1,10 +1,13 @@
 #include "fit/joint/band.h"
+#include "base/base.h"
 
 static const double LEAST_PIVOT = 1e-7; /* of the diagonal: the entries are known no better */
 
 /* at[0] becomes 1 / D, and the others L. */
 void pyrt_band_factor(pyrt_band_row *rows, int count) {
     for (pyrt_band_row *row = rows; row < rows + count; row++) {
+        PYRT_ASSERT(row->reach < PYRT_BAND);
+        PYRT_ASSERT(row->reach <= (row == rows ? 0 : row[-1].reach + 1));
         double scaled[PYRT_BAND], pivot = row->at[0];
         for (int d = row->reach; d > 0; d--) {
             double sum = row->at[d];

@@ -11,6 +11,7 @@ void pyrt_edges_init(pyrt_edges *self, pyrt_arena *arena, const pyrt_frame *fram
         self->cross = pyrt_arena_take(arena, PYRT_BAND, sizeof *self->cross);
         self->solved = pyrt_arena_take(arena, PYRT_BAND, sizeof *self->solved);
         self->hessian = PYRT_TAKE(arena, pyrt_band_row, PYRT_BAND);
+        self->ramp = PYRT_TAKE(arena, float, frame->max_span);
     }
 }
 
@@ -28,11 +29,16 @@ static void take_angles(const pyrt_sinusoid *set, int count, int n, angles *all)
 /* With no window Y(f) = sin(pi f) / sin(pi f / n), which never dies away. This is half of it and of its two
    derivatives, at the sum of two frequencies or, with a sign of -1, at their difference. */
 static inline void dirichlet(angles p, angles q, int sign, int n, double y[3]) {
-    const double s = p.s * q.c + sign * p.c * q.s, c = p.c * q.c - sign * p.s * q.s, h = PYRT_PI / n;
-    const double u = p.slow_s * q.slow_c + sign * p.slow_c * q.slow_s,
-                 v = p.slow_c * q.slow_c - sign * p.slow_s * q.slow_s, bend = h * h - PYRT_PI * PYRT_PI;
+    const double s = p.s * q.c + sign * p.c * q.s;
+    const double c = p.c * q.c - sign * p.s * q.s;
+    const double h = PYRT_PI / n;
+    const double u = p.slow_s * q.slow_c + sign * p.slow_c * q.slow_s;
+    const double v = p.slow_c * q.slow_c - sign * p.slow_s * q.slow_s;
+    const double bend = h * h - PYRT_PI * PYRT_PI;
     if (fabs(u) * n < 1e-3) {
-        y[0] = n * c * v / 2, y[1] = 0, y[2] = bend * y[0] / 3;
+        y[0] = n * c * v / 2;
+        y[1] = 0;
+        y[2] = bend * y[0] / 3;
     } else {
         y[0] = s / u / 2;
         y[1] = (PYRT_PI * c / 2 - h * v * y[0]) / u;
@@ -57,15 +63,17 @@ static void factor(pyrt_edges *self, const angles *all, int count, int n) {
 
 static void fit_block(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
                       int n) {
+    PYRT_ASSERT(count <= PYRT_BAND && n <= frame->max_span);
     const struct pyrt_atom_kernels *kernels = frame->kernels->atom;
-    pyrt_wave *wave = frame->waves;
+    pyrt_wave *wave = &frame->wave;
     double x[PYRT_MAX_CHANNELS][2][PYRT_BAND], dots[2];
     for (int k = 0; k < count; k++) {
         kernels->wave(&(pyrt_shape){.cycles = set[k].cycles}, self->ones, n, wave, rest[0], dots);
         for (int channel = 0; channel < frame->channels; channel++) {
             if (channel)
                 kernels->dots(wave->c, wave->s, rest[channel], n, dots);
-            x[channel][0][k] = dots[0], x[channel][1][k] = dots[1];
+            x[channel][0][k] = dots[0];
+            x[channel][1][k] = dots[1];
         }
     }
     angles all[PYRT_BAND];
@@ -79,7 +87,8 @@ static void fit_block(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, i
         for (int channel = 0; channel < frame->channels; channel++) {
             const float a = (float)x[channel][0][k], b = (float)x[channel][1][k];
             kernels->subtract(wave, a, b, rest[channel], n);
-            set[k].weights[0][channel] += a, set[k].weights[1][channel] += b;
+            set[k].weights[0][channel] += a;
+            set[k].weights[1][channel] += b;
         }
     }
 }
@@ -119,16 +128,18 @@ static void add_curvature(pyrt_edges *self, const pyrt_frame *frame, const pyrt_
 
 void pyrt_edges_step(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, int count, float *const *rest,
                      int n, double damping) {
+    PYRT_ASSERT(!frame->live);
+    PYRT_ASSERT(count <= PYRT_BAND && n <= frame->max_span);
     double step[PYRT_BAND] = {0}, dots[2];
-    float *ramp = frame->waves[1].c;
+    float *ramp = self->ramp;
     for (int i = 0; i < n; i++)
         ramp[i] = (float)((2 * i + 1 - n) * PYRT_PI / n);
     for (int k = 0; k < count; k++) {
-        frame->kernels->atom->wave(&(pyrt_shape){.cycles = set[k].cycles}, ramp, n, frame->waves, rest[0],
+        frame->kernels->atom->wave(&(pyrt_shape){.cycles = set[k].cycles}, ramp, n, &frame->wave, rest[0],
                                    dots);
         for (int channel = 0; channel < frame->channels; channel++) {
             if (channel)
-                frame->kernels->atom->dots(frame->waves->c, frame->waves->s, rest[channel], n, dots);
+                frame->kernels->atom->dots(frame->wave.c, frame->wave.s, rest[channel], n, dots);
             step[k] += set[k].weights[1][channel] * dots[0] - set[k].weights[0][channel] * dots[1];
         }
         self->hessian[k] = (pyrt_band_row){.reach = k};
@@ -143,8 +154,8 @@ void pyrt_edges_step(pyrt_edges *self, pyrt_frame *frame, pyrt_sinusoid *set, in
     pyrt_band_factor(self->hessian, count);
     pyrt_band_solve(self->hessian, count, step);
     for (int k = 0; k < count; k++) {
-        const double low = k ? set[k - 1].cycles + PYRT_JOINT_APART : 0,
-                     high = k + 1 < count ? set[k + 1].cycles - PYRT_JOINT_APART : n / 2.0;
+        const double low = k ? set[k - 1].cycles + PYRT_JOINT_APART : 0;
+        const double high = k + 1 < count ? set[k + 1].cycles - PYRT_JOINT_APART : n / 2.0;
         set[k].cycles =
             fmin(fmax(set[k].cycles + fmin(fmax(step[k], -PYRT_JOINT_STEP), PYRT_JOINT_STEP), low), high);
     }

@@ -10,6 +10,7 @@ typedef struct {
     /* For a step on the frequencies; not in the engine. */
     double (*cross)[PYRT_BAND], (*solved)[PYRT_BAND];
     pyrt_band_row *hessian;
+    float *ramp; /* scratch: the phase's derivative by frequency, at each sample */
 } pyrt_edges;
 
 /* [main] */

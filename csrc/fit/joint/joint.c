@@ -35,6 +35,8 @@ typedef struct {
     pyrt_newton newton;
     pyrt_edges edges;
     float *signal[PYRT_MAX_CHANNELS]; /* the piece, unweighted */
+    float *padded;                    /* scratch: the input of its transform */
+    float *weighted;                  /* scratch: one channel of a trial's rest, weighted */
     solution best, trial;
 } joint;
 
@@ -46,6 +48,8 @@ static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
     pyrt_starts_init(&self->starts, arena, frame);
     pyrt_newton_init(&self->newton, arena, frame);
     pyrt_edges_init(&self->edges, arena, frame);
+    self->padded = PYRT_TAKE(arena, float, pyrt_next_pow2(frame->max_span));
+    self->weighted = PYRT_TAKE(arena, float, frame->max_span);
     self->best.set = PYRT_TAKE(arena, pyrt_sinusoid, frame->max_atoms);
     self->trial.set = PYRT_TAKE(arena, pyrt_sinusoid, frame->max_atoms);
     for (int channel = 0; channel < frame->channels; channel++) {
@@ -67,14 +71,16 @@ static void weigh(const pyrt_frame *frame, pyrt_span span, const float *from, fl
 }
 
 static void load(joint *self, const pyrt_frame *frame, pyrt_span span) {
+    PYRT_ASSERT(span.length <= frame->max_span);
     pyrt_frame plain = *frame;
     for (int channel = 0; channel < frame->channels; channel++) {
-        float *restrict x = plain.residual[channel] = self->signal[channel];
+        plain.residual[channel] = self->signal[channel];
+        float *restrict x = self->signal[channel];
         for (int i = 0; i < span.length; i++)
             x[i] = frame->residual[channel][span.start + i] / frame->weights[span.start + i];
     }
     if (span.length >= PYRT_NEWTON_MIN_SPAN)
-        pyrt_newton_load(&self->newton, &plain, (pyrt_span){0, span.length}, self->starts.padded);
+        pyrt_newton_load(&self->newton, &plain, (pyrt_span){0, span.length}, self->padded);
     copy(frame, self->best.rest, self->signal, span.length);
     self->best.count = 0;
     self->best.error = pyrt_frame_energy(frame, span);
@@ -92,8 +98,8 @@ static bool judge(joint *self, pyrt_frame *frame, pyrt_span span, float *const *
     pyrt_edges_fit(&self->edges, frame, trial.set, trial.count, trial.rest, span.length);
     trial.error = 0;
     for (int channel = 0; channel < frame->channels; channel++) {
-        weigh(frame, span, trial.rest[channel], self->starts.padded);
-        trial.error += frame->kernels->signal->energy(self->starts.padded, span.length);
+        weigh(frame, span, trial.rest[channel], self->weighted);
+        trial.error += frame->kernels->signal->energy(self->weighted, span.length);
     }
     if (!(trial.error < self->best.error))
         return false;
@@ -149,6 +155,7 @@ static bool exchange(joint *self, pyrt_frame *frame, int piece) {
     start_from_best(self);
     pyrt_sinusoid *set = self->trial.set;
     const int count = self->trial.count;
+    PYRT_ASSERT(count > 0);
     int weakest = 0;
     for (int k = 1; k < count; k++)
         weakest = power_of(frame, set + k) < power_of(frame, set + weakest) ? k : weakest;
@@ -163,6 +170,7 @@ static bool exchange(joint *self, pyrt_frame *frame, int piece) {
 }
 
 static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
+    PYRT_ASSERT(frame->count + budget <= frame->max_atoms);
     joint *self = state;
     const pyrt_span span = frame->spans[piece];
     const double floor_energy = frame->floor_energy * span.length / frame->length;
@@ -188,9 +196,10 @@ static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
         pyrt_fitted *atom = frame->atoms + frame->count++;
         *atom = (pyrt_fitted){
             .span = span, .shape = {.cycles = one->cycles}, .energy = power_of(frame, one) * span.length};
-        for (int channel = 0; channel < frame->channels; channel++)
-            atom->a[channel] = (float)one->weights[0][channel],
+        for (int channel = 0; channel < frame->channels; channel++) {
+            atom->a[channel] = (float)one->weights[0][channel];
             atom->b[channel] = (float)one->weights[1][channel];
+        }
     }
 }
 

@@ -17,11 +17,14 @@ void pyrt_newton_init(pyrt_newton *self, pyrt_arena *arena, const pyrt_frame *fr
     self->window = PYRT_TAKE(arena, float, frame->max_span);
     for (int channel = 0; channel < frame->channels; channel++) {
         float *re = PYRT_TAKE(arena, float, room), *im = PYRT_TAKE(arena, float, room);
-        if (re && im)
-            self->re[channel] = re + MIRROR, self->im[channel] = im + MIRROR;
+        if (re && im) {
+            self->re[channel] = re + MIRROR;
+            self->im[channel] = im + MIRROR;
+        }
     }
     for (int part = 0; part < 2; part++)
         self->rows[part] = PYRT_TAKE(arena, pyrt_band_row, frame->max_atoms);
+    self->hessian = PYRT_TAKE(arena, pyrt_band_row, frame->max_atoms);
     self->slopes = PYRT_TAKE(arena, pyrt_sinusoid, frame->max_atoms);
     self->trial = PYRT_TAKE(arena, pyrt_sinusoid, frame->max_atoms);
     self->x = PYRT_TAKE(arena, double, frame->max_atoms);
@@ -29,23 +32,34 @@ void pyrt_newton_init(pyrt_newton *self, pyrt_arena *arena, const pyrt_frame *fr
 }
 
 void pyrt_newton_load(pyrt_newton *self, const pyrt_frame *frame, pyrt_span span, float *padded) {
-    if (self->length != span.length)
-        pyrt_joint_window(self->window, self->length = span.length);
-    const int size = self->size = pyrt_next_pow2(span.length), last = size / 2;
+    PYRT_ASSERT(span.length >= PYRT_NEWTON_MIN_SPAN && span.length <= frame->max_span);
+    if (self->length != span.length) {
+        self->length = span.length;
+        pyrt_joint_window(self->window, span.length);
+    }
+    self->size = pyrt_next_pow2(span.length);
+    const int size = self->size, last = size / 2;
+    PYRT_ASSERT(MIRROR <= last);
     /* The middle of an even span lies half a sample before the transform's time zero. */
-    const double turn = span.length % 2 ? 0 : -PYRT_PI / size, turn_re = cos(turn), turn_im = sin(turn);
+    const double phase_step = span.length % 2 ? 0 : -PYRT_PI / size;
+    const double rotation_re = cos(phase_step);
+    const double rotation_im = sin(phase_step);
     for (int channel = 0; channel < self->channels; channel++) {
         float *re = self->re[channel], *im = self->im[channel];
         pyrt_frame_spectrum(frame, span, channel, self->window, size, padded, re, im);
         for (int i = 1; i <= MIRROR; i++) {
-            re[-i] = re[i], im[-i] = -im[i];
-            re[last + i] = re[last - i], im[last + i] = -im[last - i];
+            re[-i] = re[i];
+            im[-i] = -im[i];
+            re[last + i] = re[last - i];
+            im[last + i] = -im[last - i];
         }
-        double c = cos(-MIRROR * turn) / size, s = sin(-MIRROR * turn) / size;
+        double c = cos(-MIRROR * phase_step) / size, s = sin(-MIRROR * phase_step) / size;
         for (int i = -MIRROR; i <= last + MIRROR; i++) {
-            const double x = re[i], y = im[i], next = c * turn_re - s * turn_im;
-            re[i] = (float)(x * c - y * s), im[i] = (float)(x * s + y * c);
-            s = s * turn_re + c * turn_im, c = next;
+            const double x = re[i], y = im[i], next = c * rotation_re - s * rotation_im;
+            re[i] = (float)(x * c - y * s);
+            im[i] = (float)(x * s + y * c);
+            s = s * rotation_re + c * rotation_im;
+            c = next;
         }
     }
 }
@@ -69,8 +83,10 @@ static overlap overlap_of(const pyrt_newton *self, double first, double second) 
     const float half = aliased && self->length % 2 == 0 ? -0.5f : 0.5f;
     lookup(self, first - second, y.direct);
     lookup(self, first + second - (aliased ? self->length : 0), y.image);
-    for (int i = 0; i < PYRT_LOBE_WIDTH; i++)
-        y.direct[i] *= 0.5f, y.image[i] *= half;
+    for (int i = 0; i < PYRT_LOBE_WIDTH; i++) {
+        y.direct[i] *= 0.5f;
+        y.image[i] *= half;
+    }
     return y;
 }
 
@@ -84,16 +100,19 @@ static int reach_of(const pyrt_sinusoid *set, int k) {
 /* The spectrum summed against W gives the right sides, which go to the weights; against W', their slopes. */
 static void project(const pyrt_newton *self, pyrt_sinusoid *one, pyrt_sinusoid *slope) {
     const double spacing = (double)self->length / self->size;
-    const int first = (int)ceil((one->cycles - PYRT_W_REACH) / spacing),
-              count = (int)((one->cycles + PYRT_W_REACH) / spacing) - first + 1;
+    const int first = (int)ceil((one->cycles - PYRT_W_REACH) / spacing);
+    const int count = (int)((one->cycles + PYRT_W_REACH) / spacing) - first + 1;
+    PYRT_ASSERT(first >= -MIRROR && first + count - 1 <= self->size / 2 + MIRROR);
     for (int channel = 0; channel < self->channels; channel++) {
         float re[PYRT_LOBE_WIDTH], im[PYRT_LOBE_WIDTH];
         self->kernels->lobe->correlate(self->table.rows,
                                        (float)((first * spacing - one->cycles) * PYRT_JOINT_OVERSAMPLING),
                                        (float)(spacing * PYRT_JOINT_OVERSAMPLING), self->re[channel] + first,
                                        self->im[channel] + first, count, re, im);
-        one->weights[0][channel] = re[PYRT_W0], one->weights[1][channel] = -im[PYRT_W0];
-        slope->weights[0][channel] = -re[PYRT_W1], slope->weights[1][channel] = im[PYRT_W1];
+        one->weights[0][channel] = re[PYRT_W0];
+        one->weights[1][channel] = -im[PYRT_W0];
+        slope->weights[0][channel] = -re[PYRT_W1];
+        slope->weights[1][channel] = im[PYRT_W1];
     }
 }
 
@@ -135,25 +154,25 @@ static double product(const pyrt_newton *self, const pyrt_sinusoid *p, const pyr
 /* The gradient is the signal's slope less the model's, from Y'; the Hessian comes from Y''. Returns the
    longest move. */
 static double solve_step(pyrt_newton *self, const pyrt_sinusoid *set, int count) {
-    pyrt_band_row *rows = self->rows[0];
+    pyrt_band_row *hessian = self->hessian;
     double *step = self->step, longest = 0;
     for (int k = 0; k < count; k++) {
         step[k] = product(self, set + k, self->slopes + k, 0) + product(self, set + k, self->slopes + k, 1);
-        rows[k].reach = reach_of(set, k);
-        for (int d = 0; d <= rows[k].reach; d++) {
+        hessian[k].reach = reach_of(set, k);
+        for (int d = 0; d <= hessian[k].reach; d++) {
             const overlap y = overlap_of(self, set[k].cycles, set[k - d].cycles);
-            const double aa = product(self, set + k, set + k - d, 0),
-                         bb = product(self, set + k, set + k - d, 1);
+            const double aa = product(self, set + k, set + k - d, 0);
+            const double bb = product(self, set + k, set + k - d, 1);
             const double direct = (aa + bb) * y.direct[PYRT_Y1], image = (aa - bb) * y.image[PYRT_Y1];
             step[k] -= image + direct;
             if (d)
                 step[k - d] -= image - direct;
-            rows[k].at[d] = (aa - bb) * y.image[PYRT_Y2] - (aa + bb) * y.direct[PYRT_Y2];
+            hessian[k].at[d] = (aa - bb) * y.image[PYRT_Y2] - (aa + bb) * y.direct[PYRT_Y2];
         }
-        rows[k].at[0] *= 1 + DAMPING;
+        hessian[k].at[0] *= 1 + DAMPING;
     }
-    pyrt_band_factor(rows, count);
-    pyrt_band_solve(rows, count, step);
+    pyrt_band_factor(hessian, count);
+    pyrt_band_solve(hessian, count, step);
     for (int k = 0; k < count; k++) {
         step[k] = fmin(fmax(step[k], -PYRT_JOINT_STEP), PYRT_JOINT_STEP);
         longest = fmax(longest, fabs(step[k]));
@@ -185,7 +204,9 @@ int pyrt_newton_fit(pyrt_newton *self, pyrt_sinusoid *set, int count, int steps)
         const double found = solve_weights(self, self->trial, left);
         if (found > explained * (1 - ENERGY_ERROR)) {
             memcpy(set, self->trial, (size_t)left * sizeof *set);
-            count = left, explained = found, share = 1;
+            count = left;
+            explained = found;
+            share = 1;
         } else {
             share /= 2;
         }

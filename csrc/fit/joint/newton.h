@@ -24,7 +24,8 @@ typedef struct {
     const pyrt_kernels *kernels;
     int channels, length, size;
     float *window, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
-    pyrt_band_row *rows[2];
+    pyrt_band_row *rows[2];        /* for the weights of the cosines, and of the sines */
+    pyrt_band_row *hessian;        /* for a step on the frequencies */
     pyrt_sinusoid *slopes, *trial; /* slopes: the right sides' derivatives by frequency */
     double *x, *step;
 } pyrt_newton;

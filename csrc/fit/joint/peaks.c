@@ -27,12 +27,14 @@ static void sift(int *bins, int count, int i, const float *power) {
         const int bin = bins[i];
         if (power[bin] >= power[bins[child]])
             return;
-        bins[i] = bins[child], bins[child] = bin;
+        bins[i] = bins[child];
+        bins[child] = bin;
     }
 }
 
 /* Make a heap of the peaks above the noise, and return their number. */
 static int find(pyrt_starts *self, const pyrt_frame *frame, int piece, int size, float tonal_bin) {
+    PYRT_ASSERT(size <= pyrt_starts_size(frame->max_span));
     const struct pyrt_spectrum_kernels *kernels = frame->kernels->spectrum;
     const int bins = size / 2 + 1;
     for (int channel = 0; channel < frame->channels; channel++) {
@@ -40,7 +42,7 @@ static int find(pyrt_starts *self, const pyrt_frame *frame, int piece, int size,
                             self->im);
         kernels->power(self->re, self->im, self->power, bins, channel > 0);
     }
-    self->power[-1] = self->power[bins] = 0;
+    self->power[-1] = self->power[bins] = 0; /* the ends' neighbours, in the arena's slack */
     pyrt_noise_floor_measure(&self->floor, frame, self->power, size, tonal_bin);
     pyrt_noise_floor_allow_for_age(&self->floor, frame, piece, size);
     int count = 0;
@@ -54,16 +56,21 @@ static int find(pyrt_starts *self, const pyrt_frame *frame, int piece, int size,
 
 /* The top of the parabola through the magnitudes. */
 static double summit(const float *power, int bin, int size) {
+    PYRT_ASSERT(bin >= 0 && bin <= size / 2);
     if (bin == 0 || bin == size / 2)
         return bin;
-    const double left = sqrt(power[bin - 1]), middle = sqrt(power[bin]), right = sqrt(power[bin + 1]);
+    const double left = sqrt(power[bin - 1]);
+    const double middle = sqrt(power[bin]);
+    const double right = sqrt(power[bin + 1]);
     return bin + 0.5 * (right - left) / (2 * middle - left - right + 1e-30);
 }
 
 int pyrt_starts_add(pyrt_starts *self, const pyrt_frame *frame, int piece, pyrt_sinusoid *set, int count,
                     int enough, int most) {
-    const int length = frame->spans[piece].length, size = pyrt_starts_size(length);
-    const double spacing = (double)length / size, tonal = count ? set[count - 1].cycles + MISFIT_CYCLES : 0;
+    const int length = frame->spans[piece].length;
+    const int size = pyrt_starts_size(length);
+    const double spacing = (double)length / size;
+    const double tonal = count ? set[count - 1].cycles + MISFIT_CYCLES : 0;
     float top = 0;
     for (int left = find(self, frame, piece, size, (float)(tonal / spacing)); left && count < most;) {
         const int bin = self->bins[0];

@@ -50,23 +50,25 @@ static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
 
 /* Scaled so that noise has the power that it has with no window, which the noise floor expects. */
 static void make_window(float *window, int n) {
-    const double complex turn = cexp(2 * PYRT_PI * I / n);
+    const double complex rotation = cexp(2 * PYRT_PI * I / n);
     double complex phasor = cexp(PYRT_PI * I / n);
-    for (int i = 0; i < n; i++, phasor *= turn)
+    for (int i = 0; i < n; i++, phasor *= rotation)
         window[i] = (float)((1 - creal(phasor)) / (2 * sqrt(HANN_POWER)));
 }
 
 /* List the peaks that stand above the noise and the strongest one's side lobes. Returns how many. */
 static int find(peaks *self, const pyrt_frame *frame, int piece, double tonal_cycles) {
     const pyrt_span span = frame->spans[piece];
-    const int size = fft_size(span.length), last = size / 2, coarse = size / FINER;
+    const int size = fft_size(span.length);
+    const int last = size / 2;
+    const int coarse = size / FINER;
     float *power = self->power, top = 0;
     for (int channel = 0; channel < frame->channels; channel++) {
         pyrt_frame_spectrum(frame, span, channel, self->window, size, self->padded, self->re[channel],
                             self->im[channel]);
         frame->kernels->spectrum->power(self->re[channel], self->im[channel], power, last + 1, channel > 0);
     }
-    power[-1] = power[last + 1] = 0;
+    power[-1] = power[last + 1] = 0; /* the ends' neighbours, in the arena's slack */
     for (int bin = 0; bin <= coarse / 2; bin++)
         self->coarse[bin] = power[bin * FINER];
     pyrt_noise_floor_measure(&self->floor, frame, self->coarse, coarse,
@@ -75,8 +77,10 @@ static int find(peaks *self, const pyrt_frame *frame, int piece, double tonal_cy
     int count = 0, kept = 0;
     for (int i = 0, n = frame->kernels->spectrum->peaks(power, 0, last + 1, 0, self->bins); i < n; i++) {
         const int bin = self->bins[i];
-        if (power[bin] > top * SPREAD && power[bin] > pyrt_noise_floor_required(&self->floor, bin / FINER))
-            top = pyrt_maxf(top, power[bin]), self->bins[count++] = bin;
+        if (power[bin] > top * SPREAD && power[bin] > pyrt_noise_floor_required(&self->floor, bin / FINER)) {
+            top = pyrt_maxf(top, power[bin]);
+            self->bins[count++] = bin;
+        }
     }
     for (int i = 0; i < count; i++)
         if (power[self->bins[i]] > top * SPREAD)
@@ -106,7 +110,8 @@ static double measure_at(const peaks *self, const pyrt_frame *frame, int n, int 
             x[i + REACH] = bin_at(self, channel, bin + i, n, size);
         const double complex c4 = (x[4] + x[0] - 4 * (x[3] + x[1]) + 6 * x[2]) / 24;
         const double complex c3 = (x[4] - x[0] - 2 * (x[3] - x[1])) / 12;
-        const double complex c2 = (x[3] + x[1]) / 2 - x[2] - c4, c1 = (x[3] - x[1]) / 2 - c3;
+        const double complex c2 = (x[3] + x[1]) / 2 - x[2] - c4;
+        const double complex c1 = (x[3] - x[1]) / 2 - c3;
         const double complex top = tops[channel] = x[2] + u * (c1 + u * (c2 + u * (c3 + u * c4)));
         total += creal(top * conj(top));
         first += conj(top) * (c1 + u * (2 * c2 + u * (3 * c3 + u * 4 * c4)));
@@ -123,6 +128,8 @@ static double measure_at(const peaks *self, const pyrt_frame *frame, int n, int 
 /* Measure at the top of a peak, and return its frequency in cycles. */
 static double measure(const peaks *self, const pyrt_frame *frame, int n, int bin, double measured[3],
                       double complex *tops) {
+    /* find() has set the power one bin beyond each end. */
+    PYRT_ASSERT(bin >= 0 && bin <= fft_size(n) / 2);
     const float *power = self->power + bin;
     double u = 0;
     if (power[-1] > 0 && power[1] > 0) {
@@ -139,7 +146,7 @@ static double measure(const peaks *self, const pyrt_frame *frame, int n, int bin
    replace the projection's only if they take away nearly as much, so no atom adds energy. */
 static void weigh_by_peak(const pyrt_frame *frame, pyrt_fitted *atom, const double complex *tops,
                           const double *peak) {
-    const pyrt_wave *wave = frame->waves;
+    const pyrt_wave *wave = &frame->wave;
     const double complex scale = 2 * sqrt(HANN_POWER) / atom->span.length *
                                  cexp(-peak[PYRT_PEAK_LOG_GAIN] - I * peak[PYRT_PEAK_PHASE]);
     pyrt_fitted read = *atom;
@@ -178,6 +185,7 @@ static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
     const double floor_energy = frame->floor_energy * span.length / frame->length;
     const int end = frame->count + budget;
     double energy = pyrt_frame_energy(frame, span), tonal_cycles = 0;
+    PYRT_ASSERT(span.length <= frame->max_span && end <= frame->max_atoms);
     make_window(self->window, span.length);
     for (int round = 0; round < (frame->live ? LIVE_ROUNDS : CLOSE_ROUNDS); round++) {
         const int before = frame->count;

@@ -56,8 +56,10 @@ pyrt_picker *pyrt_picker_create(double sample_rate, int window, pyrt_error *erro
         return pyrt_fail_memory(error);
     }
     for (int i = 0; i < window; i++) { /* scaled so that a steady cosine's peak is its amplitude */
-        const double t = (double)(i - window / 2) / window, hann = 2 * (1 + cos(2 * PYRT_PI * t)) / window;
-        self->windows[PLAIN][i] = (float)hann, self->windows[TIMED][i] = (float)(t * hann);
+        const double t = (double)(i - window / 2) / window;
+        const double hann = 2 * (1 + cos(2 * PYRT_PI * t)) / window;
+        self->windows[PLAIN][i] = (float)hann;
+        self->windows[TIMED][i] = (float)(t * hann);
         self->windows[SLOPED][i] = (float)(-4 * PYRT_PI * sin(2 * PYRT_PI * t) / window);
     }
     for (int i = 0; i < NODES; i++)
@@ -72,8 +74,9 @@ void pyrt_picker_destroy(pyrt_picker *self) {
 
 static void transform(pyrt_picker *self, const float *x, size_t stride, int64_t n, int64_t centre) {
     const int window = self->window, half = window / 2;
-    const int64_t start = centre - half, from = start > 0 ? start : 0,
-                  to = start + window < n ? start + window : n;
+    const int64_t start = centre - half;
+    const int64_t from = start > 0 ? start : 0;
+    const int64_t to = start + window < n ? start + window : n;
     memset(self->frame, 0, (size_t)window * sizeof(float));
     if (from < to)
         pyrt_take_samples(self->frame + (from - start), x + (size_t)from * stride, stride, (int)(to - from));
@@ -101,9 +104,11 @@ static float bandwidth_of(const pyrt_picker *self, int bin) {
     if ((float)(high - low) * (float)self->window < SIDE_LOBE_BINS * (float)self->size)
         return INFINITY;
     double total = 0, first = 0, second = 0;
-    for (int k = low - bin; k <= high - bin; k++)
-        total += power[bin + k], first += (double)k * power[bin + k],
-            second += (double)k * k * power[bin + k];
+    for (int k = low - bin; k <= high - bin; k++) {
+        total += power[bin + k];
+        first += (double)k * power[bin + k];
+        second += (double)k * k * power[bin + k];
+    }
     return (float)(sqrt(second / total - first * first / (total * total)) / (high - low));
 }
 
@@ -114,16 +119,21 @@ static double complex bin_of(const pyrt_picker *self, int window, int bin) {
 static double within(double x, double limit) { return fmin(fmax(x, -limit), limit); }
 
 static pyrt_peak estimate(const pyrt_picker *self, int bin, float bandwidth) {
+    PYRT_ASSERT(bin > 0 && bin < self->size / 2);
     const double step = 2 * PYRT_PI * self->window / self->size;
     const int reach = self->size / self->window * 2 / 3;
     /* Least squares over the bins within 2/3 of an unpadded one, with frequencies counted from the top. */
     double xx = 0, tt = 0;
     double complex xt = 0, xy = 0, ty = 0;
     for (int k = pyrt_max(-reach, -bin); k <= pyrt_min(reach, self->size / 2 - bin); k++) {
-        const double complex x = bin_of(self, PLAIN, bin + k), t = 2 * bin_of(self, TIMED, bin + k);
+        const double complex x = bin_of(self, PLAIN, bin + k);
+        const double complex t = 2 * bin_of(self, TIMED, bin + k);
         const double complex y = I * (k * step) * x - bin_of(self, SLOPED, bin + k);
-        xx += creal(conj(x) * x), tt += creal(conj(t) * t);
-        xt += conj(x) * t, xy += conj(x) * y, ty += conj(t) * y;
+        xx += creal(conj(x) * x);
+        tt += creal(conj(t) * t);
+        xt += conj(x) * t;
+        xy += conj(x) * y;
+        ty += conj(t) * y;
     }
     double complex a2 = (xx * ty - conj(xt) * xy) / (xx * tt - creal(conj(xt) * xt) + 1e-9 * xx * xx);
     a2 = within(creal(a2), MOST_BENT) + I * within(cimag(a2), WIDEST_SWEEP);
@@ -131,9 +141,11 @@ static pyrt_peak estimate(const pyrt_picker *self, int bin, float bandwidth) {
     a1 = within(creal(a1), STEEPEST) + I * within(cimag(a1), 3 * PYRT_PI);
 
     const double h = 1.0 / NODES, t = h / 2 - 0.5;
-    double complex gain = 0, z = cexp(t * (a1 + t * a2)), turn = cexp(h * (a1 + (2 * t + h) * a2));
+    double complex gain = 0;
+    double complex z = cexp(t * (a1 + t * a2));
+    double complex rotation = cexp(h * (a1 + (2 * t + h) * a2));
     const double complex bend = cexp(2 * h * h * a2);
-    for (int i = 0; i < NODES; i++, z *= turn, turn *= bend)
+    for (int i = 0; i < NODES; i++, z *= rotation, rotation *= bend)
         gain += self->nodes[i] * z;
     const double complex size = bin_of(self, PLAIN, bin) / gain;
     const double hertz = (bin + cimag(a1) / step) * self->sample_rate / self->size;
@@ -164,7 +176,8 @@ size_t pyrt_picker_find(pyrt_picker *self, const float *x, size_t stride, int64_
     size_t total = 0;
     for (size_t frame = 0; frame < frames; frame++) {
         transform(self, x, stride, n, centres[frame]);
-        total += (size_t)(counts[frame] = pick(self, floor, most, peaks + total));
+        counts[frame] = pick(self, floor, most, peaks + total);
+        total += (size_t)counts[frame];
     }
     pyrt_set_float_mode(mode);
     return total;

@@ -13,7 +13,7 @@ enum {
 /* Node 1 is at zero, and the cubic needs two nodes beyond the range. The other signs follow by symmetry. */
 static const int SLOPE_CELLS[2] = {PYRT_PEAK_SLOPES - 4, 8};
 static const double SLOPE_STEP[2] = {0.5, 0.25}; /* up to 104 dB, and to a ramp from zero */
-static const double SWEEP_STEP = 0.5;            /* up to 6 cycles, about where the bend turns back */
+static const double SWEEP_STEP = 0.5;            /* up to 6 cycles, about where the bend is greatest */
 static const int SWEEP_CELLS = PYRT_PEAK_SWEEPS - 4;
 static const float NUDGE = 0.01f;   /* for the table's derivatives */
 static const double SETTLED = 1e-4; /* a step this small is the last */
@@ -25,18 +25,26 @@ static void tabulate(bool linear, double slope, double sweep, float *node) {
         const double t = (i + 0.5) / POINTS - 0.5, root = cos(PYRT_PI * t);
         const double size = root * root * (linear ? 1 + slope * t : exp(slope * t)) / POINTS;
         atom[i] = size * cexp(I * PYRT_PI * sweep * t * t);
-        mass += size, moment += size * t;
+        mass += size;
+        moment += size * t;
     }
     double offset = sweep * moment / mass; /* the frequency at the centre of gravity */
     for (int step = 0; step < TOP_STEPS; step++) {
-        const double complex turn = cexp(-2 * PYRT_PI * I * offset / POINTS);
-        double complex phasor = cexp(PYRT_PI * I * offset * (POINTS - 1) / POINTS), x = 0, x1 = 0, x2 = 0;
-        for (int i = 0; i < POINTS; i++, phasor *= turn) {
+        const double complex rotation = cexp(-2 * PYRT_PI * I * offset / POINTS);
+        double complex phasor = cexp(PYRT_PI * I * offset * (POINTS - 1) / POINTS);
+        double complex x = 0;
+        double complex x1 = 0;
+        double complex x2 = 0;
+        for (int i = 0; i < POINTS; i++, phasor *= rotation) {
             const double angle = 2 * PYRT_PI * ((i + 0.5) / POINTS - 0.5);
             const double complex term = atom[i] * phasor;
-            x += term, x1 += term * angle, x2 -= term * angle * angle;
+            x += term;
+            x1 += term * angle;
+            x2 -= term * angle * angle;
         }
-        const double complex first = -I * x1 / x, second = x2 / x - first * first; /* of ln X */
+        /* The derivatives of ln X. */
+        const double complex first = -I * x1 / x;
+        const double complex second = x2 / x - first * first;
         offset -= creal(first) / creal(second);
         node[SLOPE] = (float)cimag(first);
         node[BEND] = (float)cimag(second);
@@ -60,8 +68,10 @@ static int cubic(double place, int cells, double weights[4]) {
     place = place < cells ? place : cells;
     const int cell = (int)place;
     const double u = place - cell;
-    weights[0] = -u * (u - 1) * (u - 2) / 6, weights[1] = (u + 1) * (u - 1) * (u - 2) / 2;
-    weights[2] = -(u + 1) * u * (u - 2) / 2, weights[3] = (u + 1) * u * (u - 1) / 6;
+    weights[0] = -u * (u - 1) * (u - 2) / 6;
+    weights[1] = (u + 1) * (u - 1) * (u - 2) / 2;
+    weights[2] = -(u + 1) * u * (u - 2) / 2;
+    weights[3] = (u + 1) * u * (u - 1) / 6;
     return cell;
 }
 
@@ -69,16 +79,23 @@ void pyrt_peak_table_read(const pyrt_peak_table *self, pyrt_shape shape, double 
     double down[4], across[4], sums[PYRT_PEAK_TERMS] = {0};
     const int row = cubic(fabsf(shape.slope) / SLOPE_STEP[shape.linear], SLOPE_CELLS[shape.linear], down);
     const int column = cubic(fabsf(shape.sweep) / SWEEP_STEP, SWEEP_CELLS, across);
+    PYRT_ASSERT(row >= 0 && row + 4 <= PYRT_PEAK_SLOPES);
+    PYRT_ASSERT(column >= 0 && column + 4 <= PYRT_PEAK_SWEEPS);
     for (int i = 0; i < 4; i++)
         for (int j = 0; j < 4; j++)
             for (int term = 0; term < PYRT_PEAK_TERMS; term++)
                 sums[term] += down[i] * across[j] * self->nodes[shape.linear][row + i][column + j][term];
     for (int term = 0; term < PYRT_PEAK_TERMS; term++)
         peak[term] = sums[term];
-    if (shape.slope < 0) /* time runs backwards */
-        peak[SLOPE] *= -1, peak[PYRT_PEAK_OFFSET] *= -1;
-    if (shape.sweep < 0) /* the conjugate */
-        peak[BEND] *= -1, peak[PYRT_PEAK_OFFSET] *= -1, peak[PYRT_PEAK_PHASE] *= -1;
+    if (shape.slope < 0) { /* time runs backwards */
+        peak[SLOPE] *= -1;
+        peak[PYRT_PEAK_OFFSET] *= -1;
+    }
+    if (shape.sweep < 0) { /* the conjugate */
+        peak[BEND] *= -1;
+        peak[PYRT_PEAK_OFFSET] *= -1;
+        peak[PYRT_PEAK_PHASE] *= -1;
+    }
 }
 
 /* Slope and sweep from the phase's two derivatives. Each biases the other, so they are solved together. */
@@ -97,7 +114,7 @@ static pyrt_shape solve(const pyrt_peak_table *self, bool linear, const double *
         const double a = (p[SLOPE] - peak[SLOPE]) / dx, b = (q[SLOPE] - peak[SLOPE]) / dy;
         const double c = (p[BEND] - peak[BEND]) / dx, d = (q[BEND] - peak[BEND]) / dy;
         const double e = measured[SLOPE] - peak[SLOPE], f = measured[BEND] - peak[BEND];
-        if (!(a * d - b * c > 0 && d < 0)) /* past the turn */
+        if (!(a * d - b * c > 0 && d < 0)) /* past the greatest bend */
             break;
         const pyrt_shape before = shape;
         shape.slope =

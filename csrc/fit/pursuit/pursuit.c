@@ -123,6 +123,7 @@ static pyrt_shape widened(const pyrt_fitted *atom, pyrt_span span) {
 }
 
 static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *candidate, span_state *span) {
+    PYRT_ASSERT(frame->count < frame->max_atoms);
     pyrt_fitted *atom = frame->atoms + frame->count;
     const int steps = self->effort.steps;
     *atom = (pyrt_fitted){.span = candidate->span, .shape = candidate->shape};
@@ -197,8 +198,10 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
         span_state *owner = NULL;
         for (span_state *span = self->spans; span < self->spans + frame->span_count; span++)
             for (pyrt_candidate *candidate = span->found; candidate < span->found + span->count; candidate++)
-                if (candidate->energy > (best ? best->energy : least))
-                    best = candidate, owner = span;
+                if (candidate->energy > (best ? best->energy : least)) {
+                    best = candidate;
+                    owner = span;
+                }
         if (!best)
             break;
         double energy = best->energy;

@@ -18,32 +18,44 @@ void pyrt_scanner_init(pyrt_scanner *self, pyrt_arena *arena, const pyrt_frame *
     self->power = PYRT_TAKE(arena, float, bins);
     self->bins = PYRT_TAKE(arena, int, bins);
     for (int channel = 0; channel < frame->channels; channel++) {
-        float *re = PYRT_TAKE(arena, float, bins + 2 * MIRROR),
-              *im = PYRT_TAKE(arena, float, bins + 2 * MIRROR);
-        if (re && im)
-            self->re[channel] = re + MIRROR, self->im[channel] = im + MIRROR;
+        float *re = PYRT_TAKE(arena, float, bins + 2 * MIRROR);
+        float *im = PYRT_TAKE(arena, float, bins + 2 * MIRROR);
+        if (re && im) {
+            self->re[channel] = re + MIRROR;
+            self->im[channel] = im + MIRROR;
+        }
     }
 }
 
 static void transform(pyrt_scanner *self, const pyrt_frame *frame, pyrt_span span, int size) {
     int last = size / 2;
+    PYRT_ASSERT(span.length <= frame->max_span && MIRROR <= last);
     for (int channel = 0; channel < frame->channels; channel++) {
         float *re = self->re[channel], *im = self->im[channel];
         pyrt_frame_spectrum(frame, span, channel, NULL, size, self->padded, re, im);
         frame->kernels->spectrum->power(re, im, self->power, last + 1, channel > 0);
         for (int i = 1; i <= MIRROR; i++) {
-            re[-i] = re[i], im[-i] = -im[i];
-            re[last + i] = re[last - i], im[last + i] = -im[last - i];
+            re[-i] = re[i];
+            im[-i] = -im[i];
+            re[last + i] = re[last - i];
+            im[last + i] = -im[last - i];
         }
     }
+    /* The ends' neighbours lie in the arena's slack. */
     self->power[-1] = 0;
     self->power[last + 1] = 0;
 }
 
 static pyrt_candidate describe(const pyrt_scanner *self, const pyrt_frame *frame, pyrt_span span, int size,
                                int bin) {
-    const float *power = self->power + bin, spacing = (float)span.length / (float)size;
-    float left = sqrtf(power[-1]), middle = sqrtf(power[0]), right = sqrtf(power[1]), offset = 0;
+    /* transform() has set the power one bin beyond each end. */
+    PYRT_ASSERT(bin >= 0 && bin <= size / 2);
+    const float *power = self->power + bin;
+    const float spacing = (float)span.length / (float)size;
+    float left = sqrtf(power[-1]);
+    float middle = sqrtf(power[0]);
+    float right = sqrtf(power[1]);
+    float offset = 0;
     if (bin > 0 && bin < size / 2)
         offset = 0.5f * (right - left) / (2 * middle - left - right + 1e-30f);
     /* A quarter cycle from either end, the search can still tell which way to go. */
@@ -53,9 +65,12 @@ static pyrt_candidate describe(const pyrt_scanner *self, const pyrt_frame *frame
     int channel = 0;
     for (int i = 0; i < frame->channels; i++) {
         float level = self->re[i][bin] * self->re[i][bin] + self->im[i][bin] * self->im[i][bin];
-        if (level > loudest)
-            loudest = level, channel = i;
+        if (level > loudest) {
+            loudest = level;
+            channel = i;
+        }
     }
+    PYRT_ASSERT(span.length < MIN_MATCHED || PYRT_WINDOW_REACH <= MIRROR * spacing);
     if (span.length >= MIN_MATCHED)
         matched *= pyrt_window_table_match(&self->table, frame->kernels, self->re[channel], self->im[channel],
                                            spacing, &candidate.shape) /
@@ -69,7 +84,8 @@ int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, int index, double ton
               pyrt_candidate found[PYRT_SCAN_PEAKS]) {
     const pyrt_span span = frame->spans[index];
     const int size = pyrt_scan_size(span.length), width = PYRT_FLOOR_BAND;
-    const float spacing = (float)span.length / (float)size, *power = self->power;
+    const float spacing = (float)span.length / (float)size;
+    const float *power = self->power;
     pyrt_noise_floor *floor = &self->floor;
     transform(self, frame, span, size);
     pyrt_noise_floor_measure(floor, frame, power, size, (float)tonal_cycles / spacing);
@@ -83,7 +99,8 @@ int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, int index, double ton
         float least = pyrt_maxf(top * spread, floor->least[band]);
         if (!(floor->peak[band] > least))
             continue;
-        int *bins = self->bins + count, end = (band + 1) * width + (band == floor->bands - 1);
+        int *bins = self->bins + count;
+        int end = (band + 1) * width + (band == floor->bands - 1);
         for (int i = 0, n = frame->kernels->spectrum->peaks(power, band * width, end, least, bins); i < n;
              i++)
             if (power[bins[i]] > pyrt_noise_floor_required(floor, bins[i])) {

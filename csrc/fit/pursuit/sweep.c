@@ -27,7 +27,8 @@ static float lag_angle(const phasor *x, int count, int lag, float *coherence) {
     float size = 1e-30f;
     for (int i = 0; i + lag < count; i++) {
         phasor term = against(x[i + lag], x[i]);
-        sum.re += term.re, sum.im += term.im;
+        sum.re += term.re;
+        sum.im += term.im;
         size += sqrtf(power_of(term));
     }
     *coherence = sqrtf(power_of(sum)) / size;
@@ -37,14 +38,18 @@ static float lag_angle(const phasor *x, int count, int lag, float *coherence) {
 /* Bring the band down to zero frequency and decimate it. The phase steps between its samples give the
    frequency, and the steps between those the sweep. */
 bool pyrt_sweep_estimate(pyrt_frame *frame, const pyrt_fitted *atom, pyrt_shape *shape) {
-    const int n = atom->span.length, block = 8 * ((n + 8 * BLOCKS - 1) / (8 * BLOCKS)), count = n / block - 1;
+    const int n = atom->span.length;
+    const int block = 8 * ((n + 8 * BLOCKS - 1) / (8 * BLOCKS));
+    const int count = n / block - 1;
     if (n < MIN_LENGTH || atom->shape.cycles < MIN_CYCLES)
         return false;
     const float *x = frame->residual[pyrt_fit_loudest(frame, atom)] + atom->span.start;
-    pyrt_wave *wave = frame->waves + 1;
+    pyrt_wave *wave = &frame->trial_wave;
     double dots[2];
     *shape = (pyrt_shape){.cycles = atom->shape.cycles};
     frame->kernels->atom->wave(shape, frame->weights + atom->span.start, n, wave, x, dots);
+    PYRT_ASSERT(count < BLOCKS);
+    PYRT_ASSERT(block % 8 == 0); /* the kernel reads whole vectors */
     phasor z[BLOCKS], steps[BLOCKS];
     for (int i = 0; i <= count; i++) {
         frame->kernels->atom->dots(wave->c + i * block, wave->s + i * block, x + i * block, block, dots);
@@ -66,10 +71,13 @@ bool pyrt_sweep_estimate(pyrt_frame *frame, const pyrt_fitted *atom, pyrt_shape 
         return false;
     /* Undo the sweep, counting from the span's middle; step i lies at block i + 1.5. */
     const float blocks = (float)n / (float)block, first = 1.5f - blocks / 2;
-    phasor sum = {0, 0}, turn = {cosf(bend * first), sinf(bend * first)}, back = {cosf(bend), -sinf(bend)};
-    for (int i = 0; i + 1 < count; i++, turn = against(turn, back)) {
-        phasor term = against(steps[i], turn);
-        sum.re += term.re, sum.im += term.im;
+    phasor sum = {0, 0};
+    phasor rotation = {cosf(bend * first), sinf(bend * first)};
+    phasor back = {cosf(bend), -sinf(bend)};
+    for (int i = 0; i + 1 < count; i++, rotation = against(rotation, back)) {
+        phasor term = against(steps[i], rotation);
+        sum.re += term.re;
+        sum.im += term.im;
     }
     shape->cycles += atan2f(sum.im, sum.re) * blocks / (2 * PYRT_PI);
     shape->gliding = true;
