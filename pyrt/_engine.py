@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyrt import _native
-from pyrt._base import checks as _checks
+from pyrt._base import checks
 from pyrt._base.arrays import MAX_CHANNELS, Samples, as_samples, channel_count
 from pyrt._native import lib, pointer
 from pyrt._params import PARAMS
@@ -50,13 +50,13 @@ class Engine:
         levels: int | None = None,
         **params: float,
     ) -> None:
-        _checks.first_init(self)
+        checks.first_init(self)
         values = _checked(params)
         config = _native.new("pyrt_config *")
-        config.sample_rate = _checks.real("sample_rate", sample_rate)
-        config.channels = _checks.count("channels", channels, FIXED["channels"])
-        config.frame = 0 if frame is None else _checks.count("frame", frame, FIXED["frame"])
-        config.levels = 0 if levels is None else _checks.count("levels", levels, FIXED["levels"])
+        config.sample_rate = checks.real("sample_rate", sample_rate)
+        config.channels = checks.count("channels", channels, FIXED["channels"])
+        config.frame = 0 if frame is None else checks.count("frame", frame, FIXED["frame"])
+        config.levels = 0 if levels is None else checks.count("levels", levels, FIXED["levels"])
         strings = _c_string("method", method), _c_string("wavelet", wavelet)  # alive until C has read them
         config.method, config.wavelet = strings
         self._handle = _native.create(lib.pyrt_engine_create, lib.pyrt_engine_destroy, config)
@@ -121,7 +121,7 @@ class Engine:
         return out
 
     def split(self, block: ArrayLike) -> Stems:
-        """In place of `process`: the stems of the next block, one latency late, before any gain or retuning."""
+        """In place of `process`: the block's stems, one latency late, before any gain or retuning."""
         return Stems(*self._stacked_stems(block))
 
     def reset(self) -> None:
@@ -171,7 +171,7 @@ class Engine:
 
 
 def _c_string(name: str, value: str | None) -> Any:
-    return _native.NULL if value is None else _native.new("char[]", _checks.word(name, value))
+    return _native.NULL if value is None else _native.new("char[]", checks.word(name, value))
 
 
 def _checked(params: Mapping[str, object]) -> list[tuple[int, float]]:
@@ -180,5 +180,5 @@ def _checked(params: Mapping[str, object]) -> list[tuple[int, float]]:
         if name in FIXED:
             raise ValueError(f"{name} is fixed when an engine is made; make a new Engine to change it")
         if name not in PARAMS:
-            raise _checks.unknown("setting", name, [*PARAMS, *FIXED])
+            raise checks.unknown("setting", name, [*PARAMS, *FIXED])
     return [(PARAMS[name].index, PARAMS[name].check(value)) for name, value in params.items()]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyrt import _native
-from pyrt._base import checks as _checks
+from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
 from pyrt._native import lib, pointer
@@ -37,7 +37,7 @@ def stretched(
 ) -> Iterator[Samples]:
     """Blocks of shape (n, channels), stretched with an engine's settings. A wrong factor raises at once."""
     params = _native.new("double[]", list(map(float, engine.params.values())))
-    factor = _checks.real("factor", factor)
+    factor = checks.real("factor", factor)
     stretcher = _native.create(
         lib.pyrt_stretcher_create, lib.pyrt_stretcher_destroy, engine._config, factor, params
     )

@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, summary, default in (
         ("block", "Samples in a block", " ".join(map(str, _BLOCKS))),
         ("frame", "Samples in an analysis frame", "the engine's default, and half of it"),
-        ("atoms", "Most atoms in a frame, per channel", "the engine's default, and four times it"),
+        ("atoms", "Most atoms in a frame", "the engine's default, and four times it"),
         ("method", "How atoms are found", " ".join(_METHODS)),
     ):
         grid.add_argument(
