@@ -43,9 +43,9 @@ def excess_db(method: str, snr_db: float, trials: int = 300) -> Floats:
         truths.append(values)
         frames.append(clean + sigma * rng.standard_normal(LENGTH))
         bounds.append(bound(values, sigma))
-    found = pyrt.analyze(
-        np.concatenate(frames), RATE, frame=LENGTH, atoms=1, method=method, floor_db=-120
-    ).atoms
+    found = np.concatenate(
+        [pyrt.analyze(x, RATE, frame=LENGTH, atoms=1, method=method, floor_db=-120).atoms for x in frames]
+    )
     errors = np.column_stack([found[field] for field in FIELDS]) - truths
     ratios = np.mean(errors**2 / bounds, axis=0)[:4]
     if not moving:

@@ -58,4 +58,16 @@ static inline float pyrt_smooth_step(float u) {
     return u * u * u * (10 + u * (6 * u - 15));
 }
 
+/* The same step, as x goes from `low` to `high`. */
+static inline float pyrt_between(float x, float low, float high) {
+    return pyrt_smooth_step((x - low) / (high - low));
+}
+
+/* A measure that counts for nothing up to `from`, and in full at `to`. */
+typedef struct {
+    float from, to;
+} pyrt_ramp;
+
+static inline float pyrt_on(pyrt_ramp ramp, float x) { return pyrt_between(x, ramp.from, ramp.to); }
+
 #endif

@@ -6,101 +6,135 @@
 
 enum { BAND = 16, MAX_BANDS = 8 }; /* padded bins */
 
+static const double THINNED_HZ = 3000;
 static const double MIN_LAG_SECONDS = 0.008; /* a band of noise resembles its nearer past */
 static const double MAX_LAG_SECONDS = 0.04;  /* a period of 25 Hz */
-static const double BASS_HZ = 750;
-static const float BASS_CORRELATION = 0.6f; /* the best of all lags gives noise about 0.4 */
-static const float PEAK_MARGIN = 15;        /* over the geometric mean; noise mostly stays below this, */
-static const float SCEPTICAL_MARGIN = 40;   /* and all but always below this */
+static const float BASS_CORRELATION = 0.65f; /* the best of all lags gives noise about 0.4 */
+static const float SCEPTICAL_CORRELATION = 0.75f;
+static const float PEAK_MARGIN = 15;      /* over the geometric mean; noise mostly stays below this, */
+static const float SCEPTICAL_MARGIN = 40; /* and all but always below this */
+
+/* Of the copy, for a search over `length` samples. One more lies before them, for the lift. */
+static int thinned_length(const pyrt_period *self, int length) {
+    return pyrt_max(length / self->step, 1) + self->max_lag / self->step + 1;
+}
 
 void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                       int channels, int window, float lift) {
+    const int step = (int)(sample_rate / THINNED_HZ + 0.5);
     *self = (pyrt_period){.kernels = kernels,
                           .channels = channels,
+                          .step = step,
+                          .taps = 3 * step,
                           .window = window,
                           .lift = lift,
                           .min_lag = (int)(sample_rate * MIN_LAG_SECONDS),
                           .max_lag = (int)(sample_rate * MAX_LAG_SECONDS)};
-    const int length = window + self->max_lag;
-    self->size = pyrt_next_pow2(length);
-    self->bass_bins =
-        BAND * pyrt_clamp((int)(BASS_HZ / sample_rate * self->size / BAND + 0.5), 1, MAX_BANDS - 1);
-    self->fft = pyrt_fft_create(arena, kernels, self->size);
-    self->samples = PYRT_TAKE(arena, float, self->size);
-    self->energy = PYRT_TAKE(arena, float, self->size);
-    self->hann = PYRT_TAKE(arena, float, length);
-    for (int i = 0; self->hann && i < length; i++)
-        self->hann[i] = 0.5f - 0.5f * cosf((float)(2 * PYRT_PI * (i + 0.5) / length));
-    for (int i = 0; i < 3; i++) {
-        self->re[i] = PYRT_TAKE(arena, float, self->size / 2 + 1);
-        self->im[i] = PYRT_TAKE(arena, float, self->size / 2 + 1);
-    }
+    const int n = thinned_length(self, window);
+    const int size = pyrt_next_pow2(n);
+    self->fft = pyrt_fft_create(arena, kernels, size);
+    self->filter = PYRT_TAKE(arena, float, self->taps);
+    for (int i = 0; self->filter && i < self->taps; i++)
+        self->filter[i] = (float)(1 - cos(2 * PYRT_PI * (i + 0.5) / self->taps)) / (float)self->taps;
+    for (int channel = 0; channel < channels; channel++)
+        self->thinned[channel] = PYRT_TAKE(arena, float, n + 1);
+    float **buffers[] = {&self->lifted, &self->products, &self->energies, &self->samples,
+                         &self->re,     &self->im,       &self->power};
+    for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)
+        *buffers[i] = PYRT_TAKE(arena, float, size);
 }
 
-/* The first difference of n samples, padded with zeros. */
-static void take_slope(pyrt_period *self, const float *x, int n) {
-    float *restrict out = self->samples, lift = self->lift;
+static void take_lifted(pyrt_period *self, int channel, int n, float lift) {
+    const float *x = self->thinned[channel] + self->held - 1 - n;
+    float *restrict out = self->lifted;
     for (int i = 0; i < n; i++)
-        out[i] = x[i] - lift * x[i - 1];
-    memset(out + n, 0, (size_t)(self->size - n) * sizeof *out);
+        out[i] = x[i + 1] - lift * x[i];
+}
+
+/* The highest peak of the copy's correlation. Its lag is in samples of the sound itself. */
+static pyrt_repeat search(pyrt_period *self, int length, float lift) {
+    const int n = thinned_length(self, length), own = self->max_lag / self->step + 1, window = n - own;
+    const int places = own - self->min_lag / self->step + 2;
+    float *products = self->products, *energies = self->energies;
+    double energy = 0;
+    memset(products, 0, (size_t)places * sizeof *products);
+    memset(energies, 0, (size_t)places * sizeof *energies);
+    for (int channel = 0; channel < self->channels; channel++) {
+        take_lifted(self, channel, n, lift);
+        self->kernels->signal->correlate(self->lifted + own, self->lifted, window, places, products,
+                                         energies);
+        energy += self->kernels->signal->energy(self->lifted + own, window);
+    }
+    const float size = sqrtf((float)energy);
+    for (int i = 0; i < places; i++)
+        products[i] /= size * sqrtf(energies[i] + 1e-5f * size * size) + 1e-30f;
+    pyrt_repeat best = {self->max_lag, 0};
+    for (int i = places - 2; i > 0; i--) {
+        const float before = products[i - 1], at = products[i], after = products[i + 1];
+        if (at <= before || at < after)
+            continue;
+        const float shift = (after - before) / (2 * (2 * at - before - after));
+        const float top = at + (after - before) * shift / 4;
+        if (top > best.correlation)
+            best = (pyrt_repeat){(int)(((float)(own - i) - shift) * (float)self->step + 0.5f), top};
+    }
+    return (pyrt_repeat){pyrt_min(best.lag, self->max_lag), pyrt_minf(best.correlation, 1)};
+}
+
+static float match(const pyrt_period *self, float *const *x, int end, int length, int lag) {
+    float sums[2] = {0};
+    for (int channel = 0; channel < self->channels; channel++)
+        self->kernels->signal->lagged_products(x[channel] + end - length, length, lag, sums);
+    return sums[0] / (sqrtf(sums[1]) + 1e-30f);
+}
+
+/* Climb to the nearest sample, on the sound itself. */
+static int refine(const pyrt_period *self, float *const *x, int end, int length, int lag) {
+    const int first = lag;
+    float best = match(self, x, end, length, lag);
+    for (int direction = -1; direction <= 1 && lag == first; direction += 2)
+        for (int i = 0; i < self->step / 2 && lag + direction <= self->max_lag; i++) {
+            const float next = match(self, x, end, length, lag + direction);
+            if (!(next > best))
+                break;
+            best = next;
+            lag += direction;
+        }
+    return lag;
 }
 
 pyrt_repeat pyrt_period_find(pyrt_period *self, float *const *x, int end, int length) {
-    const struct pyrt_spectrum_kernels *spectrum = self->kernels->spectrum;
-    const int span = length + self->max_lag, bins = self->size / 2 + 1;
-    float (*energy_of)(const float *, int) = self->kernels->signal->energy, *energy = self->energy;
-    for (int channel = 0; channel < self->channels; channel++) {
-        for (int i = 0; i < 2; i++) {
-            int n = i ? span : length;
-            take_slope(self, x[channel] + end - n, n);
-            pyrt_fft_forward(self->fft, self->size, self->samples, self->re[i], self->im[i]);
-            self->bass_energy[i] = (channel ? self->bass_energy[i] : 0) +
-                                   energy_of(self->re[i], 2 * self->bass_bins) +
-                                   energy_of(self->im[i], 2 * self->bass_bins);
-        }
-        spectrum->cross(self->re[1], self->im[1], self->re[0], self->im[0], self->re[2], self->im[2], bins,
-                        channel > 0);
-        for (int i = 0; i < span; i++)
-            energy[i] = (channel ? energy[i] : 0) + self->samples[i] * self->samples[i];
-    }
-    pyrt_fft_inverse(self->fft, self->size, self->re[2], self->im[2], self->samples);
-    float correlation;
-    int at = spectrum->best_match(self->samples, energy, length, self->max_lag, self->max_lag - self->min_lag,
-                                  &correlation);
-    return (pyrt_repeat){self->max_lag - at, correlation / (float)self->size};
+    PYRT_ASSERT(length > 0 && length <= self->window);
+    const int n = self->held = thinned_length(self, length) + 1;
+    for (int channel = 0; channel < self->channels; channel++)
+        self->kernels->signal->decimate(x[channel] + end - self->taps - (n - 1) * self->step, self->filter,
+                                        self->taps, self->step, n, self->thinned[channel]);
+    pyrt_repeat repeat = search(self, length, self->lift);
+    repeat.lag = refine(self, x, end, length / 8 * 8, repeat.lag);
+    return repeat;
 }
 
-/* The last search again, on the lowest bins alone, where hiss does not hide a dull bass. */
-static bool bass_repeats(pyrt_period *self) {
-    const int bins = 2 * self->bass_bins, size = pyrt_min(pyrt_next_pow2(8 * bins), self->size),
-              step = self->size / size;
-    memset(self->re[2] + bins, 0, (size_t)(size / 2 + 1 - bins) * sizeof(float));
-    memset(self->im[2] + bins, 0, (size_t)(size / 2 + 1 - bins) * sizeof(float));
-    pyrt_fft_inverse(self->fft, size, self->re[2], self->im[2], self->samples);
-    float best = 0, part = (float)self->window / (float)(self->window + self->max_lag);
-    for (int i = 0; i < (self->max_lag - self->min_lag) / step; i++)
-        best = pyrt_maxf(best, self->samples[i]);
-    return best > BASS_CORRELATION * 2 * sqrtf(self->bass_energy[0]) * sqrtf(self->bass_energy[1] * part);
-}
-
-static bool bass_has_peak(pyrt_period *self, float *const *x, int end, float margin) {
-    const int span = self->window + self->max_lag, bands = self->bass_bins / BAND;
+static bool bass_has_peak(pyrt_period *self, int length, float margin) {
+    const int n = thinned_length(self, length), size = pyrt_next_pow2(n),
+              bands = pyrt_min(size / 4 / BAND, MAX_BANDS - 1);
     float mean[MAX_BANDS], peak[MAX_BANDS];
+    memset(self->samples + n, 0, (size_t)(size - n) * sizeof(float));
     for (int channel = 0; channel < self->channels; channel++) {
-        take_slope(self, x[channel] + end - span, span);
-        for (int i = 0; i < span; i++)
-            self->samples[i] *= self->hann[i];
-        pyrt_fft_forward(self->fft, self->size, self->samples, self->re[0], self->im[0]);
-        self->kernels->spectrum->power(self->re[0], self->im[0], self->energy, self->bass_bins + BAND,
-                                       channel > 0);
+        take_lifted(self, channel, n, 1);
+        for (int i = 0; i < n; i++) /* nearly a Hann window */
+            self->samples[i] =
+                self->lifted[i] * pyrt_smooth_step(1 - fabsf((float)(2 * i + 1 - n)) / (float)n);
+        pyrt_fft_forward(self->fft, size, self->samples, self->re, self->im);
+        self->kernels->spectrum->power(self->re, self->im, self->power, size / 2, channel > 0);
     }
-    self->kernels->spectrum->bands(self->energy, BAND, bands + 1, mean, peak);
+    self->kernels->spectrum->bands(self->power, BAND, bands + 1, mean, peak);
     for (int band = 0; band < bands; band++)
         if (peak[band] > margin * pyrt_maxf(mean[band], mean[band + 1]))
             return true;
     return false;
 }
 
-bool pyrt_period_bass_is_pitched(pyrt_period *self, float *const *x, int end, bool sceptical) {
-    return bass_repeats(self) || bass_has_peak(self, x, end, sceptical ? SCEPTICAL_MARGIN : PEAK_MARGIN);
+bool pyrt_period_bass_is_pitched(pyrt_period *self, int length, bool sceptical) {
+    return search(self, length, 1).correlation > (sceptical ? SCEPTICAL_CORRELATION : BASS_CORRELATION) ||
+           bass_has_peak(self, length, sceptical ? SCEPTICAL_MARGIN : PEAK_MARGIN);
 }

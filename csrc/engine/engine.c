@@ -47,7 +47,7 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
     pyrt_mixer_init(&self->mixer, config->sample_rate);
     pyrt_stem_meters_init(&self->meters, kernels, config);
     for (int channel = 0; channel < config->channels; channel++)
-        self->mixed[channel] = PYRT_TAKE(&self->arena, float, config->frame);
+        self->mixed[channel] = PYRT_TAKE(&self->arena, float, 2 * config->frame);
     for (int param = 0; param < PYRT_PARAM_COUNT; param++)
         self->wanted[param] = pyrt_param_describe(param)->initial;
     if (self->arena.failed)
@@ -131,9 +131,9 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
 }
 
 static void end_frame(pyrt_engine *self, int most_atoms, pyrt_work *work) {
-    const int atoms = pyrt_min((int)self->params[PYRT_ATOMS], most_atoms);
-    const float sensitivity = (float)self->params[PYRT_SENSITIVITY];
-    work->atoms += (size_t)pyrt_splitter_split(&self->splitter, &self->detector, atoms, sensitivity);
+    const pyrt_splitting wanted = {(int)self->params[PYRT_ATOMS], most_atoms,
+                                   (float)self->params[PYRT_SENSITIVITY]};
+    work->atoms += (size_t)pyrt_splitter_split(&self->splitter, &self->detector, wanted);
     work->frames++;
     const pyrt_stems frame = pyrt_splitter_due(&self->splitter);
     pyrt_stem_meters_update(&self->meters, &frame, self->params);

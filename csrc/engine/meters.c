@@ -7,7 +7,7 @@ static const double SMOOTHING_SECONDS = 0.05;
 
 void pyrt_stem_meters_init(pyrt_stem_meters *self, const pyrt_kernels *kernels, const pyrt_config *config) {
     self->kernels = kernels;
-    self->share = (float)(1 - exp(-config->frame / (SMOOTHING_SECONDS * config->sample_rate)));
+    self->smoothing = (float)(SMOOTHING_SECONDS * config->sample_rate);
 }
 
 void pyrt_stem_meters_reset(pyrt_stem_meters *self) {
@@ -16,6 +16,7 @@ void pyrt_stem_meters_reset(pyrt_stem_meters *self) {
 }
 
 void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, const double *params) {
+    const float share = 1 - expf(-(float)frame->known / self->smoothing);
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
         float sum = 0;
         for (int channel = 0; channel < frame->channels; channel++)
@@ -23,7 +24,7 @@ void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, co
         const float gain = (float)pyrt_stem_gain(params, stem);
         const float now = gain * gain * sum / (float)(frame->known * frame->channels);
         const float before = self->power[stem];
-        self->power[stem] = before + self->share * (now - before);
+        self->power[stem] = before + share * (now - before);
     }
 }
 

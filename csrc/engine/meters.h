@@ -9,7 +9,7 @@
 typedef struct {
     const pyrt_kernels *kernels;
     _Atomic float power[PYRT_STEM_COUNT];
-    float share; /* of each new frame */
+    float smoothing; /* samples */
 } pyrt_stem_meters;
 
 /* [main] */

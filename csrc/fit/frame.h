@@ -44,6 +44,7 @@ typedef struct {
     int span_count, pieces;
     pyrt_age ages[PYRT_MAX_SPANS];
     int budget;          /* most atoms */
+    double attack_hz;    /* in an attack, no higher peak is tone */
     bool rumble;         /* the past shows that the bass is noise, however steeply it rises */
     double floor_energy; /* stop when the residual has no more than this */
 

@@ -45,6 +45,8 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     weigh(frame, scale);
     if (energy > SILENCE && frame->pieces)
         self->method->fit(self->state, frame);
+    for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
+        atom->energy *= (double)back * back;
     for (int channel = 0; channel < frame->channels; channel++) {
         for (int i = 0, n = frame->length; i < n; i++)
             frame->residual[channel][i] *= back;

@@ -1,6 +1,7 @@
 #include "fit/noise_floor.h"
 #include "kernels/spectrum.h"
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 /* Noise power is exponentially distributed, and its geometric mean is 0.56 of its mean. */
@@ -8,8 +9,7 @@ static const float MARGIN = 22;        /* white noise passes this in about one f
 static const float MISFIT_MARGIN = 7;  /* among atoms, a peak is likelier to be their misfit than noise */
 static const float LOCAL_DOUBT = 1.5f; /* one band's mean is less sure than the highest of three */
 static const double BASS_HZ = 1500;
-static const double BODY_HZ = 450;     /* a kick's sweep is mostly below this, */
-static const double CLICK_HZ = 1300;   /* and its click mostly above this */
+static const double BODY_HZ = 450;     /* a kick's sweep is mostly below this */
 static const double BODY_SHARE = 0.02; /* of the residual: about what a white click has in the body */
 
 void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size) {
@@ -51,8 +51,10 @@ void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *fr
     if (frame->ages[index] == PYRT_SETTLED)
         return;
     if (frame->ages[index] == PYRT_ATTACK)
-        self->click_bin = (int)(CLICK_HZ / frame->sample_rate * size) + 1;
-    self->body_bins = (int)(BODY_HZ / frame->sample_rate * size) + 1;
+        self->click_bin = (int)(frame->attack_hz / frame->sample_rate * size) + 1;
+    self->body_bins = (int)(fmax(BODY_HZ, frame->ages[index] == PYRT_ATTACK ? frame->attack_hz : 0) /
+                            frame->sample_rate * size) +
+                      1;
     self->body_power = (float)(BODY_SHARE * pyrt_frame_energy(frame, span) * span.length / 2);
     self->least[0] = pyrt_minf(self->least[0], self->body_power);
 }

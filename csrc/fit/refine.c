@@ -71,6 +71,16 @@ void pyrt_fit_subtract(pyrt_frame *frame, const pyrt_fitted *atom) {
                                        frame->residual[channel] + atom->span.start, atom->span.length);
 }
 
+void pyrt_fit_return(pyrt_frame *frame, const pyrt_fitted *atom, float share) {
+    const struct pyrt_atom_kernels *kernels = frame->kernels->atom;
+    const int start = atom->span.start, n = atom->span.length;
+    double dots[2];
+    kernels->wave(&atom->shape, frame->weights + start, n, &frame->wave, frame->residual[0] + start, dots);
+    for (int channel = 0; channel < frame->channels; channel++)
+        kernels->subtract(&frame->wave, -share * atom->a[channel], -share * atom->b[channel],
+                          frame->residual[channel] + start, n);
+}
+
 static float weight(const pyrt_fitted *atom, int channel) {
     return atom->a[channel] * atom->a[channel] + atom->b[channel] * atom->b[channel];
 }

@@ -17,6 +17,8 @@ bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_span span, pyrt_sha
    Returns the steps taken. */
 int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enough);
 void pyrt_fit_subtract(pyrt_frame *frame, const pyrt_fitted *atom);
+/* Add a share of a subtracted atom back to the residual. It needs no wave. */
+void pyrt_fit_return(pyrt_frame *frame, const pyrt_fitted *atom, float share);
 /* The channel in which the atom is strongest. */
 int pyrt_fit_loudest(const pyrt_frame *frame, const pyrt_fitted *atom);
 

@@ -4,6 +4,7 @@
 
 #include "kernels/kernels.h"
 
+enum { PYRT_TILTS = 4 };
 enum { PYRT_CELL = 8 }; /* samples that share one control value */
 
 struct pyrt_signal_kernels {
@@ -12,9 +13,15 @@ struct pyrt_signal_kernels {
     void (*cell_energy)(const float *x, int count, float *sums);
     /* out = x times a gain that moves from gain[i] to gain[i + 1] over cell i. */
     void (*cell_gain)(const float *x, const float *gain, int count, float *out);
-    /* Add the energies of x[i], x[i] - x[i - wide] and x[i] - 2 x[i - narrow] + x[i - 2 narrow]. n is a
-       multiple of 8. */
-    void (*tilted_energy)(const float *x, int n, int wide, int narrow, float sums[3]);
+    /* Add the energies of x, of its first and second differences over `wide` samples, and of its second
+       difference over `narrow`. n is a multiple of 8. */
+    void (*tilted_energy)(const float *x, int n, int wide, int narrow, float sums[PYRT_TILTS]);
+    /* Add the sums of x[i] * x[i - lag] and of x[i - lag]^2. n is a multiple of 8. */
+    void (*lagged_products)(const float *x, int n, int lag, float sums[2]);
+    /* out[i] is the sum over j of taps[j] * x[i * step + j]. The taps are followed by zeros. */
+    void (*decimate)(const float *x, const float *taps, int tap_count, int step, int n, float *out);
+    /* For each of `places`, add the sums over n samples of own[j] * x[i + j] and of x[i + j]^2. */
+    void (*correlate)(const float *own, const float *x, int n, int places, float *products, float *energies);
 };
 
 #endif

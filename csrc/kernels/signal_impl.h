@@ -33,21 +33,58 @@ static void signal_cell_gain(const float *x, const float *gain, int count, float
     }
 }
 
-static void signal_tilted_energy(const float *x, int n, int wide, int narrow, float sums[3]) {
-    PYRT_ASSERT(n % 8 == 0 && wide >= 0 && narrow >= 0);
-    vec low = vset(0), middle = low, high = low;
+static void signal_tilted_energy(const float *x, int n, int wide, int narrow, float sums[PYRT_TILTS]) {
+    vec whole = vset(0), low = whole, middle = whole, high = whole;
     for (int i = 0; i < n; i += LANES) {
-        vec now = vload(x + i), before = vload(x + i - narrow);
-        vec slope = now - vload(x + i - wide);
-        vec bend = (now - before) - (before - vload(x + i - 2 * narrow));
-        low = vfma(now, now, low);
-        middle = vfma(slope, slope, middle);
+        const vec now = vload(x + i), near = vload(x + i - narrow), far = vload(x + i - wide);
+        const vec slope = now - far;
+        const vec wide_bend = slope - (far - vload(x + i - 2 * wide));
+        const vec bend = (now - near) - (near - vload(x + i - 2 * narrow));
+        whole = vfma(now, now, whole);
+        low = vfma(slope, slope, low);
+        middle = vfma(wide_bend, wide_bend, middle);
         high = vfma(bend, bend, high);
     }
-    sums[0] += vsum(low);
-    sums[1] += vsum(middle);
-    sums[2] += vsum(high);
+    sums[0] += vsum(whole);
+    sums[1] += vsum(low);
+    sums[2] += vsum(middle);
+    sums[3] += vsum(high);
 }
 
-static const struct pyrt_signal_kernels SIGNAL_KERNELS = {signal_energy, signal_cell_energy, signal_cell_gain,
-                                                          signal_tilted_energy};
+static void signal_lagged_products(const float *x, int n, int lag, float sums[2]) {
+    vec cross = vset(0), energy = cross;
+    for (int i = 0; i < n; i += LANES) {
+        const vec past = vload(x + i - lag);
+        cross = vfma(vload(x + i), past, cross);
+        energy = vfma(past, past, energy);
+    }
+    sums[0] += vsum(cross);
+    sums[1] += vsum(energy);
+}
+
+static void signal_decimate(const float *x, const float *taps, int tap_count, int step, int n, float *out) {
+    for (int i = 0; i < n; i++, x += step) {
+        vec sum = vset(0);
+        for (int j = 0; j < tap_count; j += LANES)
+            sum = vfma(vload(taps + j), vload(x + j), sum);
+        out[i] = vsum(sum);
+    }
+}
+
+static void signal_correlate(const float *own, const float *x, int n, int places, float *products,
+                             float *energies) {
+    for (int i = 0; i < places; i += LANES) {
+        vec product = vload(products + i), energy = vload(energies + i);
+        for (int j = 0; j < n; j++) {
+            const vec other = vload(x + i + j);
+            product = vfma(vset(own[j]), other, product);
+            energy = vfma(other, other, energy);
+        }
+        vstore(products + i, product);
+        vstore(energies + i, energy);
+    }
+}
+
+static const struct pyrt_signal_kernels SIGNAL_KERNELS = {
+    signal_energy,          signal_cell_energy, signal_cell_gain, signal_tilted_energy,
+    signal_lagged_products, signal_decimate,    signal_correlate};

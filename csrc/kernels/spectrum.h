@@ -17,12 +17,8 @@ struct pyrt_spectrum_kernels {
     void (*rotate)(const float *re, const float *im, const float *phase, float *out_re, float *out_im, int n);
     /* Set n bins to one value. */
     void (*fill)(float re, float im, float *out_re, float *out_im, int n);
-    /* The sum of each band; `sums` may be `x`. `width` is a multiple of 8. */
+    /* The sum of each band; `sums` may be `x`. */
     void (*totals)(const float *x, int width, int count, float *sums);
-    /* Of `count` places, 8 or more, where a run of `length` samples best matches the run at `own`, given
-       their inner products and each sample's energy. Its normalized correlation goes to `correlation`. */
-    int (*best_match)(const float *products, const float *energy, int length, int own, int count,
-                      float *correlation);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
     void (*bands)(const float *power, int width, int count, float *mean, float *peak);
     /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many.

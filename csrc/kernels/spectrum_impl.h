@@ -45,37 +45,8 @@ VEC_INLINE float spectrum_total(const float *x, int n) {
 }
 
 static void spectrum_totals(const float *x, int width, int count, float *sums) {
-    PYRT_ASSERT(width % 8 == 0);
     for (int band = 0; band < count; band++)
         sums[band] = spectrum_total(x + band * width, width);
-}
-
-/* Eight places share one energy, that of all the samples which any of them covers. */
-static int spectrum_best_match(const float *products, const float *energy, int length, int own, int count,
-                               float *correlation) {
-    PYRT_ASSERT(count >= 8);
-    const double reference = spectrum_total(energy + own, length);
-    double covered = spectrum_total(energy, length);
-    double most = reference;
-    double best = 0;
-    int found = 0;
-    for (int i = 0; i + 8 <= count; i += 8) {
-        covered += spectrum_total(energy + i + length, 8);
-        most = covered > most ? covered : most;
-        vec top = vset(0);
-        for (int j = 0; j < 8; j += LANES)
-            top = vmax(top, vload(products + i + j));
-        double product = vtop(top), size = covered + 1e-5 * most; /* rounding in the sums is not energy */
-        if (product * product > best * size) {
-            best = product * product / size;
-            found = i;
-        }
-        covered -= spectrum_total(energy + i, 8);
-    }
-    for (int i = found, end = found + 8; i < end; i++)
-        found = products[i] > products[found] ? i : found;
-    *correlation = reference > 0 ? (float)sqrt(best / reference) : 0;
-    return found;
 }
 
 static void spectrum_bands(const float *power, int width, int count, float *mean, float *peak) {
@@ -127,5 +98,5 @@ static void spectrum_match(const float *re, const float *im, int n, const float 
 }
 
 static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
-    spectrum_power,      spectrum_cross, spectrum_rotate, spectrum_fill, spectrum_totals,
-    spectrum_best_match, spectrum_bands, spectrum_peaks,  spectrum_match};
+    spectrum_power,  spectrum_cross, spectrum_rotate, spectrum_fill,
+    spectrum_totals, spectrum_bands, spectrum_peaks,  spectrum_match};

@@ -1,120 +1,101 @@
 #include "split/overtones.h"
-#include "kernels/spectrum.h"
 #include <math.h>
-#include <string.h>
 
-enum { BAND = 32 }; /* padded bins: enough that noise seldom resembles its past by chance */
-enum { NOW, PAST, CROSS_RE, CROSS_IM, LEFT, SUMS };
-
-/* The part of a band's residual that does not repeat: all of the band is tone below one, none above the
- * other. */
-static const float CLEAN = 0.15f;
-static const float NOISY = 0.45f;
-/* Averaged over time and neighbouring bands, noise stays near 0.77, so more of a wavering sound can count. */
-static const float USUALLY_CLEAN = 0.58f;
-static const float USUALLY_NOISY = 0.7f;
-static const double MEMORY_SECONDS = 0.06;
+static const double LOOK_SECONDS = 0.024, INTERVAL_SECONDS = 0.005;
+static const float RUMBLE_HASTE = 10;
+static const float BASS_HZ = 700, TREBLE_FROM_HZ = 1700, TREBLE_TO_HZ = 5000;
+static const pyrt_ramp NOTE = {0.1f, 0.25f};  /* the share of the whole sound that is plainly pitched */
+static const pyrt_ramp SURE = {0.93f, 0.99f}; /* the period's correlation */
+static const pyrt_ramp BRIGHT = {0.5f, 0.8f}; /* the share that repeats, in some band of the treble */
+static const float QUIET = 1e-30f;
 
 void pyrt_overtones_init(pyrt_overtones *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                         const pyrt_config *config, int longest, int taper) {
-    const int size = pyrt_next_pow2(longest + 2 * taper), bins = size / 2 + 1;
-    *self = (pyrt_overtones){.kernels = kernels,
-                             .channels = config->channels,
-                             .memory = (float)exp(-config->frame / (MEMORY_SECONDS * config->sample_rate)),
-                             .taper = taper,
-                             .size = size,
-                             .bands = size / 2 / BAND};
-    self->fft = pyrt_fft_create(arena, kernels, size);
-    self->samples = PYRT_TAKE(arena, float, size);
-    self->gains = PYRT_TAKE(arena, float, bins);
-    self->share = PYRT_TAKE(arena, float, self->bands);
-    self->usual = PYRT_TAKE(arena, float, self->bands);
-    self->ramp = PYRT_TAKE(arena, float, taper);
-    for (int i = 0; self->ramp && i < taper; i++)
-        self->ramp[i] = pyrt_smooth_step(((float)i + 0.5f) / (float)taper);
-    for (int i = 0; i < 2; i++) {
-        self->re[i] = PYRT_TAKE(arena, float, bins);
-        self->im[i] = PYRT_TAKE(arena, float, bins);
-    }
-    for (int i = 0; i < SUMS; i++)
-        self->sums[i] = PYRT_TAKE(arena, float, bins);
+                         const pyrt_config *config, int longest) {
+    self->bands = pyrt_bands_at(config->sample_rate);
+    self->sample_rate = config->sample_rate;
+    self->look_back = (int)(config->sample_rate * LOOK_SECONDS);
+    self->interval = (int)(config->sample_rate * INTERVAL_SECONDS);
+    pyrt_harmonicity_init(&self->harmonicity, arena, kernels, config, pyrt_max(longest, self->look_back));
 }
 
-void pyrt_overtones_clear(pyrt_overtones *self) {
-    self->any = false;
-    for (int band = 0; band < self->bands; band++)
-        self->usual[band] = USUALLY_NOISY;
+void pyrt_overtones_reset(pyrt_overtones *self) {
+    self->state = (struct pyrt_overtones_state){0};
+    for (int band = 0; band < self->bands.count; band++)
+        self->state.beliefs[band].noise_share = 1;
+    pyrt_harmonicity_forget(&self->harmonicity);
 }
 
-/* Of the tapered first difference, so that the bass does not leak into the other bands. */
-static void transform(pyrt_overtones *self, const float *x, int n, int into) {
-    float *restrict out = self->samples;
-    for (int i = 1; i < n; i++)
-        out[i] = x[i] - x[i - 1];
-    out[0] = 0;
-    for (int i = 0; i < self->taper; i++)
-        out[i] *= self->ramp[i];
-    for (int i = 0; i < self->taper; i++)
-        out[n - 1 - i] *= self->ramp[i];
-    memset(out + n, 0, (size_t)(self->size - n) * sizeof *out);
-    pyrt_fft_forward(self->fft, self->size, out, self->re[into], self->im[into]);
+void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled) {
+    self->state.settled = self->state.looked = settled;
+    self->state.gathered = 0;
+    self->state.sums = (pyrt_band_powers){0};
+    pyrt_harmonicity_forget(&self->harmonicity);
 }
 
-void pyrt_overtones_decide(pyrt_overtones *self, float *const *input, int lag, float *const *residual, int n,
-                           float most, bool trusted) {
-    const struct pyrt_spectrum_kernels *spectrum = self->kernels->spectrum;
-    const int bins = self->size / 2;
-    float *const *re = self->re, *const *im = self->im, *const *sums = self->sums, *share = self->share,
-                 *usual = self->usual;
-    for (int channel = 0; channel < self->channels; channel++) {
-        transform(self, input[channel], n, 0);
-        transform(self, input[channel] - lag, n, 1);
-        spectrum->power(re[0], im[0], sums[NOW], bins, channel > 0);
-        spectrum->power(re[1], im[1], sums[PAST], bins, channel > 0);
-        spectrum->cross(re[0], im[0], re[1], im[1], sums[CROSS_RE], sums[CROSS_IM], bins, channel > 0);
-        transform(self, residual[channel], n, 0);
-        spectrum->power(re[0], im[0], sums[LEFT], bins, channel > 0);
+/* With no note beneath them, pulses are crackle, and sparse ones repeat by chance. */
+static float trust_in(const pyrt_overtones *self, const pyrt_evidence *evidence) {
+    const pyrt_band_powers *sums = &self->state.sums;
+    float note = 0, all = QUIET;
+    for (int band = 0; band < self->bands.count; band++) {
+        const bool bass = pyrt_band_edge_hz(&self->bands, band) < BASS_HZ;
+        note += sums->atoms[band] +
+                bass * sums->residual[band] * pyrt_maxf(evidence[band].pulsing, evidence[band].repeating);
+        all += sums->atoms[band] + sums->residual[band];
     }
-    for (int i = 0; i < SUMS; i++)
-        spectrum->totals(sums[i], BAND, self->bands, sums[i]);
-    self->any = false;
-    for (int band = 0; band < self->bands; band++) {
-        /* The size of the correlation alone, which forgives a lag that is a little off. */
-        double now = sums[NOW][band], real = sums[CROSS_RE][band], imaginary = sums[CROSS_IM][band];
-        double correlation = sqrt((real * real + imaginary * imaginary) / (now * sums[PAST][band] + 1e-300));
-        double left = sums[LEFT][band], unlike = (1 - correlation) * now;
-        share[band] = unlike < left ? (float)(unlike / left) : 1;
-        usual[band] = share[band] + self->memory * (usual[band] - share[band]);
-    }
-    for (int band = 0; band < self->bands; band++) {
-        float around =
-            (usual[pyrt_max(band - 1, 0)] + usual[band] + usual[pyrt_min(band + 1, self->bands - 1)]) / 3;
-        share[band] =
-            most * pyrt_smooth_step(pyrt_maxf(trusted ? (NOISY - share[band]) / (NOISY - CLEAN) : 0,
-                                              (USUALLY_NOISY - around) / (USUALLY_NOISY - USUALLY_CLEAN)));
-        self->any |= share[band] > 0;
-    }
-    /* Straight lines between the bands' centres keep the filter's response short. */
-    float *restrict gain = self->gains;
-    for (int edge = 0; self->any && edge <= self->bands; edge++) {
-        float from = share[pyrt_max(edge - 1, 0)], to = share[pyrt_min(edge, self->bands - 1)];
-        int first = edge * BAND - BAND / 2;
-        for (int i = pyrt_max(first, 0); i < pyrt_min(first + BAND, bins + 1); i++)
-            gain[i] = (1 - from - (to - from) * (float)(i - first) / BAND) / (float)self->size;
-    }
+    return pyrt_on(NOTE, note / all);
 }
 
-void pyrt_overtones_remove(pyrt_overtones *self, float *residual, int n) {
-    if (!self->any)
+static float brightness_in(const pyrt_bands *bands, const pyrt_evidence *evidence) {
+    float most = 0;
+    for (int band = pyrt_band_of(bands, TREBLE_FROM_HZ); band <= pyrt_band_of(bands, TREBLE_TO_HZ); band++)
+        most = pyrt_maxf(most, evidence[band].repeating);
+    return pyrt_on(BRIGHT, most);
+}
+
+static void look(pyrt_overtones *self, const pyrt_stems *piece, int n, const pyrt_detector *detector) {
+    struct pyrt_overtones_state *state = &self->state;
+    const int64_t end = piece->time + n, age = end - state->settled + self->bands.window / 2;
+    const int longest = pyrt_max(self->look_back, n), length = age < longest ? (int)age : longest;
+    if (end - state->looked < self->interval || length < 2 * self->bands.window)
         return;
-    float *restrict re = self->re[0], *restrict im = self->im[0];
-    memcpy(self->samples, residual, (size_t)n * sizeof *residual);
-    memset(self->samples + n, 0, (size_t)(self->size - n) * sizeof *residual);
-    pyrt_fft_forward(self->fft, self->size, self->samples, re, im);
-    for (int i = 0, bins = self->size / 2 + 1; i < bins; i++) {
-        re[i] *= self->gains[i];
-        im[i] *= self->gains[i];
+    const pyrt_repeat repeat = pyrt_detector_repeat(detector);
+    pyrt_evidence evidence[PYRT_MAX_BANDS];
+    pyrt_harmonicity_weigh(&self->harmonicity, piece->input, n - length, n, repeat.lag, evidence);
+    /* The detector has already waited long enough before it says that the bass is rumble. */
+    const double haste = pyrt_detector_hears_rumble(detector) ? RUMBLE_HASTE : 1;
+    pyrt_sighting now = {.seconds = (float)(haste * (double)(end - state->looked) / self->sample_rate),
+                         .trust = trust_in(self, evidence),
+                         .brightness = brightness_in(&self->bands, evidence),
+                         .sureness = repeat.lag ? pyrt_on(SURE, repeat.correlation) : 0};
+    for (int band = 0; band < self->bands.count; band++) {
+        now.evidence = evidence[band];
+        now.residual = state->sums.residual[band] / (float)state->gathered + QUIET;
+        now.whole = now.residual + state->sums.atoms[band] / (float)state->gathered;
+        pyrt_belief_learn(state->beliefs + band, &now);
     }
-    pyrt_fft_inverse(self->fft, self->size, re, im, self->samples);
-    memcpy(residual, self->samples, (size_t)n * sizeof *residual);
+    state->looked = end;
+    state->gathered = 0;
+    state->sums = (pyrt_band_powers){0};
+}
+
+pyrt_band_shares pyrt_overtones_decide(pyrt_overtones *self, const pyrt_stems *piece, int n,
+                                       const pyrt_detector *detector, const pyrt_band_powers *powers) {
+    struct pyrt_overtones_state *state = &self->state;
+    state->gathered += n;
+    for (int band = 0; band < self->bands.count; band++) {
+        state->sums.atoms[band] += (float)n * powers->atoms[band];
+        state->sums.residual[band] += (float)n * powers->residual[band];
+    }
+    look(self, piece, n, detector);
+    /* The noise takes its share from the residual first. */
+    pyrt_band_shares shares;
+    for (int band = 0; band < self->bands.count; band++) {
+        pyrt_band_belief *belief = state->beliefs + band;
+        const float atoms = powers->atoms[band], residual = powers->residual[band];
+        const float noise = pyrt_maxf(belief->noise_share, belief->burst) * (atoms + residual);
+        belief->overtones = pyrt_maxf(residual - noise, 0);
+        shares.residual[band] = belief->overtones / (residual + QUIET);
+        shares.atoms[band] = 1 - pyrt_maxf(noise - residual, 0) / (atoms + QUIET);
+    }
+    return shares;
 }

@@ -1,8 +1,6 @@
 #include "split/seams.h"
 #include <math.h>
 
-enum { ATOMS_FOR_ATTACK = 8 }; /* with fewer, the attack's own piece would starve the rest */
-
 static const double GUARD_SECONDS = 1 / 750.0; /* a fade this long spreads a misfit by under 1 kHz */
 
 static float *make_fade(pyrt_arena *arena, int length) {
@@ -22,46 +20,56 @@ int pyrt_seams_guard(double sample_rate, int frame) {
 void pyrt_seams_init(pyrt_seams *self, pyrt_arena *arena, double sample_rate, int frame) {
     self->guard = pyrt_seams_guard(sample_rate, frame);
     self->attack = (int)(sample_rate * PYRT_ATTACK_SECONDS);
-    self->length = frame + 2 * self->guard;
+    self->frame = frame;
     self->fade = make_fade(arena, 2 * self->guard);
     self->short_fade = make_fade(arena, self->guard);
 }
 
-int pyrt_seams_cut(const pyrt_seams *self, int64_t time, const pyrt_onsets *onsets, int atoms,
-                   pyrt_piece pieces[PYRT_MAX_PIECES]) {
-    const int guard = self->guard;
-    /* Each piece needs an atom, but for the silence before a hit. */
-    pyrt_piece *last = pieces, *const final = pieces + pyrt_clamp(atoms, 2, PYRT_MAX_PIECES) - 1;
-    *last = (pyrt_piece){0};
-    for (int64_t onset = pyrt_onsets_after(onsets, time - self->attack); onset <= time + self->length;) {
-        int at = (int)(onset - time), settled = at + self->attack;
-        if (last < final && at - guard >= last->start + last->fade_in + (last == pieces))
-            *++last = (pyrt_piece){.start = at - guard, .fade_in = guard};
-        last->attack |= at > -self->attack / 2;
-        onset = pyrt_onsets_after(onsets, onset);
-        int end = onset < time + self->length ? (int)(onset - time) : self->length;
-        if (last < final && atoms >= ATOMS_FOR_ATTACK && settled >= last->start + 3 * guard &&
-            settled + 5 * guard <= end)
-            *++last = (pyrt_piece){.start = settled - guard, .fade_in = 2 * guard};
+void pyrt_seams_reset(pyrt_seams *self) {
+    self->fade_in = 2 * self->guard;
+    self->onset = INT64_MIN / 2;
+}
+
+pyrt_cut pyrt_seams_cut(pyrt_seams *self, int64_t time, const pyrt_onsets *onsets) {
+    const int guard = self->guard, whole = pyrt_seams_length(self);
+    /* An onset that was noticed too late to end the last frame starts this one where it is. */
+    const int64_t last = pyrt_onsets_until(onsets, time + guard);
+    pyrt_cut cut = {.new_hit = last > self->onset, .count = 1};
+    if (cut.new_hit)
+        self->onset = last;
+    cut.onset = self->onset;
+    const int64_t next = pyrt_onsets_after(onsets, time + guard);
+    cut.cut_short = next <= time + whole;
+    cut.hop = cut.cut_short ? (int)(next - time) - guard : self->frame;
+    const int fade_out = cut.cut_short ? guard : 2 * guard, length = cut.hop + fade_out;
+    const int settled = cut.onset + self->attack > time ? (int)(cut.onset + self->attack - time) : 0;
+    cut.pieces[0] = (pyrt_piece){0, length, self->fade_in, fade_out, .attack = settled > length / 3};
+    if (settled >= self->fade_in + guard && settled + 2 * guard + fade_out <= length) {
+        cut.pieces[0] = (pyrt_piece){0, settled + guard, self->fade_in, 2 * guard, .attack = true};
+        cut.pieces[1] =
+            (pyrt_piece){settled - guard, length - settled + guard, 2 * guard, fade_out, .attack = false};
+        cut.count = 2;
     }
-    for (pyrt_piece *piece = pieces; piece < last; piece++) {
-        piece->fade_out = piece[1].fade_in;
-        piece->length = piece[1].start + piece->fade_out - piece->start;
-    }
-    last->length = self->length - last->start;
-    return (int)(last - pieces) + 1;
+    self->fade_in = fade_out;
+    return cut;
+}
+
+static const float *fade_of(const pyrt_seams *self, int length) {
+    return length == self->guard ? self->short_fade : self->fade;
 }
 
 void pyrt_seams_weigh(const pyrt_seams *self, const pyrt_piece *piece, float *weights) {
-    const int overlap = 2 * self->guard, end = piece->start + piece->length;
+    const float *in = fade_of(self, piece->fade_in), *out = fade_of(self, piece->fade_out);
+    PYRT_ASSERT(piece->fade_out <= piece->length);
     for (int i = 0; i < piece->length; i++)
-        weights[i] = 1;
-    for (int at = piece->start; at < pyrt_min(overlap, end); at++)
-        weights[at - piece->start] = self->fade[at];
-    for (int at = pyrt_max(piece->start, self->length - overlap); at < end; at++)
-        weights[at - piece->start] = self->fade[self->length - 1 - at];
-    for (int i = 0; i < piece->fade_in; i++)
-        weights[i] *= (piece->fade_in == overlap ? self->fade : self->short_fade)[i];
+        weights[i] = i < piece->fade_in ? in[i] : 1;
     for (int i = 0; i < piece->fade_out; i++)
-        weights[piece->length - 1 - i] *= (piece->fade_out == overlap ? self->fade : self->short_fade)[i];
+        weights[piece->length - 1 - i] *= out[i];
+}
+
+void pyrt_seams_trim(const pyrt_seams *self, const pyrt_cut *cut, float *seam) {
+    for (int i = cut->hop; i < cut->pieces[0].fade_in; i++) {
+        const int left = cut->hop + self->guard - 1 - i;
+        seam[i] *= left < 0 ? 0 : self->short_fade[left] * self->short_fade[left];
+    }
 }

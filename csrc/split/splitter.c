@@ -4,45 +4,38 @@
 
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         const pyrt_config *config, int look_back, pyrt_error *error) {
-    self->frame = config->frame;
-    if (!pyrt_tone_init(&self->tone, arena, kernels, config, error) ||
-        !(self->transient = pyrt_transient_make(arena, kernels, config, error)))
+    pyrt_seams_init(&self->seams, arena, config->sample_rate, config->frame);
+    self->length = pyrt_seams_length(&self->seams);
+    if (!pyrt_tone_init(&self->tone, arena, kernels, config, &self->seams, error) ||
+        !(self->transient = pyrt_transient_make(arena, kernels, config, self->length, error)))
         return false;
-    const int overlap = pyrt_tone_latency(&self->tone);
-    self->latency = self->frame + overlap + pyrt_transient_latency(self->transient);
+    self->latency = self->length + pyrt_transient_latency(self->transient);
     pyrt_stems *lines = &self->lines;
     *lines = (pyrt_stems){.channels = config->channels,
                           .past = self->latency + look_back,
-                          .tone_known = -overlap,
-                          .known = self->frame - self->latency};
+                          .known = self->length - self->latency};
     for (int channel = 0; channel < lines->channels; channel++) {
-        lines->input[channel] = pyrt_take_line(arena, lines->past, self->frame);
+        lines->input[channel] = pyrt_take_line(arena, lines->past, self->length);
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
-            lines->stem[stem][channel] = pyrt_take_line(arena, lines->past, self->frame);
+            lines->stem[stem][channel] = pyrt_take_line(arena, lines->past, self->length);
     }
     return true;
 }
 
 static void clear(const pyrt_splitter *self, float *line) {
-    memset(line - self->lines.past, 0, (size_t)(self->lines.past + self->frame) * sizeof *line);
-}
-
-static void slide(const pyrt_splitter *self, float *line) {
-    float *oldest = line - self->lines.past;
-    memmove(oldest, oldest + self->frame, (size_t)self->lines.past * sizeof *line);
-}
-
-static void for_each_line(pyrt_splitter *self, void (*change)(const pyrt_splitter *, float *)) {
-    for (int channel = 0; channel < self->lines.channels; channel++) {
-        change(self, self->lines.input[channel]);
-        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
-            change(self, self->lines.stem[stem][channel]);
-    }
+    memset(line - self->lines.past, 0, (size_t)(self->lines.past + self->length) * sizeof *line);
 }
 
 void pyrt_splitter_reset(pyrt_splitter *self) {
-    for_each_line(self, clear);
-    self->lines.time = self->lines.input_known = 0;
+    pyrt_stems *lines = &self->lines;
+    for (int channel = 0; channel < lines->channels; channel++) {
+        clear(self, lines->input[channel]);
+        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
+            clear(self, lines->stem[stem][channel]);
+    }
+    lines->input_known = 2 * self->seams.guard;
+    lines->time = -lines->input_known;
+    pyrt_seams_reset(&self->seams);
     pyrt_tone_reset(&self->tone);
     pyrt_transient_reset(self->transient);
 }
@@ -73,17 +66,31 @@ static void find_noise(const pyrt_stems *stems, int n) {
     }
 }
 
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, int atoms, float sensitivity) {
+static void slide(pyrt_stems *lines, int hop) {
+    const int past = lines->past;
+    lines->time += hop;
+    lines->input_known -= hop;
+    for (int channel = 0; channel < lines->channels; channel++) {
+        float *oldest = lines->input[channel] - past;
+        memmove(oldest, oldest + hop, (size_t)(past + lines->input_known) * sizeof *oldest);
+        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
+            oldest = lines->stem[stem][channel] - past;
+            memmove(oldest, oldest + hop, (size_t)past * sizeof *oldest);
+        }
+    }
+}
+
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted) {
     pyrt_stems *lines = &self->lines;
     PYRT_ASSERT(!pyrt_splitter_room(self));
-    const pyrt_stems frame = pyrt_stems_at(lines, lines->time + lines->tone_known);
+    const pyrt_cut cut = pyrt_seams_cut(&self->seams, lines->time, pyrt_detector_onsets(detector));
     const pyrt_stems finished = pyrt_stems_at(lines, lines->time + lines->known);
-    pyrt_detector_end_frame(detector, &frame);
-    const int fitted = pyrt_tone_fit(&self->tone, &frame, detector, atoms);
-    pyrt_transient_extract(self->transient, &frame, self->frame, detector, sensitivity);
-    find_noise(&finished, self->frame);
-    for_each_line(self, slide);
-    lines->time += self->frame;
-    lines->input_known = 0;
+    const pyrt_piece *last = cut.pieces + cut.count - 1;
+    pyrt_detector_end_frame(detector, lines, last->start + last->length);
+    const int fitted = pyrt_tone_fit(&self->tone, lines, &cut, detector, wanted.atoms,
+                                     pyrt_min(wanted.atoms, wanted.affordable));
+    pyrt_transient_extract(self->transient, lines, &cut, wanted.sensitivity);
+    find_noise(&finished, cut.hop);
+    slide(lines, cut.hop);
     return fitted;
 }

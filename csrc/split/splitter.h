@@ -6,11 +6,18 @@
 #include "split/transient.h"
 
 typedef struct {
-    int frame, latency;
-    pyrt_stems lines; /* index 0 is the first sample of the frame being gathered */
+    int length, latency; /* of a frame with its guards, and of the stems */
+    pyrt_stems lines;    /* index 0 is the first guard sample of the frame being gathered */
+    pyrt_seams seams;
     pyrt_tone tone;
     pyrt_transient *transient;
 } pyrt_splitter;
+
+typedef struct {
+    int atoms;
+    int affordable; /* fewer atoms than were asked for take less time, but do not make the tone duller */
+    float sensitivity;
+} pyrt_splitting;
 
 /* [main] `look_back` samples are kept before the one that is due. False if a setting is wrong. Allocation
    failures may show only in the arena. */
@@ -33,14 +40,14 @@ static inline int64_t pyrt_splitter_now(const pyrt_splitter *self) {
 }
 /* How many more fill the frame. */
 static inline int pyrt_splitter_room(const pyrt_splitter *self) {
-    return self->frame - self->lines.input_known;
+    return self->length - self->lines.input_known;
 }
 /* Take n samples of `input` from `start` on, no more than there is room for, and let the detector hear them.
  */
 void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
                         int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, int atoms, float sensitivity);
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted);
 /* The stems with index 0 at `time`. The view lasts until the next split. */
 static inline pyrt_stems pyrt_splitter_stems(const pyrt_splitter *self, int64_t time) {
     return pyrt_stems_at(&self->lines, time);

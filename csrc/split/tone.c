@@ -1,112 +1,145 @@
 #include "split/tone.h"
-#include "kernels/signal.h"
+#include "fit/refine.h"
+#include <math.h>
 #include <string.h>
 
-enum { OVERTONE_ATOMS = 16 }; /* above this budget the overtones fade in, to be whole at twice as many */
+enum { BARE_ATOMS = 4 }; /* so few ask for the strongest partials alone */
 
 static const double FLOOR_SHARE = 3e-7; /* of a frame's energy: a misfit below this is not worth an atom */
-static const float FAINT = 0.16f;       /* a stack of detuned oscillators repeats as little as this */
-static const float CLICK_TAIL = 0.003f; /* a click's last milliseconds have less than this of its power */
+static const double OVERTONES_HZ = 750; /* with each further atom, the overtones reach an octave higher */
 
 bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                    const pyrt_config *config, pyrt_error *error) {
-    self->frame = config->frame;
-    pyrt_seams_init(&self->seams, arena, config->sample_rate, config->frame);
-    const int length = self->seams.length, overlap = 2 * self->seams.guard;
-    pyrt_overtones_init(&self->overtones, arena, kernels, config, length, overlap);
+                    const pyrt_config *config, const pyrt_seams *seams, pyrt_error *error) {
+    const int length = pyrt_seams_length(seams);
+    self->seams = seams;
+    self->bands = pyrt_bands_at(config->sample_rate);
+    pyrt_band_filter_init(&self->filter, arena, kernels, config, length);
+    pyrt_overtones_init(&self->overtones, arena, kernels, config, length);
+    pyrt_attack_init(&self->attack, arena, kernels, config->sample_rate);
     for (int channel = 0; channel < config->channels; channel++)
-        self->sums[channel] = PYRT_TAKE(arena, float, length);
+        self->sums[channel] = PYRT_TAKE(arena, float, 2 * length);
     self->fitter.frame = (pyrt_frame){.kernels = kernels,
                                       .sample_rate = config->sample_rate,
                                       .channels = config->channels,
                                       .max_span = length,
                                       .max_atoms = (int)pyrt_param_describe(PYRT_ATOMS)->maximum,
                                       .live = true};
-    return pyrt_fitter_init(&self->fitter, arena, config->method, length + PYRT_MAX_PIECES * overlap, error);
+    return pyrt_fitter_init(&self->fitter, arena, config->method, length + 2 * seams->guard, error);
 }
 
 void pyrt_tone_reset(pyrt_tone *self) {
     for (int channel = 0; channel < self->fitter.frame.channels; channel++)
-        memset(self->sums[channel], 0, (size_t)self->seams.length * sizeof(float));
-    pyrt_overtones_clear(&self->overtones);
-}
-
-/* Whether a hit dies away before the attack is over. Atoms could fit a dull click, but it is no tone. */
-static bool is_click(const pyrt_tone *self, float *const *in, const pyrt_piece *piece) {
-    const pyrt_frame *frame = &self->fitter.frame;
-    const int length = piece->length,
-              tail = length - pyrt_min(length, self->seams.attack + 2 * self->seams.guard) * 2 / 3;
-    float whole = 0, last = 0;
-    for (int channel = 0; channel < frame->channels; channel++) {
-        whole += frame->kernels->signal->energy(in[channel] + piece->start, length);
-        last += frame->kernels->signal->energy(in[channel] + piece->start + length - tail, tail);
-    }
-    return 3 * last < CLICK_TAIL * whole;
+        memset(self->sums[channel], 0, (size_t)pyrt_seams_length(self->seams) * sizeof(float));
+    pyrt_overtones_reset(&self->overtones);
 }
 
 /* The pieces overlap, so each gets its own copy in the residual. An error counts as much as it will be heard:
    unweighted, atoms would chase the misfit at the very edges up through the spectrum. */
-static void lay_out(pyrt_tone *self, float *const *in, const pyrt_piece *pieces, int count) {
+static void lay_out(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut) {
     pyrt_frame *frame = &self->fitter.frame;
     frame->length = frame->pieces = 0;
-    for (const pyrt_piece *piece = pieces; piece < pieces + count; frame->length += piece++->length) {
+    for (const pyrt_piece *piece = cut->pieces; piece < cut->pieces + cut->count; piece++) {
         for (int channel = 0; channel < frame->channels; channel++)
-            memcpy(frame->residual[channel] + frame->length, in[channel] + piece->start,
+            memcpy(frame->residual[channel] + frame->length, stems->input[channel] + piece->start,
                    (size_t)piece->length * sizeof(float));
-        pyrt_seams_weigh(&self->seams, piece, frame->weights + frame->length);
-        const bool brief = piece->length < 3 * self->seams.attack;
-        frame->ages[frame->pieces] = piece->attack && brief                       ? PYRT_ATTACK
-                                     : piece->attack || (brief && piece > pieces) ? PYRT_YOUNG
-                                                                                  : PYRT_SETTLED;
-        if (!piece->attack || !is_click(self, in, piece))
+        pyrt_seams_weigh(self->seams, piece, frame->weights + frame->length);
+        const bool young = stems->time + piece->start + piece->length - cut->onset < 3 * self->seams->attack;
+        frame->ages[frame->pieces] = piece->attack ? PYRT_ATTACK : young ? PYRT_YOUNG : PYRT_SETTLED;
+        if (!piece->attack || !pyrt_attack_is_bare(&self->attack))
             frame->spans[frame->pieces++] = (pyrt_span){frame->length, piece->length};
+        frame->length += piece->length;
     }
     frame->span_count = frame->pieces;
 }
 
-/* Add a piece's tone to the sums. `at` is its place in the residual. */
-static void add_piece(pyrt_tone *self, float *const *in, const pyrt_piece *piece, int at, bool last,
-                      pyrt_repeat repeat) {
+static int band_of(const pyrt_tone *self, const pyrt_fitted *atom) {
+    return pyrt_band_of(&self->bands,
+                        atom->shape.cycles * self->fitter.frame.sample_rate / atom->span.length);
+}
+
+/* Of the n samples at `at` in the residual. The filter holds them afterwards. */
+static pyrt_band_powers measure(pyrt_tone *self, float *const *residual, int at, int n) {
     const pyrt_frame *frame = &self->fitter.frame;
-    float *x[PYRT_MAX_CHANNELS], *rest[PYRT_MAX_CHANNELS];
-    for (int channel = 0; channel < frame->channels; channel++) {
-        x[channel] = in[channel] + piece->start;
-        rest[channel] = frame->residual[channel] + at;
-    }
-    if (piece->attack || frame->budget <= OVERTONE_ATOMS || (last && !repeat.lag))
-        pyrt_overtones_clear(&self->overtones);
-    else if (last && (self->overtones.any || repeat.correlation > FAINT))
-        pyrt_overtones_decide(&self->overtones, x, repeat.lag, rest, piece->length,
-                              pyrt_minf((float)frame->budget / OVERTONE_ATOMS - 1, 1),
-                              repeat.correlation > PYRT_SURE_CORRELATION);
-    const float *weights = frame->weights + at;
-    for (int channel = 0; channel < frame->channels; channel++) {
-        pyrt_overtones_remove(&self->overtones, rest[channel], piece->length);
-        float *restrict sum = self->sums[channel] + piece->start;
-        for (int i = 0, n = piece->length; i < n; i++)
-            sum[i] += weights[i] * (weights[i] * x[channel][i] - rest[channel][i]);
+    const float per_sample = 1 / frame->kernels->signal->energy(frame->weights + at, n);
+    pyrt_band_powers powers = {0};
+    pyrt_band_filter_take(&self->filter, residual, NULL, n, powers.residual);
+    for (int band = 0; band < self->bands.count; band++)
+        powers.residual[band] *= per_sample;
+    for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
+        if (atom->span.start == at)
+            powers.atoms[band_of(self, atom)] += per_sample * (float)atom->energy;
+    return powers;
+}
+
+/* Give the residual back what it can claim of the atoms at `at`. */
+static void return_atoms(pyrt_tone *self, const float kept[PYRT_MAX_BANDS], int at) {
+    pyrt_frame *frame = &self->fitter.frame;
+    for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
+        const float doubt = 1 - kept[band_of(self, atom)];
+        if (atom->span.start == at && doubt > 0.01f)
+            pyrt_fit_return(frame, atom, doubt);
     }
 }
 
-int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_detector *detector, int atoms) {
-    PYRT_ASSERT(stems->input_known == self->seams.length);
-    float *const *in = stems->input, *const *tone = stems->stem[PYRT_TONE];
+static void limit_brightness(const pyrt_bands *bands, int atoms, float share[PYRT_MAX_BANDS]) {
+    const double top_hz = atoms > BARE_ATOMS ? ldexp(OVERTONES_HZ, atoms - BARE_ATOMS) : 0;
+    for (int band = 0; band < bands->count; band++)
+        share[band] *= pyrt_band_edge_hz(bands, band) < top_hz;
+}
+
+/* Add a piece's tone to the sums. `at` is its place in the residual. */
+static void add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piece *piece, int at,
+                      const pyrt_detector *detector, int atoms) {
+    const pyrt_frame *frame = &self->fitter.frame;
+    const pyrt_stems view = pyrt_stems_at(stems, stems->time + piece->start);
+    const int n = piece->length;
+    float *residual[PYRT_MAX_CHANNELS];
+    for (int channel = 0; channel < frame->channels; channel++)
+        residual[channel] = frame->residual[channel] + at;
+    const pyrt_band_powers powers = measure(self, residual, at, n);
+    pyrt_band_shares shares = piece->attack
+                                  ? pyrt_attack_decide(&self->attack, &self->overtones, &powers)
+                                  : pyrt_overtones_decide(&self->overtones, &view, n, detector, &powers);
+    limit_brightness(&self->bands, atoms, shares.residual);
+    pyrt_band_filter_remove(&self->filter, shares.residual, residual);
+    return_atoms(self, shares.atoms, at);
+    const float *weights = frame->weights + at;
+    for (int channel = 0; channel < frame->channels; channel++) {
+        const float *input = view.input[channel], *rest = residual[channel];
+        float *restrict sum = self->sums[channel] + piece->start;
+        for (int i = 0; i < n; i++)
+            sum[i] += weights[i] * (weights[i] * input[i] - rest[i]);
+    }
+}
+
+static void meet_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut) {
+    const pyrt_piece *last = cut->pieces + cut->count - 1;
+    const pyrt_stems hit = pyrt_stems_at(stems, cut->onset);
+    pyrt_attack_survey(&self->attack, &hit, (int)(stems->time - cut->onset) + last->start + last->length,
+                       &self->filter);
+    pyrt_overtones_meet_hit(&self->overtones, cut->onset + self->seams->attack);
+}
+
+int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
+                  const pyrt_detector *detector, int atoms, int budget) {
     pyrt_frame *frame = &self->fitter.frame;
-    pyrt_piece pieces[PYRT_MAX_PIECES];
-    const int count =
-        pyrt_seams_cut(&self->seams, stems->time, pyrt_detector_onsets(detector), atoms, pieces);
-    lay_out(self, in, pieces, count);
-    frame->budget = atoms;
+    const size_t hop = (size_t)cut->hop, seam = 2 * (size_t)self->seams->guard;
+    if (cut->new_hit)
+        meet_hit(self, stems, cut);
+    lay_out(self, stems, cut);
+    frame->budget = budget;
     frame->rumble = pyrt_detector_hears_rumble(detector);
+    frame->attack_hz = pyrt_attack_body_hz(&self->attack);
     pyrt_fitter_run(&self->fitter, FLOOR_SHARE);
-    for (int i = 0, at = 0; i < count; at += pieces[i++].length)
-        add_piece(self, in, pieces + i, at, i == count - 1, pyrt_detector_repeat(detector));
-    const size_t done = (size_t)self->frame, overlap = 2 * (size_t)self->seams.guard;
+    for (int channel = 0; channel < frame->channels; channel++)
+        pyrt_seams_trim(self->seams, cut, self->sums[channel]);
+    for (int i = 0, at = 0; i < cut->count; at += cut->pieces[i++].length)
+        add_piece(self, stems, cut->pieces + i, at, detector, atoms);
     for (int channel = 0; channel < frame->channels; channel++) {
         float *sum = self->sums[channel];
-        memcpy(tone[channel], sum, done * sizeof *sum);
-        memcpy(sum, sum + done, overlap * sizeof *sum);
-        memset(sum + overlap, 0, done * sizeof *sum);
+        memcpy(stems->stem[PYRT_TONE][channel], sum, hop * sizeof *sum);
+        memmove(sum, sum + hop, seam * sizeof *sum);
+        memset(sum + seam, 0, hop * sizeof *sum);
     }
     return frame->count;
 }

@@ -1,133 +1,166 @@
 #include "split/transient.h"
-#include "kernels/signal.h"
 #include "wavelet/uwt.h"
 #include <math.h>
 #include <string.h>
 
-enum {
-    RUN = 128,
-    CELLS = RUN / PYRT_CELL,
-    SMOOTHING = 4,         /* cells in the mean that a gain is taken from */
-    AHEAD = 3 * PYRT_CELL, /* samples by which that mean leads the coefficients */
-    STRIDE = AHEAD + RUN,
-    MAX_BANDS = 11,
-    MAX_RUNS = 80, /* of memory, at the highest sample rate */
-};
+enum { CELL = PYRT_CELL, SMOOTHING = 2 }; /* cells on each side of the point that a gain is for */
 
-static const double MEMORY_SECONDS = 0.045; /* a period of the lowest bass */
-static const double GAP_SECONDS = 0.005;    /* the longest that a transient lasts */
-static const float WARINESS = 5; /* away from the input's onsets, a rise is more likely a misfit than a hit */
+static const double BEFORE_SECONDS = 0.012;  /* over which a band's level is averaged between hits */
+static const double REMAINS_SECONDS = 0.016; /* a band's level from this age on is no transient, */
+static const double LONGEST_SECONDS = 0.04;  /* and none is left by this age, */
+static const double BLIND_SECONDS = 0.014;   /* or by this, in frames too short to show what remains */
+static const float FADING = 0.6f;            /* of that age */
+static const float BEFORE = 0.5f;            /* in the attack, the old level counts only so much */
+static const double CAP_SECONDS = 0.001;     /* how fast the cap follows a band down */
+static const float HEADROOM = 4;             /* over the cap, for a click that decays unevenly */
+static const float MARGIN = 2;               /* over the mean, for the peaks of noise */
 
 typedef struct {
-    float cells[SMOOTHING - 1]; /* the last energies */
-    float energy, floor, gain;
-    float peaks[MAX_RUNS]; /* the highest energy in each run, as a ring */
+    float cells[SMOOTHING]; /* the last energies */
+    float energy, gain;
+    /* Energies of a cell: */
+    float usual;         /* between hits */
+    float before, floor; /* under the present hit: in its attack, and after it */
+    float cap;           /* a transient only dies away, so later peaks are held to this */
+    int end;             /* the age at which the transient is over */
 } band_state;
 
 struct pyrt_transient {
     const pyrt_kernels *kernels;
-    int channels, bands, memory_runs, gap_runs;
+    int channels, bands, stride;
+    double sample_rate;
     pyrt_uwt *uwt[PYRT_MAX_CHANNELS];
-    float *rows[PYRT_MAX_CHANNELS], *kept, *residual;
-    int run;
-    band_state state[MAX_BANDS];
+    float *rows[PYRT_MAX_CHANNELS], *residual, *cells, *gains;
+    band_state state[PYRT_MAX_LEVELS + 1];
 };
 
 pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
-                                    pyrt_error *error) {
+                                    int longest, pyrt_error *error) {
     pyrt_transient *self = PYRT_TAKE(arena, pyrt_transient, 1);
     if (!self)
         return pyrt_fail_memory(error);
     *self = (pyrt_transient){.kernels = kernels,
                              .channels = config->channels,
                              .bands = config->levels + 1,
-                             .memory_runs = (int)(config->sample_rate * MEMORY_SECONDS / RUN) + 2,
-                             .gap_runs = pyrt_max((int)(config->sample_rate * GAP_SECONDS / RUN + 0.5), 1)};
+                             .stride = (longest / CELL + 2) * CELL,
+                             .sample_rate = config->sample_rate};
     for (int channel = 0; channel < self->channels; channel++) {
         if (!(self->uwt[channel] = pyrt_uwt_make(arena, kernels, config->wavelet, config->levels, error)))
             return NULL;
-        self->rows[channel] = PYRT_TAKE(arena, float, self->bands *STRIDE);
+        self->rows[channel] = PYRT_TAKE(arena, float, self->bands * self->stride);
     }
-    self->kept = PYRT_TAKE(arena, float, self->bands *RUN);
-    self->residual = PYRT_TAKE(arena, float, RUN);
+    self->residual = PYRT_TAKE(arena, float, longest);
+    self->cells = pyrt_take_line(arena, SMOOTHING, self->stride / CELL + SMOOTHING);
+    self->gains = PYRT_TAKE(arena, float, self->stride / CELL + 1);
     return self;
 }
 
-int pyrt_transient_latency(const pyrt_transient *self) { return pyrt_uwt_latency(self->uwt[0]) + AHEAD; }
-
-/* How long after an onset its transient may still be coming in, in samples. */
-static int reach(const pyrt_transient *self) {
-    return pyrt_transient_latency(self) + (self->gap_runs + 1) * RUN;
-}
+int pyrt_transient_latency(const pyrt_transient *self) { return pyrt_uwt_latency(self->uwt[0]); }
 
 void pyrt_transient_reset(pyrt_transient *self) {
-    for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_uwt_reset(self->uwt[channel]);
-        memset(self->rows[channel], 0, (size_t)self->bands * STRIDE * sizeof(float));
-    }
-    memset(self->state, 0, sizeof self->state);
-    self->run = 0;
-}
-
-/* A Wiener gain for each cell of one band: 1 - floor / energy. */
-static void decide(pyrt_transient *self, int band, float margin, float gain[CELLS + 1]) {
-    band_state *state = self->state + band;
-    float cells[SMOOTHING - 1 + CELLS] = {0}, energy[CELLS], floor = 0, peak = 0;
-    memcpy(cells, state->cells, sizeof state->cells);
     for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->signal->cell_energy(self->rows[channel] + band * STRIDE + AHEAD, CELLS,
-                                           cells + SMOOTHING - 1);
-    memcpy(state->cells, cells + CELLS, sizeof state->cells);
+        pyrt_uwt_reset(self->uwt[channel]);
+    memset(self->state, 0, sizeof self->state);
+}
+
+/* The energy of each cell of a band, with the last hop's before them and the last one repeated after. */
+static void measure(pyrt_transient *self, int band, int n, int count) {
+    float *cells = self->cells;
+    memcpy(cells - SMOOTHING, self->state[band].cells, sizeof self->state[band].cells);
+    memset(cells, 0, (size_t)count * sizeof *cells);
+    for (int channel = 0; channel < self->channels; channel++) {
+        float *row = self->rows[channel] + band * self->stride;
+        memset(row + n, 0, (size_t)(count * CELL - n) * sizeof *row);
+        self->kernels->signal->cell_energy(row, count, cells);
+    }
+    for (int i = 0; i < SMOOTHING; i++)
+        cells[count + i] = cells[count - 1];
+    memcpy(self->state[band].cells, cells + count - SMOOTHING, sizeof self->state[band].cells);
+}
+
+/* `age` is that of the hit at the first cell. */
+static void meet_hit(pyrt_transient *self, band_state *state, int age, int count) {
+    const int from = pyrt_max(((int)(self->sample_rate * REMAINS_SECONDS) - age) / CELL, 0);
+    const int to = pyrt_min(count, from + from / 3 + 1);
+    float remains = 0;
+    for (int i = from; i < to; i++)
+        remains += self->cells[i] / (float)(to - from);
+    state->cap = 0;
+    state->before = BEFORE * state->usual;
+    state->floor = pyrt_maxf(state->usual, remains);
+    state->end = (int)(self->sample_rate * (to > from ? LONGEST_SECONDS : BLIND_SECONDS));
+}
+
+/* A Wiener gain between each two cells, 1 - floor / energy, which fades out as the hit ages. */
+static void decide(pyrt_transient *self, int band, int age, int count, float margin) {
+    band_state *state = self->state + band;
+    const float *cells = self->cells;
     /* A slow band's energy is held over its zero crossings. */
-    const float hold = 1 - pyrt_minf((float)PYRT_CELL / (float)(2 << band), 1);
-    for (int i = 0; i < CELLS; i++) {
-        energy[i] = state->energy =
-            pyrt_maxf(cells[i] + cells[i + 1] + cells[i + 2] + cells[i + 3], hold * state->energy);
-        peak = pyrt_maxf(peak, energy[i]);
+    const float hold = 1 - pyrt_minf((float)CELL / (float)(2 << band), 1);
+    const float fade = (float)state->end * FADING;
+    const int attack = (int)(self->sample_rate * PYRT_ATTACK_SECONDS);
+    const float release = (float)(CELL / (self->sample_rate * CAP_SECONDS));
+    self->gains[0] = state->gain;
+    for (int i = 1; i <= count; i++) {
+        float sum = 0;
+        for (int j = -SMOOTHING; j < SMOOTHING; j++)
+            sum += cells[i + j];
+        const float energy = state->energy = pyrt_maxf(sum / (2 * SMOOTHING), hold * state->energy);
+        const float left = pyrt_smooth_step((float)(state->end - age - i * CELL) / fade);
+        const float floor =
+            margin * (state->before + (state->floor - state->before) *
+                                          pyrt_smooth_step((float)(age + i * CELL) / (float)attack - 0.5f));
+        state->cap = age + i * CELL < attack ? pyrt_maxf(state->cap, energy)
+                                             : state->cap + release * pyrt_minf(energy - state->cap, 0);
+        self->gains[i] = left * pyrt_clampf(energy - floor, 0, HEADROOM * state->cap) / (energy + 1e-36f);
     }
-    state->peaks[self->run] = peak;
-    for (int age = self->gap_runs, at = self->run - age; age < self->memory_runs; age++, at--)
-        floor = pyrt_maxf(floor, state->peaks[at < 0 ? at + self->memory_runs : at]);
-    gain[0] = state->gain;
-    for (int i = 0; i < CELLS; i++) {
-        float u = (float)(i + 1) / CELLS, level = margin * (state->floor + u * u * (floor - state->floor));
-        gain[i + 1] = pyrt_maxf(energy[i] - level, 0) / (energy[i] + 1e-36f);
-    }
-
-    state->floor = floor;
-    state->gain = gain[CELLS];
+    state->gain = self->gains[count];
 }
 
-static void extract_run(pyrt_transient *self, const pyrt_stems *stems, float sensitivity, bool near_onset) {
-    float *const *input = stems->input, *const *tone = stems->stem[PYRT_TONE];
-    /* From 12 dB above the recent peaks to 12 dB below them. */
-    const float margin = exp2f(4 - 8 * sensitivity) * (near_onset ? 1 : WARINESS);
-    float gains[MAX_BANDS][CELLS + 1];
+static void follow_level(pyrt_transient *self, band_state *state, int age, int count) {
+    const int from = pyrt_clamp((state->end / 2 - age) / CELL, 0, count);
+    const float kept = expf((float)((from - count) * CELL / (self->sample_rate * BEFORE_SECONDS)));
+    float sum = 0;
+    for (int i = from; i < count; i++)
+        sum += self->cells[i];
+    if (from < count)
+        state->usual = kept * state->usual + (1 - kept) * sum / (float)(count - from);
+}
+
+void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_cut *cut,
+                            float sensitivity) {
+    const int n = cut->hop, count = (n + CELL - 1) / CELL, latency = pyrt_transient_latency(self);
+    const int hit_age =
+        stems->time - cut->onset < INT32_MAX / 2 ? (int)(stems->time - cut->onset) : INT32_MAX / 2;
+    /* From 12 dB above what noise may reach to 12 dB below it. */
+    const float margin = MARGIN * exp2f(4 - 8 * sensitivity);
+    PYRT_ASSERT(stems->past >= latency && count * CELL <= self->stride);
     for (int channel = 0; channel < self->channels; channel++) {
-        for (int i = 0; i < RUN; i++)
-            self->residual[i] = input[channel][i] - tone[channel][i];
-        pyrt_uwt_forward(self->uwt[channel], self->residual, self->rows[channel] + AHEAD, STRIDE, RUN);
+        const float *input = stems->input[channel], *tone = stems->stem[PYRT_TONE][channel];
+        float *restrict residual = self->residual;
+        for (int i = 0; i < n; i++)
+            residual[i] = input[i] - tone[i];
+        pyrt_uwt_forward(self->uwt[channel], residual, self->rows[channel], (size_t)self->stride, (size_t)n);
     }
-    for (int band = 0; band < self->bands; band++)
-        decide(self, band, margin, gains[band]);
-    for (int channel = 0; channel < self->channels; channel++) {
-        for (int band = 0; band < self->bands; band++) {
-            float *row = self->rows[channel] + band * STRIDE;
-            self->kernels->signal->cell_gain(row, gains[band], CELLS, self->kept + band * RUN);
-            memcpy(row, row + RUN, AHEAD * sizeof *row);
+    for (int band = 0; band < self->bands; band++) {
+        band_state *state = self->state + band;
+        const int age = hit_age - pyrt_uwt_band_delay(self->uwt[0], band);
+        measure(self, band, n, count);
+        if (cut->new_hit)
+            meet_hit(self, state, age, count);
+        if (age < state->end) {
+            decide(self, band, age, count, margin);
+        } else {
+            memset(self->gains, 0, (size_t)(count + 1) * sizeof(float));
+            state->gain = state->energy = 0;
         }
-        pyrt_uwt_inverse(self->uwt[channel], self->kept, RUN,
-                         stems->stem[PYRT_TRANSIENT][channel] - pyrt_transient_latency(self), RUN);
+        follow_level(self, state, age, count);
+        for (int channel = 0; channel < self->channels; channel++) {
+            float *row = self->rows[channel] + band * self->stride;
+            self->kernels->signal->cell_gain(row, self->gains, count, row);
+        }
     }
-    self->run = (self->run + 1) % self->memory_runs;
-}
-
-void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, int n,
-                            const pyrt_detector *detector, float sensitivity) {
-    PYRT_ASSERT(n % RUN == 0 && stems->past >= pyrt_transient_latency(self));
-    for (int done = 0; done < n; done += RUN) {
-        const pyrt_stems run = pyrt_stems_at(stems, stems->time + done);
-        const int64_t onset = pyrt_onsets_until(pyrt_detector_onsets(detector), run.time + RUN);
-        extract_run(self, &run, sensitivity, onset > run.time - reach(self));
-    }
+    for (int channel = 0; channel < self->channels; channel++)
+        pyrt_uwt_inverse(self->uwt[channel], self->rows[channel], (size_t)self->stride,
+                         stems->stem[PYRT_TRANSIENT][channel] - latency, (size_t)n);
 }

@@ -17,8 +17,9 @@ struct pyrt_stretcher {
     pyrt_timeline timeline;
     pyrt_clicks clicks;
     pyrt_voice voices[2]; /* the second is the dry sound, where its pitch differs */
-    int voice_count, atoms;
-    float sensitivity, transient_gain;
+    int voice_count;
+    pyrt_splitting splitting;
+    float transient_gain;
     float *grain[PYRT_MAX_CHANNELS];
     int64_t written;
 };
@@ -49,8 +50,8 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, const
     for (int param = 0; param < PYRT_PARAM_COUNT; param++)
         params[param] = given && !isnan(given[param]) ? pyrt_param_clamp(param, given[param])
                                                       : pyrt_param_describe(param)->initial;
-    self->atoms = (int)params[PYRT_ATOMS];
-    self->sensitivity = (float)params[PYRT_SENSITIVITY];
+    const int atoms = (int)params[PYRT_ATOMS];
+    self->splitting = (pyrt_splitting){atoms, atoms, (float)params[PYRT_SENSITIVITY]};
     const int sight = pyrt_transposer_reach(config.sample_rate);
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
                        pyrt_seams_guard(config.sample_rate, config.frame), sight);
@@ -114,7 +115,7 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
 /* Split the full frame, and play the grains that it brings into sight. */
 static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_timeline *timeline = &self->timeline;
-    pyrt_splitter_split(&self->splitter, &self->detector, self->atoms, self->sensitivity);
+    pyrt_splitter_split(&self->splitter, &self->detector, self->splitting);
     const pyrt_stems due = pyrt_splitter_due(&self->splitter);
     /* A hit's first grain is centred a little after its onset. */
     const int64_t known = due.time + due.known - timeline->sight / 4;

@@ -123,32 +123,6 @@ static void a_fill_covers_its_bins_and_none_before(void) {
     }
 }
 
-/* One run of the noise is a quieter copy of the last, so the best match is known. */
-static void the_best_match_is_a_planted_copy(void) {
-    enum { PLACES = 256, LONGEST_RUN = 203, OWN = PLACES + LONGEST_RUN, N = OWN + LONGEST_RUN };
-    const int places[] = {0, 7, 8, 101, PLACES - 1};
-    const int lengths[] = {64, 97, LONGEST_RUN};
-    for (int k = 0; k < COUNT(places) * COUNT(lengths); k++) {
-        int place = places[k % COUNT(places)];
-        int length = lengths[k / COUNT(places)];
-        name_case("place %d, length %d", place, length);
-        float *x = noise(N), *energy = powers(N), *products = floats(PLACES), correlation[2];
-        for (int j = 0; j < length; j++)
-            x[place + j] = 0.8f * x[OWN + j];
-        for (int j = 0; j < N; j++)
-            energy[j] = x[j] * x[j];
-        for (int at = 0; at < PLACES; at++)
-            for (int j = 0; j < length; j++)
-                products[at] += x[at + j] * x[OWN + j];
-        for (int i = 0; i < 2; i++)
-            CHECK(kernels(i)->spectrum->best_match(products, energy, length, OWN, PLACES, correlation + i) ==
-                  place);
-        CHECK(correlation[0] > 0.8f &&
-              correlation[0] <= 1); /* short of 1 by the energy of eight more samples */
-        CHECK_BELOW(error_db(correlation, correlation + 1, 1), ROUNDING_DB);
-    }
-}
-
 static void bands_agree(void) {
     enum { BANDS = 5 };
     for (int width = 8; width <= 64; width += 8) {
@@ -198,19 +172,42 @@ static void energies_and_gains_agree(void) {
         float *sums[2];
         float *out[2];
         float energy[2];
-        float tilted[2][3] = {{1, 2, 3}, {1, 2, 3}};
+        float tilted[2][PYRT_TILTS] = {{1, 2, 3, 4}, {1, 2, 3, 4}};
         for (int i = 0; i < 2; i++) {
             const struct pyrt_signal_kernels *signal = kernels(i)->signal;
             energy[i] = signal->energy(x, LENGTHS[k]);
             signal->cell_energy(x, cells, sums[i] = copy_of(gain, cells));
             signal->cell_gain(x, gain, cells, out[i] = floats(n));
-            signal->tilted_energy(x, n, 11, 2, tilted[i]);
+            signal->tilted_energy(x, n, 7, 2, tilted[i]);
         }
         CHECK_BELOW(error_db(energy, energy + 1, 1), ROUNDING_DB);
         CHECK_BELOW(error_db(sums[0], sums[1], cells), ROUNDING_DB);
         CHECK_BELOW(error_db(out[0], out[1], n), ROUNDING_DB);
-        CHECK_BELOW(error_db(tilted[0], tilted[1], 3), ROUNDING_DB);
+        CHECK_BELOW(error_db(tilted[0], tilted[1], PYRT_TILTS), ROUNDING_DB);
     }
+}
+
+static void lags_and_decimation_agree(void) {
+    enum { N = 400, LAG = 37, TAPS = 45, STEP = 15, THINNED = 20, PLACES = 53, WINDOW = 61 };
+    float *x = padded_noise(N), *taps = floats(TAPS + PYRT_SLACK);
+    memcpy(taps, x, TAPS * sizeof *taps);
+    float lagged[2][2] = {{1, 2}, {1, 2}};
+    float *thinned[2], *products[2], *energies[2];
+    for (int i = 0; i < 2; i++) {
+        const struct pyrt_signal_kernels *signal = kernels(i)->signal;
+        signal->lagged_products(x + LAG, 320, LAG, lagged[i]);
+        signal->decimate(x, taps, TAPS, STEP, THINNED, thinned[i] = floats(THINNED));
+        products[i] = floats(PLACES + PYRT_SLACK);
+        energies[i] = floats(PLACES + PYRT_SLACK);
+        signal->correlate(x + LAG, x, WINDOW, PLACES, products[i], energies[i]);
+    }
+    CHECK_BELOW(error_db(lagged[0], lagged[1], 2), ROUNDING_DB);
+    CHECK_BELOW(error_db(thinned[0], thinned[1], THINNED), ROUNDING_DB);
+    CHECK_BELOW(error_db(products[0], products[1], PLACES), ROUNDING_DB);
+    CHECK_BELOW(error_db(energies[0], energies[1], PLACES), ROUNDING_DB);
+    /* Each of these is a run times itself. */
+    CHECK_BELOW(error_db(products[0] + LAG, energies[0] + LAG, 1), ROUNDING_DB);
+    CHECK_BELOW(fabs(thinned[0][0] / kernels(0)->signal->energy(x, TAPS) - 1), 1e-5);
 }
 
 int main(void) {
@@ -218,7 +215,7 @@ int main(void) {
     RUN_ON_EACH_SET(powers_and_peaks_agree);
     RUN_ON_EACH_SET(products_and_rotations_agree);
     RUN_ON_EACH_SET(a_fill_covers_its_bins_and_none_before);
-    RUN_ON_EACH_SET(the_best_match_is_a_planted_copy);
+    RUN_ON_EACH_SET(lags_and_decimation_agree);
     RUN_ON_EACH_SET(bands_agree);
     RUN_ON_EACH_SET(table_matches_agree);
     RUN_ON_EACH_SET(lobes_agree);

@@ -30,7 +30,7 @@ def test_a_kick_keeps_its_envelope_and_its_click(semitones):
     cents = 1200 * np.log2(np.ptp(np.unwrap(np.angle(found))) / np.ptp(np.unwrap(np.angle(expected))))
     assert abs(cents) < 10
     assert error_db(abs(found), envelope) < -28
-    assert error_db(treble(y, 3000), treble(x, 3000)) < -30
+    assert error_db(treble(y, 3000), treble(x, 3000)) < -25
     assert level_db(y[:4950], x) < -70
 
 

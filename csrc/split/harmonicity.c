@@ -1,0 +1,138 @@
+#include "split/harmonicity.h"
+#include "kernels/spectrum.h"
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { NOW, PAST, ROW = PYRT_MAX_BANDS };
+
+static const int PULSE_BINS = 5;      /* in fewer, noise itself comes in pulses */
+static const float PULSE_MARGIN = 14; /* how far one bin of noise may stand above its valleys */
+static const float QUIET = 1e-30f;
+
+void pyrt_harmonicity_init(pyrt_harmonicity *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                           const pyrt_config *config, int longest) {
+    *self = (pyrt_harmonicity){
+        .kernels = kernels, .bands = pyrt_bands_at(config->sample_rate), .channels = config->channels};
+    const int size = self->bands.window, bins = size / 2 + 1;
+    self->fft = pyrt_fft_create(arena, kernels, size);
+    self->window = PYRT_TAKE(arena, float, size);
+    for (int i = 0; self->window && i < size; i++)
+        self->window[i] = (float)(1 - cos(2 * PYRT_PI * (i + 0.5) / size)) / (float)size;
+    self->samples = PYRT_TAKE(arena, float, size);
+    self->power = PYRT_TAKE(arena, float, bins);
+    self->cross_re = PYRT_TAKE(arena, float, bins);
+    self->cross_im = PYRT_TAKE(arena, float, bins);
+    for (int when = NOW; when <= PAST; when++) {
+        self->re[when] = PYRT_TAKE(arena, float, bins);
+        self->im[when] = PYRT_TAKE(arena, float, bins);
+        self->totals[when] = PYRT_TAKE(arena, float, bins);
+    }
+    self->envelope = PYRT_TAKE(arena, float, (2 * longest / size + 1) * ROW);
+}
+
+void pyrt_harmonicity_forget(pyrt_harmonicity *self) {
+    for (int band = 0; band < self->bands.count; band++)
+        self->valleys[band] = FLT_MAX;
+}
+
+typedef struct {
+    int from, to;
+} bin_range;
+
+/* A band's bins, with its neighbours' if it has too few. */
+static bin_range bins_of(const pyrt_bands *bands, int band, int fewest) {
+    const int from = bands->edges[band] / 2, to = (bands->edges[band + 1] + 1) / 2;
+    const int first = pyrt_max(from - pyrt_max(fewest - (to - from), 0) / 2, 0);
+    return (bin_range){first, pyrt_min(pyrt_max(to, first + fewest), bands->window / 2)};
+}
+
+/* Of the first difference, so that the bass does not leak into the other bands. */
+static void transform(pyrt_harmonicity *self, const float *x, int when) {
+    const int size = self->bands.window;
+    float *restrict samples = self->samples, *restrict totals = self->totals[when];
+    const float *window = self->window, *power = self->power;
+    for (int i = 0; i < size; i++)
+        samples[i] = (x[i] - x[i - 1]) * window[i];
+    pyrt_fft_forward(self->fft, size, samples, self->re[when], self->im[when]);
+    self->kernels->spectrum->power(self->re[when], self->im[when], self->power, size / 2, false);
+    for (int bin = 0; bin < size / 2; bin++)
+        totals[bin] += power[bin];
+}
+
+static void add_levels(const pyrt_harmonicity *self, float *envelope) {
+    const float *power = self->power;
+    for (int band = 0; band < self->bands.count; band++) {
+        const bin_range bins = bins_of(&self->bands, band, PULSE_BINS);
+        for (int bin = bins.from; bin < bins.to; bin++)
+            envelope[band] += power[bin];
+    }
+}
+
+static void measure(pyrt_harmonicity *self, float *const *x, int start, int count, int lag) {
+    const int bins = self->bands.window / 2, hop = bins;
+    float *sums[] = {self->totals[NOW], self->totals[PAST], self->cross_re, self->cross_im};
+    for (int i = 0; i < 4; i++)
+        memset(sums[i], 0, (size_t)bins * sizeof(float));
+    memset(self->envelope, 0, (size_t)count * ROW * sizeof(float));
+    for (int channel = 0; channel < self->channels; channel++)
+        for (int i = 0; i < count; i++) {
+            const float *now = x[channel] + start + i * hop;
+            transform(self, now, NOW);
+            add_levels(self, self->envelope + i * ROW);
+            if (!lag)
+                continue;
+            transform(self, now - lag, PAST);
+            self->kernels->spectrum->cross(self->re[NOW], self->im[NOW], self->re[PAST], self->im[PAST],
+                                           self->cross_re, self->cross_im, bins, true);
+        }
+}
+
+/* By the size of each bin's correlation alone, which forgives a lag that is a little off. */
+static void weigh_repetition(const pyrt_harmonicity *self, int band, int count, pyrt_evidence *evidence) {
+    const bin_range bins = bins_of(&self->bands, band, 0);
+    double power = QUIET, squares = 0, coherent = 0, unlike = 0;
+    for (int bin = bins.from; bin < bins.to; bin++) {
+        const double now = self->totals[NOW][bin], re = self->cross_re[bin], im = self->cross_im[bin];
+        const double coherence = (re * re + im * im) / (now * self->totals[PAST][bin] + 1e-300);
+        power += now;
+        squares += now * now;
+        coherent += now * coherence;
+        unlike += now * (1 - sqrt(coherence));
+    }
+    /* Overlapping spectra count for a little less than as many independent ones, and bins likewise. */
+    const double chance = fmin(1.1 / count, 0.99);
+    evidence->power = (float)(power / count);
+    evidence->repeating = coherent > 0 ? (float)((coherent / power - chance) / (1 - chance)) : 0;
+    evidence->doubt = (float)(chance * chance * fmin(1.5 * squares / (power * power), 1));
+    evidence->most_noise = (float)fmin(fmax(unlike, 0) / power / (1 - sqrt(chance)), 1);
+}
+
+/* A pulse is what stands well above an earlier valley. */
+static void weigh_pulses(pyrt_harmonicity *self, int band, int count, pyrt_evidence *evidence) {
+    const bin_range bins = bins_of(&self->bands, band, PULSE_BINS);
+    const float margin = 1 + PULSE_MARGIN / sqrtf((float)(bins.to - bins.from));
+    const float *now = self->envelope + band;
+    float valley = self->valleys[band], lowest = FLT_MAX, total = QUIET, pulses = 0;
+    for (int i = 0; i < count; i++) {
+        const int at = i * ROW, neighbour = (i ? i - 1 : pyrt_min(1, count - 1)) * ROW;
+        pulses += pyrt_maxf(now[at] - margin * pyrt_minf(valley, now[at]), 0);
+        total += now[at];
+        lowest = pyrt_minf(lowest, (now[at] + now[neighbour]) / 2);
+        valley = pyrt_minf(valley, lowest);
+    }
+    self->valleys[band] = lowest;
+    evidence->pulsing = pulses / total;
+    evidence->most_noise = pyrt_minf(evidence->most_noise, sqrtf(margin) * lowest * (float)count / total);
+}
+
+void pyrt_harmonicity_weigh(pyrt_harmonicity *self, float *const *x, int start, int end, int lag,
+                            pyrt_evidence evidence[PYRT_MAX_BANDS]) {
+    const int hop = self->bands.window / 2, count = (end - start) / hop - 1;
+    PYRT_ASSERT(count > 0);
+    measure(self, x, end - (count + 1) * hop, count, lag);
+    for (int band = 0; band < self->bands.count; band++) {
+        weigh_repetition(self, band, count, evidence + band);
+        weigh_pulses(self, band, count, evidence + band);
+    }
+}
