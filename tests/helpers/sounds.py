@@ -14,6 +14,11 @@ def at(x, start, length):
     return np.pad(x, (start, length))[:length]
 
 
+def hits(sounds, times_s, length):
+    """`length` samples with each of `sounds` at its time."""
+    return sum(at(x, round(time_s * RATE), length) for x, time_s in zip(sounds, times_s, strict=True))
+
+
 def level_db(part, whole):
     return 10 * np.log10(np.sum(np.square(part, dtype=float)) / np.sum(np.square(whole, dtype=float)) + 1e-30)
 
@@ -26,6 +31,12 @@ def kick(ratio=1):
     """A sine that falls from 180 to 52 Hz, times `ratio`."""
     t = seconds(0.45)
     return kick_envelope(t) * np.sin(2 * np.pi * ratio * (52 * t - 128 * 0.025 * np.expm1(-t / 0.025)))
+
+
+def swept_kick(top_hz, fall_s):
+    """A sine that falls from `top_hz` to 50 Hz with this time constant."""
+    t = seconds(0.45)
+    return kick_envelope(t) * np.sin(2 * np.pi * (50 * t - (top_hz - 50) * fall_s * np.expm1(-t / fall_s)))
 
 
 def click(seed=0):
@@ -48,3 +59,16 @@ def coloured_noise(db_per_octave, duration=3, seed=0):
     hertz = np.fft.rfftfreq(len(white), 1 / RATE).clip(20)
     noise = np.fft.irfft(np.fft.rfft(white) * 10 ** (db_per_octave * np.log2(hertz) / 20))
     return 0.05 * noise / noise.std()
+
+
+def band_noise(low_hz, high_hz, duration, seed=0):
+    """Of unit power."""
+    white = np.random.default_rng(seed).standard_normal(round(duration * RATE))
+    hertz = np.fft.rfftfreq(len(white), 1 / RATE)
+    noise = np.fft.irfft(np.fft.rfft(white) * ((hertz >= low_hz) & (hertz < high_hz)), len(white))
+    return noise / noise.std()
+
+
+def burst(low_hz, high_hz, decay_s, seed=0):
+    """A band of noise that dies away with this time constant: a knock, a long click or a hat."""
+    return 0.15 * band_noise(low_hz, high_hz, 10 * decay_s, seed) * np.exp(-seconds(10 * decay_s) / decay_s)

@@ -31,6 +31,11 @@ def need_program(name, package):
     return path
 
 
+def known_fault(*values, reason):
+    """A case that ought to pass and does not. Once it does, the test fails until the mark is removed."""
+    return pytest.param(*values, marks=pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+
+
 def sonic_pi_path(name):
     """The file of a Sonic Pi sample, such as "bd_haus"."""
     need(SONIC_PI.is_dir(), "sonic-pi-samples")
