@@ -1,0 +1,47 @@
+#include "probe/onsets_probe.h"
+#include "engine/block.h"
+#include "engine/config.h"
+#include "split/splitter.h"
+
+static int listen_to(pyrt_splitter *splitter, pyrt_detector *detector, const pyrt_input *input, size_t n,
+                     int64_t *times, int most) {
+    const pyrt_splitting wanted = {.atoms = 1, .affordable = 1}; /* the fit has no say in the onsets */
+    const pyrt_onsets *onsets = pyrt_detector_onsets(detector);
+    int64_t last = INT64_MIN;
+    int count = 0;
+    pyrt_detector_reset(detector);
+    pyrt_splitter_reset(splitter);
+    for (size_t done = 0; done < n;) {
+        const size_t room = (size_t)pyrt_splitter_room(splitter), taken = n - done < room ? n - done : room;
+        pyrt_splitter_take(splitter, detector, input, done, (int)taken);
+        done += taken;
+        for (; pyrt_onsets_after(onsets, last) != INT64_MAX; count++) {
+            last = pyrt_onsets_after(onsets, last);
+            if (count < most)
+                times[count] = last;
+        }
+        if (!pyrt_splitter_room(splitter))
+            pyrt_splitter_split(splitter, detector, wanted);
+    }
+    return count;
+}
+
+int pyrt_probe_onsets(const pyrt_config *config, const float *in, size_t n, int64_t *times, int most,
+                      pyrt_error *error) {
+    pyrt_config whole = *config;
+    const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
+    if (!kernels || !pyrt_config_complete(&whole, error))
+        return -1;
+    const pyrt_input input = pyrt_interleaved_input(in, whole.channels);
+    pyrt_arena arena = {0};
+    pyrt_detector detector = {0};
+    pyrt_splitter splitter = {0};
+    pyrt_detector_init(&detector, &arena, kernels, &whole);
+    const bool made =
+        pyrt_splitter_init(&splitter, &arena, kernels, &whole, pyrt_detector_history(&detector), error);
+    if (arena.failed)
+        pyrt_fail_memory(error);
+    const int count = made && !arena.failed ? listen_to(&splitter, &detector, &input, n, times, most) : -1;
+    pyrt_arena_free(&arena);
+    return count;
+}

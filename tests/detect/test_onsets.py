@@ -1,0 +1,82 @@
+"""Onsets are found where a hit or a note starts, and nowhere else."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from onset_probe import onsets
+from played import BETWEEN_S, LENGTH_S, STARTS_S, line, vibrato
+from sounds import RATE, at, click, hits, kick, saw
+
+from support import known_fault
+
+THIRTY_SECOND_S = 60 / 180 / 8
+
+
+@pytest.mark.parametrize("semitones", [-5, 0, 7])
+@pytest.mark.parametrize("name", ["moving filter", "detuned stack", "stiff string", "driven 808"])
+def test_a_detached_note_has_one_onset(name, semitones):
+    assert onsets(line(name, semitones)) == pytest.approx(STARTS_S, abs=0.001)
+
+
+@pytest.mark.parametrize("rate", [22050, 44100, 96000])
+def test_the_rate_and_a_silent_channel_make_no_difference(rate):
+    x = line("driven 808", rate=rate)[:, np.newaxis] * [0, 1]
+    assert onsets(x, rate) == pytest.approx(STARTS_S, abs=0.001)
+
+
+@cache
+def onsets_of_clicks_over_a_saw(hertz):
+    bass = saw(hertz, LENGTH_S)
+    return onsets(bass + hits(map(click, range(len(BETWEEN_S))), BETWEEN_S, len(bass)))
+
+
+@pytest.mark.parametrize("hertz", [41.2, 55, 82.4])
+def test_a_click_is_found_over_a_loud_bright_bass(hertz):
+    misses_s = abs(np.subtract.outer(onsets_of_clicks_over_a_saw(hertz), BETWEEN_S)).min(axis=0)
+    assert misses_s.max() < 0.002
+
+
+@pytest.mark.parametrize(
+    "hertz",
+    [known_fault(41.2, reason="the saw's edge is taken for a hit 37 to 40 ms after a click"), 55, 82.4],
+)
+def test_a_click_over_a_bass_has_one_onset(hertz):
+    assert len(onsets_of_clicks_over_a_saw(hertz)) == 1 + len(BETWEEN_S)
+
+
+@pytest.mark.parametrize("choked", [False, True])
+def test_every_hit_in_a_roll_of_32nds_at_180_bpm_is_found(choked):
+    hit = kick() + at(click(), 0, len(kick()))
+    if choked:  # over the 2 ms before the next, which may then be dated from there
+        hit *= np.clip((THIRTY_SECOND_S * RATE - np.arange(len(hit))) / 96, 0, 1)
+    times_s = 0.05 + THIRTY_SECOND_S * np.arange(16)
+    assert onsets(hits([hit] * 16, times_s, RATE)) == pytest.approx(times_s, abs=0.0025 if choked else 0.001)
+
+
+@pytest.mark.parametrize("semitones", [-5, 0, 7])
+def test_a_change_of_note_at_one_level_is_found(semitones):
+    """A saw shows its new pitch only at its next edge, so up to a period and a little later."""
+    found = onsets(line("legato", semitones))
+    assert len(found) == len(STARTS_S)
+    assert np.all((found > STARTS_S - 0.001) & (found < STARTS_S + 0.03))
+
+
+@pytest.mark.parametrize("hertz", [27.5, 30.9, 41.2, 55, 98])
+def test_a_held_low_saw_has_only_its_start(hertz):
+    assert onsets(saw(hertz, 0.7)) == pytest.approx([0], abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("hertz", "cents"),
+    [
+        (30.9, 20),
+        (41.2, 50),
+        (55, 50),
+        (98, 50),
+        known_fault(27.5, 50, reason="an edge that vibrato has moved is taken for a hit"),
+        known_fault(55, 100, reason="an edge that vibrato has moved is taken for a hit"),
+    ],
+)
+def test_vibrato_sets_off_no_onset(hertz, cents):
+    assert onsets(vibrato(hertz, cents)).max() < 0.05
