@@ -1,0 +1,95 @@
+"""What is pitched is tone from the start of its note, and nothing else is."""
+
+import numpy as np
+import pytest
+from played import BETWEEN_S, LENGTH_S, LINES, STARTS_S, line
+from scipy import signal
+from sounds import RATE, band_noise, burst, click, hits, kick, level_db, saw, seconds
+from spectra import treble
+
+import pyrt
+
+from support import error_db, known_fault
+
+LENGTH = round(LENGTH_S * RATE)
+# From the end of each note's attack, for 40 ms.
+YOUNG = np.add.outer(STARTS_S * RATE, np.arange(0.005 * RATE, 0.045 * RATE)).astype(int)
+
+
+@pytest.mark.parametrize("semitones", [-5, 0, 7])
+@pytest.mark.parametrize("name", LINES)
+def test_a_played_line_is_tone_and_its_treble_is_not_noise(name, semitones):
+    x = line(name, semitones)
+    tone, _, noise = pyrt.split(x, RATE)
+    assert error_db(tone, x) < -21
+    most_db = -8 if (name, semitones) == ("driven 808", 7) else -16  # hard-driven treble that sweeps is noise
+    assert level_db(treble(noise, 1500), treble(x, 1500)) < most_db
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        known_fault(name, reason="the saw's edge after a change of pitch becomes transient")
+        if name in ("slides", "legato")
+        else name
+        for name in LINES
+    ],
+)
+def test_the_treble_is_tone_from_the_start_of_each_note(name):
+    x = line(name)
+    assert error_db(treble(pyrt.split(x, RATE).tone, 1500)[YOUNG], treble(x, 1500)[YOUNG]) < -14
+
+
+def hiss():
+    return 0.005 * band_noise(20, 20000, LENGTH_S)
+
+
+def hats():
+    return hits([0.3 * burst(6000, 16000, 0.025, seed) for seed in range(6)], BETWEEN_S, LENGTH)
+
+
+def crackle():
+    """Twenty specks a second, of all sizes."""
+    rng = np.random.default_rng(0)
+    count = round(20 * LENGTH_S)
+    specks = np.bincount(rng.integers(LENGTH, size=count), 0.1 * rng.standard_normal(count), LENGTH)
+    return signal.sosfilt(signal.butter(4, [1000, 10000], "bandpass", fs=RATE, output="sos"), specks)
+
+
+def room():
+    """The reverberation of some clicks, without them."""
+    return (
+        signal.fftconvolve(hits(map(click, range(6)), BETWEEN_S, LENGTH), burst(1000, 8000, 0.1))[:LENGTH] / 3
+    )
+
+
+UNDER = {
+    "nothing": lambda: np.zeros(LENGTH),
+    "a sub": lambda: 0.3 * np.sin(2 * np.pi * 55 * seconds(LENGTH_S)),
+    "kicks": lambda: hits([kick()] * 3, BETWEEN_S[::2], LENGTH),
+    "a dull saw": lambda: saw(55, LENGTH_S, top_hz=1000),
+}
+MOST_DB = {hiss: -25, hats: -25, crackle: -18, room: -14}
+
+
+@pytest.mark.parametrize(
+    ("noise", "under"),
+    [
+        known_fault(noise, under, reason="the specks are taken for the note's pulses")
+        if (noise, under) == (crackle, "a dull saw")
+        else (noise, under)
+        for noise in MOST_DB
+        for under in UNDER
+    ],
+)
+def test_noise_stays_out_of_the_tone(noise, under):
+    added, bass = noise(), UNDER[under]()
+    leak = pyrt.split(bass + added, RATE).tone - bass
+    inner = slice(RATE // 10, -RATE // 10)
+    assert level_db(treble(leak, 3000)[inner], treble(added, 3000)[inner]) < MOST_DB[noise]
+
+
+@pytest.mark.parametrize("name", ["moving filter", "stiff string", "driven 808"])
+def test_hats_stay_out_of_the_tone_of_a_played_line(name):
+    leak = pyrt.split(line(name) + hats(), RATE).tone - pyrt.split(line(name), RATE).tone
+    assert level_db(treble(leak, 6000), hats()) < -15

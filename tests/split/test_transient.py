@@ -1,0 +1,89 @@
+"""The transient holds the whole click, wherever it falls, and none of the body."""
+
+import numpy as np
+import pytest
+from played import BETWEEN_S, LENGTH_S
+from sounds import RATE, at, burst, click, hits, kick, level_db, saw, seconds, swept_kick
+from spectra import treble
+
+import pyrt
+
+from support import error_db, known_fault
+
+PLACES = range(3000, 4024, 171)  # of a hit, across one frame
+LENGTH = 27000
+CLICKS = {
+    "tick": click(),
+    "pluck": burst(1000, 4000, 0.004),
+    "long click": burst(2000, 9000, 0.006),
+    "knock": burst(500, 1500, 0.003),
+}
+
+
+def transient(hit, start=PLACES[0]):
+    """Lined up with `hit`."""
+    return pyrt.split(at(hit, start, LENGTH), RATE).transient[start : start + len(hit)]
+
+
+def on_a_kick(x):
+    return kick() + at(x, 0, len(kick()))
+
+
+@pytest.mark.parametrize("name", ["tick", "pluck", "long click"])
+def test_it_holds_the_whole_click_of_a_kick(name):
+    found = transient(on_a_kick(CLICKS[name]))
+    assert error_db(found, at(CLICKS[name], 0, len(found))) < -16
+
+
+def knocks():
+    """A narrow band of noise differs much from draw to draw, so they are judged together."""
+    return np.array([at(burst(500, 1500, 0.003, seed), 0, len(kick())) for seed in range(8)])
+
+
+@pytest.mark.parametrize(
+    "body", [0, 0.25, known_fault(1, reason="over a loud body, a knock goes to the tone")]
+)
+def test_it_holds_a_dull_knock(body):
+    errors = [error_db(transient(knock + body * kick()), knock) for knock in knocks()]
+    assert np.median(errors) < -8
+
+
+@pytest.mark.parametrize("hertz", [1800, 1200, known_fault(800, reason="it goes to the tone")])
+def test_it_holds_a_knock_that_rings(hertz):
+    t = seconds(0.45)
+    knock = 0.3 * np.sin(2 * np.pi * hertz * t) * np.exp(-t / 0.003)
+    assert error_db(transient(on_a_kick(knock)), knock) < -8
+
+
+@pytest.mark.parametrize(
+    ("top_hz", "fall_s"),
+    [
+        (1000, 0.01),
+        (2000, 0.004),
+        (2000, 0.006),
+        (4000, 0.002),
+        known_fault(2000, 0.01, reason="the sweep is still above 1 kHz when the attack ends"),
+        known_fault(1000, 0.002, reason="the sweep is over within a few half cycles"),
+    ],
+)
+def test_it_holds_no_sweep_of_the_body(top_hz, fall_s):
+    x = swept_kick(top_hz, fall_s)
+    assert max(level_db(transient(x, start), x) for start in PLACES) < -30
+
+
+@pytest.mark.parametrize("name", CLICKS)
+def test_it_is_the_same_wherever_the_hit_falls(name):
+    first, *others = (transient(on_a_kick(CLICKS[name]), start) for start in PLACES)
+    assert max(error_db(other, first) for other in others) < -60
+
+
+def test_every_click_over_a_bright_bass_gets_its_lift():
+    bass = saw(55, LENGTH_S)
+    clicks = hits([click()] * len(BETWEEN_S), BETWEEN_S, len(bass))
+    lifted = treble(pyrt.render(bass + clicks, RATE, transient_db=9) - bass, 2000)
+    dry = treble(clicks, 2000)
+    for start in (BETWEEN_S * RATE).astype(int):
+        during = slice(start, start + len(click()))
+        # By projection, since an edge of the saw that falls within a click is lifted with it.
+        gain = lifted[during] @ dry[during] / (dry[during] @ dry[during])
+        assert 20 * np.log10(gain) == pytest.approx(9, abs=1.5)
