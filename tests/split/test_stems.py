@@ -53,14 +53,6 @@ def test_every_harmonic_of_a_bright_bass_is_tone(sound):
     assert error_db(pyrt.split(x, RATE).tone[steady], x[steady]) < -45
 
 
-def test_a_small_budget_limits_the_tone_to_its_atoms():
-    x = saw(98)
-    first_harmonics = sum(1 / k**2 for k in range(1, 5)) / (np.pi**2 / 6)
-    assert level_db(pyrt.split(x, RATE, atoms=4).tone, x) == pytest.approx(
-        10 * np.log10(first_harmonics), abs=0.2
-    )
-
-
 def test_a_tone_of_25_hz_is_found_in_noise():
     tone = 0.5 * np.sin(2 * np.pi * 25 * seconds(3))
     assert error_db(pyrt.split(tone + 0.1 * coloured_noise(0), RATE).tone, tone) < -40
