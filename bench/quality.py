@@ -1,14 +1,17 @@
-"""How few atoms describe a recording, and whether each stem holds what its name says."""
+"""How few atoms describe a recording, whether each stem holds what its name says, and how steadily."""
 
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy import signal
 
 import pyrt
 from bench import peers, samples, tables
 from bench.samples import RATE_HZ, Signal
-from bench.scenes import scenes
+from bench.scenes import noise_under, scenes
+from tests.helpers import flicker, played
 
 METHODS = "pursuit", "joint", "peaks"
 BUDGETS = 1, 2, 4, 8, 16, 32, 64
@@ -19,6 +22,16 @@ CLIP_S = 1.0
 HITS = *samples.KICKS, "drum_tom_lo_hard", "sn_dolf"
 HIT_BUDGETS = 4, 16, 64, 256, 1024, 4096
 SEEDS = 3
+SPLITS = {
+    "pyrt": lambda x: pyrt.split(x, RATE_HZ),
+    "HPSS, tuned": peers.hpss_tuned,
+    "HPSS, default": peers.hpss_default,
+}
+SEMITONES = -5, 0, 7
+TREBLE_HZ = 1500
+HISS_DB = -40  # pink, under a played line
+FADER_DB = -12
+HELD = *samples.BASSES, "bass_hard_c", "bass_voxy_c"
 
 
 def ratio_db(truth: Signal, estimate: Signal) -> float:
@@ -57,28 +70,61 @@ def hit_table(folder: Path) -> str:
 
 
 def stem_table(folder: Path) -> str:
-    systems = {
-        "pyrt": lambda x: pyrt.split(x, RATE_HZ),
-        "HPSS, tuned": peers.hpss_tuned,
-        "HPSS, default": peers.hpss_default,
-    }
     scores: dict[str, list[list[list[float]]]] = {}  # for each scene: seed, system, stem
     for seed in range(SEEDS):
         for name, *parts in scenes(folder, seed):
-            found = [list(map(ratio_db, parts, split(sum(parts)))) for split in systems.values()]
+            found = [list(map(ratio_db, parts, split(sum(parts)))) for split in SPLITS.values()]
             scores.setdefault(name, []).append(found)
     means = {name: np.mean(runs, axis=0) for name, runs in scores.items()}
     means["Mean"] = np.mean(list(means.values()), axis=0)
-    rows = [
-        [name, *(" / ".join(f"{db:.1f}" for db in stems) for stems in row)] for name, row in means.items()
-    ]
-    return tables.table(["Scene", *systems], rows)
+    return tables.table(["Scene", *SPLITS], [[name, *map(slashed, row)] for name, row in means.items()])
+
+
+def slashed(figures: Iterable[float]) -> str:
+    return " / ".join(f"{figure:.1f}" for figure in figures)
+
+
+def played_table(_: Path) -> str:
+    treble = partial(signal.sosfilt, signal.butter(8, TREBLE_HZ, "highpass", fs=RATE_HZ, output="sos"))
+
+    def figures(x: Signal, split: Callable[[Signal], Sequence[Signal]]) -> list[float]:
+        tone, _, noise = split(x)
+        share = np.sum(treble(noise) ** 2) / np.sum(treble(x) ** 2)
+        return [ratio_db(x, tone), ratio_db(treble(x), treble(tone)), 100 * share]
+
+    means = {}
+    for name in played.LINES:
+        lines = [played.line(name, semitones, RATE_HZ) for semitones in SEMITONES]
+        means[name.capitalize()] = np.mean([[figures(x, s) for s in SPLITS.values()] for x in lines], axis=0)
+    means["Mean"] = np.mean(list(means.values()), axis=0)
+    return tables.table(["Line", *SPLITS], [[name, *map(slashed, row)] for name, row in means.items()])
+
+
+def flicker_table(folder: Path) -> str:
+    def figures(
+        clips: list[Signal], onsets_s: list[float], split: Callable[[Signal], Sequence[Signal]]
+    ) -> str:
+        remixes = (x + (10 ** (FADER_DB / 20) - 1) * split(x)[2] for x in clips)
+        jumps = [flicker.jumps_db(x, y, RATE_HZ, onsets_s) for x, y in zip(clips, remixes, strict=True)]
+        return slashed(np.percentile(np.concatenate(jumps), [95, 100]))
+
+    rng = np.random.default_rng(0)
+    sounds = {}
+    for name in played.LINES:
+        lines = [played.line(name, semitones, RATE_HZ) for semitones in SEMITONES]
+        hissy = [x + noise_under(x, HISS_DB, rng) for x in lines]
+        sounds[name.capitalize()] = hissy, [*played.STARTS_S, played.END_S]
+    sounds |= {f"`{name}`": ([samples.load(name, folder, CLIP_S)], [0.0, CLIP_S]) for name in HELD}
+    rows = [[name, *(figures(*sound, split) for split in SPLITS.values())] for name, sound in sounds.items()]
+    return tables.table(["Sound", *SPLITS], rows)
 
 
 TABLES = {
     "model": ("SRER in dB against atoms a frame", model_table),
     "hits": ("SRER in dB against atoms in one frame over the whole hit", hit_table),
     "stems": ("SDR in dB of tone / transient / noise", stem_table),
+    "played": ("SDR in dB of the tone / of its treble / percentage of the treble called noise", played_table),
+    "flicker": ("Jump in dB of a band's gain, 95th percentile / worst", flicker_table),
 }
 
 

@@ -46,6 +46,11 @@ def scenes(folder: Path, seed: int) -> Iterator[Scene]:
         yield scene(f"`{name}`, {('white', 'pink')[colour]} noise", tone, colour)
 
 
+def noise_under(x: Signal, db: float, rng: np.random.Generator) -> Signal:
+    """Pink noise with this energy against that of `x`, which is no longer than a scene."""
+    return _below(_noise(rng, 1)[: len(x)], x, db)
+
+
 def _kick(rng: np.random.Generator) -> Signal:
     rest_hz, drop_hz, glide_s = rng.uniform(42, 60), rng.uniform(80, 200), rng.uniform(0.015, 0.04)
     cycles = rest_hz * _TIME_S - drop_hz * glide_s * np.expm1(-_TIME_S / glide_s)
