@@ -8,7 +8,7 @@ static const float LIFT = 0.85f;                  /* makes the harmonics above 8
 
 void pyrt_detector_init(pyrt_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         const pyrt_config *config) {
-    pyrt_onsets_init(&self->onsets, kernels, config->sample_rate, config->channels);
+    pyrt_onsets_init(&self->onsets, arena, kernels, config->sample_rate, config->channels);
     pyrt_period_init(&self->period, arena, kernels, config->sample_rate, config->channels,
                      (int)(config->sample_rate * LONGEST_LOOK_SECONDS), LIFT);
     self->window = (int)(config->sample_rate * LOOK_SECONDS);
@@ -22,7 +22,7 @@ void pyrt_detector_reset(pyrt_detector *self) {
 }
 
 int pyrt_detector_history(const pyrt_detector *self) {
-    return pyrt_period_history(&self->period) + pyrt_onsets_history(&self->onsets);
+    return pyrt_max(pyrt_period_history(&self->period), pyrt_onsets_history(&self->onsets));
 }
 
 void pyrt_detector_listen(pyrt_detector *self, const pyrt_stems *stems) {

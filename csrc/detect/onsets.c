@@ -2,63 +2,54 @@
 #include <math.h>
 #include <string.h>
 
-enum { WHOLE, SLOPE, BEND, TOP, CHANGE, CUES = PYRT_ONSET_CUES, RING = PYRT_ONSET_RING };
-enum { GAP = 6 }; /* steps in which a rise may build up before it counts against itself */
+enum { GAP = PYRT_CUE_GAP, REACH = GAP + 3 /* steps back that a rise may have begun */ };
+enum { EDGE_STEPS = 5, EDGE_WAIT = 3 };
 
-static const double STEP_SECONDS = 1 / 3000.0, MEMORY_SECONDS = 0.037;
-static const double JITTER_SECONDS = 0.0013; /* of an edge against the period, in a detuned or bending note */
-static const double HUSH_SECONDS = 0.006;
-static const float RISE = 6;             /* in energy */
-static const float EVEN_RISE = 2.6f;     /* in a tilt that has run as evenly as hiss */
-static const float UNEVEN_RISE = 4.5f;   /* in one that comes in pulses */
-static const float RISE_WITH_EDGE = 12;  /* soon after an onset */
-static const float RISE_IN_ATTACK = 25;  /* an attack may swell in several waves */
-static const float NEGLIGIBLE = 2e-5f;   /* a tilt's energy against the whole signal's */
-static const float LEAST_CHANGE = 0.06f; /* likewise; a semitone at 55 Hz gives 0.1 */
-static const float HUSH = 1e-3f; /* against the recent mean; a zero crossing stays this low for under 1 ms */
-static const float SUDDEN = 4;   /* for each step: a change that grows faster than this is a mere edge */
-static const float QUIET = 1e-30f;
+static const float RISE_WITH_EDGE = 12; /* soon after an onset */
+static const float RISE_IN_ATTACK = 25; /* an attack may swell in several waves */
+/* What is left of a note that has stopped. With no attack to show a new one, it must be less. */
+static const float STOPPED = 0.25f, SURELY_STOPPED = 0.1f;
+static const float CHANGE_WEIGHT = 4;
+static const float RECOVERY = 30;      /* in energy, over the bottom of a dip, */
+static const float RECOVERED = 0.4f;   /* and against the recent mean */
+static const float NEW_PERIOD = 0.08f; /* vibrato moves an edge by less of a period than this */
+static const float FAMILIAR = 0.8f;    /* how like an earlier edge a rise must be, to be the next one */
 
-void pyrt_onsets_init(pyrt_onsets *self, const pyrt_kernels *kernels, double sample_rate, int channels) {
-    const int step = pyrt_max(pyrt_next_pow2((int)(sample_rate * STEP_SECONDS * 0.7)), 8);
-    const double steps_per_second = sample_rate / step;
-    *self = (pyrt_onsets){.kernels = kernels,
-                          .channels = channels,
-                          .step = step,
-                          .wide = pyrt_max((int)(sample_rate / 6000 + 0.5), 1),
-                          .narrow = pyrt_max(step / 16, 1),
-                          .memory = (int)(steps_per_second * MEMORY_SECONDS),
-                          .jitter = (int)(steps_per_second * JITTER_SECONDS + 0.5),
-                          .hush = (int)(steps_per_second * HUSH_SECONDS)};
+void pyrt_onsets_init(pyrt_onsets *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
+                      int channels) {
+    pyrt_cues_init(&self->cues, kernels, sample_rate, channels);
+    const int samples = (self->cues.memory + EDGE_STEPS) * self->cues.step;
+    self->tilted = PYRT_TAKE(arena, float, samples);
+    self->products = PYRT_TAKE(arena, float, samples);
+    self->energies = PYRT_TAKE(arena, float, samples);
 }
 
-void pyrt_onsets_reset(pyrt_onsets *self) { self->state = (struct pyrt_onset_state){0}; }
+void pyrt_onsets_reset(pyrt_onsets *self) {
+    pyrt_cues_reset(&self->cues);
+    self->state = (struct pyrt_onset_state){0};
+}
 
-int pyrt_onsets_history(const pyrt_onsets *self) { return (GAP + 6) * self->step; }
+int pyrt_onsets_history(const pyrt_onsets *self) {
+    return (self->cues.memory + EDGE_STEPS + 3) * self->cues.step;
+}
 
-static float cue_power(const pyrt_onsets *self, float *const *x, int64_t i, int cue) {
-    const int wide = self->wide, narrow = self->narrow;
+static float power_of(const pyrt_cues *cues, float *const *x, int64_t from, int n, pyrt_cue cue) {
     float sum = 0;
-    for (int channel = 0; channel < self->channels; channel++) {
-        const float *at = x[channel] + i;
-        const float y = cue == WHOLE    ? at[0]
-                        : cue == CHANGE ? at[0] - pyrt_clampf(at[0], pyrt_minf(at[-self->state.lag], 0),
-                                                              pyrt_maxf(at[-self->state.lag], 0))
-                        : cue == SLOPE  ? at[0] - at[-wide]
-                        : cue == BEND   ? at[0] - 2 * at[-wide] + at[-2 * wide]
-                                        : at[0] - 2 * at[-narrow] + at[-2 * narrow];
-        sum += y * y;
-    }
-    return sum;
+    for (int channel = 0; channel < cues->channels; channel++)
+        for (int i = 0; i < n; i++) {
+            const float sample = pyrt_cues_sample(cues, x[channel] + from + i, cue);
+            sum += sample * sample;
+        }
+    return sum / (float)n;
 }
 
 /* How many samples before `end` the rise began: the point since which most samples exceed the old level. */
-static int locate(const pyrt_onsets *self, float *const *x, int64_t end, int cue, float before) {
-    const float level = 1.5f * before / (float)(2 * self->step);
+static int locate(const pyrt_cues *cues, float *const *x, int64_t end, pyrt_cue cue, float before) {
+    const float level = 1.5f * before / (float)(2 * cues->step);
     float sum = 0, best = 0;
     int found = 1;
-    for (int back = 1; back <= (GAP + 3) * self->step; back++) {
-        sum += pyrt_minf(cue_power(self, x, end - back, cue) / level, 4) - 1;
+    for (int back = 1; back <= REACH * cues->step; back++) {
+        sum += pyrt_minf(power_of(cues, x, end - back, 1, cue) / level, 4) - 1;
         if (sum > best) {
             best = sum;
             found = back;
@@ -67,152 +58,174 @@ static int locate(const pyrt_onsets *self, float *const *x, int64_t end, int cue
     return found;
 }
 
-static float *slot(pyrt_onsets *self, int cue, int age) {
-    PYRT_ASSERT(age >= 0 && age < RING);
-    return self->state.cues[cue].ring + ((self->state.steps - age) & (RING - 1));
-}
-
-static float most_between(pyrt_onsets *self, int cue, int youngest, int oldest) {
-    float most = 0;
-    for (int age = youngest; age <= oldest; age++)
-        most = pyrt_maxf(most, *slot(self, cue, age));
-    return most;
-}
-
-/* Noise may happen to have been quiet one lag ago. */
-static float least_foretold(const pyrt_onsets *self, int cue) {
-    return (self->state.sure ? 0.5f : 1.5f) * self->state.cues[cue].mean;
-}
-
-static float foretold(pyrt_onsets *self, int cue, int age) {
-    const int then = age + self->state.lag / self->step;
-    return pyrt_maxf(most_between(self, cue, then - self->jitter, then + self->jitter),
-                     least_foretold(self, cue));
-}
-
-static float expected(pyrt_onsets *self, int cue, float most) {
-    if (!self->state.lag || cue == CHANGE)
-        return most;
-    /* The period is believed as far as it foretold the recent past. */
-    float miss = 1;
-    for (int age = GAP; age <= self->memory; age++)
-        if (*slot(self, cue, age) > miss * least_foretold(self, cue))
-            miss = pyrt_maxf(miss, *slot(self, cue, age) / (foretold(self, cue, age) + QUIET));
-    return pyrt_minf(miss * foretold(self, cue, 0) + QUIET, most);
-}
-
-/* The energy of a step that is not the sound of one lag ago, however far that has faded. */
-static float change(const pyrt_onsets *self, float *const *x, int64_t start, float energy) {
-    if (!self->state.sure)
-        return energy;
-    float sums[2] = {0};
-    for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->signal->lagged_products(x[channel] + start, self->step, self->state.lag, sums);
-    const float gain = pyrt_clampf(sums[0] / (sums[1] + QUIET), 0, 1);
-    return pyrt_maxf(energy - gain * (2 * sums[0] - gain * sums[1]), 0);
-}
-
-static void measure(pyrt_onsets *self, float *const *x, int64_t start) {
-    float sums[CUES] = {0};
-    for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->signal->tilted_energy(x[channel] + start, self->step, self->wide, self->narrow, sums);
-    sums[CHANGE] = change(self, x, start, sums[WHOLE]);
-    self->state.steps++;
-    const float share = 2 / (float)self->memory;
-    for (int cue = 0; cue < CUES; cue++) {
-        __typeof__(self->state.cues[0]) *memory = self->state.cues + cue;
-        *slot(self, cue, 0) = sums[cue] + memory->last;
-        memory->last = sums[cue];
-        memory->mean += share * (*slot(self, cue, GAP) - memory->mean);
+/* How long ago the last steps before `end` all but happened before, as a sawtooth's edge has in a slide; or
+ * 0. */
+static int last_heard(pyrt_onsets *self, float *const *x, int64_t end, pyrt_cue cue) {
+    const pyrt_cues *cues = &self->cues;
+    const int n = EDGE_STEPS * cues->step, own = cues->memory * cues->step, places = own - n;
+    float energy = 0;
+    memset(self->products, 0, (size_t)own * sizeof(float));
+    memset(self->energies, 0, (size_t)own * sizeof(float));
+    for (int channel = 0; channel < cues->channels; channel++) {
+        for (int i = 0; i < own + n; i++)
+            self->tilted[i] = pyrt_cues_sample(cues, x[channel] + end - own - n + i, cue);
+        cues->kernels->signal->correlate(self->tilted + own, self->tilted, n, places, self->products,
+                                         self->energies);
+        energy += cues->kernels->signal->energy(self->tilted + own, n);
     }
+    for (int i = places - 1; i >= 0; i--)
+        if (2 * self->products[i] > FAMILIAR * (energy + self->energies[i]))
+            return own - i;
+    return 0;
 }
 
-/* A pulse train falls silent in every period, so only a silence after a longer sound ends a note. */
-static void notice_silence(pyrt_onsets *self) {
+/* What is left of the sound in the last steps before `end`. */
+static float remainder_at(const pyrt_cues *cues, float *const *x, int64_t end, const float usual[2]) {
+    const int lag = pyrt_cues_period(cues), near = GAP * cues->step;
+    if (lag) /* a note that fades keeps to its waveform */
+        return (power_of(cues, x, end - near, near, PYRT_CUE_WHOLE) +
+                CHANGE_WEIGHT * power_of(cues, x, end - 2 * near, 2 * near, PYRT_CUE_CHANGE)) /
+               (power_of(cues, x, end - near - lag, near, PYRT_CUE_WHOLE) + 1e-30f);
+    /* A zero crossing keeps its slope. */
+    const int nearer = near / 4;
+    return power_of(cues, x, end - nearer, nearer, PYRT_CUE_WHOLE) / usual[0] +
+           power_of(cues, x, end - nearer, nearer, PYRT_CUE_SLOPE) / usual[1];
+}
+
+/* Whether less than `least` was left of the sound, at most `steps` before `at`. */
+static bool has_stopped(const pyrt_cues *cues, float *const *x, int64_t at, int steps, float least) {
+    const int far = cues->memory * cues->step / 2;
+    const float usual[2] = {power_of(cues, x, at - far, far, PYRT_CUE_WHOLE) + 1e-30f,
+                            power_of(cues, x, at - far, far, PYRT_CUE_SLOPE) + 1e-30f};
+    for (int64_t end = at; end >= at - steps * cues->step; end -= cues->step)
+        if (remainder_at(cues, x, end, usual) < least)
+            return true;
+    return false;
+}
+
+/* The place in the ring of the last onset up to `time`, or -1. */
+static int index_until(const pyrt_onsets *self, int64_t time) {
+    const int64_t count = self->state.count;
+    for (int64_t i = count - 1; i >= 0 && i >= count - PYRT_ONSETS_KEPT; i--)
+        if (self->state.times[i % PYRT_ONSETS_KEPT] <= time)
+            return (int)(i % PYRT_ONSETS_KEPT);
+    return -1;
+}
+
+static void record(pyrt_onsets *self, int64_t time, pyrt_onset_kind kind) {
     struct pyrt_onset_state *state = &self->state;
-    if (!(*slot(self, WHOLE, 0) < 2 * HUSH * state->cues[WHOLE].mean)) {
-        if (state->hushed >= self->hush / 2)
-            state->last_break = state->steps;
-        state->hushed = 0;
-    } else if (++state->hushed == self->hush &&
-               state->steps - state->last_break > self->memory + self->hush) {
-        for (int cue = 0; cue < CUES; cue++) {
-            state->cues[cue].mean *= 2 * HUSH;
-            for (int age = self->hush; age < RING; age++)
-                *slot(self, cue, age) *= 2 * HUSH;
-        }
+    const int last = index_until(self, INT64_MAX);
+    if (last >= 0 && time - state->times[last] < GAP * self->cues.step) {
+        if (state->kinds[last] == PYRT_ONSET_LEGATO)
+            state->kinds[last] = kind;
+        return;
+    }
+    state->times[state->count % PYRT_ONSETS_KEPT] = time;
+    state->kinds[state->count++ % PYRT_ONSETS_KEPT] = kind;
+    state->waiting = 0;
+    state->depth = 0;
+    pyrt_cues_meet_onset(&self->cues);
+    /* Count the steps from the onset, so that what follows is judged alike wherever the hit fell. */
+    state->now -= (state->now - time) % self->cues.step;
+}
+
+static void record_hit(pyrt_onsets *self, float *const *x, int64_t origin, int64_t time) {
+    const bool restart = has_stopped(&self->cues, x, time - origin, GAP, STOPPED);
+    record(self, time, restart ? PYRT_ONSET_RESTART : PYRT_ONSET_HIT);
+}
+
+/* With `hits`, since the last one that had an attack. */
+static int steps_since(const pyrt_onsets *self, bool hits) {
+    const int64_t now = self->state.now, long_ago = now - PYRT_CUE_RING * self->cues.step;
+    int64_t last = pyrt_onsets_until(self, now);
+    while (hits && last > long_ago && pyrt_onsets_kind(self, last) == PYRT_ONSET_LEGATO)
+        last = pyrt_onsets_until(self, last - 1);
+    return last > long_ago ? (int)(now - last) / self->cues.step : PYRT_CUE_RING;
+}
+
+/* A note that follows closely on another may be no louder, but there is a dip between them. */
+static void follow_dip(pyrt_onsets *self) {
+    struct pyrt_onset_state *state = &self->state;
+    const float level = pyrt_cues_level(&self->cues) + 1e-30f;
+    if (state->depth ? level < 2 * state->depth
+                     : pyrt_cues_have_faded(&self->cues) && steps_since(self, false) > self->cues.memory) {
+        state->depth = state->depth ? pyrt_minf(level, state->depth) : level;
+        state->dip = state->now - self->cues.step;
+    } else if (state->now - state->dip > REACH * self->cues.step) {
+        state->depth = 0;
+    } else if (state->depth && level > RECOVERY * state->depth &&
+               level > RECOVERED * pyrt_cues_mean(&self->cues)) {
+        record(self, state->dip, PYRT_ONSET_RESTART);
     }
 }
 
-/* How many steps back a cue is remembered. A hit in a roll need not outdo the last one's click, if that came
-   first and has had a period to come again. */
-static int reach_of(pyrt_onsets *self, int cue, int since) {
-    const int click = self->memory / 2, start = since - click / 2;
-    if (since < self->memory + GAP || since >= self->memory + click)
-        return self->memory;
-    const bool came_first = most_between(self, cue, start, since) >= most_between(self, cue, GAP, start);
-    return came_first ? since - click : self->memory;
+static void follow_rises(pyrt_onsets *self, float *const *x, int64_t origin) {
+    struct pyrt_onset_state *state = &self->state;
+    const int since = steps_since(self, true), memory = self->cues.memory, reach = REACH * self->cues.step;
+    pyrt_rise rises[PYRT_CUE_COUNT];
+    pyrt_cue best = 0;
+    bool usual = true;
+    for (pyrt_cue cue = 0; cue < PYRT_CUE_CHANGE; cue++) {
+        rises[cue] = pyrt_cues_rise(&self->cues, cue, since);
+        best = rises[cue].rise > rises[best].rise ? cue : best;
+        usual &= !rises[cue].rise || rises[cue].usual;
+    }
+    const bool was_rising = state->rising;
+    state->rising = rises[best].rise > 0;
+    if (!state->rising || since < 2 * GAP || (was_rising && (usual || !state->waiting)))
+        return;
+    int64_t time = state->now - locate(&self->cues, x, state->now - origin, best, rises[best].expected);
+    /* Within a period of a note's start comes an edge that nothing foretold, and the note may swell. A new
+       hit brings both at once. */
+    const float swell = rises[PYRT_CUE_WHOLE].rise;
+    if (since < memory && swell < RISE_IN_ATTACK) {
+        if (best != PYRT_CUE_WHOLE && state->now - state->edge > reach)
+            state->edge = time;
+        state->rising = swell > RISE_WITH_EDGE && since > memory / 3 && state->now - state->edge <= reach;
+        if (state->rising)
+            record_hit(self, x, origin, state->edge);
+    } else if (!usual) {
+        record_hit(self, x, origin, state->waiting ? state->suspect : time);
+    } else if (!state->waiting) {
+        state->suspect = time;
+        state->suspect_cue = best;
+        state->waiting = EDGE_WAIT + 1;
+    }
 }
 
-/* How far a cue stands above what was expected of it, if that is an onset's worth; else 0. */
-static float rise_of(pyrt_onsets *self, int cue, int since, float *before) {
-    float now = *slot(self, cue, 0);
-    /* Vibrato moves an edge a little, but only a new note keeps the waveforms apart. */
-    for (int age = 2; cue == CHANGE && age < GAP; age += 2)
-        now = pyrt_minf(now, SUDDEN * (float)age * *slot(self, cue, age));
-    const float least = (cue == CHANGE ? LEAST_CHANGE : NEGLIGIBLE) * self->state.cues[WHOLE].mean;
-    /* The mean rules out most steps without a search. */
-    if (!(now > least + self->state.cues[cue].mean * 1.5f) || (cue == CHANGE && !self->state.sure))
-        return 0;
-    const float most = most_between(self, cue, GAP, reach_of(self, cue, since)) + QUIET;
-    *before = expected(self, cue, most);
-    /* The more evenly a tilt has run, the smaller a rise is news. */
-    const float needed =
-        cue == WHOLE || cue == CHANGE
-            ? RISE
-            : pyrt_clampf(0.9f * most / (self->state.cues[cue].mean + QUIET), EVEN_RISE, UNEVEN_RISE);
-    return now > needed * *before + least ? now / (*before + least / RISE) : 0;
+static void judge_suspect(pyrt_onsets *self, float *const *x, int64_t origin) {
+    const int ago = last_heard(self, x, self->state.now - origin, self->state.suspect_cue);
+    if (!ago) {
+        record_hit(self, x, origin, self->state.suspect);
+        return;
+    }
+    const float periods = (float)pyrt_cues_period(&self->cues) / (float)ago;
+    if (fabsf(periods - roundf(periods)) > NEW_PERIOD * periods &&
+        steps_since(self, false) >= self->cues.memory)
+        record(self, self->state.suspect, PYRT_ONSET_LEGATO);
 }
 
-static int steps_since_onset(const pyrt_onsets *self) {
-    const int64_t last = pyrt_onsets_until(self, self->state.now);
-    return last > self->state.now - RING * self->step ? (int)(self->state.now - last) / self->step : RING;
+static void follow_changes(pyrt_onsets *self, float *const *x, int64_t origin) {
+    const int64_t now = self->state.now;
+    const pyrt_rise change = pyrt_cues_rise(&self->cues, PYRT_CUE_CHANGE, 0);
+    if (change.rise && !self->state.waiting && steps_since(self, false) >= self->cues.memory) {
+        const int64_t time = now - locate(&self->cues, x, now - origin, PYRT_CUE_CHANGE, change.expected);
+        record(self, time,
+               has_stopped(&self->cues, x, time - origin, GAP / 2, SURELY_STOPPED) ? PYRT_ONSET_RESTART
+                                                                                   : PYRT_ONSET_LEGATO);
+    }
 }
 
 void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end) {
     struct pyrt_onset_state *state = &self->state;
-    while (state->now + self->step <= end) {
-        measure(self, x, state->now - origin);
-        state->now += self->step;
-        notice_silence(self);
-        const int since = steps_since_onset(self);
-        float rise[CUES], before[CUES];
-        int best = 0;
-        for (int cue = 0; cue < CUES; cue++) {
-            rise[cue] = rise_of(self, cue, since, before + cue);
-            best = rise[cue] > rise[best] ? cue : best;
-        }
-        const bool was_rising = state->rising;
-        state->rising = rise[best] > 0;
-        if (!state->rising || was_rising || since < 2 * GAP)
-            continue;
-        int back = locate(self, x, state->now - origin, best, before[best]);
-        /* Within a period of a note's start comes an edge that nothing foretold, and the note may swell. A
-           new hit brings both at once. */
-        if (since < self->memory && rise[WHOLE] < RISE_IN_ATTACK) {
-            const int reach = (GAP + 3) * self->step;
-            if (best != WHOLE && state->now - state->edge > reach)
-                state->edge = state->now - back;
-            state->rising =
-                rise[WHOLE] > RISE_WITH_EDGE && since > self->memory / 3 && state->now - state->edge <= reach;
-            if (!state->rising)
-                continue;
-            back = (int)(state->now - state->edge);
-        }
-        state->times[state->count++ % PYRT_ONSETS_KEPT] = state->now - back;
-        /* Count the steps from the onset, so that what follows is judged alike wherever the hit fell. */
-        state->last_break = state->steps;
-        state->now -= back % self->step;
+    while (state->now + self->cues.step <= end) {
+        pyrt_cues_measure(&self->cues, x, state->now - origin);
+        state->now += self->cues.step;
+        follow_rises(self, x, origin);
+        if (state->waiting && !--state->waiting)
+            judge_suspect(self, x, origin);
+        follow_dip(self);
+        follow_changes(self, x, origin);
     }
 }
 
@@ -225,9 +238,18 @@ int64_t pyrt_onsets_after(const pyrt_onsets *self, int64_t time) {
 }
 
 int64_t pyrt_onsets_until(const pyrt_onsets *self, int64_t time) {
-    int64_t count = self->state.count;
-    for (int64_t i = count - 1; i >= 0 && i >= count - PYRT_ONSETS_KEPT; i--)
-        if (self->state.times[i % PYRT_ONSETS_KEPT] <= time)
-            return self->state.times[i % PYRT_ONSETS_KEPT];
-    return INT64_MIN;
+    const int index = index_until(self, time);
+    return index < 0 ? INT64_MIN : self->state.times[index];
+}
+
+pyrt_onset_kind pyrt_onsets_kind(const pyrt_onsets *self, int64_t time) {
+    const int index = index_until(self, time);
+    return index < 0 ? PYRT_ONSET_RESTART : self->state.kinds[index];
+}
+
+int64_t pyrt_onsets_next_hit(const pyrt_onsets *self, int64_t time) {
+    do
+        time = pyrt_onsets_after(self, time);
+    while (time != INT64_MAX && pyrt_onsets_kind(self, time) == PYRT_ONSET_LEGATO);
+    return time;
 }

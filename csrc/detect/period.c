@@ -73,7 +73,7 @@ static pyrt_repeat search(pyrt_period *self, int length, float lift) {
         const float before = products[i - 1], at = products[i], after = products[i + 1];
         if (at <= before || at < after)
             continue;
-        const float shift = (after - before) / (2 * (2 * at - before - after));
+        const float shift = pyrt_clampf((after - before) / (2 * (2 * at - before - after)), -0.5f, 0.5f);
         const float top = at + (after - before) * shift / 4;
         if (top > best.correlation)
             best = (pyrt_repeat){(int)(((float)(own - i) - shift) * (float)self->step + 0.5f), top};

@@ -20,6 +20,7 @@ struct pyrt_engine {
     _Atomic double wanted[PYRT_PARAM_COUNT];
     double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
     bool fresh;                      /* no sample yet */
+    pyrt_retuning retuning;
     pyrt_detector detector;
     pyrt_splitter splitter;
     pyrt_retuner retuner;
@@ -103,8 +104,12 @@ static void take_params(pyrt_engine *self) {
         changed |= value != self->params[param];
         self->params[param] = value;
     }
-    if (changed)
+    if (changed) {
+        self->retuning.below_hz = self->params[PYRT_PITCH_BELOW_HZ];
+        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
+            self->retuning.shares[stem] = pyrt_stem_share(self->params, stem);
         pyrt_mixer_aim(&self->mixer, pyrt_gains_of(self->params), self->fresh);
+    }
     self->fresh = false;
 }
 
@@ -112,9 +117,10 @@ static void take_params(pyrt_engine *self) {
 static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const int channels = self->config.channels;
     const bool heard = pyrt_output_is_wanted(&block->output, channels);
-    const pyrt_retuning retuning = {heard ? self->params[PYRT_PITCH] : 0, self->params[PYRT_PITCH_BELOW_HZ]};
+    self->retuning.semitones = heard ? self->params[PYRT_PITCH] : 0;
     const pyrt_stems split = pyrt_splitter_due(&self->splitter);
-    const size_t ready = (size_t)pyrt_retuner_prepare(&self->retuner, &split, &self->detector, retuning);
+    const size_t ready =
+        (size_t)pyrt_retuner_prepare(&self->retuner, &split, &self->detector, self->retuning);
     const int n = (int)(block->length - start < ready ? block->length - start : ready);
 
     pyrt_stems stems = split;

@@ -8,6 +8,11 @@ double pyrt_stem_gain(const double *params, pyrt_stem stem) {
     return decibels > pyrt_param_describe(FADERS[stem])->minimum ? pow(10, decibels / 20) : 0;
 }
 
+float pyrt_stem_share(const double *params, pyrt_stem stem) {
+    const double gain = pyrt_stem_gain(params, stem), tone = pyrt_stem_gain(params, PYRT_TONE);
+    return gain < tone ? (float)(gain / tone) : 1;
+}
+
 pyrt_gains pyrt_gains_of(const double *params) {
     if (params[PYRT_BYPASS] > 0)
         return (pyrt_gains){.dry = 1};

@@ -11,6 +11,8 @@ typedef struct {
 
 /* [any] A stem's own fader. */
 double pyrt_stem_gain(const double *params, pyrt_stem stem);
+/* [any] That over the tone's, up to 1. */
+float pyrt_stem_share(const double *params, pyrt_stem stem);
 /* [any] With the mix, the output's gain and the bypass taken in. */
 pyrt_gains pyrt_gains_of(const double *params);
 

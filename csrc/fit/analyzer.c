@@ -42,7 +42,7 @@ pyrt_analyzer *pyrt_analyzer_create(const pyrt_analysis_config *config, pyrt_err
     self->floor_share = pow(10, config->floor_db / 10);
     self->channel_count = config->channels;
     for (channel_state *channel = self->channels; channel < self->channels + config->channels; channel++) {
-        pyrt_onsets_init(&channel->onsets, kernels, config->sample_rate, 1);
+        pyrt_onsets_init(&channel->onsets, &arena, kernels, config->sample_rate, 1);
         const int history = pyrt_onsets_history(&channel->onsets);
         float *buffer = PYRT_TAKE(&arena, float, history + config->frame);
         channel->input = buffer ? buffer + history : NULL;

@@ -37,6 +37,9 @@ static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool 
     PYRT_ASSERT(atom->span.start >= 0 && atom->span.start + n <= frame->length);
     double dots[2];
     bound(&atom->shape, n, frame->live);
+    /* Left free, an attack's atom would climb to the knock. */
+    if (frame->ages[0] == PYRT_ATTACK && atom->span.start == frame->spans[0].start)
+        atom->shape.cycles = fmin(atom->shape.cycles, 1.3 * frame->attack_hz * n / frame->sample_rate);
     kernels->wave(&atom->shape, frame->weights + atom->span.start, n, wave,
                   frame->residual[0] + atom->span.start, dots);
     double ridge = RIDGE * (wave->cc + wave->ss);

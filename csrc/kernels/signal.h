@@ -7,7 +7,17 @@
 enum { PYRT_TILTS = 4 };
 enum { PYRT_CELL = 8 }; /* samples that share one control value */
 
+/* A table of interpolating filters has one for each fraction of a sample. */
+enum { PYRT_SINC_TAPS = 16, PYRT_SINC_PHASES = 512 };
+
+/* first + step * i */
+typedef struct {
+    float first, step;
+} pyrt_line;
+
 struct pyrt_signal_kernels {
+    /* The largest magnitude. */
+    float (*peak)(const float *x, int n);
     float (*energy)(const float *x, int n);
     /* Add the energy of each of `count` cells to its entry in `sums`. */
     void (*cell_energy)(const float *x, int count, float *sums);
@@ -22,6 +32,12 @@ struct pyrt_signal_kernels {
     void (*decimate)(const float *x, const float *taps, int tap_count, int step, int n, float *out);
     /* For each of `places`, add the sums over n samples of own[j] * x[i + j] and of x[i + j]^2. */
     void (*correlate)(const float *own, const float *x, int n, int places, float *products, float *energies);
+    /* out[i] is the sum over j of taps[j] * x[i + j]. */
+    void (*convolve)(const float *x, const float *taps, int tap_count, int n, float *out);
+    /* Add the gain times x at each position, which is not negative and counts from x[PYRT_SINC_TAPS / 2 - 1].
+     */
+    void (*resample)(const float *x, const float *table, pyrt_line position, pyrt_line gain, int n,
+                     float *out);
 };
 
 #endif

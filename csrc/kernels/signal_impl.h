@@ -85,6 +85,47 @@ static void signal_correlate(const float *own, const float *x, int n, int places
     }
 }
 
+static float signal_peak(const float *x, int n) {
+    vec top = vset(0);
+    for (int i = 0; i < n; i += LANES) {
+        const vec sample = vfirst(n - i, vload(x + i));
+        top = vmax(top, vmax(sample, -sample));
+    }
+    return vtop(top);
+}
+
+static void signal_convolve(const float *x, const float *taps, int tap_count, int n, float *out) {
+    int i = 0;
+    for (; i + 4 * LANES <= n; i += 4 * LANES) {
+        vec sums[4] = {vset(0), vset(0), vset(0), vset(0)};
+        for (int j = 0; j < tap_count; j++)
+            for (int k = 0; k < 4; k++)
+                sums[k] = vfma(vset(taps[j]), vload(x + i + j + k * LANES), sums[k]);
+        for (int k = 0; k < 4; k++)
+            vstore(out + i + k * LANES, sums[k]);
+    }
+    for (; i < n; i += LANES) {
+        vec sum = vset(0);
+        for (int j = 0; j < tap_count; j++)
+            sum = vfma(vset(taps[j]), vload(x + i + j), sum);
+        vstore(out + i, sum);
+    }
+}
+
+static void signal_resample(const float *x, const float *table, pyrt_line position, pyrt_line gain, int n,
+                            float *out) {
+    for (int i = 0; i < n; i++) {
+        const int at = (int)((position.first + position.step * (float)i) * PYRT_SINC_PHASES + 0.5f);
+        const float *samples = x + at / PYRT_SINC_PHASES,
+                    *taps = table + at % PYRT_SINC_PHASES * PYRT_SINC_TAPS;
+        vec sum = vload(samples) * vload(taps);
+        for (int j = LANES; j < PYRT_SINC_TAPS; j += LANES)
+            sum = vfma(vload(samples + j), vload(taps + j), sum);
+        out[i] += (gain.first + gain.step * (float)i) * vsum(sum);
+    }
+}
+
 static const struct pyrt_signal_kernels SIGNAL_KERNELS = {
-    signal_energy,          signal_cell_energy, signal_cell_gain, signal_tilted_energy,
-    signal_lagged_products, signal_decimate,    signal_correlate};
+    signal_peak,          signal_energy,          signal_cell_energy, signal_cell_gain,
+    signal_tilted_energy, signal_lagged_products, signal_decimate,    signal_correlate,
+    signal_convolve,      signal_resample};

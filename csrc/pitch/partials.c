@@ -1,9 +1,8 @@
 #include "pitch/partials.h"
 #include "kernels/spectrum.h"
 
-static const float DEPTH = 2; /* a valley must have this much less power than the peaks on both sides */
-
-int pyrt_partials_divide(const pyrt_kernels *kernels, const float *power, int from, int to, int *edges) {
+int pyrt_partials_divide(const pyrt_kernels *kernels, const float *power, int from, int to, float depth,
+                         int *edges) {
     /* The peaks are listed in `edges` itself, one place ahead of the edges that replace them. */
     const int peaks = kernels->spectrum->peaks(power, from, to, 0, edges + 1);
     int count = 1, valley = edges[1], bin = valley;
@@ -16,7 +15,7 @@ int pyrt_partials_divide(const pyrt_kernels *kernels, const float *power, int fr
             valley = power[bin] < lowest ? bin : valley;
             lowest = pyrt_minf(power[bin], lowest);
         }
-        if (lowest * DEPTH < pyrt_minf(top, power[peak])) {
+        if (lowest * depth < pyrt_minf(top, power[peak])) {
             edges[count++] = valley + (power[valley - 1] > power[valley + 1]);
             top = 0;
         }

@@ -22,7 +22,6 @@ void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels
         self->spare[channel] = PYRT_TAKE(arena, float, self->hop + guard);
         self->change[channel] = PYRT_TAKE(arena, float, self->hop + guard);
         self->tone[channel] = PYRT_TAKE(arena, float, self->hop);
-        self->residual[channel] = pyrt_take_line(arena, self->reach, self->reach);
     }
 }
 
@@ -31,8 +30,9 @@ void pyrt_retuner_reset(pyrt_retuner *self) {
         memset(self->change[channel], 0, (size_t)(self->hop + self->fade_length) * sizeof(float));
     self->played = self->length = 0;
     self->semitones = 0;
+    self->onset = INT64_MIN;
+    pyrt_transposer_reset(&self->transposer);
     self->resting = self->rest;
-    self->segment.stop = INT64_MIN;
     self->fresh = self->idle = true;
 }
 
@@ -49,90 +49,80 @@ static void glide(pyrt_retuner *self, double target, int length) {
     self->resting = self->semitones != 0 ? 0 : pyrt_min(self->resting + length, self->rest);
 }
 
-/* Show the transposer the residual, as far as it is known. */
-static void exclude_residual(pyrt_retuner *self, const pyrt_stems *due) {
-    const pyrt_stems centred = pyrt_stems_at(due, self->segment.centre);
-    const int start = pyrt_transposer_start(&self->transposer, centred.time);
-    const int known = pyrt_min(centred.tone_known, self->segment.end);
-    PYRT_ASSERT(-start <= centred.past);
-    for (int channel = 0; channel < self->channels; channel++) {
-        const float *input = centred.input[channel], *tone = centred.stem[PYRT_TONE][channel];
-        float *restrict residual = self->residual[channel];
-        for (int i = start; i < known; i++)
-            residual[i] = input[i] - tone[i];
-    }
-    pyrt_transposer_exclude(&self->transposer, self->residual, known);
+/* The segments divide each frame evenly, so they too start with each hit, a fade ahead of its onset. */
+static int length_of(const pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *onsets, bool young) {
+    int hop = young ? self->young_hop : self->hop;
+    /* Whatever a segment lasts comes off the heads' room ahead, which short frames have little of. */
+    if (pyrt_transposer_is_nimble(&self->transposer) && due->input_known < 2 * self->hop)
+        hop = pyrt_min(hop, due->input_known / 6);
+    const int64_t time = due->time + self->fade_length, coming = pyrt_onsets_after(onsets, time);
+    const int room = coming < time + due->tone_known ? (int)(coming - time) : due->tone_known;
+    return room / ((room + hop - 1) / hop);
 }
 
+static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *onsets, pyrt_retuning wanted,
+                  int length, bool young) {
+    const int fade = self->fade_length, middle = (length + fade) / 2;
+    const pyrt_stems centred = pyrt_stems_at(due, due->time + middle);
+    const int64_t last = pyrt_onsets_until(onsets, due->time + fade),
+                  coming = pyrt_onsets_next_hit(onsets, due->time + fade);
+    const pyrt_onset_kind kind = pyrt_onsets_kind(onsets, last);
+    /* No segment may see the next hit. */
+    const bool ends = coming < due->time + due->input_known;
+    pyrt_material material = {.stems = &centred,
+                              .end = ends ? pyrt_max((int)(coming - centred.time), 1) : centred.input_known,
+                              .ends = ends,
+                              .dies = ends && pyrt_onsets_kind(onsets, coming) == PYRT_ONSET_RESTART,
+                              .restart = kind == PYRT_ONSET_RESTART};
+    memcpy(material.gains, wanted.shares, sizeof material.gains);
+    const double before = middle - fade / 2, after = length - before;
+    const pyrt_segment segment = {.ratio = exp2(self->semitones / 12),
+                                  .below_hz = wanted.below_hz,
+                                  .from = -middle,
+                                  .next = length - middle,
+                                  .to = length + fade - middle,
+                                  .before = before,
+                                  .after = after,
+                                  .before_source = before,
+                                  .after_source = after,
+                                  .onset = last > self->onset && kind != PYRT_ONSET_LEGATO &&
+                                           last > due->time - self->hop,
+                                  .young = young};
+    self->onset = last;
+    pyrt_transposer_play(&self->transposer, &material, &segment, self->spare);
+}
+
+/* Make the next segment, and fade into it from the last one's end. */
 static void start_segment(pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *onsets,
                           pyrt_retuning wanted) {
     const int fade = self->fade_length;
-    /* A hit's segment fades in just ahead of its onset, and the one before must not see that far. */
-    const int64_t time = due->time + fade;
-    const int64_t coming = pyrt_onsets_after(onsets, time);
-    const int64_t last = pyrt_onsets_until(onsets, time);
-    const int known = coming < time + due->input_known ? (int)(coming - time) : due->input_known;
-    const bool young = last > time - (int64_t)(PYRT_YOUNG_SECONDS * self->sample_rate);
-    const int length = pyrt_min(young ? self->young_hop : self->hop, known);
-    const int middle = (length + fade) / 2;
-    self->segment.stop = due->time + length;
-    self->segment.centre = due->time + middle;
-    self->segment.end = pyrt_min(known - middle, self->reach);
+    const bool young = pyrt_onsets_until(onsets, due->time + fade) >
+                       due->time - (int64_t)(PYRT_YOUNG_SECONDS * self->sample_rate);
+    const int length = length_of(self, due, onsets, young);
     glide(self, wanted.semitones, length);
-    if (at_rest(self))
-        return;
-
-    if (last == time)
-        pyrt_transposer_meet_onset(&self->transposer, due, known);
-    const pyrt_stems centred = pyrt_stems_at(due, self->segment.centre);
-    pyrt_transposer_listen(&self->transposer, centred.input, centred.time, self->segment.end, !young);
-    exclude_residual(self, due);
-    const double before = middle - fade / 2, after = length - before;
-    pyrt_transposer_plan(&self->transposer, &(pyrt_segment){.ratio = exp2(self->semitones / 12),
-                                                            .below_hz = wanted.below_hz,
-                                                            .before = before,
-                                                            .after = after,
-                                                            .before_source = before,
-                                                            .after_source = after,
-                                                            .onset = last == time,
-                                                            .thorough = young});
-}
-
-/* Make the next run, and fade into it from the last one's end. */
-static void render(pyrt_retuner *self, const pyrt_stems *due) {
-    const int fade = self->fade_length;
-    const int length = pyrt_min((int)(self->segment.stop - due->time), due->known);
-    const int from = (int)(due->time - self->segment.centre);
-    bool idle = at_rest(self);
-    if (!idle)
-        pyrt_transposer_render(&self->transposer, from, from + length + fade, self->spare);
+    self->idle = at_rest(self);
+    if (!self->idle)
+        shift(self, due, onsets, wanted, length, young);
     for (int channel = 0; channel < self->channels; channel++) {
         float *old = self->change[channel], *next = self->spare[channel];
         if (at_rest(self))
             memset(next, 0, (size_t)(length + fade) * sizeof *next);
         for (int i = 0; i < fade; i++) {
             next[i] += (1 - self->fade[i]) * (old[self->length + i] - next[i]);
-            idle &= next[i] == 0;
+            self->idle &= next[i] == 0;
         }
         self->change[channel] = next;
         self->spare[channel] = old;
     }
-    self->idle = idle;
     self->played = 0;
     self->length = length;
 }
 
 int pyrt_retuner_prepare(pyrt_retuner *self, const pyrt_stems *due, const pyrt_detector *detector,
                          pyrt_retuning wanted) {
-    if (self->played == self->length) {
-        /* A segment that outlasts the known tone is rendered again once there is more. */
-        if (due->time >= self->segment.stop)
-            start_segment(self, due, pyrt_detector_onsets(detector), wanted);
-        else if (!at_rest(self))
-            exclude_residual(self, due);
-        render(self, due);
-    }
-    return self->length - self->played;
+    if (self->played == self->length)
+        start_segment(self, due, pyrt_detector_onsets(detector), wanted);
+    return pyrt_min(self->length - self->played, due->known);
 }
 
 void pyrt_retuner_run(pyrt_retuner *self, pyrt_stems *stems, int n) {

@@ -1,8 +1,7 @@
 /* The live pitch stage: cuts the stream into segments and has each shifted as it falls due. By then the input
    has run one latency ahead, so looking ahead costs nothing more.
 
-   The segments are counted from the last onset, and their partials are found in the input, not in the tone.
-   So a hit is treated alike wherever it falls in a frame. */
+   The segments divide the frames, which start with each hit. So a hit is treated alike whenever it comes. */
 #ifndef PYRT_RETUNER_H
 #define PYRT_RETUNER_H
 
@@ -14,7 +13,7 @@ typedef struct {
     int channels, reach, hop, young_hop, fade_length;
     int rest; /* samples that every phase offset needs to unwind */
     double sample_rate;
-    float *fade, *spare[PYRT_MAX_CHANNELS], *residual[PYRT_MAX_CHANNELS];
+    float *fade, *spare[PYRT_MAX_CHANNELS];
     float *change[PYRT_MAX_CHANNELS]; /* the shifted tone less the tone */
     float *tone[PYRT_MAX_CHANNELS];   /* what the stage gives */
     int played, length;               /* of the run in `change` */
@@ -23,14 +22,12 @@ typedef struct {
     double semitones;
     int resting; /* samples since the pitch reached zero, up to `rest` */
     bool fresh;
-    struct {
-        int64_t centre, stop;
-        int end; /* of the known sound, counted from the centre */
-    } segment;
+    int64_t onset; /* the last that a segment has started with */
 } pyrt_retuner;
 
 typedef struct {
     double semitones, below_hz;
+    float shares[PYRT_STEM_COUNT]; /* of each stem among the tone's partials, which moves with them */
 } pyrt_retuning;
 
 /* [main] The tone starts up to `guard` samples ahead of an onset. */

@@ -1,46 +1,171 @@
 #include "pitch/transposer.h"
+#include <math.h>
+
+static const double SETTLING_SECONDS =
+    0.0035; /* from a hit's fade to where a head may come in without its click */
+static const double TOP_SECONDS = 0.1;
+static const float TOP_ROOM = 1.3f; /* the bands that the tone's top comes from are coarse */
+static const float LOCKED = 0.995f; /* any less coherent, and the heads would take over with a tick */
+static const float FURTHEST = 0.7f; /* of the reach: heads that have found no period get no further */
 
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                           double sample_rate, int channels) {
-    self->channels = channels;
+    const int reach = pyrt_shifter_reach(sample_rate);
+    *self = (pyrt_transposer){.sample_rate = sample_rate, .reach = reach, .sound.channels = channels};
+    pyrt_lag_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, reach);
+    pyrt_heads_init(&self->heads, arena, kernels, sample_rate, channels, reach);
     pyrt_shifter_init(&self->shifter, arena, kernels, sample_rate, channels);
-    pyrt_context_init(&self->context, arena, kernels, sample_rate, channels, pyrt_shifter_reach(sample_rate));
+    pyrt_context_init(&self->context, arena, kernels, sample_rate, channels, reach);
+    pyrt_choice_init(&self->choice, kernels, sample_rate);
+    pyrt_level_guard_init(&self->guard, arena, kernels, sample_rate, 2 * reach);
+    const int room = reach + pyrt_heads_margin(&self->heads);
+    for (int channel = 0; channel < channels; channel++)
+        self->sound.samples[channel] = pyrt_take_line(arena, room, room);
 }
 
 void pyrt_transposer_reset(pyrt_transposer *self) {
-    pyrt_shifter_reset(&self->shifter);
-    pyrt_context_reset(&self->context);
-    self->forgotten = INT64_MIN;
+    self->forgotten = self->onset = INT64_MIN / 2;
+    self->fresh = true;
 }
 
-void pyrt_transposer_meet_onset(pyrt_transposer *self, const pyrt_stems *stems, int ahead) {
-    PYRT_ASSERT(ahead <= stems->input_known && stems->past >= pyrt_context_reach(&self->context) / 2);
-    if (pyrt_context_is_new(&self->context, stems->input, ahead)) {
-        self->forgotten = stems->time;
-        pyrt_shifter_reset(&self->shifter);
+static void meet_onset(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment) {
+    const pyrt_stems hit = pyrt_stems_at(material->stems, material->stems->time + segment->from);
+    self->onset = hit.time;
+    if (material->restart || pyrt_context_is_new(&self->context, hit.input, material->end - segment->from)) {
+        self->forgotten = hit.time;
+        self->fresh = true;
     }
 }
 
-int pyrt_transposer_start(const pyrt_transposer *self, int64_t centre) {
-    const int reach = pyrt_context_reach(&self->context);
-    return self->forgotten > centre - reach ? (int)(self->forgotten - centre) : -reach;
+static int index_of(const pyrt_transposer *self, int64_t time) {
+    return time > self->sound.centre - self->reach ? (int)(time - self->sound.centre) : -self->reach;
 }
 
-void pyrt_transposer_listen(pyrt_transposer *self, float *const *sound, int64_t centre, int end,
-                            bool settled) {
-    self->start = pyrt_transposer_start(self, centre);
-    self->end = end;
-    pyrt_context_complete(&self->context, sound, self->start, end, settled);
-    pyrt_shifter_listen(&self->shifter, pyrt_context_sound(&self->context));
+static float top_of(const pyrt_transposer *self, const pyrt_stems *stems, const pyrt_segment *segment) {
+    const float top = TOP_ROOM * stems->tone_top[pyrt_min((int)segment->after_source, stems->tone_known) - 1];
+    if (self->fresh || !self->sound.rich || !top)
+        return top;
+    /* A band that stopped moving in mid-note would jump to another phase, so the top falls slowly. */
+    const double seconds = (segment->next - segment->from) / self->sample_rate;
+    return pyrt_maxf(top, self->sound.top_hz * (float)exp(-seconds / TOP_SECONDS));
 }
 
-void pyrt_transposer_exclude(pyrt_transposer *self, float *const *residual, int known) {
-    pyrt_shifter_exclude(&self->shifter, residual, self->start, known, self->end);
+static void listen(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment) {
+    pyrt_sound *sound = &self->sound;
+    sound->centre = material->stems->time;
+    sound->start = index_of(self, self->forgotten);
+    sound->end = pyrt_clamp(material->end, sound->start, self->reach);
+    sound->settled = index_of(self, self->onset + (int64_t)(SETTLING_SECONDS * self->sample_rate));
+    sound->ends = material->ends;
+    sound->dies = material->dies;
+    sound->top_hz = top_of(self, material->stems, segment);
+    /* A kick's click stays as it was. A rich note's first edge would overshoot if its harmonics left it. */
+    if (self->fresh) {
+        pyrt_material_gather(material, true, self->reach, sound);
+        sound->rich = pyrt_choice_is_rich(&self->choice, &self->tracker, sound);
+    }
+    pyrt_material_gather(material, sound->rich && self->onset == self->forgotten, self->reach, sound);
 }
 
-void pyrt_transposer_add_sound(const pyrt_transposer *self, int from, int to, float *const *out) {
-    float *const *sound = pyrt_context_sound(&self->context);
-    for (int channel = 0; channel < self->channels; channel++)
-        for (int i = from; i < to; i++)
-            out[channel][i - from] += sound[channel][i];
+/* Only the shifter can leave some partials where they are, or bring them back there. */
+static bool heads_can(const pyrt_transposer *self, const pyrt_segment *segment) {
+    if (segment->ratio == 1)
+        return segment->stretch;
+    return segment->below_hz >= fmin(self->sound.top_hz, pyrt_param_describe(PYRT_PITCH_BELOW_HZ)->maximum);
+}
+
+static void start_heads(pyrt_transposer *self, const pyrt_segment *segment, double ahead) {
+    pyrt_heads_start(&self->heads, &self->sound, segment, ahead);
+    pyrt_choice_reset(&self->choice);
+    self->by_heads = self->sound.rich = true;
+}
+
+static void start_afresh(pyrt_transposer *self, const pyrt_segment *segment) {
+    pyrt_shifter_reset(&self->shifter);
+    pyrt_context_reset(&self->context);
+    pyrt_choice_reset(&self->choice);
+    pyrt_level_guard_reset(&self->guard);
+    self->fresh = self->by_heads = false;
+    if (self->sound.rich && heads_can(self, segment))
+        start_heads(self, segment, 0);
+}
+
+/* Returns whether the shifter has just taken over from the heads. */
+static bool choose(pyrt_transposer *self, const pyrt_segment *segment) {
+    if (self->fresh)
+        start_afresh(self, segment);
+    else if (!self->by_heads && self->lock.coherence > LOCKED && heads_can(self, segment) && !segment->onset)
+        start_heads(self, segment, self->lock.ahead);
+    if (!self->by_heads)
+        return false;
+    const pyrt_lag lag = pyrt_heads_listen(&self->heads, &self->tracker, &self->sound, segment);
+    const pyrt_head_pair heads = pyrt_heads_offsets(&self->heads, &self->sound, segment);
+    if (heads_can(self, segment) && fmax(heads.lead, -heads.trail) < FURTHEST * self->reach &&
+        pyrt_choice_keeps_heads(&self->choice, &self->sound, lag, segment->next - segment->from))
+        return false;
+    pyrt_shifter_take_over(&self->shifter, heads.lead, heads.trail, heads.weight);
+    pyrt_context_reset(&self->context);
+    pyrt_choice_reset(&self->choice);
+    self->by_heads = false;
+    return true;
+}
+
+static void play_partials(pyrt_transposer *self, const pyrt_segment *segment, bool onset, float *const *out) {
+    const pyrt_sound *sound = &self->sound;
+    pyrt_context_complete(&self->context, sound->samples, sound->start, sound->end,
+                          !segment->young && !segment->stretch);
+    pyrt_shifter_listen(&self->shifter, pyrt_context_sound(&self->context), sound, segment, onset);
+    const double period = heads_can(self, segment) ? pyrt_choice_period(&self->choice, &self->tracker, sound,
+                                                                        segment->next - segment->from)
+                                                   : 0;
+    self->lock = pyrt_shifter_play(&self->shifter, segment, period, out);
+    if (period) {
+        const double drift = segment->ratio * (segment->before + segment->after) - segment->before_source -
+                             segment->after_source;
+        self->lock.ahead = remainder(self->lock.ahead + drift, period);
+    }
+}
+
+static void add(float *const *to, float *const *x, float gain, int channels, const pyrt_segment *segment) {
+    for (int channel = 0; channel < channels; channel++) {
+        const float *from = x[channel] + segment->from;
+        float *restrict sum = to[channel];
+        for (int i = 0, n = segment->to - segment->from; i < n; i++)
+            sum[i] += gain * from[i];
+    }
+}
+
+/* Both ways give a change, or in a stretch the moved sound. The guard has to hear what that will make. */
+static void guard(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment,
+                  float *const *out) {
+    const pyrt_sound *sound = &self->sound;
+    const int channels = sound->channels;
+    if (segment->stretch) {
+        if (segment->whole)
+            add(out, self->by_heads ? sound->samples : pyrt_context_sound(&self->context), 1, channels,
+                segment);
+        pyrt_level_guard_limit(&self->guard, sound, segment, out);
+        pyrt_level_guard_cut(&self->guard, sound, sound->samples, segment, out);
+        return;
+    }
+    float *const *input = material->stems->input;
+    add(out, sound->samples, 1, channels, segment);
+    pyrt_level_guard_limit(&self->guard, sound, segment, out);
+    add(out, sound->samples, -1, channels, segment);
+    add(out, input, 1, channels, segment);
+    pyrt_level_guard_cut(&self->guard, sound, input, segment, out);
+    add(out, input, -1, channels, segment);
+}
+
+void pyrt_transposer_play(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment,
+                          float *const *out) {
+    if (segment->onset)
+        meet_onset(self, material, segment);
+    listen(self, material, segment);
+    const bool taken_over = choose(self, segment);
+    if (self->by_heads)
+        pyrt_heads_play(&self->heads, &self->sound, segment, out);
+    else
+        play_partials(self, segment, segment->onset && !taken_over, out);
+    guard(self, material, segment, out);
 }

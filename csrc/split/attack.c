@@ -9,7 +9,7 @@ static const double BODY_HZ = 280;      /* a kick with no fast sweep starts belo
 static const double SWEEP_ROOM = 1.4;   /* a sweep's first half cycles are hidden by the click */
 static const float DYING = 0.1f;        /* of the residual, later on */
 static const float LASTING = 0.6f;
-static const float BEND = 0.12f; /* the most of the body's power that is spread per octave, at BEND_HZ */
+static const float BEND = 0.1f; /* the most of the body's power that is spread per octave, at BEND_HZ */
 static const float MOST_OLD =
     0.25f; /* a pulsing bass's mean power says little about these few milliseconds */
 static const float BEND_HZ = 350;
@@ -82,8 +82,9 @@ pyrt_band_shares pyrt_attack_decide(const pyrt_attack *self, const pyrt_overtone
         const float own = pyrt_maxf(lasts, pyrt_between(spread / residual, 0.25f, 1)) *
                           (1 - pyrt_between(hz, KNOCK_HZ, PLUCK_HZ));
         const float old = pyrt_minf(pyrt_overtones_power(before, band) / residual, MOST_OLD);
+        const float swept = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);
+        shares.residual[band] = pyrt_maxf(old, self->bare ? 0 : pyrt_maxf(hz < BEND_HZ ? 1 : swept, own));
         shares.atoms[band] = 1;
-        shares.residual[band] = pyrt_maxf(old, self->bare ? 0 : hz < self->body_hz * 0.9f ? 1 : own);
     }
     return shares;
 }

@@ -26,7 +26,7 @@ typedef struct {
     float seconds;         /* since the last look */
     float trust;           /* that there is a note, to which repeats and pulses could belong */
     float sureness;        /* that its period holds */
-    float brightness;      /* that its harmonics reach the treble */
+    float brightness;      /* that its harmonics reach this far */
 } pyrt_sighting;
 
 /* [audio] Start from {.noise_share = 1}. */

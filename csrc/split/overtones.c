@@ -3,7 +3,7 @@
 
 static const double LOOK_SECONDS = 0.024, INTERVAL_SECONDS = 0.005;
 static const float RUMBLE_HASTE = 10;
-static const float BASS_HZ = 700, TREBLE_FROM_HZ = 1700, TREBLE_TO_HZ = 5000;
+static const float BASS_HZ = 700, TREBLE_HZ = 1700;
 static const pyrt_ramp NOTE = {0.1f, 0.25f};  /* the share of the whole sound that is plainly pitched */
 static const pyrt_ramp SURE = {0.93f, 0.99f}; /* the period's correlation */
 static const pyrt_ramp BRIGHT = {0.5f, 0.8f}; /* the share that repeats, in some band of the treble */
@@ -25,7 +25,9 @@ void pyrt_overtones_reset(pyrt_overtones *self) {
     pyrt_harmonicity_forget(&self->harmonicity);
 }
 
-void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled) {
+void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled, bool restart) {
+    for (int band = 0; restart && band < self->bands.count; band++)
+        self->state.beliefs[band].power = self->state.beliefs[band].overtones = 0;
     self->state.settled = self->state.looked = settled;
     self->state.gathered = 0;
     self->state.sums = (pyrt_band_powers){0};
@@ -45,10 +47,12 @@ static float trust_in(const pyrt_overtones *self, const pyrt_evidence *evidence)
     return pyrt_on(NOTE, note / all);
 }
 
-static float brightness_in(const pyrt_bands *bands, const pyrt_evidence *evidence) {
+/* Whether the treble repeats within an octave of this band. */
+static float brightness_at(const pyrt_bands *bands, const pyrt_evidence *evidence, int band) {
     float most = 0;
-    for (int band = pyrt_band_of(bands, TREBLE_FROM_HZ); band <= pyrt_band_of(bands, TREBLE_TO_HZ); band++)
-        most = pyrt_maxf(most, evidence[band].repeating);
+    for (int near = pyrt_max(band - 2, pyrt_band_of(bands, TREBLE_HZ));
+         near <= band + 2 && near < bands->count; near++)
+        most = pyrt_maxf(most, evidence[near].repeating);
     return pyrt_on(BRIGHT, most);
 }
 
@@ -65,10 +69,10 @@ static void look(pyrt_overtones *self, const pyrt_stems *piece, int n, const pyr
     const double haste = pyrt_detector_hears_rumble(detector) ? RUMBLE_HASTE : 1;
     pyrt_sighting now = {.seconds = (float)(haste * (double)(end - state->looked) / self->sample_rate),
                          .trust = trust_in(self, evidence),
-                         .brightness = brightness_in(&self->bands, evidence),
                          .sureness = repeat.lag ? pyrt_on(SURE, repeat.correlation) : 0};
     for (int band = 0; band < self->bands.count; band++) {
         now.evidence = evidence[band];
+        now.brightness = brightness_at(&self->bands, evidence, band);
         now.residual = state->sums.residual[band] / (float)state->gathered + QUIET;
         now.whole = now.residual + state->sums.atoms[band] / (float)state->gathered;
         pyrt_belief_learn(state->beliefs + band, &now);

@@ -33,11 +33,16 @@ void pyrt_overtones_init(pyrt_overtones *self, pyrt_arena *arena, const pyrt_ker
                          const pyrt_config *config, int longest);
 /* [audio] */
 void pyrt_overtones_reset(pyrt_overtones *self);
-/* [audio] A hit's attack ends at this time. No look will reach back past it. */
-void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled);
+/* [audio] A hit's attack ends at this time. No look will reach back past it. After a `restart`, the earlier
+ * ones count for nothing. */
+void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled, bool restart);
 /* [audio] Learn from the piece of n samples at index 0, and divide it. */
 pyrt_band_shares pyrt_overtones_decide(pyrt_overtones *self, const pyrt_stems *piece, int n,
                                        const pyrt_detector *detector, const pyrt_band_powers *powers);
+/* [audio] Whether there has been a look since the last hit. */
+static inline bool pyrt_overtones_has_looked(const pyrt_overtones *self) {
+    return self->state.looked > self->state.settled;
+}
 /* [audio] The power of tone that the atoms last left in a band. */
 static inline float pyrt_overtones_power(const pyrt_overtones *self, int band) {
     return self->state.beliefs[band].overtones;

@@ -14,7 +14,7 @@ static float *make_fade(pyrt_arena *arena, int length) {
 }
 
 int pyrt_seams_guard(double sample_rate, int frame) {
-    return pyrt_clamp(pyrt_next_pow2((int)(sample_rate * GUARD_SECONDS * 0.7)), 8, frame / 4);
+    return pyrt_clamp(pyrt_next_pow2((int)(sample_rate * GUARD_SECONDS * 0.7)), 8, frame / 8);
 }
 
 void pyrt_seams_init(pyrt_seams *self, pyrt_arena *arena, double sample_rate, int frame) {
@@ -28,6 +28,7 @@ void pyrt_seams_init(pyrt_seams *self, pyrt_arena *arena, double sample_rate, in
 void pyrt_seams_reset(pyrt_seams *self) {
     self->fade_in = 2 * self->guard;
     self->onset = INT64_MIN / 2;
+    self->struck = false;
 }
 
 pyrt_cut pyrt_seams_cut(pyrt_seams *self, int64_t time, const pyrt_onsets *onsets) {
@@ -35,14 +36,18 @@ pyrt_cut pyrt_seams_cut(pyrt_seams *self, int64_t time, const pyrt_onsets *onset
     /* An onset that was noticed too late to end the last frame starts this one where it is. */
     const int64_t last = pyrt_onsets_until(onsets, time + guard);
     pyrt_cut cut = {.new_hit = last > self->onset, .count = 1};
-    if (cut.new_hit)
+    if (cut.new_hit) {
         self->onset = last;
+        self->struck = pyrt_onsets_kind(onsets, last) != PYRT_ONSET_LEGATO;
+    }
+    cut.struck = self->struck;
     cut.onset = self->onset;
     const int64_t next = pyrt_onsets_after(onsets, time + guard);
     cut.cut_short = next <= time + whole;
     cut.hop = cut.cut_short ? (int)(next - time) - guard : self->frame;
     const int fade_out = cut.cut_short ? guard : 2 * guard, length = cut.hop + fade_out;
-    const int settled = cut.onset + self->attack > time ? (int)(cut.onset + self->attack - time) : 0;
+    const int settled =
+        cut.struck && cut.onset + self->attack > time ? (int)(cut.onset + self->attack - time) : 0;
     cut.pieces[0] = (pyrt_piece){0, length, self->fade_in, fade_out, .attack = settled > length / 3};
     if (settled >= self->fade_in + guard && settled + 2 * guard + fade_out <= length) {
         cut.pieces[0] = (pyrt_piece){0, settled + guard, self->fade_in, 2 * guard, .attack = true};

@@ -12,7 +12,8 @@ typedef struct {
     int frame, guard, attack; /* samples */
     float *fade, *short_fade; /* the square root of a smooth step over 2 * guard samples, and over guard */
     int fade_in;              /* of the next frame */
-    int64_t onset;            /* the last one that a frame has started with */
+    bool struck;
+    int64_t onset; /* the last one that a frame has started with */
 } pyrt_seams;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     int hop; /* samples up to the next frame's start: a frame, or up to a guard more if an onset ends it */
     int64_t onset;  /* of the hit that the frame belongs to */
+    bool struck;    /* that hit has an attack, as a change of note has not */
     bool new_hit;   /* the frame is that hit's first */
     bool cut_short; /* by the next onset */
     int count;

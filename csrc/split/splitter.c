@@ -14,6 +14,7 @@ bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kerne
     *lines = (pyrt_stems){.channels = config->channels,
                           .past = self->latency + look_back,
                           .known = self->length - self->latency};
+    lines->tone_top = pyrt_take_line(arena, lines->past, self->length);
     for (int channel = 0; channel < lines->channels; channel++) {
         lines->input[channel] = pyrt_take_line(arena, lines->past, self->length);
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
@@ -33,6 +34,7 @@ void pyrt_splitter_reset(pyrt_splitter *self) {
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
             clear(self, lines->stem[stem][channel]);
     }
+    clear(self, lines->tone_top);
     lines->input_known = 2 * self->seams.guard;
     lines->time = -lines->input_known;
     pyrt_seams_reset(&self->seams);
@@ -70,6 +72,7 @@ static void slide(pyrt_stems *lines, int hop) {
     const int past = lines->past;
     lines->time += hop;
     lines->input_known -= hop;
+    memmove(lines->tone_top - past, lines->tone_top - past + hop, (size_t)past * sizeof(float));
     for (int channel = 0; channel < lines->channels; channel++) {
         float *oldest = lines->input[channel] - past;
         memmove(oldest, oldest + hop, (size_t)(past + lines->input_known) * sizeof *oldest);

@@ -10,6 +10,7 @@ static const float SWING = 0.2f;         /* of the peak: a smaller swing is not 
 static const float LEAST_GROWTH = 0.75f; /* of a half cycle over the last, in length, */
 static const float MOST_GROWTH = 2;
 static const float LEAST_HEIGHT = 0.7f; /* and in height */
+static const float KEPT_HEIGHT = 0.6f;  /* over the whole sweep */
 static const double ARRIVED_HZ = 1000;  /* a body is below this by the end of the attack */
 
 typedef struct {
@@ -72,5 +73,12 @@ double pyrt_sweep_top(float *x, int n, double sample_rate) {
     const double top =
         sample_rate * FEWEST_FAST / (2 * (extrema[first + FEWEST_FAST].at - extrema[first].at));
     const double arrived = sample_rate / (2 * (extrema[last].at - extrema[last - 1].at));
-    return arrived < ARRIVED_HZ ? top : 0;
+    /* A ringing knock keeps its pitch, or loses its height. */
+    const float height = fabsf(extrema[last].value - extrema[last - 1].value) /
+                         fabsf(extrema[first + 1].value - extrema[first].value);
+    return (arrived < ARRIVED_HZ ||
+            (last - first > 8 && arrived < 2 * ARRIVED_HZ && top > 1.15f * arrived)) &&
+                   height > KEPT_HEIGHT
+               ? top
+               : 0;
 }

@@ -5,6 +5,7 @@
 
 enum { BARE_ATOMS = 4 }; /* so few ask for the strongest partials alone */
 
+static const float SOME_TONE = 0.2f;    /* of a band */
 static const double FLOOR_SHARE = 3e-7; /* of a frame's energy: a misfit below this is not worth an atom */
 static const double OVERTONES_HZ = 750; /* with each further atom, the overtones reach an octave higher */
 
@@ -87,9 +88,21 @@ static void limit_brightness(const pyrt_bands *bands, int atoms, float share[PYR
         share[band] *= pyrt_band_edge_hz(bands, band) < top_hz;
 }
 
-/* Add a piece's tone to the sums. `at` is its place in the residual. */
-static void add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piece *piece, int at,
-                      const pyrt_detector *detector, int atoms) {
+/* The end of the highest band that is tone to speak of. */
+static float top_of(const pyrt_bands *bands, const pyrt_band_powers *powers, const pyrt_band_shares *shares) {
+    float top = 0;
+    for (int band = 0; band < bands->count; band++) {
+        const float atoms = powers->atoms[band], residual = powers->residual[band];
+        const float tone = shares->atoms[band] * atoms + shares->residual[band] * residual;
+        if (tone > SOME_TONE * (atoms + residual))
+            top = pyrt_band_edge_hz(bands, band + 1);
+    }
+    return top;
+}
+
+/* Add a piece's tone to the sums, and return its top. `at` is its place in the residual. */
+static float add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piece *piece, int at,
+                       const pyrt_detector *detector, int atoms) {
     const pyrt_frame *frame = &self->fitter.frame;
     const pyrt_stems view = pyrt_stems_at(stems, stems->time + piece->start);
     const int n = piece->length;
@@ -97,9 +110,12 @@ static void add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piece
     for (int channel = 0; channel < frame->channels; channel++)
         residual[channel] = frame->residual[channel] + at;
     const pyrt_band_powers powers = measure(self, residual, at, n);
-    pyrt_band_shares shares = piece->attack
-                                  ? pyrt_attack_decide(&self->attack, &self->overtones, &powers)
-                                  : pyrt_overtones_decide(&self->overtones, &view, n, detector, &powers);
+    pyrt_band_shares shares;
+    if (!piece->attack)
+        shares = pyrt_overtones_decide(&self->overtones, &view, n, detector, &powers);
+    /* In short frames, the attack's rule has to serve until there is enough of the hit to judge. */
+    if (piece->attack || !pyrt_overtones_has_looked(&self->overtones))
+        shares = pyrt_attack_decide(&self->attack, &self->overtones, &powers);
     limit_brightness(&self->bands, atoms, shares.residual);
     pyrt_band_filter_remove(&self->filter, shares.residual, residual);
     return_atoms(self, shares.atoms, at);
@@ -110,22 +126,23 @@ static void add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piece
         for (int i = 0; i < n; i++)
             sum[i] += weights[i] * (weights[i] * input[i] - rest[i]);
     }
+    return top_of(&self->bands, &powers, &shares);
 }
 
-static void meet_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut) {
+static void meet_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut, pyrt_onset_kind kind) {
     const pyrt_piece *last = cut->pieces + cut->count - 1;
     const pyrt_stems hit = pyrt_stems_at(stems, cut->onset);
     pyrt_attack_survey(&self->attack, &hit, (int)(stems->time - cut->onset) + last->start + last->length,
                        &self->filter);
-    pyrt_overtones_meet_hit(&self->overtones, cut->onset + self->seams->attack);
+    pyrt_overtones_meet_hit(&self->overtones, cut->onset + self->seams->attack, kind == PYRT_ONSET_RESTART);
 }
 
 int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
                   const pyrt_detector *detector, int atoms, int budget) {
     pyrt_frame *frame = &self->fitter.frame;
     const size_t hop = (size_t)cut->hop, seam = 2 * (size_t)self->seams->guard;
-    if (cut->new_hit)
-        meet_hit(self, stems, cut);
+    if (cut->new_hit && cut->struck)
+        meet_hit(self, stems, cut, pyrt_onsets_kind(pyrt_detector_onsets(detector), cut->onset));
     lay_out(self, stems, cut);
     frame->budget = budget;
     frame->rumble = pyrt_detector_hears_rumble(detector);
@@ -133,8 +150,14 @@ int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
     pyrt_fitter_run(&self->fitter, FLOOR_SHARE);
     for (int channel = 0; channel < frame->channels; channel++)
         pyrt_seams_trim(self->seams, cut, self->sums[channel]);
-    for (int i = 0, at = 0; i < cut->count; at += cut->pieces[i++].length)
-        add_piece(self, stems, cut->pieces + i, at, detector, atoms);
+    float top = 0;
+    for (int i = 0, at = 0; i < cut->count; at += cut->pieces[i++].length) {
+        /* An attack that leads to no tone has none to speak of. */
+        const float own = add_piece(self, stems, cut->pieces + i, at, detector, atoms);
+        top = own ? pyrt_maxf(top, own) : 0;
+    }
+    for (size_t i = 0; i < hop; i++)
+        stems->tone_top[i] = top;
     for (int channel = 0; channel < frame->channels; channel++) {
         float *sum = self->sums[channel];
         memcpy(stems->stem[PYRT_TONE][channel], sum, hop * sizeof *sum);

@@ -29,6 +29,7 @@ struct pyrt_transient {
     const pyrt_kernels *kernels;
     int channels, bands, stride;
     double sample_rate;
+    int64_t onset; /* of the last hit */
     pyrt_uwt *uwt[PYRT_MAX_CHANNELS];
     float *rows[PYRT_MAX_CHANNELS], *residual, *cells, *gains;
     band_state state[PYRT_MAX_LEVELS + 1];
@@ -61,6 +62,7 @@ void pyrt_transient_reset(pyrt_transient *self) {
     for (int channel = 0; channel < self->channels; channel++)
         pyrt_uwt_reset(self->uwt[channel]);
     memset(self->state, 0, sizeof self->state);
+    self->onset = INT64_MIN / 2;
 }
 
 /* The energy of each cell of a band, with the last hop's before them and the last one repeated after. */
@@ -130,8 +132,10 @@ static void follow_level(pyrt_transient *self, band_state *state, int age, int c
 void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_cut *cut,
                             float sensitivity) {
     const int n = cut->hop, count = (n + CELL - 1) / CELL, latency = pyrt_transient_latency(self);
+    if (cut->new_hit && cut->struck)
+        self->onset = cut->onset;
     const int hit_age =
-        stems->time - cut->onset < INT32_MAX / 2 ? (int)(stems->time - cut->onset) : INT32_MAX / 2;
+        stems->time - self->onset < INT32_MAX / 2 ? (int)(stems->time - self->onset) : INT32_MAX / 2;
     /* From 12 dB above what noise may reach to 12 dB below it. */
     const float margin = MARGIN * exp2f(4 - 8 * sensitivity);
     PYRT_ASSERT(stems->past >= latency && count * CELL <= self->stride);
@@ -146,7 +150,7 @@ void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const
         band_state *state = self->state + band;
         const int age = hit_age - pyrt_uwt_band_delay(self->uwt[0], band);
         measure(self, band, n, count);
-        if (cut->new_hit)
+        if (cut->new_hit && cut->struck)
             meet_hit(self, state, age, count);
         if (age < state->end) {
             decide(self, band, age, count, margin);

@@ -1,5 +1,6 @@
 #include "stretch/hiss.h"
 #include "kernels/spectrum.h"
+#include "pitch/segment.h"
 #include <math.h>
 #include <string.h>
 
@@ -10,8 +11,11 @@ static const double HOP_SECONDS = 0.007; /* at least; a shorter frame would blur
 void pyrt_hiss_init(pyrt_hiss *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                     int channels, double factor) {
     const int hop = pyrt_next_pow2((int)(sample_rate * HOP_SECONDS)), size = 2 * hop;
-    *self = (pyrt_hiss){
-        .kernels = kernels, .channels = channels, .hop = hop, .evenness = (float)fmax(1 - 1 / factor, 0)};
+    *self = (pyrt_hiss){.kernels = kernels,
+                        .channels = channels,
+                        .hop = hop,
+                        .hz_per_bin = (float)(sample_rate / size),
+                        .evenness = (float)fmax(1 - 1 / factor, 0)};
     self->fft = pyrt_fft_create(arena, kernels, size);
     float **buffers[] = {&self->window, &self->samples, &self->power, &self->turns};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)
@@ -61,11 +65,12 @@ static float evening(const pyrt_hiss *self, int bin) {
     return sqrtf(1 + self->evenness * (ratio - 1));
 }
 
-void pyrt_hiss_next(pyrt_hiss *self, float *const *x, int from, int to, const float *gains, int bands) {
+void pyrt_hiss_next(pyrt_hiss *self, float *const *x, int from, int to, float level, float top_hz) {
     const int hop = self->hop;
     measure(self, x, from, pyrt_max(to - from, 0));
     for (int bin = 0; bin <= hop; bin++) {
-        const float gain = gains[pyrt_min(bin * bands / hop, bands - 1)] * evening(self, bin);
+        const float moved = pyrt_moving_share(top_hz, self->hz_per_bin * (float)bin);
+        const float gain = level * sqrtf(1 - moved * moved) * evening(self, bin);
         for (int channel = 0; channel < self->channels; channel++) {
             self->re[channel][bin] *= gain;
             self->im[channel][bin] *= gain;

@@ -12,7 +12,7 @@ typedef struct {
     int channels, hop; /* a frame is two hops */
     float *window, *samples, *power, *turns, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
     float *sum[PYRT_MAX_CHANNELS]; /* a hop that is complete, then one that waits for the next frame */
-    float evenness;
+    float evenness, hz_per_bin;
     uint64_t random;
 } pyrt_hiss;
 
@@ -20,7 +20,7 @@ typedef struct {
 void pyrt_hiss_init(pyrt_hiss *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                     int channels, double factor);
 /* Complete the next hop of `sum`. The new frame, centred on that hop's end, takes its spectrum from
-   x[channel][from] up to [to]: two hops at most. `gains` weighs its `bands` equal bands. */
-void pyrt_hiss_next(pyrt_hiss *self, float *const *x, int from, int to, const float *gains, int bands);
+   x[channel][from] up to [to]: two hops at most. It leaves out what moves with a tone of this top. */
+void pyrt_hiss_next(pyrt_hiss *self, float *const *x, int from, int to, float gain, float top_hz);
 
 #endif

@@ -9,6 +9,8 @@
 #include <math.h>
 #include <string.h>
 
+static const double ENDING_SECONDS = 0.003;
+
 struct pyrt_stretcher {
     pyrt_arena arena;
     int channels;
@@ -22,6 +24,7 @@ struct pyrt_stretcher {
     float transient_gain;
     float *grain[PYRT_MAX_CHANNELS];
     int64_t written;
+    float last_gain; /* of the output's last sample */
 };
 
 static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels, const double *params) {
@@ -106,9 +109,15 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
     pyrt_clicks_place(&self->clicks, &self->timeline, onsets, &grain, stems.stem[PYRT_TRANSIENT]);
     pyrt_clicks_take(&self->clicks, grain.begin, n, self->transient_gain, self->grain);
     size_t count = 0;
-    for (; self->written < grain.begin + n && self->written < length; self->written++, count++)
+    const double fade = ENDING_SECONDS * self->timeline.sample_rate;
+    for (; self->written < grain.begin + n && self->written < length; self->written++, count++) {
+        const double left = (double)(length - 1 - self->written);
+        const float gain =
+            left < fade ? self->last_gain + (1 - self->last_gain) * pyrt_smooth_step((float)(left / fade))
+                        : 1;
         for (int channel = 0; channel < channels; channel++)
-            *out++ = self->grain[channel][self->written - grain.begin];
+            *out++ = gain * self->grain[channel][self->written - grain.begin];
+    }
     return count;
 }
 
@@ -141,10 +150,24 @@ size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, f
     return count;
 }
 
+/* The output ends as near to silence as the source does, against its last period. */
+static float last_gain(const pyrt_stretcher *self) {
+    const pyrt_stems end = pyrt_splitter_stems(&self->splitter, pyrt_splitter_now(&self->splitter));
+    float last = 0, peak = 1e-30f;
+    for (int channel = 0; channel < self->channels; channel++) {
+        last = pyrt_maxf(last, fabsf(end.input[channel][-1]));
+        for (int i = -self->timeline.sight / 3; i < 0; i++)
+            peak = pyrt_maxf(peak, fabsf(end.input[channel][i]));
+    }
+    return pyrt_minf(4 * last / peak, 1);
+}
+
 size_t pyrt_stretcher_finish(pyrt_stretcher *self, float *out) {
     const pyrt_input silence = {0};
-    if (self->timeline.end == INT64_MAX)
+    if (self->timeline.end == INT64_MAX) {
         self->timeline.end = pyrt_splitter_now(&self->splitter);
+        self->last_gain = last_gain(self);
+    }
     const int64_t length = pyrt_timeline_scale(&self->timeline, self->timeline.end);
     const uint64_t mode = pyrt_flush_denormals();
     size_t count = 0;

@@ -44,9 +44,9 @@ int64_t pyrt_timeline_source(const pyrt_timeline *self, const pyrt_grain *grain,
 static int64_t coming_onset(const pyrt_timeline *self, const pyrt_onsets *onsets) {
     const int64_t room = (int64_t)(2 * self->fade / fmin(self->factor, 1)) + 4;
     const int64_t horizon = self->next.source + self->sight;
-    int64_t onset = pyrt_onsets_after(onsets, self->next.onset + room);
-    while (onset <= horizon && pyrt_onsets_after(onsets, onset) <= onset + room)
-        onset = pyrt_onsets_after(onsets, onset);
+    int64_t onset = pyrt_onsets_next_hit(onsets, self->next.onset + room);
+    while (onset <= horizon && pyrt_onsets_next_hit(onsets, onset) <= onset + room)
+        onset = pyrt_onsets_next_hit(onsets, onset);
     return onset <= horizon && onset < self->end - room ? onset : INT64_MAX;
 }
 
@@ -56,6 +56,8 @@ pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets)
     const int64_t coming = coming_onset(self, onsets), start = pyrt_timeline_scale(self, grain.onset);
     const int64_t stop = coming == INT64_MAX ? INT64_MAX : pyrt_timeline_scale(self, coming);
     grain.limit = coming == INT64_MAX ? self->end : coming - fade;
+    grain.restart = pyrt_onsets_kind(onsets, grain.onset) == PYRT_ONSET_RESTART;
+    grain.dies = coming == INT64_MAX || pyrt_onsets_kind(onsets, coming) == PYRT_ONSET_RESTART;
     if (grain.first) {
         self->attack = fmin(pyrt_timeline_attack(self), ((double)coming - (double)grain.onset) / CATCH_UP);
         grain.begin = start - fade;

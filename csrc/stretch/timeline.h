@@ -15,6 +15,7 @@ typedef struct {
     double before, after, before_source, after_source; /* from the centre to the two hand-overs */
     bool first, last;                                  /* of its hit */
     bool attack, young;
+    bool restart, dies; /* the sound stopped before this hit, and stops before the next */
 } pyrt_grain;
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* The tone and the noise, stretched at one pitch.
 
-   In an attack the sound is copied, and only its tone's pitch is changed. After that, the bands that are
-   mostly tone go to the shifter whole, since their noise is mostly what the atoms missed of the tone. The
-   noise of the other bands is made anew. */
+   In an attack the sound is copied, and only its tone's pitch is changed. After that, all that lies below
+   the tone's top goes to the transposer, since the noise there is mostly part of the note. The noise above it
+   is made anew. */
 #ifndef PYRT_VOICE_H
 #define PYRT_VOICE_H
 
@@ -20,8 +20,6 @@ typedef struct {
     pyrt_transposer transposer;
     pyrt_hiss hiss;
     int channels, reach;
-    float *sound[PYRT_MAX_CHANNELS], *noise[PYRT_MAX_CHANNELS]; /* around the grain's source */
-    float *noise_gains;                                         /* for each of the transposer's bands */
     float *grain[PYRT_MAX_CHANNELS], *tail[PYRT_MAX_CHANNELS];
     int64_t hiss_end; /* the output time at which the hiss's complete hop ends */
     bool was_attack;

@@ -39,7 +39,7 @@ def test_a_click_is_found_over_a_loud_bright_bass(hertz):
 
 @pytest.mark.parametrize(
     "hertz",
-    [known_fault(41.2, reason="the saw's edge is taken for a hit 37 to 40 ms after a click"), 55, 82.4],
+    [41.2, 55, 82.4],
 )
 def test_a_click_over_a_bass_has_one_onset(hertz):
     assert len(onsets_of_clicks_over_a_saw(hertz)) == 1 + len(BETWEEN_S)
@@ -75,7 +75,7 @@ def test_a_held_low_saw_has_only_its_start(hertz):
         (55, 50),
         (98, 50),
         known_fault(27.5, 50, reason="an edge that vibrato has moved is taken for a hit"),
-        known_fault(55, 100, reason="an edge that vibrato has moved is taken for a hit"),
+        (55, 100),
     ],
 )
 def test_vibrato_sets_off_no_onset(hertz, cents):

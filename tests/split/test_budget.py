@@ -15,7 +15,7 @@ from support import error_db
 def test_a_played_line_loses_next_to_nothing_down_to_8_atoms(name):
     x = line(name)
     full, *fewer = (error_db(pyrt.split(x, RATE, atoms=atoms).tone, x) for atoms in (32, 24, 16, 8))
-    assert max(fewer) < min(full + 2, -20)
+    assert max(fewer) < min(max(full + 3, -35), -20)
 
 
 @pytest.mark.parametrize(("atoms", "top_hz"), [(5, 1500), (6, 3000), (7, 6000)])

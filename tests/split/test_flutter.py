@@ -9,8 +9,6 @@ from spectra import treble
 
 import pyrt
 
-from support import known_fault
-
 HISS = 0.03 * coloured_noise(-3, LENGTH_S)  # about 40 dB below a line
 
 
@@ -27,20 +25,12 @@ def test_no_band_jumps_with_the_noise_fader_moved(name, semitones, noise_db):
 
 
 @pytest.mark.parametrize("fader", [{"tone_db": -12}, {"transient_db": 12}], ids=str)
-@pytest.mark.parametrize(
-    "name",
-    [
-        known_fault(name, reason="a slide sets off onsets, and the saw's next edge becomes transient")
-        if name == "slides"
-        else name
-        for name in LINES
-    ],
-)
+@pytest.mark.parametrize("name", LINES)
 def test_no_band_jumps_with_another_fader_moved(name, fader):
     assert worst_jump_db(name, 0, **fader) < 3
 
 
-@pytest.mark.parametrize("gap_s", [0.05, known_fault(0.02, reason="the note's verdict outlives the onset")])
+@pytest.mark.parametrize("gap_s", [0.05, 0.02])
 def test_noise_straight_after_a_bright_note_is_not_tone(gap_s):
     noise = 0.05 * band_noise(2000, 12000, 0.1)
     x = np.concatenate([saw(55, 0.3), np.zeros(round(gap_s * RATE)), noise])

@@ -26,15 +26,7 @@ def test_a_played_line_is_tone_and_its_treble_is_not_noise(name, semitones):
     assert level_db(treble(noise, 1500), treble(x, 1500)) < most_db
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        known_fault(name, reason="the saw's edge after a change of pitch becomes transient")
-        if name in ("slides", "legato")
-        else name
-        for name in LINES
-    ],
-)
+@pytest.mark.parametrize("name", LINES)
 def test_the_treble_is_tone_from_the_start_of_each_note(name):
     x = line(name)
     assert error_db(treble(pyrt.split(x, RATE).tone, 1500)[YOUNG], treble(x, 1500)[YOUNG]) < -14

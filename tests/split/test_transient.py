@@ -48,7 +48,7 @@ def test_it_holds_a_dull_knock(body):
     assert np.median(errors) < -8
 
 
-@pytest.mark.parametrize("hertz", [1800, 1200, known_fault(800, reason="it goes to the tone")])
+@pytest.mark.parametrize("hertz", [1800, 1200, 800])
 def test_it_holds_a_knock_that_rings(hertz):
     t = seconds(0.45)
     knock = 0.3 * np.sin(2 * np.pi * hertz * t) * np.exp(-t / 0.003)
@@ -62,7 +62,7 @@ def test_it_holds_a_knock_that_rings(hertz):
         (2000, 0.004),
         (2000, 0.006),
         (4000, 0.002),
-        known_fault(2000, 0.01, reason="the sweep is still above 1 kHz when the attack ends"),
+        (2000, 0.01),
         known_fault(1000, 0.002, reason="the sweep is over within a few half cycles"),
     ],
 )

@@ -1,0 +1,73 @@
+/* What onsets are found from: the recent energy of four tilts of the spectrum, and of the sound's departure
+   from its period, in steps of about a third of a millisecond. All channels count together.
+
+   A cue rises when it stands well above what the past leads one to expect. If the sound has a period, that is
+   its level one period ago. Otherwise it is the most in the last 37 ms, which spans a period of the lowest
+   bass but not a 32nd note at 180 BPM. A short silence after an unbroken sound clears that memory, so that
+   gated notes count. All but the first call are for the audio thread. */
+#ifndef PYRT_CUES_H
+#define PYRT_CUES_H
+
+#include "kernels/signal.h"
+
+typedef enum {
+    PYRT_CUE_WHOLE,
+    PYRT_CUE_SLOPE,
+    PYRT_CUE_BEND,
+    PYRT_CUE_TOP,
+    PYRT_CUE_CHANGE,
+    PYRT_CUE_COUNT
+} pyrt_cue;
+
+enum {
+    PYRT_CUE_RING = 512,
+    PYRT_CUE_GAP = 6, /* steps in which a rise may build up before it counts against itself */
+};
+
+typedef struct {
+    const pyrt_kernels *kernels;
+    int channels;
+    int step;                 /* samples */
+    int wide, narrow;         /* lags of the differences */
+    int memory, jitter, hush; /* steps */
+    struct pyrt_cue_state {
+        int64_t steps;
+        int lag;   /* a multiple of the period; 0 if there is none */
+        bool sure; /* the waveform itself repeats at that lag */
+        struct {
+            float last, mean,
+                ring[2 * PYRT_CUE_RING + PYRT_SLACK]; /* twice over, so that any run is in one piece */
+        } cues[PYRT_CUE_COUNT];
+        int hushed;         /* steps of near silence in a row */
+        int64_t last_break; /* the step of the last onset, or at which a silence last ended */
+    } state;
+} pyrt_cues;
+
+typedef struct {
+    float rise;     /* over what was expected, if that is an onset's worth; else 0 */
+    float expected; /* an energy of two steps */
+    bool usual;     /* it is no louder than the recent past, only out of its place */
+} pyrt_rise;
+
+/* [main] */
+void pyrt_cues_init(pyrt_cues *self, const pyrt_kernels *kernels, double sample_rate, int channels);
+static inline void pyrt_cues_reset(pyrt_cues *self) { self->state = (struct pyrt_cue_state){0}; }
+static inline void pyrt_cues_expect(pyrt_cues *self, int lag, bool sure) {
+    self->state.lag = lag;
+    self->state.sure = sure;
+}
+static inline void pyrt_cues_meet_onset(pyrt_cues *self) { self->state.last_break = self->state.steps; }
+/* Take the step at x[channel][start]. */
+void pyrt_cues_measure(pyrt_cues *self, float *const *x, int64_t start);
+/* `since` is the steps since the last onset. */
+pyrt_rise pyrt_cues_rise(pyrt_cues *self, pyrt_cue cue, int since);
+static inline int pyrt_cues_period(const pyrt_cues *self) { return self->state.sure ? self->state.lag : 0; }
+/* The energy of the last two steps. */
+float pyrt_cues_level(pyrt_cues *self);
+static inline float pyrt_cues_mean(const pyrt_cues *self) { return self->state.cues[PYRT_CUE_WHOLE].mean; }
+/* Whether the last steps have kept to the waveform of a period ago, but faded to next to nothing. */
+bool pyrt_cues_have_faded(pyrt_cues *self);
+/* One sample of a cue. */
+float pyrt_cues_sample(const pyrt_cues *self, const float *x, pyrt_cue cue);
+
+#endif

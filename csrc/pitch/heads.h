@@ -1,0 +1,46 @@
+/* Shifts and stretches a periodic sound with its waveform kept. Two heads read it faster or slower, one
+   period apart, and fade into each other so that on the whole they stay at the present.
+
+   With little of the future in sight, the fade is short and the heads spend more time behind. */
+#ifndef PYRT_HEADS_H
+#define PYRT_HEADS_H
+
+#include "pitch/lag_tracker.h"
+#include "pitch/reader.h"
+
+typedef struct {
+    double lead, trail; /* in the source, at the next segment's start */
+    float weight;       /* of the leading head */
+} pyrt_head_pair;
+
+typedef struct {
+    pyrt_reader reader;
+    double sample_rate;
+    int stride, interval; /* samples between moves of the fade, and between looks at the lag */
+    pyrt_head_pair pair;
+    pyrt_lag lag;
+    int waited; /* since the last look */
+    bool lost;  /* the lag must be sought again, once one head is alone */
+} pyrt_heads;
+
+/* [main] For sounds of up to `reach` on each side of their centre. */
+void pyrt_heads_init(pyrt_heads *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
+                     int channels, int reach);
+/* [any] How far beyond that reach they may read. */
+static inline int pyrt_heads_margin(const pyrt_heads *self) { return pyrt_reader_margin(&self->reader); }
+
+/* The rest are for the audio thread. */
+
+/* Start with one head, this far ahead of the source at the segment's start. */
+void pyrt_heads_start(pyrt_heads *self, const pyrt_sound *sound, const pyrt_segment *segment, double ahead);
+/* Look at the lag if it is time to. Its correlation says how well the heads suit the sound. */
+pyrt_lag pyrt_heads_listen(pyrt_heads *self, pyrt_lag_tracker *tracker, const pyrt_sound *sound,
+                           const pyrt_segment *segment);
+/* The heads at the segment's first hand-over, counted from the source there. */
+pyrt_head_pair pyrt_heads_offsets(const pyrt_heads *self, const pyrt_sound *sound,
+                                  const pyrt_segment *segment);
+/* Write what they change, or in a stretch what they read. */
+void pyrt_heads_play(pyrt_heads *self, const pyrt_sound *sound, const pyrt_segment *segment,
+                     float *const *out);
+
+#endif
