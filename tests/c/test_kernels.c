@@ -1,4 +1,4 @@
-/* The atom, lobe, spectrum and signal kernels of each instruction set against those of plain C. */
+/* The atom, lobe, spectrum and signal kernels of each instruction set against plain C and known answers. */
 #include "kernels/atom.h"
 #include "kernels/lobe.h"
 #include "kernels/signal.h"
@@ -210,6 +210,75 @@ static void lags_and_decimation_agree(void) {
     CHECK_BELOW(fabs(thinned[0][0] / kernels(0)->signal->energy(x, TAPS) - 1), 1e-5);
 }
 
+static void a_peak_is_the_largest_magnitude_within_its_run(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *x = padded_noise(n);
+        x[-1] = x[n] = 9;
+        CHECK(kernels(0)->signal->peak(x, n) == kernels(1)->signal->peak(x, n));
+        CHECK(kernels(0)->signal->peak(x, n) == peak(x, n));
+        x[n / 2] = 2;
+        CHECK(kernels(0)->signal->peak(x, n) == 2);
+        x[n - 1] = -3;
+        CHECK(kernels(0)->signal->peak(x, n) == 3);
+    }
+}
+
+static void a_convolution_sums_the_taps_times_what_follows(void) {
+    enum { TAPS = 49 };
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *x = padded_noise(n + TAPS - 1), *taps = noise(TAPS), *expected = floats(n), *out[2];
+        for (int i = 0; i < n; i++)
+            for (int j = 0; j < TAPS; j++)
+                expected[i] += taps[j] * x[i + j];
+        for (int i = 0; i < 2; i++)
+            kernels(i)->signal->convolve(x, taps, TAPS, n, out[i] = padded_noise(n));
+        CHECK_BELOW(error_db(out[0], out[1], n), ROUNDING_DB);
+        CHECK_BELOW(error_db(out[0], expected, n), ROUNDING_DB);
+    }
+}
+
+static void resamplings_agree(void) {
+    /* Exact in binary, so that every set rounds a position to the same filter. */
+    const pyrt_line position = {0.375f, 1.4140625f}, gain = {1, -0.001f};
+    const float *table = noise(PYRT_SINC_PHASES * PYRT_SINC_TAPS);
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *x = noise(2 * n + PYRT_SINC_TAPS), *before = padded_noise(n), *out[2];
+        for (int i = 0; i < 2; i++)
+            kernels(i)->signal->resample(x, table, position, gain, n, out[i] = padded_copy(before, n));
+        CHECK_BELOW(error_db(out[0], out[1], n), ROUNDING_DB);
+        CHECK(same(out[0] + n, before + n, PYRT_SLACK));
+    }
+}
+
+/* With filters that join two samples by a straight line, a ramp reads as the position itself. */
+static void a_resampling_adds_the_gain_times_the_value_at_each_position(void) {
+    enum { N = 37, ORIGIN = PYRT_SINC_TAPS / 2 - 1, LENGTH = 2 * N + PYRT_SINC_TAPS };
+    float *table = floats(PYRT_SINC_PHASES * PYRT_SINC_TAPS), *ramp = floats(LENGTH);
+    for (int phase = 0; phase < PYRT_SINC_PHASES; phase++) {
+        float *taps = table + phase * PYRT_SINC_TAPS + ORIGIN;
+        taps[1] = (float)phase / PYRT_SINC_PHASES;
+        taps[0] = 1 - taps[1];
+    }
+    for (int i = 0; i < LENGTH; i++)
+        ramp[i] = (float)(i - ORIGIN);
+    const pyrt_line positions[] = {{0, 1}, {0.3f, 0.51f}, {0.9999f, 1.97f}}, gain = {0.25f, 0.02f};
+    for (int k = 0; k < COUNT(positions); k++) {
+        name_case("step %g", positions[k].step);
+        float *before = noise(N), *out = copy_of(before, N);
+        kernels(0)->signal->resample(ramp, table, positions[k], gain, N, out);
+        for (int i = 0; i < N; i++) {
+            const double found = (out[i] - before[i]) / (gain.first + gain.step * i);
+            CHECK_BELOW(fabs(found - (positions[k].first + positions[k].step * i)), 0.52 / PYRT_SINC_PHASES);
+        }
+    }
+}
+
 int main(void) {
     RUN_ON_EACH_SET(atoms_agree);
     RUN_ON_EACH_SET(powers_and_peaks_agree);
@@ -220,5 +289,9 @@ int main(void) {
     RUN_ON_EACH_SET(table_matches_agree);
     RUN_ON_EACH_SET(lobes_agree);
     RUN_ON_EACH_SET(energies_and_gains_agree);
+    RUN_ON_EACH_SET(a_peak_is_the_largest_magnitude_within_its_run);
+    RUN_ON_EACH_SET(a_convolution_sums_the_taps_times_what_follows);
+    RUN_ON_EACH_SET(resamplings_agree);
+    RUN_ON_EACH_SET(a_resampling_adds_the_gain_times_the_value_at_each_position);
     return exit_status();
 }
