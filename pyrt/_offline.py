@@ -7,28 +7,42 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine, Stems
+from pyrt._loop import Step, looped
 
 # Samples for each call into C: few enough that Ctrl-C is noticed at once, and enough to hide Python's cost.
 BLOCK = 1 << 15
 
 
-def render(audio: ArrayLike, rate: float, **settings: Any) -> Samples:
-    """What an `Engine` with these settings makes of `audio`, lined up with it and of the same shape."""
+def render(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any) -> Samples:
+    """What an `Engine` with these settings makes of `audio`, lined up with it and of the same shape.
+
+    With `loop`, the audio is taken to repeat, and the result's end joins its start.
+    """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    return gathered(rendered(engine, blocks_of(samples)), len(samples), engine.channels).reshape(
-        samples.shape
-    )
+    blocks = applied(rendered, engine, samples, loop)
+    return gathered(blocks, len(samples), engine.channels).reshape(samples.shape)
 
 
-def split(audio: ArrayLike, rate: float, **settings: Any) -> Stems:
-    """Tone, transient and noise, lined up with `audio`. They come before the mixer, so no gain applies."""
+def split(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any) -> Stems:
+    """Tone, transient and noise, lined up with `audio`. They come before the mixer, so no gain applies.
+
+    With `loop`, the audio is taken to repeat, and each stem's end joins its start.
+    """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    stems = gathered(separated(engine, blocks_of(samples)), 3, len(samples), engine.channels)
+    stems = gathered(applied(separated, engine, samples, loop), 3, len(samples), engine.channels)
     return Stems(*stems.reshape(3, *samples.shape))
+
+
+def applied(step: Step, engine: Engine, samples: Samples, loop: bool, factor: float = 1) -> Iterator[Samples]:
+    """What `step` makes of a whole sound, which it makes `factor` times as long."""
+    if checks.switch("loop", loop):
+        return looped(step, engine, blocks_of(samples), blocks_of(samples), factor)
+    return step(engine, blocks_of(samples))
 
 
 def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:

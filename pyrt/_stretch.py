@@ -12,22 +12,31 @@ from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
 from pyrt._native import lib, pointer
-from pyrt._offline import blocks_of, engine_for, gathered, rendered
+from pyrt._offline import applied, blocks_of, engine_for, gathered, rendered
 
 _LOUDEST = 2.0**32  # as in the C core
 
 
 def stretch(
-    audio: ArrayLike, rate: float, factor: float, *, keep_modulation: bool = False, **settings: Any
+    audio: ArrayLike,
+    rate: float,
+    factor: float,
+    *,
+    keep_modulation: bool = False,
+    loop: bool = False,
+    **settings: Any,
 ) -> Samples:
     """`audio` at `factor` times its length, from 0.25 to 4, with its pitch and its attacks kept.
 
     The settings are those of `Engine`, so `pitch` shifts it as well. With `keep_modulation`, vibrato and
-    tremolo keep their rates.
+    tremolo keep their rates. With `loop`, the audio is taken to repeat, and the result's end joins its start.
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    blocks = stretched(engine, blocks_of(samples), factor, keep_modulation)
+    step = partial(stretched, factor=factor, keep_modulation=keep_modulation)
+    if checks.switch("loop", loop):
+        step(engine, [])  # a wrong factor must raise before a loop is laid out by it
+    blocks = applied(step, engine, samples, loop, checks.real("factor", factor))
     shape = (round(len(samples) * float(factor)), *samples.shape[1:])
     return gathered(blocks, shape[0], engine.channels).reshape(shape)
 

@@ -5,6 +5,8 @@ import numbers
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 _C_INT_MAX = 2**31 - 1
 
 
@@ -35,6 +37,12 @@ def count(name: str, value: object, allowed: str) -> int:
     if not integral or not 1 <= real(name, value) <= _C_INT_MAX:
         raise ValueError(f"{name} must be {allowed}, not {shown(value)}")
     return int(real(name, value))
+
+
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
 
 
 def word(name: str, value: object) -> bytes:

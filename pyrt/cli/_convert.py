@@ -1,9 +1,10 @@
 """Stream a file, or every file under a folder, through the engine into new files."""
 
+import argparse
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from pyrt._base.checks import naming
 from pyrt._base.stderr import say
 from pyrt._engine import Engine
 from pyrt._files import Reader, container_for, write_blocks
+from pyrt._loop import Step, looped
 from pyrt.cli._progress import REDRAW_S, progress_bar
 from pyrt.cli._settings import check_usage
 from pyrt.cli._tree import result_names, survey
@@ -26,9 +28,10 @@ class Conversion:
 
     label: str
     settings: dict[str, Any]
-    step: Callable[[Engine, Iterable[Samples]], Iterator[Samples]]
+    step: Step
     stems: tuple[str, ...] = ()  # if any, the result is a folder with a float WAV of each name
     growth: float = 1  # the new length over the old
+    loop: bool = False
 
     def targets(self, result: Path) -> list[Path]:
         return [result / f"{name}.wav" for name in self.stems] or [result]
@@ -51,14 +54,29 @@ class Conversion:
                     done += len(block)
                     report(min(done / length, 1) if length else 0)
 
+            def previewed() -> Iterator[Samples]:
+                for block in reader.blocks():
+                    yield block
+                    report(0)  # which lets a folder's job be stopped
+
             def blocks() -> Iterator[Samples]:
                 engine.reset()  # a file may need a second pass
+                if self.loop:
+                    return looped(self.step, engine, previewed(), counted(), self.growth)
                 return self.step(engine, counted())
 
             form = reader.source._replace(
                 length=round(length * self.growth), subtype="FLOAT" if self.stems else subtype
             )
             write_blocks(targets, blocks, form)
+
+
+def add_loop_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--loop",
+        action="store_true",
+        help="Take each file as a loop, so that the result's end joins its start",
+    )
 
 
 def convert(source: Path, result: Path, conversion: Conversion) -> int:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from pyrt._offline import rendered
-from pyrt.cli._convert import Conversion, convert
+from pyrt.cli._convert import Conversion, add_loop_flag, convert
 from pyrt.cli._settings import add_settings, settings_from
 
 
@@ -15,8 +15,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "output", metavar="OUT", type=Path, help="The file to write, such as out.wav, or a folder"
     )
+    add_loop_flag(parser)
     add_settings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    return convert(args.input, args.output, Conversion("Rendering", settings_from(args), rendered))
+    conversion = Conversion("Rendering", settings_from(args), rendered, loop=args.loop)
+    return convert(args.input, args.output, conversion)

@@ -7,7 +7,7 @@ from pathlib import Path
 from pyrt._engine import Stems
 from pyrt._offline import separated
 from pyrt._params import PARAMS
-from pyrt.cli._convert import Conversion, convert
+from pyrt.cli._convert import Conversion, add_loop_flag, convert
 from pyrt.cli._settings import add_settings, flag, settings_from
 
 # The other live parameters act after the split.
@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "folder", metavar="DIR", type=Path, help="The folder for tone.wav, transient.wav and noise.wav"
     )
+    add_loop_flag(parser)
     add_settings(parser)
 
 
@@ -28,4 +29,5 @@ def run(args: argparse.Namespace) -> int:
         flag(name) for name in PARAMS if name not in _ANALYSIS_PARAMS and getattr(args, name) is not None
     ]:
         warnings.warn(f"ignoring {', '.join(idle)}: the stems always sum to the input", stacklevel=1)
-    return convert(args.input, args.folder, Conversion("Splitting", settings, separated, Stems._fields))
+    conversion = Conversion("Splitting", settings, separated, Stems._fields, loop=args.loop)
+    return convert(args.input, args.folder, conversion)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pyrt._engine import Engine
 from pyrt._stretch import stretched
-from pyrt.cli._convert import Conversion, convert
+from pyrt.cli._convert import Conversion, add_loop_flag, convert
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
 
 
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="Keep the rates of vibrato and tremolo; holds the file in memory",
     )
+    add_loop_flag(parser)
     add_settings(parser)
 
 
@@ -32,4 +33,5 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_usage(lambda: stretched(Engine(TRIAL_RATE_HZ, 1), [], args.factor))
     step = partial(stretched, factor=args.factor, keep_modulation=args.keep_modulation)
-    return convert(args.input, args.output, Conversion("Stretching", settings, step, growth=args.factor))
+    conversion = Conversion("Stretching", settings, step, growth=args.factor, loop=args.loop)
+    return convert(args.input, args.output, conversion)
