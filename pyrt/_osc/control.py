@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pyrt._engine import Engine
+from pyrt._engine import FIXED, Engine
 from pyrt._osc.feedback import Feedback, value_message
 from pyrt._osc.link import Peer
 from pyrt._osc.mapping import OscMap
@@ -24,6 +24,9 @@ _PARAM_AT = {
     for suffix in ("", "/norm")
 }
 _ADDRESSES = AddressSpace([*_PARAM_AT, _LATENCY])  # so no wildcard subscribes
+# Why there is no such address, where a user may well expect one.
+_ABSENT = {f"/pyrt/{name}": f"{name} is fixed while the engine runs; restart to change it" for name in FIXED}
+_ABSENT["/pyrt/preset"] = "a preset cannot be loaded while the engine runs; restart with --preset"
 
 
 @dataclass
@@ -64,7 +67,7 @@ class Control:
         if not addresses:
             if self._map is not None and not message.address.startswith("/pyrt/"):
                 raise Rejected(Kind.UNMAPPED, "not in the map")
-            raise Rejected(Kind.ADDRESS, "no such address")
+            raise Rejected(Kind.ADDRESS, _ABSENT.get(message.address, "no such address"))
         value = _number(message)
         if value is None:
             origin.spend(len(addresses))

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import soundfile
+from live_support import OscClient
 from sounds import RATE, at, click, coloured_noise, kick, level_db, saw
 from spectra import treble
 
@@ -124,3 +125,44 @@ def test_flags_win_over_the_preset(tmp_path, monkeypatch):
 def test_a_preset_narrows_the_grid_of_bench(capsys):
     assert main("bench --preset clean-sub --method peaks --block 64 --seconds 0.2 --json".split()) == 0
     assert {row["atoms"] for row in json.loads(capsys.readouterr().out)["rows"]} == {4}
+
+
+def test_stage_has_a_latency_under_5_ms():
+    assert pyrt.Engine(48000, **pyrt.load_preset("stage")).latency == 235
+
+
+@pytest.mark.parametrize(
+    ("line", "result"),
+    [
+        ("render in.wav out.wav --pitch 2", "out.wav"),
+        ("stretch in.wav out.wav --factor 1.5", "out.wav"),
+        ("split in.wav out", "out/tone.wav"),
+        (
+            "run --device virtual --osc-port 0 --seconds 0.2 --no-shed --input in.wav --record out.wav",
+            "out.wav",
+        ),
+    ],
+)
+def test_stage_gives_each_command_the_shortest_frame(line, result, tmp_path, monkeypatch):
+    def output(flags):
+        assert main(f"{line} {flags}".split()) == 0
+        return soundfile.read(result)[0]
+
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("in.wav", kick_and_bass(0.2), RATE, "FLOAT")
+    stage = output("--preset stage")
+    assert np.array_equal(stage, output("--frame 128"))
+    assert not np.array_equal(stage, output("--preset stage --frame 256"))
+
+
+def test_a_running_engine_says_why_it_cannot_take_stage(caplog):
+    engine = pyrt.Engine(RATE, 1)
+    with pytest.raises(ValueError, match="frame is fixed when an engine is made"):
+        engine.set(**pyrt.load_preset("stage"))
+    caplog.set_level("DEBUG", "pyrt.osc")
+    with pyrt.Stream(engine, "virtual", osc_port=0) as stream, OscClient(stream.osc_port) as client:
+        client.send("/pyrt/preset", "stage")
+        client.send("/pyrt/frame", 128)
+        assert client.ask("/pyrt/latency") == pyrt.Engine(RATE, 1).latency
+    assert "cannot be loaded while the engine runs; restart with --preset" in caplog.text
+    assert "frame is fixed while the engine runs" in caplog.text
