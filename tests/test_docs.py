@@ -230,6 +230,25 @@ def _(printed):
     assert strongest_hz(slow[-RATE // 4 :]) == pytest.approx(strongest_hz(loop[-RATE // 5 :]), rel=0.03)
 
 
+@recipe("Keep a loop seamless")
+def _(printed):
+    for name, hertz, length in ("higher.wav", 65.41, len(TIME)), ("longer.wav", 55, 1.25 * len(TIME)):
+        once = read(name)
+        twice = np.tile(once, 2)
+        assert len(once) == length
+        assert strongest_hz(once) == pytest.approx(hertz, rel=0.005)
+        assert abs(np.diff(twice, 2)).max() < 1.2 * (hertz / 55) ** 2 * abs(np.diff(bass(), 2)).max()
+        power = np.convolve(twice[::8] ** 2, np.hanning(RATE // 80), "valid")
+        assert 10 * np.log10(power.max() / power.min()) < 0.5
+
+
+@recipe("Drop a bass on stage")
+def _(printed):
+    assert pyrt.Engine(RATE, **pyrt.load_preset("stage")).latency < 0.005 * RATE
+    assert strongest_hz(read("dropped.wav")) == pytest.approx(49, rel=0.005)
+    assert abs(gain_db("dropped.wav", "bass.wav", (20, 20000))) < 0.5
+
+
 @recipe("Hold a wobble bass longer")
 def _(printed):
     long = read("long.wav")
