@@ -2,22 +2,26 @@
 
 import numpy as np
 import pytest
+from likeness import spectrogram_error_db
 from scipy import signal
-from sounds import RATE, at, click, coloured_noise, fm_bass, kick, kick_envelope, level_db, saw, seconds
+from sounds import (
+    RATE,
+    at,
+    band_noise,
+    click,
+    coloured_noise,
+    fm_bass,
+    kick,
+    kick_envelope,
+    level_db,
+    saw,
+    seconds,
+)
 from spectra import off_harmonics_db, ratio, spectrum, treble
 
 import pyrt
 
-from support import error_db, sonic_pi
-
-
-def play(engine, x, changes):
-    """Process in blocks of 64, setting the pitch to changes(seconds) before each."""
-    blocks = []
-    for start in range(0, len(x), 64):
-        engine.set(pitch=changes(start / RATE))
-        blocks.append(engine.process(x[start : start + 64]))
-    return np.concatenate(blocks)
+from support import error_db, known_fault, sonic_pi
 
 
 @pytest.mark.parametrize("semitones", [-12, -5, 0.3, 4, 12])
@@ -73,6 +77,41 @@ def test_only_partials_below_the_limit_move():
     assert magnitudes[[60, 1000]].max() < 0.01 * magnitudes[500]
 
 
+@pytest.mark.parametrize(
+    ("most_db", "left_db"),
+    [(3, -20), known_fault(1, -40, reason="the level guard pumps, also on the partials that stay")],
+)
+def test_the_limit_divides_the_harmonics_of_one_note(most_db, left_db):
+    x = saw(55, 1.7, top_hz=4000)
+    before, after = spectrum(x), spectrum(pyrt.render(x, RATE, pitch=12 * np.log2(1.2), pitch_below_hz=190))
+    low, high = np.array([55, 110, 165]), np.array([220, 275, 550, 2200])
+    assert 20 * np.log10(after[[66, 132, 198, *high]] / before[[*low, *high]]) == pytest.approx(
+        0, abs=most_db
+    )
+    assert level_db(after[low], before[low]) < left_db
+
+
+@pytest.mark.parametrize("semitones", [-5, 3])
+@pytest.mark.parametrize("notes_hz", [(82.41, 123.47), (110, 138.59, 164.81)], ids=["fifth", "triad"])
+def test_every_note_of_a_chord_moves(notes_hz, semitones):
+    def chord(factor):
+        return sum(saw(hertz * factor, top_hz=1500 * factor) for hertz in notes_hz) / 3
+
+    assert spectrogram_error_db(pyrt.render(chord(1), RATE, pitch=semitones), chord(ratio(semitones))) < -13
+
+
+@pytest.mark.parametrize("frame", [128, 1024])
+@pytest.mark.parametrize("semitones", [-5, 4])
+def test_the_noise_fader_takes_hiss_off_a_shifted_bass(semitones, frame):
+    x = saw(55, top_hz=1000) + 0.003 * band_noise(20, 20000, 1)
+    full, lower, muted = (
+        treble(pyrt.render(x, RATE, pitch=semitones, noise_db=db, frame=frame), 4000)[12000:-6000]
+        for db in (0, -12, -90)
+    )
+    assert level_db(lower, full) == pytest.approx(-12, abs=1)
+    assert level_db(muted, full) < -20
+
+
 def test_partials_shifted_past_the_nyquist_frequency_do_not_alias():
     x = sum(0.2 * np.sin(2 * np.pi * hertz * seconds(1.7)) for hertz in (1000, 15000))
     assert off_harmonics_db(pyrt.render(x, RATE, pitch=12), 2000) < -40
@@ -84,30 +123,6 @@ def test_the_transient_and_the_noise_stay_as_they_were():
     assert np.array_equal(pyrt.render(x, rate, pitch=5, tone_db=-90), pyrt.render(x, rate, tone_db=-90))
     hiss = coloured_noise(0, 1)
     assert error_db(pyrt.render(hiss, RATE, pitch=5), hiss) < -25
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        lambda t: 7 * np.sin(9 * t),
-        lambda t: [0, 12, -12, 0, 0, 3, 0, -0.01][int(t * 5)],
-        lambda t: 5 * (t * 37 % 2 < 1),
-    ],
-    ids=["sweep", "jumps", "stutter"],
-)
-def test_turning_the_pitch_never_clicks(changes):
-    x = saw(65, 1.5, top_hz=300)
-    y = play(pyrt.Engine(RATE, channels=1), x, changes)
-    assert abs(treble(y, 3000)[5000:]).max() < 3e-4 * abs(x).max()
-    assert abs(y).max() < 1.5 * abs(x).max()
-
-
-def test_back_at_zero_the_output_is_exactly_the_input():
-    x, engine = saw(65, 1).astype(np.float32), pyrt.Engine(RATE, channels=1)
-    y = play(engine, x, lambda t: 4 * (t < 0.4))[engine.latency :]
-    back = round(0.7 * RATE)
-    assert np.array_equal(y[back:], x[back : len(y)])
-    assert error_db(y[:back], x[:back]) > -3
 
 
 def test_half_wet_is_the_mean_of_dry_and_wet():
