@@ -1,0 +1,52 @@
+"""The pitch shift at frame=128, for playing on stage."""
+
+import numpy as np
+import pytest
+from played import STARTS_S, line
+from sounds import RATE, at, click, kick, level_db, saw
+from spectra import off_harmonics_db, ratio, treble
+
+import pyrt
+
+from support import error_db
+
+LATEST = 240  # samples: 5 ms
+
+
+def live(x, semitones):
+    """What the engine plays, less the latency that it reports."""
+    engine = pyrt.Engine(RATE, channels=1, frame=128, pitch=semitones)
+    return engine.process(np.pad(x, (0, engine.latency)))[engine.latency :]
+
+
+@pytest.mark.parametrize("semitones", [-12, 0, 12])
+def test_the_latency_is_at_most_5_ms(semitones):
+    engine = pyrt.Engine(RATE, channels=1, frame=128, pitch=semitones)
+    y = engine.process(at(np.ones(1), 1000, 2000))
+    assert abs(y).argmax() - 1000 == engine.latency <= LATEST
+
+
+@pytest.mark.parametrize("semitones", [-12, -5, 3, 12])
+def test_a_kick_comes_on_time_with_its_click(semitones):
+    x = at(kick(), 5000, 12000) + at(click(), 5000, 12000)
+    y = live(x, semitones)
+    assert level_db(y[:4980], x) < -70
+    assert abs(level_db(y[5000:5480], x[5000:5480])) < 1
+    assert error_db(treble(y, 3000), treble(x, 3000)) < -15
+
+
+@pytest.mark.parametrize("semitones", [-5, 7])
+@pytest.mark.parametrize("name", ["moving filter", "detuned stack", "stiff string", "driven 808"])
+def test_every_note_starts_within_a_millisecond(name, semitones):
+    def starts(x):
+        return np.array([np.argmax(abs(x[round(start_s * RATE) - 480 :]) > 0.05) for start_s in STARTS_S])
+
+    assert starts(live(line(name), semitones)) == pytest.approx(starts(line(name)), abs=48)
+
+
+@pytest.mark.parametrize("semitones", [-12, -2, 5, 12])
+def test_a_low_b_shifts_cleanly(semitones):
+    x = saw(30.87, 1.6, top_hz=4000)
+    y = live(x, semitones)
+    assert off_harmonics_db(y, 30.87 * ratio(semitones)) < -45
+    assert abs(level_db(y, x)) < 0.3
