@@ -44,6 +44,11 @@ typedef enum {
     PYRT_MIX,
     PYRT_OUTPUT_DB,
     PYRT_BYPASS,
+    PYRT_ATTACK_DB,
+    PYRT_ATTACK_MS,
+    PYRT_DECAY,
+    PYRT_TUNE,
+    PYRT_CEILING_DBFS,
     PYRT_PARAM_COUNT
 } pyrt_param;
 
@@ -57,11 +62,41 @@ typedef struct {
 
 /* [any] NULL for a number that is no parameter. */
 const pyrt_param_info *pyrt_param_describe(int param);
+/* [any] The name of a whole value, for a parameter whose values all have one; else NULL. */
+const char *pyrt_param_choice(int param, int value);
 /* [any] The nearest value that the parameter can take. */
 double pyrt_param_clamp(int param, double value);
 /* [any] Between a fader's position, 0 to 1, and the parameter's own unit. Both clamp. */
 double pyrt_param_from_norm(int param, double position);
 double pyrt_param_to_norm(int param, double value);
+
+/* ---- Notes ---- */
+
+typedef struct {
+    float hertz;      /* 0 if there is no note */
+    float confidence; /* 0 to 1 */
+} pyrt_note;
+
+/* A hit, or up to 0.8 s of a longer note. */
+typedef struct {
+    int64_t start, length; /* samples */
+    float level;           /* the peak of its low end */
+    pyrt_note note;        /* that it settles on */
+} pyrt_hit;
+
+typedef struct pyrt_note_finder pyrt_note_finder;
+
+/* [main] NULL on failure. */
+pyrt_note_finder *pyrt_note_finder_create(double sample_rate, int channels, pyrt_error *error);
+void pyrt_note_finder_destroy(pyrt_note_finder *self);
+/* [audio] Take the next n samples, and write up to `room` of the hits that have ended: there is at most one
+   in 2 ms. Returns how many. 0.1 s of silence ends the last hit. */
+size_t pyrt_note_finder_process(pyrt_note_finder *self, const float *in, size_t n, pyrt_hit *hits,
+                                size_t room);
+/* [audio] Every hit that starts before this sample has been written. */
+int64_t pyrt_note_finder_done(const pyrt_note_finder *self);
+/* [audio] The note of the last n samples, up to 0.25 s, for a meter. It spoils the hit that is under way. */
+pyrt_note pyrt_note_finder_recent(pyrt_note_finder *self, size_t n);
 
 /* ---- Engine ---- */
 
@@ -113,6 +148,11 @@ void pyrt_engine_set(pyrt_engine *self, int param, double value);
 double pyrt_engine_get(const pyrt_engine *self, int param);
 /* [any] */
 pyrt_meters pyrt_engine_meters(const pyrt_engine *self);
+/* [any] The note that `tune` has learnt from the hits so far. It listens only while it is on. */
+pyrt_note pyrt_engine_note(const pyrt_engine *self);
+/* [audio] Tell `tune` of a hit that is still to come, so that it need not learn from earlier ones. Its start
+   counts from the first sample since a reset. Hits must come in order, and up to 256 may wait. */
+void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit);
 /* [audio] As new, with the parameters kept. */
 void pyrt_engine_reset(pyrt_engine *self);
 /* [audio] Process one block. The result does not depend on how the stream is cut into blocks. */
@@ -130,10 +170,15 @@ void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *t
 
 typedef struct pyrt_stretcher pyrt_stretcher;
 
-/* [main] `factor` is the new length over the old: 0.25 to 4. `params` holds a value for each live parameter,
-   or is NULL for the defaults. NULL on failure. */
+/* [main] `factor` is the new length over the old: 0.25 to 4. `params` holds a value for each of the first ten
+   live parameters, up to PYRT_BYPASS, or is NULL for the defaults. NULL on failure. */
 pyrt_stretcher *pyrt_stretcher_create(const pyrt_config *config, double factor, const double *params,
                                       pyrt_error *error);
+/* [main] The same with the first `count` parameters. */
+pyrt_stretcher *pyrt_stretcher_create_with(const pyrt_config *config, double factor, const double *params,
+                                           int count, pyrt_error *error);
+/* [audio] As pyrt_engine_foretell(). */
+void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit);
 void pyrt_stretcher_destroy(pyrt_stretcher *self);
 /* [any] The most samples of each channel that processing n can give. Finishing gives no more than for n = 0.
  */

@@ -4,6 +4,7 @@ from pyrt._engine import Engine, Stems
 from pyrt._live import Stream
 from pyrt._model.analysis import analyze
 from pyrt._model.model import Model
+from pyrt._note import Note, note
 from pyrt._offline import render, split
 from pyrt._presets import load_preset
 from pyrt._stretch import stretch
@@ -15,6 +16,7 @@ from pyrt._uwt import SegUWT
 __all__ = [
     "Engine",
     "Model",
+    "Note",
     "Partial",
     "SegUWT",
     "Stems",
@@ -23,6 +25,7 @@ __all__ = [
     "__version__",
     "analyze",
     "load_preset",
+    "note",
     "render",
     "split",
     "stretch",

@@ -1,139 +1,124 @@
-"""The note that a sound settles on, from the period of its waveform: a weak fundamental still counts."""
+"""The note that a sound settles on. The C core finds each hit's, and the hits vote."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from pyrt._base.arrays import Samples, finite
+from pyrt import _native
+from pyrt._base import checks
+from pyrt._base.arrays import Samples, as_samples, channel_count
+from pyrt._native import lib, pointer
 
-Floats = NDArray[np.float64]
+Hits = NDArray[np.void]
 
+# As `pyrt_hit`.
+HIT = np.dtype(
+    [("start", "i8"), ("length", "i8"), ("level", "f4"), ("hertz", "f4"), ("confidence", "f4")], align=True
+)
 _NAMES = "C C# D D# E F F# G G# A A# B".split()
-_LOWEST_HZ, _HIGHEST_HZ = 25, 2500
-_WINDOW_S = 0.03  # about one period of the lowest note; any longer blurs a kick's sweep
-_HOP_S = 0.005
-_MAX_LOOKS = 600  # a long file is looked at more sparsely
-_SMOOTHING_S = 0.0006  # takes off hiss and detuned upper partials, from about 1.2 kHz
-_RANGE_DB = 40  # a tail further below the peak is mostly hum and room
-_CLEAR = 0.85  # the correlation across one period that counts as pitched
-# A shorter period wins unless its misfit, 1 - correlation, passes this multiple of the best plus the slack.
-_MISFIT_RATIO, _MISFIT_SLACK = 2, 0.02
-_SAME_NOTE_CENTS = 50
-_PITCHED_SHARE = 0.35  # of the audible time; rumble repeats by chance for less
-_HELD_SHARE = 0.12  # the same for the one note: a kick may spend most of its time getting there
-_CURRENT_WINDOW_S = 0.06  # two periods of a low bass, which hold the reading steady
-_CURRENT_RATE_HZ = 16000  # the least to thin the samples out to
-_QUIETEST_POWER = 1e-8  # -80 dBFS
-CURRENT_SECONDS = _CURRENT_WINDOW_S + 1 / _LOWEST_HZ + 2 * _SMOOTHING_S
+_SHORTEST_HIT_S = 0.001
+_ENDING_S = 0.1  # of silence, which ends the last hit
+_BLOCK = 1 << 15  # samples for each call into C, so that Ctrl-C is noticed at once
+_RANGE_DB = 40  # a hit further below the loudest is mostly hum and room
+_SAME_NOTE = 0.5  # semitones
+_PITCHED_SHARE = 0.3  # of the audible time; rumble has a note by chance for less
 
 
-def key_name(hz: float) -> str:
-    """Such as "G1", in equal temperament with A4 at 440 Hz."""
-    key = round(_semitones(hz))
-    return f"{_NAMES[key % 12]}{key // 12 - 1}"
+@dataclass(frozen=True)
+class Note:
+    """A pitch in equal temperament, with A4 at 440 Hz. `confidence` runs from 0 to 1."""
+
+    hertz: float
+    confidence: float
+
+    @property
+    def name(self) -> str:
+        """The nearest key, such as "G1" or "F#2"."""
+        key = round(_semitones(self.hertz))
+        return f"{_NAMES[key % 12]}{key // 12 - 1}"
+
+    @property
+    def cents(self) -> float:
+        """How far it is above that key, from -50 to 50."""
+        semitones = _semitones(self.hertz)
+        return 100 * (semitones - round(semitones))
+
+    def __str__(self) -> str:
+        return f"{self.name}, {round(self.cents):+d} cents, {self.hertz:.1f} Hz"
 
 
-def note_name(hz: float) -> str:
-    """Such as "G1, +12 cents, 49.3 Hz"."""
-    semitones = _semitones(hz)
-    return f"{key_name(hz)}, {round(100 * (semitones - round(semitones))):+d} cents, {hz:.1f} Hz"
+def note(audio: ArrayLike, rate: float) -> Note | None:
+    """The note that `audio` settles on, or holds longest if it has several. None for noise and silence."""
+    samples = as_samples(audio)
+    channels = channel_count(samples)
+    return note_of_blocks([samples.reshape(len(samples), channels)], rate, channels)
 
 
-def current_hz(samples: Samples, rate: float) -> float | None:
-    """The pitch of `CURRENT_SECONDS` of finite samples, of shape (n, channels). None if it is not clear."""
-    step = max(1, int(rate / _CURRENT_RATE_HZ))
-    smooth = _smooth(samples.astype(np.float64), _kernel(rate))[:, ::step]
-    window = round(_CURRENT_WINDOW_S * rate / step)
-    if min(smooth[:, :window].var(axis=1).max(), smooth[:, window:].var(axis=1).max()) < _QUIETEST_POWER:
-        return None
-    hz = rate / step / _period(_correlation(smooth, window))
-    return hz if hz <= _HIGHEST_HZ else None
+def note_of_blocks(blocks: Iterable[Samples], rate: float, channels: int) -> Note | None:
+    finder = NoteFinder(rate, channels)
+    return _elected(np.concatenate([*map(finder.hits, blocks), finder.last_hits()]))
 
 
-def settled_hz(samples: Samples, rate: float) -> float | None:
-    """The pitch that `samples`, of shape (n, channels), hold longest. None if there is no clear one."""
-    hz, energy = _pitch_track(samples, rate)
-    if not energy.any():
-        return None
-    # Decibels above the floor: loud moments count for more, yet an attack cannot outvote a long tail.
-    weight = 10 * np.log10(np.maximum(energy / energy.max() * 10 ** (_RANGE_DB / 10), 1))
-    pitched = np.isfinite(hz) & (weight > 0)
-    share, cents = weight[pitched] / weight.sum(), 1200 * np.log2(hz[pitched])
-    if share.sum() < _PITCHED_SHARE:
-        return None
-    same_note = abs(cents[:, np.newaxis] - cents) < _SAME_NOTE_CENTS
-    held = same_note[np.argmax(same_note @ share)]
-    if share[held].sum() < _HELD_SHARE:
-        return None
-    later = cents[held][held.sum() // 2 :]  # a glide is still arriving in the first half
-    return float(2 ** (np.median(later) / 1200))
+class NoteFinder:
+    """Hears a sound block by block, each of shape (n, channels)."""
+
+    def __init__(self, rate: float, channels: int) -> None:
+        self._rate, self._channels = checks.real("sample_rate", rate), channels
+        self._handle: Any = _native.create(
+            lib.pyrt_note_finder_create, lib.pyrt_note_finder_destroy, self._rate, channels
+        )
+
+    @property
+    def done(self) -> int:
+        """Every hit that starts before this sample has been given."""
+        return int(lib.pyrt_note_finder_done(self._handle))
+
+    def hits(self, block: Samples) -> Hits:
+        """Those that end in the next block."""
+        room = np.empty(math.ceil(min(len(block), _BLOCK) / (self._rate * _SHORTEST_HIT_S)) + 8, HIT)
+        found = [room[:0]]
+        for start in range(0, len(block), _BLOCK):
+            part = np.ascontiguousarray(block[start : start + _BLOCK])
+            count = lib.pyrt_note_finder_process(
+                self._handle, pointer(part), len(part), pointer(room, "pyrt_hit[]"), len(room)
+            )
+            found.append(room[:count].copy())
+        return np.concatenate(found, dtype=HIT)
+
+    def last_hits(self) -> Hits:
+        """End the sound."""
+        return self.hits(np.zeros((round(_ENDING_S * self._rate), self._channels), np.float32))
+
+    def recent(self, seconds: float) -> Note | None:
+        """The note of the latest samples, for a meter. It spoils the hit that is under way."""
+        found = lib.pyrt_note_finder_recent(self._handle, round(seconds * self._rate))
+        return Note(found.hertz, found.confidence) if found.hertz else None
 
 
-def _semitones(hz: float) -> float:
+def _semitones(hertz: Any) -> Any:
     """As MIDI counts them."""
-    return 69 + 12 * math.log2(hz / 440)
+    return 69 + 12 * np.log2(hertz / 440)
 
 
-def _kernel(rate: float) -> Floats:
-    kernel = np.hanning(round(_SMOOTHING_S * rate) + 2)
-    return np.asarray(kernel / kernel.sum())
-
-
-def _smooth(piece: Floats, kernel: Floats) -> Floats:
-    """From shape (n, channels) to (channels, fewer)."""
-    return np.array([np.convolve(channel, kernel, "valid") for channel in piece.T])
-
-
-def _pitch_track(samples: Samples, rate: float) -> tuple[Floats, Floats]:
-    """The pitch in Hz, or NaN, and the energy at evenly spaced moments."""
-    window, lags = round(_WINDOW_S * rate), math.ceil(rate / _LOWEST_HZ) + 2
-    kernel = _kernel(rate)
-    span = window + lags + len(kernel) - 1
-    sounding = np.flatnonzero((np.isfinite(samples) & (samples != 0)).any(axis=1))
-    starts = range(0)
-    if len(sounding):
-        first, last = int(sounding[0]), int(sounding[-1]) - window
-        starts = range(first, last, max(round(_HOP_S * rate), (last - first) // _MAX_LOOKS))
-    hz, energy = np.full(len(starts), np.nan), np.zeros(len(starts))
-    for i, start in enumerate(starts):
-        piece = finite(samples[start : start + span]).astype(np.float64)
-        energy[i] = piece[:window].var(axis=0).sum()
-        smooth = _smooth(piece, kernel)
-        if energy[i] > 0 and smooth.shape[1] > window:
-            hz[i] = rate / _period(_correlation(smooth, window))
-    return np.where(hz <= _HIGHEST_HZ, hz, np.nan), energy
-
-
-def _correlation(x: Floats, window: int) -> Floats:
-    """Pearson's correlation of the first `window` samples with each later run of as many, over all channels.
-
-    Each run has its own norm, so a decaying tone still reaches 1 at its period.
-    """
-
-    def running(values: Floats) -> Floats:
-        sums = np.cumsum(np.pad(values, ((0, 0), (1, 0))), axis=1)
-        return sums[:, window:] - sums[:, :-window]
-
-    x = x - x[:, :window].mean(axis=1, keepdims=True)
-    size = 1 << (x.shape[1] - 1).bit_length()
-    cross = np.fft.irfft((np.fft.rfft(x, size) * np.fft.rfft(x[:, :window], size).conj()).sum(axis=0))
-    spread = (running(x**2) - running(x) ** 2 / window).sum(axis=0)
-    spread = np.maximum(spread, 1e-9 * spread.max() + 1e-100)  # digital silence correlates with nothing
-    return np.asarray(cross[: len(spread)] / np.sqrt(spread) / math.sqrt(spread[0]))
-
-
-def _period(correlation: Floats) -> float:
-    """In samples, or NaN: the first peak that is nearly the best. Each positive lobe has one peak."""
-    peaks = []
-    edges = np.flatnonzero(np.diff(correlation > 0, append=False)) + 1
-    for begin, end in zip(edges[1::2], edges[2::2], strict=False):
-        lag = int(begin + np.argmax(correlation[begin:end]))
-        if lag + 1 < len(correlation) and correlation[lag] > _CLEAR / 2:
-            before, at, after = correlation[lag - 1 : lag + 2]
-            shift = (after - before) / (2 * (2 * at - before - after))  # the vertex of their parabola
-            peaks.append((lag + shift, max(1 - at - (after - before) * shift / 4, 0)))
-    least = min((misfit for _, misfit in peaks), default=1)
-    if least > 1 - _CLEAR:
-        return math.nan
-    return float(next(lag for lag, misfit in peaks if misfit <= _MISFIT_RATIO * least + _MISFIT_SLACK))
+def _elected(hits: Hits) -> Note | None:
+    if not hits["hertz"].any():
+        return None
+    # Decibels above the floor: loud hits count for more, yet one cannot outvote a long note.
+    loudness = np.maximum(20 * np.log10(hits["level"] / hits["level"].max() + 1e-30) + _RANGE_DB, 0)
+    weights = loudness * hits["length"]
+    pitched = (hits["hertz"] > 0) & (weights > 0)
+    if weights[pitched].sum() < _PITCHED_SHARE * weights.sum():
+        return None
+    order = np.argsort(hits["hertz"][pitched])
+    hits, weights = hits[pitched][order], weights[pitched][order]
+    keys = _semitones(hits["hertz"].astype(float))
+    votes = np.concatenate([[0], np.cumsum(weights * hits["confidence"])])
+    first, end = np.searchsorted(keys, keys - _SAME_NOTE), np.searchsorted(keys, keys + _SAME_NOTE)
+    best = np.argmax(votes[end] - votes[first])
+    low, high = votes[first[best]], votes[end[best]]
+    median = np.searchsorted(votes, (low + high) / 2) - 1
+    return Note(float(hits["hertz"][median]), min(float((high - low) / weights.sum()), 1))

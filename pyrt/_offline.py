@@ -1,6 +1,7 @@
 """The engine over a whole sound, with its latency removed."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine, Stems
+from pyrt._foretell import foretold
 from pyrt._loop import Step, looped
+from pyrt._native import lib
 
 # Samples for each call into C: few enough that Ctrl-C is noticed at once, and enough to hide Python's cost.
 BLOCK = 1 << 15
@@ -46,7 +49,8 @@ def applied(step: Step, engine: Engine, samples: Samples, loop: bool, factor: fl
 
 
 def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
-    return aligned(engine.process, engine, blocks)
+    tell = partial(lib.pyrt_engine_foretell, engine._handle)
+    return aligned(engine.process, engine, foretold(engine, blocks, tell))
 
 
 def separated(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:

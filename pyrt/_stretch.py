@@ -11,6 +11,7 @@ from pyrt import _native
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
+from pyrt._foretell import foretold
 from pyrt._native import lib, pointer
 from pyrt._offline import applied, blocks_of, engine_for, gathered, rendered
 
@@ -48,13 +49,19 @@ def stretched(
     params = _native.new("double[]", list(map(float, engine.params.values())))
     factor = checks.real("factor", factor)
     stretcher = _native.create(
-        lib.pyrt_stretcher_create, lib.pyrt_stretcher_destroy, engine._config, factor, params
+        lib.pyrt_stretcher_create_with,
+        lib.pyrt_stretcher_destroy,
+        engine._config,
+        factor,
+        params,
+        len(params),
     )
     if factor == 1:
         return rendered(engine, blocks)
     if keep_modulation:
         return rendered(engine, _with_modulation_kept(engine, blocks, factor))
-    return _run(stretcher, engine.channels, blocks)
+    tell = partial(lib.pyrt_stretcher_foretell, stretcher)
+    return _run(stretcher, engine.channels, foretold(engine, blocks, tell))
 
 
 def _with_modulation_kept(engine: Engine, blocks: Iterable[Samples], factor: float) -> Iterator[Samples]:

@@ -14,7 +14,7 @@ typedef struct {
     int64_t time;
     int past;                    /* indices from -past are valid, */
     int input_known, tone_known; /* up to these, */
-    int known;                   /* and in all three stems up to this */
+    int known; /* and the other stems are final up to this, and a guess as far as the tone */
     float *input[PYRT_MAX_CHANNELS];
     float *stem[PYRT_STEM_COUNT][PYRT_MAX_CHANNELS];
     float *tone_top; /* in Hz, as far as the tone is known: it has next to nothing above this */

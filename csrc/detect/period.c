@@ -16,16 +16,14 @@ static const float SCEPTICAL_MARGIN = 40; /* and all but always below this */
 
 /* Of the copy, for a search over `length` samples. One more lies before them, for the lift. */
 static int thinned_length(const pyrt_period *self, int length) {
-    return pyrt_max(length / self->step, 1) + self->max_lag / self->step + 1;
+    return pyrt_max(length / self->thinning.step, 1) + self->max_lag / self->thinning.step + 1;
 }
 
 void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                       int channels, int window, float lift) {
-    const int step = (int)(sample_rate / THINNED_HZ + 0.5);
     *self = (pyrt_period){.kernels = kernels,
                           .channels = channels,
-                          .step = step,
-                          .taps = 3 * step,
+                          .thinning = pyrt_thinning_make(arena, kernels, sample_rate, THINNED_HZ, 3),
                           .window = window,
                           .lift = lift,
                           .min_lag = (int)(sample_rate * MIN_LAG_SECONDS),
@@ -33,9 +31,6 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *
     const int n = thinned_length(self, window);
     const int size = pyrt_next_pow2(n);
     self->fft = pyrt_fft_create(arena, kernels, size);
-    self->filter = PYRT_TAKE(arena, float, self->taps);
-    for (int i = 0; self->filter && i < self->taps; i++)
-        self->filter[i] = (float)(1 - cos(2 * PYRT_PI * (i + 0.5) / self->taps)) / (float)self->taps;
     for (int channel = 0; channel < channels; channel++)
         self->thinned[channel] = PYRT_TAKE(arena, float, n + 1);
     float **buffers[] = {&self->lifted, &self->products, &self->energies, &self->samples,
@@ -53,8 +48,9 @@ static void take_lifted(pyrt_period *self, int channel, int n, float lift) {
 
 /* The highest peak of the copy's correlation. Its lag is in samples of the sound itself. */
 static pyrt_repeat search(pyrt_period *self, int length, float lift) {
-    const int n = thinned_length(self, length), own = self->max_lag / self->step + 1, window = n - own;
-    const int places = own - self->min_lag / self->step + 2;
+    const int n = thinned_length(self, length), own = self->max_lag / self->thinning.step + 1,
+              window = n - own;
+    const int places = own - self->min_lag / self->thinning.step + 2;
     float *products = self->products, *energies = self->energies;
     double energy = 0;
     memset(products, 0, (size_t)places * sizeof *products);
@@ -76,7 +72,7 @@ static pyrt_repeat search(pyrt_period *self, int length, float lift) {
         const float shift = pyrt_clampf((after - before) / (2 * (2 * at - before - after)), -0.5f, 0.5f);
         const float top = at + (after - before) * shift / 4;
         if (top > best.correlation)
-            best = (pyrt_repeat){(int)(((float)(own - i) - shift) * (float)self->step + 0.5f), top};
+            best = (pyrt_repeat){(int)(((float)(own - i) - shift) * (float)self->thinning.step + 0.5f), top};
     }
     return (pyrt_repeat){pyrt_min(best.lag, self->max_lag), pyrt_minf(best.correlation, 1)};
 }
@@ -93,7 +89,7 @@ static int refine(const pyrt_period *self, float *const *x, int end, int length,
     const int first = lag;
     float best = match(self, x, end, length, lag);
     for (int direction = -1; direction <= 1 && lag == first; direction += 2)
-        for (int i = 0; i < self->step / 2 && lag + direction <= self->max_lag; i++) {
+        for (int i = 0; i < self->thinning.step / 2 && lag + direction <= self->max_lag; i++) {
             const float next = match(self, x, end, length, lag + direction);
             if (!(next > best))
                 break;
@@ -107,8 +103,8 @@ pyrt_repeat pyrt_period_find(pyrt_period *self, float *const *x, int end, int le
     PYRT_ASSERT(length > 0 && length <= self->window);
     const int n = self->held = thinned_length(self, length) + 1;
     for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->signal->decimate(x[channel] + end - self->taps - (n - 1) * self->step, self->filter,
-                                        self->taps, self->step, n, self->thinned[channel]);
+        pyrt_thin(&self->thinning, x[channel] + end - self->thinning.taps - (n - 1) * self->thinning.step, n,
+                  self->thinned[channel]);
     pyrt_repeat repeat = search(self, length, self->lift);
     repeat.lag = refine(self, x, end, length / 8 * 8, repeat.lag);
     return repeat;

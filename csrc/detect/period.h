@@ -6,17 +6,18 @@
 #ifndef PYRT_PERIOD_H
 #define PYRT_PERIOD_H
 
+#include "detect/thinning.h"
 #include "kernels/fft.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
     pyrt_fft *fft;
     int channels;
-    int step, taps;               /* samples to one of the copy's, and in the filter that makes it */
+    pyrt_thinning thinning;
     int window, min_lag, max_lag; /* samples */
     float lift;
     int held; /* samples in the copy */
-    float *filter, *thinned[PYRT_MAX_CHANNELS], *lifted, *products, *energies;
+    float *thinned[PYRT_MAX_CHANNELS], *lifted, *products, *energies;
     float *samples, *re, *im, *power;
 } pyrt_period;
 
@@ -32,7 +33,7 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *
 static inline int pyrt_period_longest(const pyrt_period *self) { return self->window; }
 /* How far before x[channel][end] the search reads. */
 static inline int pyrt_period_history(const pyrt_period *self) {
-    return self->window + self->max_lag + 2 * self->step + self->taps;
+    return self->window + self->max_lag + 2 * self->thinning.step + self->thinning.taps;
 }
 /* [audio] The lag at which the `length` samples before `end` are most like their past. */
 pyrt_repeat pyrt_period_find(pyrt_period *self, float *const *x, int end, int length);

@@ -70,3 +70,8 @@ void pyrt_mixer_run(pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems 
     }
     mix(&self->gains, split, changed, out, done, n);
 }
+
+void pyrt_mixer_preview(const pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems *changed,
+                        float *const *out, int n) {
+    mix(&self->gains, split, changed, out, 0, n);
+}

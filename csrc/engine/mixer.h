@@ -19,5 +19,9 @@ void pyrt_mixer_aim(pyrt_mixer *self, pyrt_gains gains, bool at_once);
    them. */
 void pyrt_mixer_run(pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems *changed, float *const *out,
                     int n);
+/* [audio] What that would give at the present gains. */
+void pyrt_mixer_preview(const pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems *changed,
+                        float *const *out, int n);
+static inline bool pyrt_mixer_is_gliding(const pyrt_mixer *self) { return self->gliding; }
 
 #endif

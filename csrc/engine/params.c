@@ -19,10 +19,28 @@ static const pyrt_param_info PARAMS[PYRT_PARAM_COUNT] = {
     [PYRT_OUTPUT_DB] = {"output_db", "Output", "dB", "Gain of the output", -60, 12, 0, PYRT_LINEAR},
     [PYRT_BYPASS] = {"bypass", "Bypass", "", "Pass the input through, keeping the latency", 0, 1, 0,
                      PYRT_TOGGLE},
+    [PYRT_ATTACK_DB] = {"attack_db", "Attack", "dB", "Gain of the start of each hit, whatever its level", -18,
+                        18, 0, PYRT_LINEAR},
+    [PYRT_ATTACK_MS] = {"attack_ms", "Attack time", "ms",
+                        "How long that gain holds; it then eases out over twice as long", 5, 100, 20,
+                        PYRT_LOGARITHMIC},
+    [PYRT_DECAY] = {"decay", "Decay", "", "Multiplies the time that the tone takes to die away", 0.25, 4, 1,
+                    PYRT_LOGARITHMIC},
+    [PYRT_TUNE] = {"tune", "Tune", "", "Moves the note that each hit settles on to the nearest such note", 0,
+                   13, 0, PYRT_INTEGER},
+    [PYRT_CEILING_DBFS] = {"ceiling_dbfs", "Ceiling", "dBFS",
+                           "No sample of the output passes this; 24 is off", -24, 24, 24, PYRT_LINEAR},
 };
+
+static const char *const TUNINGS[] = {"off", "C", "C#", "D", "D#", "E", "F",
+                                      "F#",  "G", "G#", "A", "A#", "B", "sidechain"};
 
 const pyrt_param_info *pyrt_param_describe(int param) {
     return param >= 0 && param < PYRT_PARAM_COUNT ? &PARAMS[param] : NULL;
+}
+
+const char *pyrt_param_choice(int param, int value) {
+    return param == PYRT_TUNE && value >= 0 && value <= PARAMS[PYRT_TUNE].maximum ? TUNINGS[value] : NULL;
 }
 
 double pyrt_param_clamp(int param, double value) {

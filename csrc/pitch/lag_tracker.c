@@ -20,14 +20,10 @@ static const float SLOPE_COST = 0.1f;   /* a slope can make nearly any lag fit a
 static const double HIGHEST_BEND = 0.5; /* about 350 Hz */
 static const float STEEPEST = 0.5f;     /* slope */
 
-static void init_copy(pyrt_thinned *self, pyrt_arena *arena, double step, int channels, int reach) {
-    self->step = pyrt_max((int)(step + 0.5), 1);
-    self->taps = 4 * self->step;
-    self->filter = PYRT_TAKE(arena, float, self->taps);
-    for (int i = 0; self->filter && i < self->taps; i++)
-        self->filter[i] = (float)(1 - cos(2 * PYRT_PI * (i + 0.5) / self->taps)) / (float)self->taps;
+static void init_copy(pyrt_thinned *self, pyrt_arena *arena, pyrt_thinning by, int channels, int reach) {
+    self->by = by;
     for (int channel = 0; channel < channels; channel++)
-        self->samples[channel] = PYRT_TAKE(arena, float, 2 * reach / self->step + 1);
+        self->samples[channel] = PYRT_TAKE(arena, float, 2 * reach / by.step + 1);
 }
 
 void pyrt_lag_tracker_init(pyrt_lag_tracker *self, pyrt_arena *arena, const pyrt_kernels *kernels,
@@ -36,23 +32,23 @@ void pyrt_lag_tracker_init(pyrt_lag_tracker *self, pyrt_arena *arena, const pyrt
     self->shortest = (int)(sample_rate * SHORTEST_SECONDS);
     self->longest = (int)(sample_rate * LONGEST_SECONDS);
     self->least_window = (int)(sample_rate * WINDOW_SECONDS);
-    init_copy(&self->coarse, arena, sample_rate / COARSE_HZ, channels, reach);
-    init_copy(&self->fine, arena, sample_rate / FINE_HZ, channels, reach);
+    init_copy(&self->coarse, arena, pyrt_thinning_make(arena, kernels, sample_rate, COARSE_HZ, 4), channels,
+              reach);
+    init_copy(&self->fine, arena, pyrt_thinning_make(arena, kernels, sample_rate, FINE_HZ, 4), channels,
+              reach);
     float **buffers[] = {&self->correlations, self->pair, self->pair + 1};
     for (int i = 0; i < 3; i++)
-        *buffers[i] = PYRT_TAKE(arena, float, 2 * reach / self->fine.step + 1);
+        *buffers[i] = PYRT_TAKE(arena, float, 2 * reach / self->fine.by.step + 1);
 }
 
 /* As much of the sound from `from` to `to` as is known. */
-static void thin(const pyrt_lag_tracker *self, pyrt_thinned *copy, const pyrt_sound *sound, double from,
-                 double to) {
-    const int first = pyrt_max((int)from - copy->taps, sound->start),
-              last = pyrt_min((int)to + copy->taps, sound->end);
-    copy->first = first + (copy->taps - 1) / 2.0;
-    copy->count = last - first < copy->taps ? 0 : (last - first - copy->taps) / copy->step + 1;
+static void thin(pyrt_thinned *copy, const pyrt_sound *sound, double from, double to) {
+    const int first = pyrt_max((int)from - copy->by.taps, sound->start),
+              last = pyrt_min((int)to + copy->by.taps, sound->end);
+    copy->first = first + (copy->by.taps - 1) / 2.0;
+    copy->count = pyrt_thinned_count(&copy->by, last - first);
     for (int channel = 0; channel < sound->channels; channel++)
-        self->kernels->signal->decimate(sound->samples[channel] + first, copy->filter, copy->taps, copy->step,
-                                        copy->count, copy->samples[channel]);
+        pyrt_thin(&copy->by, sound->samples[channel] + first, copy->count, copy->samples[channel]);
 }
 
 /* The first of the sound's indices that is worth comparing. */
@@ -64,7 +60,7 @@ typedef struct {
 } place;
 
 static place place_for(const pyrt_lag_tracker *self, const pyrt_sound *sound, double lag, double middle) {
-    const double margin = self->coarse.taps * 0.45, from = first_of(sound), to = sound->end - margin;
+    const double margin = self->coarse.by.taps * 0.45, from = first_of(sound), to = sound->end - margin;
     const double window = fmin(fmax(lag, self->least_window), to - from - lag), half = (lag + window) / 2;
     return (place){fmin(fmax(middle, from + half), to - half), window};
 }
@@ -72,8 +68,8 @@ static place place_for(const pyrt_lag_tracker *self, const pyrt_sound *sound, do
 /* Catmull-Rom. */
 static void read_run(const pyrt_thinned *copy, int channel, double from, double step, int n,
                      float *restrict out) {
-    const float *x = copy->samples[channel], start = (float)((from - copy->first) / copy->step);
-    const float stride = (float)(step / copy->step), last = (float)copy->count - 2.001f;
+    const float *x = copy->samples[channel], start = (float)((from - copy->first) / copy->by.step);
+    const float stride = (float)(step / copy->by.step), last = (float)copy->count - 2.001f;
     for (int i = 0; i < n; i++) {
         const float at = pyrt_clampf(start + stride * (float)i, 1, last);
         const int whole = (int)at;
@@ -86,13 +82,13 @@ static void read_run(const pyrt_thinned *copy, int channel, double from, double 
    before the step, and that of their first differences in `sameness`. */
 static float improve(pyrt_lag_tracker *self, const pyrt_thinned *copy, int channels, place where,
                      pyrt_lag *lag, float *sameness) {
-    const int half = pyrt_max((int)(where.window / copy->step / 2), 2), n = 2 * half + 1;
+    const int half = pyrt_max((int)(where.window / copy->by.step / 2), 2), n = 2 * half + 1;
     float *early = self->pair[0], *late = self->pair[1];
     /* Sums over the runs e and l, and over d, their mean derivative, by powers of the time t. */
     float ee = 0, ll = 0, el = 0, de[2] = {0}, dl[2] = {0}, dd[3] = {0}, lifted[3] = {0};
     for (int channel = 0; channel < channels; channel++) {
         for (int side = 0; side < 2; side++) {
-            const double sign = side - 0.5, step = copy->step * (1 + sign * lag->slope);
+            const double sign = side - 0.5, step = copy->by.step * (1 + sign * lag->slope);
             read_run(copy, channel, where.middle + sign * lag->lag - half * step, step, n, self->pair[side]);
         }
         for (int i = 1; i < n - 1; i++) {
@@ -126,7 +122,7 @@ static float improve(pyrt_lag_tracker *self, const pyrt_thinned *copy, int chann
     const double most = LONGEST_STEP;
     const double move = fmin(fmax((stiff * push[0] - dd[1] * push[1]) * inverse, -most), most);
     const double tilt = fmin(fmax((dd[0] * push[1] - dd[1] * push[0]) * inverse, -most), most);
-    lag->lag = fmin(fmax(lag->lag + move * copy->step, self->shortest / 2), self->longest);
+    lag->lag = fmin(fmax(lag->lag + move * copy->by.step, self->shortest / 2), self->longest);
     lag->slope = pyrt_clampf(lag->slope + (float)(tilt / half), -STEEPEST, STEEPEST);
     *sameness = lifted[2] / (sqrtf(lifted[0]) * sqrtf(lifted[1]) + 1e-30f);
     return el / (sqrtf(ee) * sqrtf(ll));
@@ -138,7 +134,7 @@ static void refine(pyrt_lag_tracker *self, const pyrt_thinned *copy, int channel
         const pyrt_lag before = *lag;
         lag->correlation = improve(self, copy, channels, where, lag, &lag->sameness);
         if (fabs(lag->lag - before.lag) + fabsf(lag->slope - before.slope) * where.window / 2 <
-            0.03 * copy->step)
+            0.03 * copy->by.step)
             return;
     }
 }
@@ -158,10 +154,10 @@ pyrt_lag pyrt_lag_follow(pyrt_lag_tracker *self, const pyrt_sound *sound, pyrt_l
         return (pyrt_lag){last.lag, lag.middle, 0, 0, last.correlation, last.sameness};
     const double half = 0.65 * (lag.lag + where.window);
     if (last.sameness < 0.98f || fabsf(last.slope) > 0.005f) {
-        thin(self, &self->coarse, sound, where.middle - half, where.middle + half);
+        thin(&self->coarse, sound, where.middle - half, where.middle + half);
         refine(self, &self->coarse, sound->channels, where, COARSE_STEPS, &lag);
     }
-    thin(self, &self->fine, sound, where.middle - half, where.middle + half);
+    thin(&self->fine, sound, where.middle - half, where.middle + half);
     refine(self, &self->fine, sound->channels, where, FINE_STEPS, &lag);
     const double span = lag.middle - last.middle, memory = TREND_LAGS * lag.lag;
     lag.trend = span > 0 ? pyrt_clampf((float)((lag.lag - last.lag + memory * last.trend) / (span + memory)),
@@ -173,15 +169,15 @@ pyrt_lag pyrt_lag_follow(pyrt_lag_tracker *self, const pyrt_sound *sound, pyrt_l
 /* Correlate the two runs for each lag of the coarse copy, up to the one that is returned. */
 static int compare_lags(pyrt_lag_tracker *self, const pyrt_sound *sound, double middle) {
     const pyrt_thinned *copy = &self->coarse;
-    int lag = self->shortest / copy->step - 1;
-    for (; lag * copy->step <= self->longest; lag++) {
-        const place where = place_for(self, sound, lag * copy->step, middle);
-        if (!is_usable(self, where, lag * copy->step))
+    int lag = self->shortest / copy->by.step - 1;
+    for (; lag * copy->by.step <= self->longest; lag++) {
+        const place where = place_for(self, sound, lag * copy->by.step, middle);
+        if (!is_usable(self, where, lag * copy->by.step))
             break;
-        const int n = pyrt_min((int)(where.window / copy->step), copy->count - lag) / 8 * 8;
+        const int n = pyrt_min((int)(where.window / copy->by.step), copy->count - lag) / 8 * 8;
         if (n <= 0)
             break;
-        const int late = pyrt_clamp((int)((where.middle - copy->first) / copy->step) + (lag - n) / 2, lag,
+        const int late = pyrt_clamp((int)((where.middle - copy->first) / copy->by.step) + (lag - n) / 2, lag,
                                     copy->count - n);
         float sums[2] = {0}, energy = 1e-30f;
         for (int channel = 0; channel < sound->channels; channel++) {
@@ -194,9 +190,9 @@ static int compare_lags(pyrt_lag_tracker *self, const pyrt_sound *sound, double 
 }
 
 pyrt_lag pyrt_lag_find(pyrt_lag_tracker *self, const pyrt_sound *sound, double middle) {
-    thin(self, &self->coarse, sound, fmin(middle, sound->end - self->longest) - self->longest,
+    thin(&self->coarse, sound, fmin(middle, sound->end - self->longest) - self->longest,
          fmax(middle, first_of(sound) + self->longest) + self->longest);
-    const int step = self->coarse.step, end = compare_lags(self, sound, middle);
+    const int step = self->coarse.by.step, end = compare_lags(self, sound, middle);
     const float *match = self->correlations;
     const float cost = LENGTH_COST / (float)self->longest;
     pyrt_lag best = {0};
@@ -227,7 +223,7 @@ pyrt_lag pyrt_lag_find(pyrt_lag_tracker *self, const pyrt_sound *sound, double m
 
 float pyrt_lag_richness(pyrt_lag_tracker *self, const pyrt_sound *sound, int from, int to) {
     const pyrt_thinned *copy = &self->coarse;
-    thin(self, &self->coarse, sound, from + copy->taps, to - copy->taps);
+    thin(&self->coarse, sound, from + copy->by.taps, to - copy->by.taps);
     /* Any three samples of a sinusoid, however it decays, obey one linear rule. */
     double xx = 0, xb = 0, bb = 1e-60, ss = 1e-60, sb = 0;
     for (int channel = 0; channel < sound->channels; channel++)

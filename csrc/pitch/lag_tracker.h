@@ -3,7 +3,7 @@
 #ifndef PYRT_LAG_TRACKER_H
 #define PYRT_LAG_TRACKER_H
 
-#include "kernels/kernels.h"
+#include "detect/thinning.h"
 #include "pitch/segment.h"
 #include <math.h>
 
@@ -16,10 +16,10 @@ typedef struct {
     float sameness;    /* likewise, with all harmonics to 3 kHz counting alike */
 } pyrt_lag;
 
-/* A low-passed copy of the sound, with a sample for every `step`. */
+/* A low-passed copy of the sound. */
 typedef struct {
-    int step, taps;
-    float *filter, *samples[PYRT_MAX_CHANNELS];
+    pyrt_thinning by;
+    float *samples[PYRT_MAX_CHANNELS];
     double first; /* where sample 0 lies in the sound */
     int count;
 } pyrt_thinned;

@@ -2,7 +2,7 @@
 #include "kernels/signal.h"
 #include <math.h>
 
-static const double SPAN_SECONDS = 0.022;
+static const double SPAN_SECONDS = 0.022, SMOOTHING_SECONDS = 0.0003;
 static const float HOLD_SECONDS = 4, RELEASE_SECONDS = 0.04f;
 /* Over the source's peak. A lone sweep that is shifted up reaches the top of its envelope sooner. */
 static const float RICH_ROOM = 1.04f, PLAIN_ROOM = 1.1f;
@@ -13,6 +13,7 @@ void pyrt_level_guard_init(pyrt_level_guard *self, pyrt_arena *arena, const pyrt
                            double sample_rate, int longest) {
     *self = (pyrt_level_guard){.kernels = kernels,
                                .sample_rate = (float)sample_rate,
+                               .smoothing = (float)(1 / (SMOOTHING_SECONDS * sample_rate)),
                                .span = (int)(sample_rate * SPAN_SECONDS),
                                .peaks = PYRT_TAKE(arena, float, longest + 1)};
 }
@@ -57,11 +58,15 @@ void pyrt_level_guard_cut(pyrt_level_guard *self, const pyrt_sound *sound, float
     if (slack * coming >= peak)
         return;
     PYRT_ASSERT(first <= last);
+    float smooth[2] = {coming,
+                       coming}; /* backwards in time, so that the fade has no corners and is never late */
     self->peaks[last - first] = coming;
     for (int i = last - 1; i >= first; i--) {
         for (int channel = 0; i < sound->end && channel < sound->channels; channel++)
             coming = pyrt_maxf(coming, fabsf(source[channel][i]));
-        self->peaks[i - first] = coming;
+        smooth[0] += self->smoothing * (coming - smooth[0]);
+        smooth[1] += self->smoothing * (smooth[0] - smooth[1]);
+        self->peaks[i - first] = smooth[1];
     }
     for (int i = 0; i < count; i++) {
         const int at = (int)ceil(pyrt_source_at(segment, segment->from + i)) - first;

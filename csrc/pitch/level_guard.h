@@ -8,7 +8,7 @@
 
 typedef struct {
     const pyrt_kernels *kernels;
-    float sample_rate;
+    float sample_rate, smoothing;
     int span;            /* about a period of a low note */
     float loudest, gain; /* the note's peak so far, and what holds the result to it */
     float *peaks;        /* of the source, from each sample on */

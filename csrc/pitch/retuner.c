@@ -3,15 +3,15 @@
 #include <string.h>
 
 static const double GLIDE_SECONDS = 0.012;
+static const double MOST = 18.5;     /* semitones: an octave, and the furthest that tuning goes */
 static const double ARRIVED = 0.002; /* semitones */
 
 void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                       const pyrt_config *config, int guard) {
+                       const pyrt_config *config, int guard, int longest) {
     self->channels = config->channels;
     self->sample_rate = config->sample_rate;
     self->reach = pyrt_transposer_reach(config->sample_rate);
-    self->hop = pyrt_min((int)(config->sample_rate * PYRT_HOP_SECONDS), config->frame);
-    self->young_hop = pyrt_min((int)(config->sample_rate * PYRT_YOUNG_HOP_SECONDS), config->frame);
+    self->longest = longest;
     self->fade_length = guard;
     self->rest = (int)(config->sample_rate * PYRT_UNWIND_SECONDS * 1.5);
     pyrt_transposer_init(&self->transposer, arena, kernels, config->sample_rate, self->channels);
@@ -19,18 +19,17 @@ void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels
     for (int i = 0; self->fade && i < guard; i++)
         self->fade[i] = pyrt_smooth_step(((float)i + 0.5f) / (float)guard);
     for (int channel = 0; channel < self->channels; channel++) {
-        self->spare[channel] = PYRT_TAKE(arena, float, self->hop + guard);
-        self->change[channel] = PYRT_TAKE(arena, float, self->hop + guard);
-        self->tone[channel] = PYRT_TAKE(arena, float, self->hop);
+        self->spare[channel] = PYRT_TAKE(arena, float, self->longest + guard);
+        self->change[channel] = PYRT_TAKE(arena, float, self->longest + guard);
+        self->tone[channel] = PYRT_TAKE(arena, float, self->longest);
     }
 }
 
 void pyrt_retuner_reset(pyrt_retuner *self) {
     for (int channel = 0; channel < self->channels; channel++)
-        memset(self->change[channel], 0, (size_t)(self->hop + self->fade_length) * sizeof(float));
-    self->played = self->length = 0;
-    self->semitones = 0;
-    self->onset = INT64_MIN;
+        memset(self->change[channel], 0, (size_t)(self->longest + self->fade_length) * sizeof(float));
+    self->length = 0;
+    self->semitones = self->tuning = 0;
     pyrt_transposer_reset(&self->transposer);
     self->resting = self->rest;
     self->fresh = self->idle = true;
@@ -49,35 +48,24 @@ static void glide(pyrt_retuner *self, double target, int length) {
     self->resting = self->semitones != 0 ? 0 : pyrt_min(self->resting + length, self->rest);
 }
 
-/* The segments divide each frame evenly, so they too start with each hit, a fade ahead of its onset. */
-static int length_of(const pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *onsets, bool young) {
-    int hop = young ? self->young_hop : self->hop;
-    /* Whatever a segment lasts comes off the heads' room ahead, which short frames have little of. */
-    if (pyrt_transposer_is_nimble(&self->transposer) && due->input_known < 2 * self->hop)
-        hop = pyrt_min(hop, due->input_known / 6);
-    const int64_t time = due->time + self->fade_length, coming = pyrt_onsets_after(onsets, time);
-    const int room = coming < time + due->tone_known ? (int)(coming - time) : due->tone_known;
-    return room / ((room + hop - 1) / hop);
+bool pyrt_retuner_is_nimble(const pyrt_retuner *self, const pyrt_retuning *wanted) {
+    return (!at_rest(self) || wanted->semitones) && pyrt_transposer_is_nimble(&self->transposer);
 }
 
-static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *onsets, pyrt_retuning wanted,
-                  int length, bool young) {
+static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_segment *live,
+                  const pyrt_retuning *wanted) {
+    const int length = live->length;
     const int fade = self->fade_length, middle = (length + fade) / 2;
     const pyrt_stems centred = pyrt_stems_at(due, due->time + middle);
-    const int64_t last = pyrt_onsets_until(onsets, due->time + fade),
-                  coming = pyrt_onsets_next_hit(onsets, due->time + fade);
-    const pyrt_onset_kind kind = pyrt_onsets_kind(onsets, last);
-    /* No segment may see the next hit. */
-    const bool ends = coming < due->time + due->input_known;
     pyrt_material material = {.stems = &centred,
-                              .end = ends ? pyrt_max((int)(coming - centred.time), 1) : centred.input_known,
-                              .ends = ends,
-                              .dies = ends && pyrt_onsets_kind(onsets, coming) == PYRT_ONSET_RESTART,
-                              .restart = kind == PYRT_ONSET_RESTART};
-    memcpy(material.gains, wanted.shares, sizeof material.gains);
+                              .end = pyrt_max(live->end - middle, 1),
+                              .ends = live->ends,
+                              .dies = live->dies,
+                              .restart = live->restart};
+    memcpy(material.gains, wanted->shares, sizeof material.gains);
     const double before = middle - fade / 2, after = length - before;
-    const pyrt_segment segment = {.ratio = exp2(self->semitones / 12),
-                                  .below_hz = wanted.below_hz,
+    const pyrt_segment segment = {.ratio = exp2(fmin(fmax(self->semitones, -MOST), MOST) / 12),
+                                  .below_hz = wanted->below_hz,
                                   .from = -middle,
                                   .next = length - middle,
                                   .to = length + fade - middle,
@@ -85,24 +73,21 @@ static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *
                                   .after = after,
                                   .before_source = before,
                                   .after_source = after,
-                                  .onset = last > self->onset && kind != PYRT_ONSET_LEGATO &&
-                                           last > due->time - self->hop,
-                                  .young = young};
-    self->onset = last;
+                                  .onset = live->hit,
+                                  .young = live->young};
     pyrt_transposer_play(&self->transposer, &material, &segment, self->spare);
 }
 
-/* Make the next segment, and fade into it from the last one's end. */
-static void start_segment(pyrt_retuner *self, const pyrt_stems *due, const pyrt_onsets *onsets,
-                          pyrt_retuning wanted) {
-    const int fade = self->fade_length;
-    const bool young = pyrt_onsets_until(onsets, due->time + fade) >
-                       due->time - (int64_t)(PYRT_YOUNG_SECONDS * self->sample_rate);
-    const int length = length_of(self, due, onsets, young);
-    glide(self, wanted.semitones, length);
+void pyrt_retuner_plan(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_segment *segment,
+                       const pyrt_retuning *wanted) {
+    const int fade = self->fade_length, length = segment->length;
+    if (segment->hit)
+        self->semitones += wanted->tuning - self->tuning;
+    self->tuning = wanted->tuning;
+    glide(self, wanted->semitones + wanted->tuning, length);
     self->idle = at_rest(self);
     if (!self->idle)
-        shift(self, due, onsets, wanted, length, young);
+        shift(self, due, segment, wanted);
     for (int channel = 0; channel < self->channels; channel++) {
         float *old = self->change[channel], *next = self->spare[channel];
         if (at_rest(self))
@@ -114,25 +99,16 @@ static void start_segment(pyrt_retuner *self, const pyrt_stems *due, const pyrt_
         self->change[channel] = next;
         self->spare[channel] = old;
     }
-    self->played = 0;
     self->length = length;
 }
 
-int pyrt_retuner_prepare(pyrt_retuner *self, const pyrt_stems *due, const pyrt_detector *detector,
-                         pyrt_retuning wanted) {
-    if (self->played == self->length)
-        start_segment(self, due, pyrt_detector_onsets(detector), wanted);
-    return pyrt_min(self->length - self->played, due->known);
-}
-
-void pyrt_retuner_run(pyrt_retuner *self, pyrt_stems *stems, int n) {
-    PYRT_ASSERT(self->played + n <= self->length);
+void pyrt_retuner_run(pyrt_retuner *self, pyrt_stems *stems, int offset, int n) {
+    PYRT_ASSERT(offset + n <= self->length);
     for (int channel = 0; !self->idle && channel < self->channels; channel++) {
-        const float *tone = stems->stem[PYRT_TONE][channel], *change = self->change[channel] + self->played;
+        const float *tone = stems->stem[PYRT_TONE][channel], *change = self->change[channel] + offset;
         float *restrict shifted = self->tone[channel];
         for (int i = 0; i < n; i++)
             shifted[i] = tone[i] + change[i];
         stems->stem[PYRT_TONE][channel] = shifted;
     }
-    self->played += n;
 }

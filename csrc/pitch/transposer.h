@@ -13,11 +13,6 @@
 #include "pitch/material.h"
 #include "pitch/shifter.h"
 
-/* A hit's sweep is followed in short steps, until it is settled which of its partials are tone. */
-#define PYRT_YOUNG_SECONDS 0.08
-#define PYRT_YOUNG_HOP_SECONDS 0.005
-#define PYRT_HOP_SECONDS 0.008
-
 typedef struct {
     pyrt_lag_tracker tracker;
     pyrt_heads heads;

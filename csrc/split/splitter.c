@@ -93,7 +93,11 @@ int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split
     const int fitted = pyrt_tone_fit(&self->tone, lines, &cut, detector, wanted.atoms,
                                      pyrt_min(wanted.atoms, wanted.affordable));
     pyrt_transient_extract(self->transient, lines, &cut, wanted.sensitivity);
-    find_noise(&finished, cut.hop);
+    /* Until the wavelets have caught up with the tone, its residual stands as noise. */
+    const int pending = -lines->known;
+    for (int channel = 0; channel < lines->channels; channel++)
+        memset(finished.stem[PYRT_TRANSIENT][channel] + cut.hop, 0, (size_t)pending * sizeof(float));
+    find_noise(&finished, cut.hop + pending);
     slide(lines, cut.hop);
     return fitted;
 }

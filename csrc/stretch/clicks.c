@@ -43,11 +43,14 @@ void pyrt_clicks_place(pyrt_clicks *self, const pyrt_timeline *timeline, const p
     }
 }
 
-void pyrt_clicks_take(pyrt_clicks *self, int64_t time, int n, float gain, float *const *out) {
+void pyrt_clicks_add(const pyrt_clicks *self, int64_t time, int n, float gain, float *const *out) {
     for (int channel = 0; channel < self->channels; channel++)
-        for (int i = 0; i < n; i++) {
-            float *sample = self->ring[channel] + ((time + i) & (self->size - 1));
-            out[channel][i] += gain * *sample;
-            *sample = 0;
-        }
+        for (int i = 0; i < n; i++)
+            out[channel][i] += gain * self->ring[channel][(time + i) & (self->size - 1)];
+}
+
+void pyrt_clicks_forget(pyrt_clicks *self, int64_t time, int n) {
+    for (int channel = 0; channel < self->channels; channel++)
+        for (int i = 0; i < n; i++)
+            self->ring[channel][(time + i) & (self->size - 1)] = 0;
 }

@@ -19,7 +19,9 @@ void pyrt_clicks_init(pyrt_clicks *self, pyrt_arena *arena, const pyrt_timeline 
  */
 void pyrt_clicks_place(pyrt_clicks *self, const pyrt_timeline *timeline, const pyrt_onsets *onsets,
                        const pyrt_grain *grain, float *const *transient);
-/* Add `gain` times n samples from output time `time` to out[channel], and forget them. */
-void pyrt_clicks_take(pyrt_clicks *self, int64_t time, int n, float gain, float *const *out);
+/* Add `gain` times n samples from output time `time` to out[channel]. */
+void pyrt_clicks_add(const pyrt_clicks *self, int64_t time, int n, float gain, float *const *out);
+/* Once they have been played. */
+void pyrt_clicks_forget(pyrt_clicks *self, int64_t time, int n);
 
 #endif

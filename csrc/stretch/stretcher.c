@@ -3,6 +3,10 @@
 #include "engine/block.h"
 #include "engine/config.h"
 #include "engine/gains.h"
+#include "shape/attack_shaper.h"
+#include "shape/ceiling.h"
+#include "shape/decay_shaper.h"
+#include "shape/tuner.h"
 #include "split/splitter.h"
 #include "stretch/clicks.h"
 #include "stretch/voice.h"
@@ -18,43 +22,61 @@ struct pyrt_stretcher {
     pyrt_splitter splitter;
     pyrt_timeline timeline;
     pyrt_clicks clicks;
-    pyrt_voice voices[2]; /* the second is the dry sound, where its pitch differs */
-    int voice_count;
+    double params[PYRT_PARAM_COUNT];
     pyrt_splitting splitting;
-    float transient_gain;
+    pyrt_tuner tuner;
+    pyrt_voice wet, dry; /* the dry sound has a voice of its own only where a stage makes it differ */
+    float transient_gain, dry_gain;
+    pyrt_decay_shaper decay;
+    pyrt_attack_shaper attack;
+    pyrt_ceiling ceiling;
     float *grain[PYRT_MAX_CHANNELS];
     int64_t written;
     float last_gain; /* of the output's last sample */
 };
 
-static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels, const double *params) {
-    const pyrt_gains gains = pyrt_gains_of(params);
-    const bool shifted = params[PYRT_PITCH] != 0 && gains.stem[PYRT_TONE] > 0;
-    const double apart = shifted ? gains.dry : 0, together = gains.dry - apart;
-    const pyrt_voicing voicings[] = {{.tone_gain = (float)(gains.stem[PYRT_TONE] + together),
-                                      .noise_gain = (float)(gains.stem[PYRT_NOISE] + together),
-                                      .ratio = shifted ? exp2(params[PYRT_PITCH] / 12) : 1,
-                                      .below_hz = params[PYRT_PITCH_BELOW_HZ]},
-                                     {.tone_gain = (float)apart, .noise_gain = (float)apart, .ratio = 1}};
-    self->transient_gain = (float)(gains.stem[PYRT_TRANSIENT] + gains.dry);
-    self->voice_count = apart > 0 ? 2 : 1;
-    for (int i = 0; i < self->voice_count; i++)
-        pyrt_voice_init(self->voices + i, &self->arena, kernels, self->channels, &self->timeline,
-                        voicings[i]);
+static const pyrt_param SHAPING[] = {PYRT_PITCH, PYRT_TUNE, PYRT_DECAY, PYRT_ATTACK_DB};
+
+static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels) {
+    const pyrt_gains gains = pyrt_gains_of(self->params);
+    bool shaped = false;
+    for (size_t i = 0; i < sizeof SHAPING / sizeof *SHAPING; i++)
+        shaped |= self->params[SHAPING[i]] != pyrt_param_describe(SHAPING[i])->initial;
+    self->dry_gain = shaped ? (float)gains.dry : 0;
+    const double together = shaped ? 0 : gains.dry;
+    self->transient_gain = (float)(gains.stem[PYRT_TRANSIENT] + together);
+    const pyrt_voicing wet = {(float)(gains.stem[PYRT_TONE] + together),
+                              (float)(gains.stem[PYRT_NOISE] + together), self->params[PYRT_PITCH_BELOW_HZ]};
+    pyrt_voice_init(&self->wet, &self->arena, kernels, self->channels, &self->timeline, wet);
+    if (self->dry_gain)
+        pyrt_voice_init(&self->dry, &self->arena, kernels, self->channels, &self->timeline,
+                        (pyrt_voicing){self->dry_gain, self->dry_gain, 0});
 }
 
-static bool build(pyrt_stretcher *self, pyrt_config config, double factor, const double *given,
-                  pyrt_error *error) {
+static void take_params(pyrt_stretcher *self, const double *given, int count) {
+    double *params = self->params;
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++)
+        params[param] = given && param < count && !isnan(given[param]) ? pyrt_param_clamp(param, given[param])
+                                                                       : pyrt_param_describe(param)->initial;
+    if (params[PYRT_BYPASS] > 0) {
+        for (size_t i = 0; i < sizeof SHAPING / sizeof *SHAPING; i++)
+            params[SHAPING[i]] = pyrt_param_describe(SHAPING[i])->initial;
+        params[PYRT_CEILING_DBFS] = pyrt_param_describe(PYRT_CEILING_DBFS)->initial;
+    }
+    /* With no tone there is nothing to shift, and a stretch has no sidechain to tune to. */
+    if (!pyrt_stem_gain(params, PYRT_TONE))
+        params[PYRT_PITCH] = params[PYRT_TUNE] = 0;
+    if (params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN)
+        params[PYRT_TUNE] = PYRT_TUNE_OFF;
+    const int atoms = (int)params[PYRT_ATOMS];
+    self->splitting = (pyrt_splitting){atoms, atoms, (float)params[PYRT_SENSITIVITY]};
+}
+
+static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_error *error) {
     const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
     if (!kernels || !pyrt_config_complete(&config, error) ||
         !pyrt_check_range(error, "factor", factor, 0.25, 4))
         return false;
-    double params[PYRT_PARAM_COUNT];
-    for (int param = 0; param < PYRT_PARAM_COUNT; param++)
-        params[param] = given && !isnan(given[param]) ? pyrt_param_clamp(param, given[param])
-                                                      : pyrt_param_describe(param)->initial;
-    const int atoms = (int)params[PYRT_ATOMS];
-    self->splitting = (pyrt_splitting){atoms, atoms, (float)params[PYRT_SENSITIVITY]};
     const int sight = pyrt_transposer_reach(config.sample_rate);
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
                        pyrt_seams_guard(config.sample_rate, config.frame), sight);
@@ -63,24 +85,39 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, const
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * sight, error))
         return false;
     pyrt_clicks_init(&self->clicks, &self->arena, &self->timeline, config.channels);
-    make_voices(self, kernels, params);
+    make_voices(self, kernels);
+    const int longest = pyrt_timeline_longest(&self->timeline), fade = self->timeline.fade;
+    pyrt_tuner_init(&self->tuner, &self->arena, kernels, &config);
+    pyrt_decay_shaper_init(&self->decay, &self->arena, kernels, &config, fade, longest);
+    pyrt_attack_shaper_init(&self->attack, &self->arena, &config, fade, longest);
+    pyrt_ceiling_init(&self->ceiling, &config);
     for (int channel = 0; channel < config.channels; channel++)
-        self->grain[channel] = PYRT_TAKE(&self->arena, float, pyrt_timeline_longest(&self->timeline));
+        self->grain[channel] = PYRT_TAKE(&self->arena, float, longest);
     if (self->arena.failed)
         return pyrt_fail_memory(error);
     pyrt_detector_reset(&self->detector);
     pyrt_splitter_reset(&self->splitter);
+    pyrt_tuner_reset(&self->tuner);
+    pyrt_decay_shaper_reset(&self->decay);
+    pyrt_attack_shaper_reset(&self->attack);
+    pyrt_ceiling_reset(&self->ceiling);
     return true;
 }
 
 pyrt_stretcher *pyrt_stretcher_create(const pyrt_config *config, double factor, const double *params,
                                       pyrt_error *error) {
+    return pyrt_stretcher_create_with(config, factor, params, PYRT_BYPASS + 1, error);
+}
+
+pyrt_stretcher *pyrt_stretcher_create_with(const pyrt_config *config, double factor, const double *params,
+                                           int count, pyrt_error *error) {
     pyrt_arena arena = {0};
     pyrt_stretcher *self = PYRT_TAKE(&arena, pyrt_stretcher, 1);
     if (!self)
         return pyrt_fail_memory(error);
     self->arena = arena;
-    if (build(self, *config, factor, params, error))
+    take_params(self, params, count);
+    if (build(self, *config, factor, error))
         return self;
     pyrt_stretcher_destroy(self);
     return NULL;
@@ -91,23 +128,62 @@ void pyrt_stretcher_destroy(pyrt_stretcher *self) {
         pyrt_arena_free(&self->arena);
 }
 
+void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit) {
+    pyrt_tuner_foretell(&self->tuner, hit);
+}
+
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
     const int held = 2 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.sight;
     return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.sight;
 }
 
+static const pyrt_gain_line *plan_decay(pyrt_stretcher *self, const pyrt_grain *grain, int n) {
+    const int64_t from = pyrt_timeline_source(&self->timeline, grain, grain->begin);
+    const int64_t to = pyrt_timeline_source(&self->timeline, grain, grain->begin + n);
+    const int64_t end = grain->limit < grain->source + self->timeline.sight
+                            ? grain->limit
+                            : grain->source + self->timeline.sight;
+    const pyrt_stems stems = pyrt_splitter_stems(&self->splitter, from);
+    const pyrt_decay_segment segment = {
+        &stems, n, (int)(to - from), (int)(end - from), grain->first, grain->first && grain->restart};
+    return pyrt_decay_shaper_plan(&self->decay, &segment, self->params[PYRT_DECAY]);
+}
+
+/* The engine's chain, for the first n samples of a grain. */
+static void shape_grain(pyrt_stretcher *self, const pyrt_grain *grain, int n) {
+    const double *params = self->params;
+    const pyrt_stems stems = pyrt_splitter_stems(&self->splitter, grain->source);
+    const int tune = (int)params[PYRT_TUNE];
+    const double tuning = tune ? pyrt_tuner_shift(&self->tuner, grain->first ? grain->onset : grain->source,
+                                                  grain->first, tune - 1)
+                               : 0;
+    const pyrt_voice_shape shape = {exp2((params[PYRT_PITCH] + tuning) / 12), plan_decay(self, grain, n)};
+    for (int channel = 0; channel < self->channels; channel++)
+        memset(self->grain[channel], 0, (size_t)n * sizeof(float));
+    pyrt_voice_play(&self->wet, &self->timeline, grain, &stems, &shape, self->grain);
+    pyrt_clicks_place(&self->clicks, &self->timeline, pyrt_detector_onsets(&self->detector), grain,
+                      stems.stem[PYRT_TRANSIENT]);
+    pyrt_clicks_add(&self->clicks, grain->begin, n, self->transient_gain, self->grain);
+    const bool hit = grain->first && grain->onset >= 0;
+    pyrt_gain_line_apply(
+        pyrt_attack_shaper_plan(&self->attack, n, hit, params[PYRT_ATTACK_DB], params[PYRT_ATTACK_MS]),
+        self->grain, self->channels, n);
+    if (self->dry_gain) {
+        pyrt_voice_play(&self->dry, &self->timeline, grain, &stems, &(pyrt_voice_shape){1, NULL},
+                        self->grain);
+        pyrt_clicks_add(&self->clicks, grain->begin, n, self->dry_gain, self->grain);
+    }
+    pyrt_clicks_forget(&self->clicks, grain->begin, n);
+    const float level = pyrt_ceiling_level(params[PYRT_CEILING_DBFS]);
+    pyrt_ceiling_foresee(&self->ceiling, self->grain, isinf(level) ? 0 : n, level);
+    pyrt_ceiling_run(&self->ceiling, self->grain, n, level);
+}
+
 /* Returns how many samples of the grain lie between the output's two ends. */
 static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
-    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
-    const pyrt_grain grain = pyrt_timeline_advance(&self->timeline, onsets);
+    const pyrt_grain grain = pyrt_timeline_advance(&self->timeline, pyrt_detector_onsets(&self->detector));
     const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = self->channels;
-    const pyrt_stems stems = pyrt_splitter_stems(&self->splitter, grain.source);
-    for (int channel = 0; channel < channels; channel++)
-        memset(self->grain[channel], 0, (size_t)n * sizeof(float));
-    for (int i = 0; i < self->voice_count; i++)
-        pyrt_voice_play(self->voices + i, &self->timeline, &grain, &stems, self->grain);
-    pyrt_clicks_place(&self->clicks, &self->timeline, onsets, &grain, stems.stem[PYRT_TRANSIENT]);
-    pyrt_clicks_take(&self->clicks, grain.begin, n, self->transient_gain, self->grain);
+    shape_grain(self, &grain, n);
     size_t count = 0;
     const double fade = ENDING_SECONDS * self->timeline.sample_rate;
     for (; self->written < grain.begin + n && self->written < length; self->written++, count++) {
@@ -126,6 +202,7 @@ static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_timeline *timeline = &self->timeline;
     pyrt_splitter_split(&self->splitter, &self->detector, self->splitting);
     const pyrt_stems due = pyrt_splitter_due(&self->splitter);
+    pyrt_tuner_listen(&self->tuner, &due, pyrt_detector_onsets(&self->detector), self->params[PYRT_TUNE]);
     /* A hit's first grain is centred a little after its onset. */
     const int64_t known = due.time + due.known - timeline->sight / 4;
     size_t count = 0;

@@ -1,5 +1,5 @@
 #include "stretch/timeline.h"
-#include "pitch/transposer.h"
+#include "detect/segments.h"
 #include <math.h>
 
 static const double ATTACK_SECONDS = 0.013; /* holds a kick's click and its beater */

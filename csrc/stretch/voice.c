@@ -23,7 +23,7 @@ static int offset_of(const pyrt_grain *grain, int64_t source, int reach) {
                                             : (int)(source - grain->source);
 }
 
-static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *stems) {
+static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *stems, double ratio) {
     const int end = offset_of(grain, grain->limit, self->reach);
     const pyrt_material material = {
         .stems = stems,
@@ -32,7 +32,7 @@ static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *s
         .ends = end < self->reach,
         .dies = end < self->reach && grain->dies,
         .restart = grain->restart};
-    const pyrt_segment segment = {.ratio = self->voicing.ratio,
+    const pyrt_segment segment = {.ratio = ratio,
                                   .below_hz = self->voicing.below_hz,
                                   .from = (int)(grain->begin - grain->centre),
                                   .next = (int)(grain->finish - grain->centre) - grain->fall,
@@ -84,16 +84,18 @@ static void add_hiss(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt
 }
 
 void pyrt_voice_play(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt_grain *grain,
-                     const pyrt_stems *stems, float *const *out) {
-    shift(self, grain, stems);
+                     const pyrt_stems *stems, const pyrt_voice_shape *shape, float *const *out) {
+    shift(self, grain, stems, shape->ratio);
     for (int channel = 0; channel < self->channels; channel++)
         for (int i = 0; i < grain->rise; i++)
             self->grain[channel][i] +=
                 (1 - rising(i, grain->rise)) * (self->tail[channel][i] - self->grain[channel][i]);
+    const int length = (int)(grain->finish - grain->begin) - grain->fall;
+    if (shape->decay)
+        pyrt_gain_line_apply(shape->decay, self->grain, self->channels, length);
     if (!grain->attack)
         add_hiss(self, timeline, grain, stems);
     self->was_attack = grain->attack;
-    const int length = (int)(grain->finish - grain->begin) - grain->fall;
     for (int channel = 0; channel < self->channels; channel++) {
         for (int i = 0; i < length; i++)
             out[channel][i] += self->grain[channel][i];

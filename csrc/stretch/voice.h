@@ -7,13 +7,20 @@
 #define PYRT_VOICE_H
 
 #include "pitch/transposer.h"
+#include "shape/gain_line.h"
 #include "stretch/hiss.h"
 #include "stretch/timeline.h"
 
 typedef struct {
     float tone_gain, noise_gain;
-    double ratio, below_hz;
+    double below_hz;
 } pyrt_voicing;
+
+/* What the stages have planned for one grain. */
+typedef struct {
+    double ratio;
+    const pyrt_gain_line *decay; /* or NULL */
+} pyrt_voice_shape;
 
 typedef struct {
     pyrt_voicing voicing;
@@ -31,6 +38,6 @@ void pyrt_voice_init(pyrt_voice *self, pyrt_arena *arena, const pyrt_kernels *ke
 /* Add the output from the grain's beginning up to its fall. The stems have index 0 at the grain's
    source, and are read for the timeline's sight each way. */
 void pyrt_voice_play(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt_grain *grain,
-                     const pyrt_stems *stems, float *const *out);
+                     const pyrt_stems *stems, const pyrt_voice_shape *shape, float *const *out);
 
 #endif

@@ -6,29 +6,28 @@ import numpy as np
 
 from pyrt._live.stats import Stats
 from pyrt._native import lib, pointer
-from pyrt._note import CURRENT_SECONDS, current_hz, key_name
+from pyrt._note import Note, NoteFinder
 
 _FLOOR_DB = -120.0  # few clients can take -inf
+_CURRENT_SECONDS = 0.2
 
 
 class NoteFollower:
     """Finds the note in the stream's latest output. While nobody asks, its ring stays full at no cost."""
 
     def __init__(self, handle: Any, room: int, rate_hz: float, channels: int) -> None:
-        self._handle, self._rate_hz = handle, rate_hz
+        self._handle, self._finder = handle, NoteFinder(rate_hz, channels)
         self._chunk = np.empty((room, channels), np.float32)
-        self._recent = np.zeros((round(CURRENT_SECONDS * rate_hz), channels), np.float32)
+        self._silence = np.zeros((round(_CURRENT_SECONDS * rate_hz), channels), np.float32)
 
-    def hz(self) -> float | None:
+    def note(self) -> Note | None:
         count = lib.pyrt_stream_listen(self._handle, pointer(self._chunk), len(self._chunk))
-        if count > len(self._chunk) // 2:  # it may have been full for long, and then this is old
-            self._recent[:] = 0
-        else:
-            self._recent = np.concatenate([self._recent, self._chunk[:count]])[count:]
-        return current_hz(self._recent, self._rate_hz)
+        stale = count > len(self._chunk) // 2  # it may have been full for long
+        self._finder.hits(self._silence if stale else self._chunk[:count])
+        return self._finder.recent(_CURRENT_SECONDS)
 
 
-def readings(stats: Stats, note_hz: float | None) -> dict[str, float | str]:
+def readings(stats: Stats, note: Note | None) -> dict[str, float | str]:
     """By the last part of their address."""
     return {
         "tone_db": max(stats.tone_db, _FLOOR_DB),
@@ -37,6 +36,6 @@ def readings(stats: Stats, note_hz: float | None) -> dict[str, float | str]:
         "load": stats.load,
         "xruns": stats.xruns,
         "atom_limit": stats.atom_limit or 0,
-        "note": key_name(note_hz) if note_hz else "-",
-        "note_hz": note_hz or 0.0,
+        "note": note.name if note else "-",
+        "note_hz": note.hertz if note else 0.0,
     }

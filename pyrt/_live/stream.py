@@ -206,7 +206,7 @@ class Stream:
             raise RuntimeError("this Stream plays in the process that this one was forked from")
 
     def _meters(self) -> dict[str, float | str]:
-        return readings(self.stats(), self._note.hz())
+        return readings(self.stats(), self._note.note())
 
 
 def check_options(osc_port: object, seconds: object, block: object) -> None:

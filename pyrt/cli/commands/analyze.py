@@ -6,7 +6,7 @@ from pathlib import Path
 from pyrt._base.checks import naming
 from pyrt._files import read_audio
 from pyrt._model.analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
-from pyrt._note import note_name, settled_hz
+from pyrt._note import note
 from pyrt._offline import split
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
 from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage
@@ -43,12 +43,11 @@ def run(args: argparse.Namespace) -> int:
         model.save(args.output)
     fit = model.synthesize()
     srer = shown_srer(srer_db(samples, fit))
-    hz = settled_hz(samples, rate)
-    note = note_name(hz) if hz else "no clear pitch"
+    found = note(samples, rate) or "no clear pitch"
     if args.plot:
-        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {srer}; {note}"
+        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {srer}; {found}"
         plot = plotting()
         stems = split(samples, rate, method=args.method)
         plot.save(plot.draw(samples, model, fit, stems, title), args.plot)
-    print(f"SRER:  {srer}\nAtoms: {len(model.atoms)}\nNote:  {note}")
+    print(f"SRER:  {srer}\nAtoms: {len(model.atoms)}\nNote:  {found}")
     return 0

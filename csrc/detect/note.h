@@ -1,0 +1,24 @@
+/* The note of a run of samples, from the peaks of its spectrum. It is the strongest low partial, as a
+   drumhead's is, unless the others are harmonics of something lower, as those of a bass with a weak
+   fundamental are. */
+#ifndef PYRT_NOTE_H
+#define PYRT_NOTE_H
+
+#include "kernels/fft.h"
+
+typedef struct {
+    const pyrt_kernels *kernels;
+    pyrt_fft *fft;
+    double sample_rate;
+    int channels, size;
+    float *samples, *re, *im, *power;
+    int *bins;
+} pyrt_note_gauge;
+
+/* [main] For runs of up to `longest` samples. */
+void pyrt_note_gauge_init(pyrt_note_gauge *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                          double sample_rate, int channels, int longest);
+/* [audio] Of x[channel][from] up to [to]. If it is to `guess`, a sweep or a smear will do for a partial. */
+pyrt_note pyrt_note_gauge_read(pyrt_note_gauge *self, float *const *x, int from, int to, bool guess);
+
+#endif

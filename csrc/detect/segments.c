@@ -1,0 +1,31 @@
+#include "detect/segments.h"
+
+void pyrt_segmenter_init(pyrt_segmenter *self, const pyrt_config *config, int fade) {
+    *self = (pyrt_segmenter){.fade = fade,
+                             .hop = pyrt_min((int)(config->sample_rate * PYRT_HOP_SECONDS), config->frame),
+                             .young_hop =
+                                 pyrt_min((int)(config->sample_rate * PYRT_YOUNG_HOP_SECONDS), config->frame),
+                             .youth = (int)(config->sample_rate * PYRT_YOUNG_SECONDS)};
+}
+
+pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
+                                      bool brief) {
+    const int64_t time = due->time + self->fade;
+    const int64_t last = pyrt_onsets_until(onsets, time), next = pyrt_onsets_after(onsets, time);
+    const int64_t next_hit = pyrt_onsets_next_hit(onsets, time);
+    const pyrt_onset_kind kind = pyrt_onsets_kind(onsets, last);
+    pyrt_live_segment segment = {.hit = last > self->onset && kind != PYRT_ONSET_LEGATO,
+                                 .young = last > due->time - self->youth,
+                                 .ends = next_hit < due->time + due->input_known};
+    segment.restart = segment.hit && kind == PYRT_ONSET_RESTART;
+    segment.end = segment.ends ? (int)(next_hit - due->time) : due->input_known;
+    segment.dies = segment.ends && pyrt_onsets_kind(onsets, next_hit) == PYRT_ONSET_RESTART;
+    self->onset = last;
+
+    int hop = segment.young ? self->young_hop : self->hop;
+    if (brief && due->input_known < 2 * self->hop)
+        hop = pyrt_min(hop, due->input_known / 6);
+    const int room = next < time + due->tone_known ? (int)(next - time) : due->tone_known;
+    segment.length = room / ((room + hop - 1) / hop);
+    return segment;
+}

@@ -1,0 +1,47 @@
+/* How far to shift each hit to put it on a note. A hit's own note is known only once it has settled, so live
+   it goes by the hits before. A caller who can see ahead foretells them instead. */
+#ifndef PYRT_TUNER_H
+#define PYRT_TUNER_H
+
+#include "detect/hit_notes.h"
+
+enum { PYRT_FORETOLD_HITS = 256 };
+/* Values of `tune`. Those between are the notes from C to B. */
+enum { PYRT_TUNE_OFF = 0, PYRT_TUNE_SIDECHAIN = 13 };
+
+typedef struct {
+    pyrt_hit_notes notes;
+    int tolerance; /* samples by which a foretold hit's start may differ from its onset */
+    struct pyrt_tuner_state {
+        bool listening, foretold;
+        /* In semitones as MIDI counts them: */
+        double learnt, weight; /* the mean of the hits that agree, and their confidence in all */
+        double rival;          /* the last hit's note, if it did not; else 0 */
+        double used;           /* for the hit being played; 0 for none */
+        double shift;
+        float confidence;
+        int64_t first, end; /* of those in `coming` */
+        pyrt_hit coming[PYRT_FORETOLD_HITS];
+    } state;
+} pyrt_tuner;
+
+/* [main] */
+void pyrt_tuner_init(pyrt_tuner *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                     const pyrt_config *config);
+
+/* The rest are for the audio thread. */
+
+void pyrt_tuner_reset(pyrt_tuner *self);
+/* Hits come in order. The oldest is dropped if too many wait. */
+void pyrt_tuner_foretell(pyrt_tuner *self, const pyrt_hit *hit);
+/* Learn from the input that has come since the last call, if `wanted`. */
+void pyrt_tuner_listen(pyrt_tuner *self, const pyrt_stems *stems, const pyrt_onsets *onsets, bool wanted);
+/* The semitones that take the sound at this time to the nearest `note`, as MIDI counts it and in any octave.
+   What is learnt counts from the next segment that starts a `hit`. */
+double pyrt_tuner_shift(pyrt_tuner *self, int64_t time, bool hit, double note);
+/* Of the hits that it goes by. */
+pyrt_note pyrt_tuner_note(const pyrt_tuner *self);
+
+static inline double pyrt_midi_note(double hertz) { return 69 + 12 * log2(hertz / 440); }
+
+#endif

@@ -1,0 +1,42 @@
+"""Tuning with the whole sound at hand: the note finder runs ahead, so that the first hit is in tune too."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from pyrt._base.arrays import Samples
+from pyrt._engine import Engine
+from pyrt._native import pointer
+from pyrt._note import Hits, NoteFinder
+
+_PIECE_SECONDS = 0.25  # which cannot hold more hits than the core keeps waiting
+_MARGIN_SECONDS = 0.02  # a hit's start may lie a little after its onset
+_NOTES = range(1, 13)  # of `tune`
+
+
+def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], None]) -> Iterator[Samples]:
+    """The same sound. If the engine tunes to a note, `tell` gets each `pyrt_hit` before the samples of it."""
+    if engine.params["tune"] not in _NOTES:
+        yield from blocks
+        return
+    finder = NoteFinder(engine.sample_rate, engine.channels)
+    size, margin = (round(seconds * engine.sample_rate) for seconds in (_PIECE_SECONDS, _MARGIN_SECONDS))
+    pieces: deque[Samples] = deque()
+    hits: deque[Hits] = deque()
+    given = 0
+
+    def give() -> Samples:
+        nonlocal given
+        given += len(pieces[0])
+        while hits and hits[0]["start"][0] < given + margin:
+            tell(pointer(hits.popleft(), "pyrt_hit[]"))
+        return pieces.popleft()
+
+    for block in blocks:
+        pieces.extend(block[start : start + size] for start in range(0, len(block), size))
+        hits.extend(finder.hits(block).reshape(-1, 1))
+        while pieces and given + len(pieces[0]) + margin <= finder.done:
+            yield give()
+    hits.extend(finder.last_hits().reshape(-1, 1))
+    while pieces:
+        yield give()
