@@ -10,6 +10,7 @@ import pyrt
 from bench import peers, samples, tables
 from bench.retune_figures import Change, level_error_db, spectrum_errors_db, synthetic_figures
 from bench.samples import RATE_HZ
+from tests.helpers import likeness, played
 
 SEMITONES = -5, -2, 3, 7
 FACTORS = 0.8, 1.25, 2.0
@@ -41,6 +42,10 @@ STRETCHES: Changes = [
         peers.signalsmith,
     )
 ]
+SHORTEST_FRAME = [
+    Change(partial(pyrt.render, rate=RATE_HZ, pitch=s, frame=128), ratio=2 ** (s / 12)) for s in SEMITONES
+]
+nearest_zero = partial(min, key=abs)
 
 
 def marked(values: Sequence[float], best: Callable[..., float] = min, digits: int = 1) -> list[str]:
@@ -67,21 +72,47 @@ def pitch_table(folder: Path) -> str:
     return tables.table(["Figure", *TOOLS], rows)
 
 
+def played_table(folder: Path) -> str:
+    def figures(name: str, change: Change, semitones: int) -> tuple[float, float]:
+        x, ideal = played.line(name, 0, RATE_HZ), played.line(name, semitones, RATE_HZ)
+        y = change.apply(x)
+        return likeness.spectrogram_error_db(y, ideal), likeness.peak_growth_db(y, x)
+
+    tools = [SHIFTS[0], SHORTEST_FRAME, *SHIFTS[1:]]
+    means = {
+        name.capitalize(): np.mean([list(map(partial(figures, name), tool, SEMITONES)) for tool in tools], 1)
+        for name in played.LINES
+    }
+    means["Mean"] = np.mean(list(means.values()), axis=0)
+    rows = [
+        [figure, name, *marked(found[:, i], best)]
+        for i, (figure, best) in enumerate([("Error", min), ("Peak growth", nearest_zero)])
+        for name, found in means.items()
+    ]
+    return tables.table(["Figure", "Line", TOOLS[0], "pyrt, `frame=128`", *TOOLS[1:]], rows, labels=2)
+
+
 def stretch_table(folder: Path) -> str:
-    return tables.table(["Figure", *TOOLS], synthetic_rows(STRETCHES))
+    rows = synthetic_rows(STRETCHES)
+    for name in played.LINES:
+        x = played.line(name, 0, RATE_HZ)
+        growths = [np.mean([likeness.peak_growth_db(c.apply(x), x) for c in tool]) for tool in STRETCHES]
+        rows.append([f"{name.capitalize()}: peak growth, dB", *marked(growths, nearest_zero)])
+    return tables.table(["Figure", *TOOLS], rows)
 
 
 def recording_table(changes: Changes, folder: Path) -> str:
     def errors(x: samples.Signal, change: Change) -> list[float]:
         y = change.apply(x)
-        return [*spectrum_errors_db(x, y, change.ratio), level_error_db(y, x)]
+        return [*spectrum_errors_db(x, y, change.ratio), level_error_db(y, x), likeness.peak_growth_db(y, x)]
 
+    figures = {"Below 1 kHz": min, "1 to 5 kHz": min, "Level": min, "Peak growth": nearest_zero}
     rows = []
     for group, names in RECORDINGS.items():
         clips = [np.pad(samples.load(name, folder, CLIP_S), 5000) for name in names]
         means = [np.mean([errors(x, change) for x in clips for change in tool], axis=0) for tool in changes]
-        for figure, values in zip(("Below 1 kHz", "1 to 5 kHz", "Level"), np.transpose(means), strict=True):
-            rows.append([group, figure, *marked(values)])
+        for (figure, best), values in zip(figures.items(), np.transpose(means), strict=True):
+            rows.append([group, figure, *marked(values, best)])
     return tables.table(["Sounds", "Error", *TOOLS], rows, labels=2)
 
 
@@ -89,6 +120,7 @@ _SHIFTED = f"shifted by {', '.join(map(str, SEMITONES))} semitones"
 _STRETCHED = f"stretched by {', '.join(f'{factor:g}' for factor in FACTORS)}"
 TABLES = {
     "pitch": (f"Synthetic sounds, {_SHIFTED}", pitch_table),
+    "played": (f"Played lines in dB, {_SHIFTED}", played_table),
     "pitch-recordings": (f"Errors in dB on recordings, {_SHIFTED}", partial(recording_table, SHIFTS)),
     "stretch": (f"Synthetic sounds, {_STRETCHED}", stretch_table),
     "stretch-recordings": (f"Errors in dB on recordings, {_STRETCHED}", partial(recording_table, STRETCHES)),
