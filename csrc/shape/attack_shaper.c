@@ -1,8 +1,8 @@
 #include "shape/attack_shaper.h"
 #include <math.h>
 
-static const double GLIDE_SECONDS = 0.008;
-static const double EASING = 2; /* holds */
+static const double GLIDE_SECONDS = 0.004; /* for each of two poles: one alone would leave a corner */
+static const double EASING = 2;            /* holds */
 static const float ARRIVED = 1e-4f;
 
 void pyrt_attack_shaper_init(pyrt_attack_shaper *self, pyrt_arena *arena, const pyrt_config *config, int fade,
@@ -35,20 +35,21 @@ const pyrt_gain_line *pyrt_attack_shaper_plan(pyrt_attack_shaper *self, int n, b
     const float wanted = (float)(decibels * log(10) / 20);
     const double pace = 1000 / (hold_ms * self->sample_rate);
     const bool resting = self->age == 1 + EASING;
-    if (self->fresh || resting || fabsf(wanted - self->nepers) < ARRIVED)
-        self->nepers = wanted;
+    if (self->fresh || resting || fabsf(wanted - self->nepers) + fabsf(wanted - self->easing) < ARRIVED)
+        self->nepers = self->easing = wanted;
     self->fresh = false;
     if (hit) {
         self->from = self->height;
         self->risen = 0;
         self->age = 0;
     }
-    self->line.idle = (resting && !hit) || (!wanted && !self->nepers);
+    self->line.idle = (resting && !hit) || (!wanted && !self->nepers && !self->easing);
     if (self->line.idle)
         advance(self, n, pace);
     for (int i = 0; !self->line.idle && i < n; i++) {
         advance(self, 1, pace);
-        self->nepers += self->glide * (wanted - self->nepers);
+        self->easing += self->glide * (wanted - self->easing);
+        self->nepers += self->glide * (self->easing - self->nepers);
         self->line.gains[i] = expf(self->nepers * self->height);
     }
     return &self->line;

@@ -12,6 +12,7 @@ typedef struct {
     float glide; /* for each sample */
     bool fresh;
     float nepers; /* at the height of an attack */
+    float easing; /* the first of the two poles that it glides through */
     float height; /* from 0 to 1 */
     float from;   /* the height that the last rise began at */
     int risen;    /* samples since then, up to `fade` */
