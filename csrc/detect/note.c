@@ -181,7 +181,7 @@ pyrt_note pyrt_note_gauge_read(pyrt_note_gauge *self, float *const *x, int from,
     }
     const float hz = (float)(moment / weight), share = power / found.total, cycles = hz * seconds;
     const float confidence = pyrt_minf(share, 1) * pyrt_minf(cycles / ENOUGH_CYCLES, 1);
-    if (cycles < FEWEST_CYCLES)
+    if (hz < LOWEST_HZ || cycles < FEWEST_CYCLES)
         return (pyrt_note){0};
     if (share > DOMINANT || (share > 0.1f && stands_out(self, &found, main)))
         return (pyrt_note){hz, confidence};
