@@ -9,6 +9,7 @@ enum { BUDGET = 24000, LONGEST = 6000 };
 /* How far a result may exceed the loudest input so far, gains aside. A sinusoid fitted to a sharp edge
    overshoots, but anything unstable soon passes this. */
 static const double HEADROOM = 16;
+static const double MOST_LIFT_DB = 24; /* by `decay` */
 
 typedef struct {
     script script;
@@ -16,6 +17,7 @@ typedef struct {
     size_t left;              /* of the budget, in samples of each channel */
     double loudest;           /* of the input */
     double stem_db, total_db; /* the highest gains so far */
+    double attack_db, decay_db;
 } session;
 
 static void require(bool passed, const char *what) {
@@ -32,7 +34,8 @@ static float *buffer(const session *self, size_t n) {
 
 static void require_bounded(const session *self, const float *x, size_t n, const char *what) {
     const double found = peak(x, n * self->config.channels);
-    const double scale = self->loudest * pow(10, (self->stem_db + self->total_db) / 20);
+    const double scale =
+        self->loudest * pow(10, (self->stem_db + self->total_db + self->attack_db + self->decay_db) / 20);
     if (!(found <= HEADROOM * scale + 1e-30)) {
         const pyrt_config *c = &self->config;
         fprintf(stderr,
@@ -48,6 +51,31 @@ static void note_gain(session *self, int param, double value) {
         self->stem_db = fmax(self->stem_db, fmin(value, pyrt_param_describe(param)->maximum));
     if (param == PYRT_OUTPUT_DB)
         self->total_db = fmax(self->total_db, fmin(value, pyrt_param_describe(param)->maximum));
+    if (param == PYRT_ATTACK_DB && value > 0)
+        self->attack_db = fmax(self->attack_db, pyrt_param_clamp(param, value));
+    if (param == PYRT_DECAY && value > 1)
+        self->decay_db = MOST_LIFT_DB;
+}
+
+/* A bypass lifts the ceiling. NaN stands for a default. */
+static void require_ceiling(const session *self, const float *x, size_t n, double dbfs, double bypass) {
+    if (dbfs < pyrt_param_describe(PYRT_CEILING_DBFS)->maximum &&
+        (isnan(bypass) || !pyrt_param_clamp(PYRT_BYPASS, bypass)))
+        require(peak(x, n * self->config.channels) <= pow(10, pyrt_param_clamp(PYRT_CEILING_DBFS, dbfs) / 20),
+                "the ceiling holds");
+}
+
+static void require_note(pyrt_note note) {
+    require(isfinite(note.hertz) && note.hertz >= 0 && note.confidence >= 0 && note.confidence <= 1,
+            "a note within range");
+}
+
+/* At any time and in any order, with a note that may be nonsense. */
+static pyrt_hit draw_hit(session *self) {
+    pyrt_hit hit = {.start = (int64_t)(draw_share(&self->script) * BUDGET), .length = LONGEST, .level = 1};
+    hit.note.hertz = (float)fmin(fmax(draw_value(&self->script, PYRT_PITCH_BELOW_HZ), -1e30), 1e30);
+    hit.note.confidence = (float)(2 * draw_share(&self->script) - 0.5);
+    return hit;
 }
 
 static size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
@@ -81,6 +109,10 @@ static void play(session *self, pyrt_engine *engine, const float *in, size_t n, 
         else
             pyrt_engine_process(engine, in + at, out[0] + at, count);
     }
+    if (!splitting)
+        require_ceiling(self, out[0], n, pyrt_engine_get(engine, PYRT_CEILING_DBFS),
+                        pyrt_engine_get(engine, PYRT_BYPASS));
+    require_note(pyrt_engine_note(engine));
     for (int i = 0; i < 3; i++) {
         require_bounded(self, out[i], n, splitting ? "a stem" : "the engine");
         free(out[i]);
@@ -99,13 +131,19 @@ static void fuzz_engine(session *self) {
     pyrt_engine *engine = make_engine(self->config);
     if (draw(&self->script, 2))
         set(self, engine, PYRT_PITCH);
+    for (int param = PYRT_ATTACK_DB; param < PYRT_PARAM_COUNT; param++)
+        if (draw(&self->script, 2))
+            set(self, engine, param);
     while (goes_on(self)) {
-        const int action = draw(&self->script, 32);
-        if (action == 31) {
+        const int action = draw(&self->script, 20 + PYRT_PARAM_COUNT);
+        if (action == 16) {
             pyrt_engine_reset(engine);
             self->loudest = 0;
-        } else if (action >= 16) {
-            set(self, engine, action - 16 < PYRT_PARAM_COUNT ? action - 16 : PYRT_PITCH);
+        } else if (action == 17) {
+            const pyrt_hit hit = draw_hit(self);
+            pyrt_engine_foretell(engine, &hit);
+        } else if (action > 17) {
+            set(self, engine, action - 18 < PYRT_PARAM_COUNT ? action - 18 : PYRT_PITCH);
         } else {
             const size_t n = draw_length(self);
             float *in = draw_passage(self, n);
@@ -127,8 +165,13 @@ static void fuzz_stretcher(session *self) {
         params[param] = draw(&self->script, 3) == 1 ? draw_value(&self->script, param) : NAN;
         note_gain(self, param, params[param]);
     }
-    pyrt_stretcher *stretcher = pyrt_stretcher_create(&self->config, factor, params, NULL);
+    pyrt_stretcher *stretcher =
+        pyrt_stretcher_create_with(&self->config, factor, params, PYRT_PARAM_COUNT, NULL);
     require(stretcher, "valid settings are taken");
+    for (int hits = draw(&self->script, 3); hits--;) {
+        const pyrt_hit hit = draw_hit(self);
+        pyrt_stretcher_foretell(stretcher, &hit);
+    }
     size_t taken = 0, given = 0;
     for (bool last = false; !last;) {
         last = !goes_on(self);
@@ -139,6 +182,7 @@ static void fuzz_stretcher(session *self) {
             last ? pyrt_stretcher_finish(stretcher, out) : pyrt_stretcher_process(stretcher, in, n, out);
         require(count <= room, "the output fits its room");
         require_bounded(self, out, count, "the stretcher");
+        require_ceiling(self, out, count, params[PYRT_CEILING_DBFS], params[PYRT_BYPASS]);
         taken += n;
         given += count;
         free(in);
@@ -181,8 +225,31 @@ static void fuzz_analyzer(session *self) {
     free(atoms);
 }
 
+static void fuzz_note_finder(session *self) {
+    pyrt_note_finder *finder = pyrt_note_finder_create(self->config.sample_rate, self->config.channels, NULL);
+    require(finder, "valid settings are taken");
+    while (goes_on(self)) {
+        const size_t n = draw_length(self), room = (size_t)draw(&self->script, 4);
+        const int64_t done = pyrt_note_finder_done(finder);
+        float *in = draw_passage(self, n);
+        pyrt_hit *hits = calloc(room + !room, sizeof *hits);
+        const size_t count = pyrt_note_finder_process(finder, in, n, hits, room);
+        require(count <= room, "the hits fit their room");
+        for (size_t i = 0; i < count; i++) {
+            require(hits[i].start >= done && hits[i].length > 0, "no hit comes late or empty");
+            require_note(hits[i].note);
+        }
+        if (draw(&self->script, 4) == 1)
+            require_note(pyrt_note_finder_recent(finder, (size_t)(draw_share(&self->script) * 1e5)));
+        free(hits);
+        free(in);
+    }
+    pyrt_note_finder_destroy(finder);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static void (*const targets[])(session *) = {fuzz_engine, fuzz_engine, fuzz_stretcher, fuzz_analyzer};
+    static void (*const targets[])(session *) = {fuzz_engine, fuzz_engine, fuzz_stretcher, fuzz_analyzer,
+                                                 fuzz_note_finder};
     session self = {.script = {data, size}};
     const int target = draw(&self.script, COUNT(targets));
     self.config = draw_config(&self.script);

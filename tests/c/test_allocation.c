@@ -121,6 +121,41 @@ static void the_pitch_moves_without_the_allocator(void) {
     pyrt_engine_destroy(engine);
 }
 
+static const pyrt_hit HIT = {.length = N, .level = 1, .note = {50, 1}};
+
+static void hits_are_found_and_foretold_without_the_allocator(void) {
+    pyrt_engine *engine = make_engine(ENGINE);
+    pyrt_note_finder *finder = pyrt_note_finder_create(48000, CHANNELS, NULL);
+    float *in = partials(48000, CHANNELS, N), *out = floats(CHANNELS * N);
+    pyrt_hit hits[8];
+    long before = allocator_calls();
+    size_t count = pyrt_note_finder_process(finder, in, N, hits, COUNT(hits));
+    count += pyrt_note_finder_process(finder, out, N, hits, COUNT(hits));
+    pyrt_note_finder_recent(finder, 2 * N);
+    pyrt_engine_set(engine, PYRT_TUNE, 6);
+    for (int i = 0; i < 1000; i++) /* more than can wait */
+        pyrt_engine_foretell(engine, &HIT);
+    pyrt_engine_process(engine, in, out, N);
+    CHECK(count > 0 && allocator_calls() == before);
+    CHECK_BELOW(fabsf(pyrt_engine_note(engine).hertz - HIT.note.hertz), 0.01);
+    pyrt_note_finder_destroy(finder);
+    pyrt_engine_destroy(engine);
+}
+
+static void the_stretcher_shapes_without_the_allocator(void) {
+    double params[PYRT_PARAM_COUNT];
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++)
+        params[param] = param < PYRT_ATTACK_DB ? NAN : pyrt_param_from_norm(param, 0.2);
+    pyrt_stretcher *stretcher = pyrt_stretcher_create_with(&ENGINE, 1.5, params, PYRT_PARAM_COUNT, NULL);
+    float *in = music(48000, CHANNELS, N), *out = floats(CHANNELS * pyrt_stretcher_room(stretcher, N));
+    long before = allocator_calls();
+    pyrt_stretcher_foretell(stretcher, &HIT);
+    size_t count = pyrt_stretcher_process(stretcher, in, N, out);
+    count += pyrt_stretcher_finish(stretcher, out);
+    CHECK(count == N * 3 / 2 && allocator_calls() == before);
+    pyrt_stretcher_destroy(stretcher);
+}
+
 /* The recording is not read until the end, so its ring overflows too. */
 static void the_streams_callback_runs_without_the_allocator(void) {
     enum { ROOM = N / 4 };
@@ -178,7 +213,7 @@ static void the_wavelet_transform_runs_without_the_allocator(void) {
 }
 
 #if defined(CAN_REFUSE)
-enum { KINDS = 3 };
+enum { KINDS = 5 };
 
 static bool create_and_destroy(int kind, pyrt_error *error) {
     pyrt_config live = ENGINE;
@@ -187,7 +222,11 @@ static bool create_and_destroy(int kind, pyrt_error *error) {
     pyrt_engine *engine = kind == 0 ? pyrt_engine_create(&live, error) : NULL;
     pyrt_analyzer *analyzer = kind == 1 ? pyrt_analyzer_create(&offline, error) : NULL;
     pyrt_uwt *uwt = kind == 2 ? pyrt_uwt_create("db4", LEVELS, error) : NULL;
-    bool made = engine || analyzer || uwt;
+    pyrt_note_finder *finder = kind == 3 ? pyrt_note_finder_create(48000, CHANNELS, error) : NULL;
+    pyrt_stretcher *stretcher = kind == 4 ? pyrt_stretcher_create_with(&live, 2, NULL, 0, error) : NULL;
+    bool made = engine || analyzer || uwt || finder || stretcher;
+    pyrt_note_finder_destroy(finder);
+    pyrt_stretcher_destroy(stretcher);
     pyrt_engine_destroy(engine);
     pyrt_analyzer_destroy(analyzer);
     pyrt_uwt_destroy(uwt);
@@ -220,6 +259,8 @@ int main(void) {
     RUN(the_watch_sees_the_core_and_the_c_library_allocate);
     FOR_EACH_METHOD(RUN_ON_EACH_SET(the_engine_runs_without_the_allocator));
     RUN_ON_EACH_SET(the_pitch_moves_without_the_allocator);
+    RUN(hits_are_found_and_foretold_without_the_allocator);
+    RUN(the_stretcher_shapes_without_the_allocator);
     RUN(the_streams_callback_runs_without_the_allocator);
     FOR_EACH_METHOD(RUN_ON_EACH_SET(analysis_and_synthesis_run_without_the_allocator));
     RUN_ON_EACH_SET(the_wavelet_transform_runs_without_the_allocator);

@@ -15,7 +15,7 @@ static void run_seed(uint32_t seed) {
 }
 
 int main(int argc, char **argv) {
-    const int first = argc == 3 ? atoi(argv[1]) : 0, count = argc == 3 ? atoi(argv[2]) : 60;
+    const int first = argc == 3 ? atoi(argv[1]) : 0, count = argc == 3 ? atoi(argv[2]) : 75;
     for (int seed = first; seed < first + count; seed++)
         run_seed((uint32_t)seed);
     return exit_status();

@@ -33,7 +33,34 @@ static void output_fits_its_room_and_has_the_exact_length(void) {
     }
 }
 
+enum { SHORT = 6000, RELEASED_PARAMS = 10 };
+static const pyrt_config MONO = {.sample_rate = 48000, .channels = 1};
+
+/* Twice as long. Destroys the stretcher. */
+static float *doubled(pyrt_stretcher *stretcher, const float *in) {
+    float *out = floats(pyrt_stretcher_room(stretcher, SHORT) + pyrt_stretcher_room(stretcher, 0));
+    pyrt_stretcher_finish(stretcher, out + pyrt_stretcher_process(stretcher, in, SHORT, out));
+    pyrt_stretcher_destroy(stretcher);
+    return out;
+}
+
+static void the_released_constructor_reads_only_ten_values(void) {
+    double all[PYRT_PARAM_COUNT], *ten = test_memory(RELEASED_PARAMS, sizeof *ten);
+    for (int param = 0; param < PYRT_PARAM_COUNT; param++)
+        all[param] = param == PYRT_PITCH       ? 3
+                     : param < RELEASED_PARAMS ? NAN
+                                               : pyrt_param_from_norm(param, 0.1);
+    memcpy(ten, all, RELEASED_PARAMS * sizeof *ten);
+    const float *in = music(MONO.sample_rate, 1, SHORT);
+    const float *expected = doubled(pyrt_stretcher_create(&MONO, 2, ten, NULL), in);
+    CHECK(same(doubled(pyrt_stretcher_create(&MONO, 2, all, NULL), in), expected, 2 * SHORT));
+    CHECK(!same(doubled(pyrt_stretcher_create(&MONO, 2, NULL, NULL), in), expected, 2 * SHORT));
+    CHECK(!same(doubled(pyrt_stretcher_create_with(&MONO, 2, all, PYRT_PARAM_COUNT, NULL), in), expected,
+                2 * SHORT));
+}
+
 int main(void) {
+    RUN(the_released_constructor_reads_only_ten_values);
     RUN(output_fits_its_room_and_has_the_exact_length);
     return exit_status();
 }
