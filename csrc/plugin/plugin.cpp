@@ -48,6 +48,23 @@ class PyrtPlugin : public Plugin {
             parameter.hints |= kParameterIsInteger;
         if (info.scale == PYRT_TOGGLE)
             parameter.hints |= kParameterIsBoolean;
+        nameValues(int(index), parameter.enumValues);
+    }
+
+    static void nameValues(int param, ParameterEnumerationValues &names) {
+        uint8_t count = 0;
+        while (pyrt_param_choice(param, count))
+            count++;
+        if (!count)
+            return;
+        ParameterEnumerationValue *choices = new ParameterEnumerationValue[count]; /* DPF frees them */
+        for (int value = 0; value < count; value++) {
+            choices[value].value = float(value);
+            choices[value].label = pyrt_param_choice(param, value);
+        }
+        names.count = count;
+        names.restrictedMode = true;
+        names.values = choices;
     }
 
     float getParameterValue(uint32_t index) const override { return values[index]; }

@@ -105,6 +105,7 @@ def test_the_lv2_ports_have_their_symbols_and_hints(home):
     assert "#reportsLatency" in ports["lv2_latency"]
     assert "#logarithmic" in ports["pitch_below_hz"]
     assert "#integer" in ports["atoms"]
+    assert '= "F#"' in ports["tune"] and "#enumeration" in ports["tune"]
     assert "#toggled" in ports["lv2_enabled"]
 
 
@@ -128,6 +129,13 @@ def test_the_vst3_controls_keep_their_places_and_have_units(home):
     # DPF uses a control's place as its id.
     found = [(control.name, control.label) for control in vst3(home, 1)._parameters]
     assert found == [("Latency", "frames"), *((param.label, param.unit) for param in PARAMS.values())]
+
+
+def test_the_vst3_shows_the_note_by_name_and_tunes_as_the_engine_does(home):
+    plugin = vst3(home, 1, tune=7)
+    assert [control.string_value for control in plugin._parameters if control.name == "Tune"] == ["F#"]
+    audio, rate = kick(1)
+    assert_plays_as_the_engine(plugin, np.tile(audio, (3, 1)), rate, tune="F#")
 
 
 def test_a_vst3_preset_of_version_1_opens_whole(home):
