@@ -48,7 +48,7 @@ class Engine:
         method: str | None = None,
         wavelet: str | None = None,
         levels: int | None = None,
-        **params: float,
+        **params: float | str,
     ) -> None:
         checks.first_init(self)
         values = _checked(params)
@@ -104,7 +104,7 @@ class Engine:
         """A copy of the live parameters' current values, by name."""
         return {name: p.typed(lib.pyrt_engine_get(self._handle, p.index)) for name, p in PARAMS.items()}
 
-    def set(self, **params: float) -> None:
+    def set(self, **params: float | str) -> None:
         """Glide to new values, from any thread. If one value is wrong, none is set."""
         for index, value in _checked(params):
             lib.pyrt_engine_set(self._handle, index, value)

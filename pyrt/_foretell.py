@@ -7,11 +7,22 @@ from typing import Any
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._native import pointer
-from pyrt._note import Hits, NoteFinder
+from pyrt._note import Hits, NoteFinder, note_of_blocks
 
 _PIECE_SECONDS = 0.25  # which cannot hold more hits than the core keeps waiting
 _MARGIN_SECONDS = 0.02  # a hit's start may lie a little after its onset
 _NOTES = range(1, 13)  # of `tune`
+
+
+def untune_if_noteless(engine: Engine, blocks: Iterable[Samples]) -> bool:
+    """Turn `tune` off, and say so, if it is set to a note and the whole sound has none.
+
+    Single hits of noise have a note by chance. The blocks are read only if `tune` is set.
+    """
+    if engine.params["tune"] not in _NOTES or note_of_blocks(blocks, engine.sample_rate, engine.channels):
+        return False
+    engine.set(tune="off")
+    return True
 
 
 def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], None]) -> Iterator[Samples]:

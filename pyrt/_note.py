@@ -44,7 +44,7 @@ class Note:
     @property
     def cents(self) -> float:
         """How far it is above that key, from -50 to 50."""
-        semitones = _semitones(self.hertz)
+        semitones = float(_semitones(self.hertz))
         return 100 * (semitones - round(semitones))
 
     def __str__(self) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine, Stems
-from pyrt._foretell import foretold
+from pyrt._foretell import foretold, untune_if_noteless
 from pyrt._loop import Step, looped
 from pyrt._native import lib
 
@@ -26,6 +26,7 @@ def render(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
+    untune_if_noteless(engine, blocks_of(samples))
     blocks = applied(rendered, engine, samples, loop)
     return gathered(blocks, len(samples), engine.channels).reshape(samples.shape)
 

@@ -2,6 +2,7 @@
 
 import numbers
 from dataclasses import dataclass
+from itertools import count, takewhile
 from typing import Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ _SCALES: dict[int, Scale] = {
     lib.PYRT_INTEGER: "integer",
     lib.PYRT_TOGGLE: "toggle",
 }
+_FLATS = {"db": "c#", "eb": "d#", "gb": "f#", "ab": "g#", "bb": "a#"}
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,15 @@ class Param:
     maximum: float
     default: float
     scale: Scale
+    choices: tuple[str, ...]  # the names of the values from 0 up, if they have any
 
     @property
     def span(self) -> str:
         """The range in words."""
         if self.scale == "toggle":
             return "on or off"
+        if self.choices:
+            return f"{', '.join(self.choices)}, or {self.minimum:g} to {self.maximum:g}"
         return f"{self.minimum:g} to {self.maximum:g} {self.unit}".rstrip()
 
     def check(self, value: object) -> float:
@@ -45,6 +50,8 @@ class Param:
             if isinstance(number, numbers.Real) and number in (0, 1):
                 return float(number)
             raise ValueError(f"{self.name} must be on or off (True or False), not {shown(value)}")
+        if self.choices and isinstance(value, str):
+            return self._named(value)
         whole = self.scale == "integer"
         if (
             isinstance(number, numbers.Real)
@@ -54,6 +61,8 @@ class Param:
             and not (whole and number % 1)
         ):
             return float(number)
+        if self.choices:
+            raise self._no_choice(value)
         kind = "a whole number" if whole else "a number"
         raise ValueError(f"{self.name} must be {kind} from {self.span}, not {shown(value)}")
 
@@ -75,13 +84,29 @@ class Param:
             return bool(value)
         return int(value) if self.scale == "integer" else float(value)
 
+    def worded(self, value: float) -> str:
+        """The value for a person to read: by its name, if it has one."""
+        return self.choices[int(value)] if self.choices else f"{value:g}"
+
+    def _named(self, name: str) -> float:
+        key = name.strip().lower()
+        try:
+            return float([choice.lower() for choice in self.choices].index(_FLATS.get(key, key)))
+        except ValueError:
+            raise self._no_choice(name) from None
+
+    def _no_choice(self, value: object) -> ValueError:
+        return ValueError(
+            f"{self.name} must be one of {self.span}, not {shown(value)}; flats such as Gb work too"
+        )
+
 
 def _describe(index: int) -> Param:
     info = lib.pyrt_param_describe(index)
     name, label, unit, help_ = map(text, (info.name, info.label, info.unit, info.help))
-    return Param(
-        index, name, label, unit, help_, info.minimum, info.maximum, info.initial, _SCALES[info.scale]
-    )
+    choices = tuple(map(text, takewhile(bool, (lib.pyrt_param_choice(index, value) for value in count()))))
+    scale = _SCALES[info.scale]
+    return Param(index, name, label, unit, help_, info.minimum, info.maximum, info.initial, scale, choices)
 
 
 PARAMS: dict[str, Param] = {param.name: param for param in map(_describe, range(lib.PYRT_PARAM_COUNT))}

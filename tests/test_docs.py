@@ -56,7 +56,9 @@ def test_every_link_and_anchor_resolves(name):
 
 def test_the_parameter_table_is_that_of_the_c_core():
     def row(param):
-        default = ("off", "on")[int(param.default)] if param.scale == "toggle" else f"{param.default:g}"
+        default = (
+            ("off", "on")[int(param.default)] if param.scale == "toggle" else param.worded(param.default)
+        )
         return f"| `{param.name}` | {param.span} | {default} | {param.help} |"
 
     section = PAGES["docs/reference/settings.md"].split("## Live parameters")[1].split("\n#")[0]
@@ -128,6 +130,9 @@ SOUNDS = {
     "wobble.wav": lambda: bass() * (1 + 0.3 * np.sin(2 * np.pi * 4 * TIME)),
     "loop.wav": lambda: np.tile(kick(), 4) + 0.3 * bass()[: 4 * len(kick())],
     "library/808/kick.wav": kick,
+    "808.wav": lambda: 0.8 * np.exp(-5 * TIME[:RATE]) * np.sin(2 * np.pi * 49 * TIME[:RATE]),
+    "pack/kick.wav": kick,
+    "pack/hat.wav": lambda: 0.2 * np.exp(-40 * TIME[:9600]) * np.random.default_rng(0).standard_normal(9600),
 }
 LOWS, HIGHS = (20, 300), (3000, 20000)
 
@@ -176,7 +181,42 @@ def test_a_recipe_does_what_it_says(title, tmp_path, monkeypatch, capsys):
     for words in commands(RECIPES[title]):
         assert main(words) == 0
     exec(examples(RECIPES[title], "python"), {})
-    CHECKS[title](capsys.readouterr().out)
+    CHECKS[title]("".join(capsys.readouterr()))
+
+
+def level_db(name, from_s, to_s):
+    return 10 * np.log10(np.mean(read(name)[round(from_s * RATE) : round(to_s * RATE)] ** 2))
+
+
+def fall_db(name):
+    """Between two spans of four periods of G1."""
+    return level_db(name, 0.15, 0.15 + 4 / 49) - level_db(name, 0.35, 0.35 + 4 / 49)
+
+
+@recipe("A punchier kick")
+def _(printed):
+    assert level_db("punchy.wav", 0, 0.02) - level_db("kick.wav", 0, 0.02) == pytest.approx(3, abs=0.5)
+    assert level_db("punchy.wav", 0.1, 0.4) - level_db("kick.wav", 0.1, 0.4) == pytest.approx(-3, abs=0.2)
+
+
+@recipe("A tight kick")
+def _(printed):
+    assert fall_db("tight.wav") / fall_db("kick.wav") == pytest.approx(2, rel=0.15)
+    assert abs(gain_db("tight.wav", "kick.wav", HIGHS)) < 0.5
+
+
+@recipe("A long 808")
+def _(printed):
+    assert fall_db("long.wav") / fall_db("808.wav") == pytest.approx(0.5, rel=0.15)
+
+
+@recipe("A kick in key")
+def _(printed):
+    for name in "in-f.wav", "tuned/kick.wav":
+        assert strongest_hz(read(name)[RATE // 6 :]) == pytest.approx(43.65, rel=0.015)
+    assert np.array_equal(read("tuned/hat.wav"), read("pack/hat.wav"))
+    assert "hat.wav has no note" in printed
+    assert "kick.wav" not in printed
 
 
 @recipe("More click")

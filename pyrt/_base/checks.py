@@ -54,7 +54,9 @@ def word(name: str, value: object) -> bytes:
 
 def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:
     """The error for a name that is not among `known`, with the nearest one that is."""
-    nearest = difflib.get_close_matches(name.lower(), known, n=1)
+    key = name.lower()
+    with_unit = [other for other in known if other.rpartition("_")[0] == key]  # tone is tone_db, not tune
+    nearest = with_unit or difflib.get_close_matches(key, known, n=1)
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
     return ValueError(f"unknown {kind} {name!r}; {hint}")
 

@@ -37,13 +37,13 @@ _BASS_LINE = [
 _PEAK = 0.4
 
 
-def synthesize_loop(rate_hz: float) -> Samples:
+def synthesize_loop(rate_hz: float, with_bass: bool = True) -> Samples:
     """Stereo, and seamless when it repeats: what rings past the end is added to the start."""
     rng = np.random.default_rng(0)
     dry = np.zeros(round(LOOP_SECONDS * rate_hz))
     for step, velocity in _KICKS:
         _add(dry, velocity * _kick(rate_hz, rng), step * _STEP_SECONDS * rate_hz)
-    for step, steps, note, velocity in _BASS_LINE:
+    for step, steps, note, velocity in _BASS_LINE if with_bass else []:
         sound = _bass(rate_hz, 440 * 2 ** ((note - 69) / 12), steps * _STEP_SECONDS, velocity, rng)
         _add(dry, 0.5 * sound, step * _STEP_SECONDS * rate_hz)
     sides = [dry + _room(dry, rate_hz, rng) + 0.004 * _noise(len(dry), rate_hz, 300, 9000, rng) for _ in "LR"]

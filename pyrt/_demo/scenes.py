@@ -1,8 +1,13 @@
-"""The demo's automation."""
+"""The demo's automation, and the sound under it."""
 
 from typing import NamedTuple
 
-from pyrt._demo.loop import LOOP_SECONDS
+import numpy as np
+
+from pyrt._base.arrays import Samples
+from pyrt._demo.loop import LOOP_SECONDS, synthesize_loop
+from pyrt._params import PARAMS
+from pyrt._presets import load_preset
 
 SCENE_SECONDS = LOOP_SECONDS / 2  # a bar
 
@@ -17,7 +22,11 @@ def _scene(title: str, pitch: float, tone_db: float, transient_db: float, noise_
     return Scene(title, params)
 
 
-SCENES = [
+def _preset(title: str, name: str) -> Scene:
+    return Scene(title, {key: PARAMS[key].check(value) for key, value in load_preset(name).items()})
+
+
+_OF_THE_MIX = [
     _scene("As it is", 0, 0, 0, 0),
     _scene("Retuned from A to D", 5, 0, 0, 0),
     _scene("Tone alone", 0, 0, -90, -90),
@@ -27,3 +36,23 @@ SCENES = [
     _scene("Soft and roomy", 0, 0, -18, 9),
     _scene("Down to F, and hard", -4, -1, 6, 0),
 ]
+# The bass rests, since `tune` would learn its notes too.
+_OF_THE_KICK = [
+    _preset("Punchier kick", "punchy"),
+    _preset("Tight kick", "tight"),
+    _preset("Long 808", "long-808"),
+    _preset("Kick in C", "in-key"),
+]
+SCENES = _OF_THE_MIX + _OF_THE_KICK
+
+
+def synthesize_input(rate_hz: float) -> Samples:
+    """A bar for each scene."""
+    mix, kick = synthesize_loop(rate_hz), synthesize_loop(rate_hz, with_bass=False)
+    return np.concatenate([mix] * (len(_OF_THE_MIX) // 2) + [kick] * (len(_OF_THE_KICK) // 2))
+
+
+def changes_at(bar: int) -> dict[str, float]:
+    """The bar's scene, and the default of whatever else the scene before it had set."""
+    before, scene = SCENES[(bar - 1) % len(SCENES)], SCENES[bar % len(SCENES)]
+    return {name: PARAMS[name].default for name in before.params} | scene.params

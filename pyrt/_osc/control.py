@@ -23,6 +23,7 @@ _PARAM_AT = {
     for name, param in PARAMS.items()
     for suffix in ("", "/norm")
 }
+_WITH_NAMES = {f"/pyrt/{name}": param for name, param in PARAMS.items() if param.choices}
 _ADDRESSES = AddressSpace([*_PARAM_AT, _LATENCY])  # so no wildcard subscribes
 # Why there is no such address, where a user may well expect one.
 _ABSENT = {f"/pyrt/{name}": f"{name} is fixed while the engine runs; restart to change it" for name in FIXED}
@@ -68,6 +69,8 @@ class Control:
             if self._map is not None and not message.address.startswith("/pyrt/"):
                 raise Rejected(Kind.UNMAPPED, "not in the map")
             raise Rejected(Kind.ADDRESS, _ABSENT.get(message.address, "no such address"))
+        if (changes := _named(message, addresses)) is not None:
+            return self._set(changes)
         value = _number(message)
         if value is None:
             origin.spend(len(addresses))
@@ -87,7 +90,8 @@ class Control:
     def _set(self, changes: dict[str, float]) -> Outcome:
         self._engine.set(**changes)
         self._feedback.changed()
-        return Outcome(" ".join(f"{name}={value:g}" for name, value in changes.items()) or "no change")
+        worded = (f"{name}={PARAMS[name].worded(value)}" for name, value in changes.items())
+        return Outcome(" ".join(worded) or "no change")
 
     def _answer(self, address: str, params: dict[str, float]) -> Message:
         if address == _LATENCY:
@@ -95,6 +99,18 @@ class Control:
         param, norm = _PARAM_AT[address]
         value = params[param.name]
         return Message(address, [param.to_norm(value)]) if norm else value_message(param.name, value)
+
+
+def _named(message: Message, addresses: Sequence[str]) -> dict[str, float] | None:
+    """What a value's name sets. None unless the message is one name, to addresses that all take names."""
+    params = [_WITH_NAMES[address] for address in addresses if address in _WITH_NAMES]
+    match message.arguments:
+        case [str(name)] if len(params) == len(addresses):
+            try:
+                return {param.name: param.check(name) for param in params}
+            except ValueError as error:
+                raise Rejected(Kind.VALUE, str(error)) from None
+    return None
 
 
 def _number(message: Message) -> float | None:

@@ -40,6 +40,8 @@ class Binding:
         if len(arguments) < self.argument:
             raise ValueError(f"{self.address} has no argument {self.argument} for {self.param.name}")
         sent = arguments[self.argument - 1]
+        if isinstance(sent, str) and self.param.choices:
+            return {self.param.name: self.param.check(sent)}
         if not isinstance(sent, int | float) or math.isnan(sent):
             raise ValueError(f"{self.address} needs a number for {self.param.name}, not {sent!r:.40}")
         if _as_sent(sent) in self.ignore:
@@ -151,7 +153,10 @@ def _curve(entry: dict[str, Any], param: Param) -> tuple[Points, Points]:
     given = entry.get("input", [0, 1])
     inputs = _numbers("input", given, 2, f'"{_DIRECT}" or a range, such as [0, 127]')
     whole = [param.minimum, param.maximum]
-    outputs = _numbers("output", entry.get("output", whole), 2, "a range, such as [0, 1]")
+    points = entry.get("output", whole)
+    if param.choices and isinstance(points, list):
+        points = [param.check(point) if isinstance(point, str) else point for point in points]
+    outputs = _numbers("output", points, 2, "a range, such as [0, 1]")
     if len(inputs) != len(outputs):
         raise ValueError(f"input has {len(inputs)} points and output has {len(outputs)}; they go in pairs")
     if min(outputs) < param.minimum or max(outputs) > param.maximum:

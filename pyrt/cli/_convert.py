@@ -16,6 +16,7 @@ from pyrt._base.checks import naming
 from pyrt._base.stderr import say
 from pyrt._engine import Engine
 from pyrt._files import Reader, container_for, write_blocks
+from pyrt._foretell import untune_if_noteless
 from pyrt._loop import Step, looped
 from pyrt.cli._progress import REDRAW_S, progress_bar
 from pyrt.cli._settings import check_usage
@@ -36,8 +37,11 @@ class Conversion:
     def targets(self, result: Path) -> list[Path]:
         return [result / f"{name}.wav" for name in self.stems] or [result]
 
-    def apply(self, source: Path, result: Path, report: Callable[[float], None]) -> None:
-        """Write `result`, with the folders that it needs, and `report` the part done after each block."""
+    def apply(self, source: Path, result: Path, report: Callable[[float], None]) -> bool:
+        """Write `result`, with the folders that it needs, and `report` the part done after each block.
+
+        True if it was to be tuned, but has no note.
+        """
         with Reader(source) as reader:
             rate, channels, length, subtype = reader.source
             with naming(source):
@@ -65,10 +69,12 @@ class Conversion:
                     return looped(self.step, engine, previewed(), counted(), self.growth)
                 return self.step(engine, counted())
 
+            untuned = not self.stems and untune_if_noteless(engine, previewed())
             form = reader.source._replace(
                 length=round(length * self.growth), subtype="FLOAT" if self.stems else subtype
             )
             write_blocks(targets, blocks, form)
+        return untuned
 
 
 def add_loop_flag(parser: argparse.ArgumentParser) -> None:
@@ -87,7 +93,9 @@ def convert(source: Path, result: Path, conversion: Conversion) -> int:
         check_usage(lambda: container_for(result))
         check_target(result, source)
     with progress_bar(conversion.label) as show:
-        conversion.apply(source, result, show)
+        untuned = conversion.apply(source, result, show)
+    if untuned:
+        _say_untuned(source)
     return 0
 
 
@@ -106,19 +114,29 @@ def _convert_folder(root: Path, output: Path, conversion: Conversion) -> int:
                 raise ValueError(f"{target} is one of the inputs; choose another folder for the output")
     make_folder(output)
 
-    faults = _run_all(jobs, conversion)
+    faults, untuned = _run_all(jobs, conversion)
     others = f"; passed over {tree.others} that did not look like audio" if tree.others else ""
     say(f"{len(jobs) - len(faults)} of {len(jobs)} files done{others}")
+    for source in untuned:
+        _say_untuned(source)
     for fault in tree.faults + faults:
         say(fault)
     return 1 if tree.faults or faults else 0
 
 
-def _run_all(jobs: dict[Path, Path], conversion: Conversion) -> list[str]:
-    """What went wrong. Threads fill the cores, as the engine and libsndfile run without the GIL."""
+def _say_untuned(source: Path) -> None:
+    say(f"{source} has no note, so it was not tuned")
+
+
+def _run_all(jobs: dict[Path, Path], conversion: Conversion) -> tuple[list[str], list[Path]]:
+    """What went wrong, and the files that had no note to tune.
+
+    Threads fill the cores, as the engine and libsndfile run without the GIL.
+    """
     sizes = {source: os.path.getsize(source) + 1 if os.path.exists(source) else 1 for source in jobs}
     total = sum(sizes.values())
     parts = dict.fromkeys(jobs, 0.0)
+    untuned: dict[Path, bool] = {}
     stop = threading.Event()
 
     def work(source: Path) -> str | None:
@@ -128,7 +146,7 @@ def _run_all(jobs: dict[Path, Path], conversion: Conversion) -> list[str]:
                 raise CancelledError
 
         try:
-            conversion.apply(source, jobs[source], report)
+            untuned[source] = conversion.apply(source, jobs[source], report)
         except (ValueError, OSError, RuntimeError) as error:
             return str(error)
         except MemoryError:
@@ -150,7 +168,8 @@ def _run_all(jobs: dict[Path, Path], conversion: Conversion) -> list[str]:
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
-    return [fault for source in jobs if (fault := futures[source].result())]
+    faults = [fault for source in jobs if (fault := futures[source].result())]
+    return faults, [source for source in jobs if untuned.get(source)]
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from pyrt._engine import Engine
 from pyrt._live import Stats, Stream
-from pyrt._params import PARAMS
+from pyrt._params import PARAMS, Param
 
 REFRESH_SECONDS = 0.05
 _OVERLOAD_ADVICE = "raise --block or lower --atoms"
@@ -75,6 +75,12 @@ def _panel(stats: Stats, params: dict[str, float], console: Console) -> Group:
         status.append(f"   overload: {stats.atom_limit} atoms", "red")
     if stats.peak_db > 0:
         status.append(f"   peak {stats.peak_db:+.1f} dBFS", "red")
-    changed = (f"{name}={value:.4g}" for name, value in params.items() if value != PARAMS[name].default)
+    changed = (
+        _setting(PARAMS[name], value) for name, value in params.items() if value != PARAMS[name].default
+    )
     settings = Text("  ".join(changed) or "default settings")
     return Group(*lines, Text(), settings, status, Text("Ctrl-C stops", "dim"))
+
+
+def _setting(param: Param, value: float) -> str:
+    return f"{param.name}={param.worded(value)}" if param.choices else f"{param.name}={value:.4g}"

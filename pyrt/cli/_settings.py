@@ -36,11 +36,13 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         if param.scale == "toggle":
             group.add_argument(flag(param.name), action=argparse.BooleanOptionalAction, help=param.help)
         else:
+            metavar = "NAME" if param.choices else "N" if param.scale == "integer" else "X"
+            default = param.worded(param.default)
             group.add_argument(
                 flag(param.name),
                 type=number,
-                metavar=param.unit.upper() or ("N" if param.scale == "integer" else "X"),
-                help=f"{param.help} ({param.span}, default: {param.default:g})".replace("%", "%%"),
+                metavar=param.unit.upper() or metavar,
+                help=f"{param.help} ({param.span}, default: {default})".replace("%", "%%"),
             )
     for name, (kind, metavar, summary) in _FIXED_FLAGS.items():
         group.add_argument(flag(name), type=kind, metavar=metavar, help=summary)

@@ -73,3 +73,11 @@ def test_only_the_plot_needs_matplotlib(monkeypatch, capsys):
     assert main(["analyze", "in.wav", "--plot", "out.png"]) == 1
     (message,) = capsys.readouterr().err.splitlines()
     assert "pip install matplotlib" in message
+
+
+def test_a_doubtful_note_is_called_a_guess(capsys):
+    t = np.arange(RATE // 4) / RATE
+    notes = [0.5 * np.exp(-12 * t) * np.sin(2 * np.pi * hertz * t) for hertz in (49, 62, 73)]
+    soundfile.write("in.wav", np.concatenate(notes), RATE)
+    assert main(["analyze", "in.wav", "--atoms", "1"]) == 0
+    assert "Hz (a guess: low confidence, 0." in capsys.readouterr().out

@@ -15,7 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from pyrt import Engine
 from pyrt._demo.loop import synthesize_loop
-from pyrt._demo.scenes import SCENE_SECONDS, SCENES
+from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input
+from pyrt._note import note
 from pyrt.cli import main
 
 from support import run_pyrt
@@ -104,6 +105,15 @@ def test_no_scene_of_the_demo_clips(rate):
     loop = synthesize_loop(rate)
     peaks = [np.abs(offline(loop, rate, **scene.params)).max() for scene in SCENES]
     assert min(peaks) > 0.02 and max(peaks) < 1
+
+
+def test_the_demo_ends_on_its_kick_in_c_with_the_other_scenes_undone():
+    engine = Engine(48000)
+    for bar in range(len(SCENES)):
+        engine.set(**changes_at(bar))
+    assert engine.params == Engine(48000, **SCENES[-1].params).params
+    out = engine.process(synthesize_input(48000)[-round(SCENE_SECONDS * 48000) :])
+    assert note(out[24000:], 48000).name == "C2"
 
 
 def test_an_input_at_a_rate_out_of_range_is_named(tmp_path, capsys):

@@ -62,6 +62,7 @@ def test_version_1_loads_however_an_editor_saved_it(tmp_path, encoding, ending):
         ("pitch = 30", "pitch must be a number from -12 to 12"),
         ("\n", "is empty"),
         ("pitch =\xa030", "pitch must be"),
+        ("tune = 'H'", "tune must be one of off, C, C#"),
         ("pitch = nan", "pitch must be"),
         ("pitch = '3'", "pitch must be"),
         ("method = 'fast'", "method.*pursuit"),
@@ -105,10 +106,17 @@ def test_the_built_in_presets_do_what_their_names_say():
     assert change_db("clean-sub", saw(55), 20) == pytest.approx(0, abs=1)
 
 
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_no_built_in_preset_clips_a_full_scale_kick(name):
+    hit = kick() + at(click(), 0, len(kick()))
+    for x in hit / abs(hit).max(), np.clip(4 * hit / abs(hit).max(), -1, 1):
+        assert 0.3 < abs(pyrt.render(x, RATE, **pyrt.load_preset(name))).max() <= 1
+
+
 def test_the_manual_lists_each_built_in_preset():
     page = (ROOT / "docs" / "reference" / "presets.md").read_text(encoding="utf-8")
     for name in BUILT_IN:
-        values = ", ".join(f"`{key} = {value}`" for key, value in pyrt.load_preset(name).items())
+        values = ", ".join(f"`{key} = {json.dumps(value)}`" for key, value in pyrt.load_preset(name).items())
         assert f"| `{name}` | {values} |" in page
 
 

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyrt
+from pyrt._foretell import untune_if_noteless
 from pyrt._params import PARAMS
 from pyrt._stretch import stretched
 
@@ -79,7 +80,8 @@ def assert_bounded(out, x, *params):
     def most_db(*names):
         return max([0, *(given.get(name, 0) for given in params for name in names)])
 
-    gain = 10 ** ((most_db("tone_db", "transient_db", "noise_db") + most_db("output_db")) / 20)
+    shaped_db = most_db("attack_db") + 24 * any(given.get("decay", 1) > 1 for given in params)
+    gain = 10 ** ((most_db("tone_db", "transient_db", "noise_db") + shaped_db + most_db("output_db")) / 20)
     assert np.isfinite(out).all()
     assert np.abs(out).max(initial=0) <= HEADROOM * gain * np.abs(taken_as(x)).max()
 
@@ -140,6 +142,7 @@ def test_a_stretch_is_bounded_and_the_same_for_any_blocks(x, rate, fixed, live, 
     assert whole.shape == (round(len(x) * factor), x.shape[1])
     assert_bounded(whole, x, live)
     engine = pyrt.Engine(rate, x.shape[1], **fixed, **live)
+    untune_if_noteless(engine, np.split(x, sorted(cuts)))
     np.testing.assert_array_equal(
         np.concatenate([*stretched(engine, np.split(x, sorted(cuts)), factor)]), whole
     )

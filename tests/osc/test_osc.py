@@ -47,6 +47,17 @@ def test_every_parameter_can_be_set_faded_and_queried(engine, client):
         assert client.ask(f"/pyrt/{name}/norm") == 0
 
 
+def test_tune_takes_a_name_and_a_wrong_one_gets_the_right_ones(client, caplog):
+    caplog.set_level("DEBUG", "pyrt.osc")
+    client.send("/pyrt/tune", "gb")
+    assert client.ask("/pyrt/tune") == 7
+    for address, name in ("/pyrt/tune", "H"), ("/pyrt/tune/norm", "C"), ("/pyrt/*", "C"):
+        client.send(address, name)
+        assert client.ask("/pyrt/tune") == 7
+    assert "tune=F#" in caplog.text
+    assert "one of off, C, C#" in caplog.text
+
+
 def test_values_of_each_type_are_taken_and_clamped(client):
     for address, argument, expected in [
         ("tone_db", (-3.5, "f"), -3.5),
@@ -136,7 +147,7 @@ def test_the_largest_datagrams_and_the_deepest_bundles_arrive_whole(stream, clie
 
 def test_a_wildcard_sets_and_asks_each_address_that_fits(engine, client):
     client.send("/pyrt/{tone,noise}_db", -6)
-    client.send("/pyrt/[!o]*_d?")
+    client.send("/pyrt/[!oad]*_d?")
     assert client.drain() == [("/pyrt/tone_db", -6), ("/pyrt/transient_db", 0), ("/pyrt/noise_db", -6)]
     client.send("/*/*/norm", 1)
     client.drain()

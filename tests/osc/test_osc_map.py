@@ -199,3 +199,11 @@ def test_every_built_in_map_is_tested_and_documented_and_the_example_works(load)
     assert [name for name in names if f"--osc-map {name}" not in page] == []
     example = load(head=re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     assert send(example, "/track/1/fx/1/fxparam/1/value", 0.75) == {"transient_db": 6}
+
+
+def test_tune_takes_names_in_the_map_and_in_the_message(load):
+    osc_map = load('address = "/a"\nparameter = "tune"\ninput = [60, 71]\noutput = ["C", "b"]')
+    assert send(osc_map, "/a", 65) == {"tune": 6}
+    assert send(osc_map, "/a", "Gb") == {"tune": 7}
+    with pytest.raises(ValueError, match="one of off, C, C#"):
+        send(osc_map, "/a", "H")

@@ -6,11 +6,12 @@ from pathlib import Path
 from pyrt._base.checks import naming
 from pyrt._files import read_audio
 from pyrt._model.analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
-from pyrt._note import note
+from pyrt._note import Note, note
 from pyrt._offline import split
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
 from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage
 
+_SURE = 0.5  # the least confidence at which a note is given without a caution
 _OPTIONS = {
     "frame": ("N", f"Samples in a frame, from {MIN_FRAME} up, or 'whole' for one frame over the sound"),
     "atoms": ("N", f"Most atoms in a frame, per channel: 1 to {MAX_ATOMS}"),
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         model.save(args.output)
     fit = model.synthesize()
     srer = shown_srer(srer_db(samples, fit))
-    found = note(samples, rate) or "no clear pitch"
+    found = _worded(note(samples, rate))
     if args.plot:
         title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {srer}; {found}"
         plot = plotting()
@@ -51,3 +52,11 @@ def run(args: argparse.Namespace) -> int:
         plot.save(plot.draw(samples, model, fit, stems, title), args.plot)
     print(f"SRER:  {srer}\nAtoms: {len(model.atoms)}\nNote:  {found}")
     return 0
+
+
+def _worded(found: Note | None) -> str:
+    if found is None:
+        return "no clear pitch"
+    if found.confidence < _SURE:
+        return f"{found} (a guess: low confidence, {found.confidence:.2f})"
+    return str(found)

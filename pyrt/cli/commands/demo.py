@@ -8,8 +8,7 @@ from socket import AF_INET, SOCK_DGRAM, socket
 
 from pyrt._base.arrays import Samples
 from pyrt._base.atomic import make_folder
-from pyrt._demo.loop import synthesize_loop
-from pyrt._demo.scenes import SCENE_SECONDS, SCENES
+from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input
 from pyrt._engine import Engine
 from pyrt._files import write_audio
 from pyrt._live import Stream
@@ -20,6 +19,7 @@ from pyrt._live.stream import check_options
 from pyrt._offline import split
 from pyrt._osc import DEFAULT_HOST
 from pyrt._osc.packet import Message, encode
+from pyrt._params import PARAMS
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
 from pyrt.cli._live import add_device_flags, stop_requests
 from pyrt.cli._settings import check_usage, number
@@ -69,7 +69,7 @@ def _start(
     args: argparse.Namespace, device: DeviceName, playing: ExitStack
 ) -> tuple[Stream, Engine, Samples]:
     engine = Engine(find_device(device, duplex=False).default_rate_hz, channels=2)
-    loop = synthesize_loop(engine.sample_rate)
+    loop = synthesize_input(engine.sample_rate)
     record = args.output / _RESULT
     stream = Stream(engine, device, 0, input=loop, record=record, seconds=args.seconds, block=args.block)
     return playing.enter_context(stream), engine, loop
@@ -85,10 +85,12 @@ def _automate(stream: Stream, engine: Engine, seconds: float, stop: list[int]) -
             early = due - stream.stats().seconds
             if early <= 0:
                 scene = SCENES[bar % len(SCENES)]
-                for name, value in scene.params.items():
+                for name, value in changes_at(bar).items():
                     datagram = encode(Message(f"/pyrt/{name}", [float(value)]))
                     client.sendto(datagram, (DEFAULT_HOST, stream.osc_port))
-                sent = "  ".join(f"{name} {value:<3g}" for name, value in scene.params.items())
+                sent = "  ".join(
+                    f"{name} {PARAMS[name].worded(value):<3}" for name, value in scene.params.items()
+                )
                 print(f"{f'{bar * SCENE_SECONDS:g} s':<9}{scene.title:<20} {sent}".rstrip(), flush=True)
                 bar += 1
             elif stream.wait(min(early, REFRESH_SECONDS)):
