@@ -49,6 +49,9 @@ typedef enum {
     PYRT_DECAY,
     PYRT_TUNE,
     PYRT_CEILING_DBFS,
+    PYRT_DUCK_DB,
+    PYRT_DUCK_RELEASE_MS,
+    PYRT_ALIGN,
     PYRT_PARAM_COUNT
 } pyrt_param;
 
@@ -114,6 +117,11 @@ typedef struct {
     float tone, transient, noise;
 } pyrt_meters;
 
+/* In dB: what ducking takes from the low end, and the ceiling from everything. */
+typedef struct {
+    float duck_db, ceiling_db;
+} pyrt_reductions;
+
 /* Sample i of a channel is channels[channel][i * stride]. A NULL channel is silence, or is not wanted. */
 typedef struct {
     const float *channels[PYRT_MAX_CHANNELS];
@@ -131,6 +139,7 @@ typedef struct {
     pyrt_input input;
     pyrt_output output;
     pyrt_output tone, transient, noise; /* as pyrt_engine_split() gives them */
+    pyrt_input sidechain; /* never heard; the stages go by the mean of the channels that are given */
 } pyrt_block;
 
 typedef struct pyrt_engine pyrt_engine;
@@ -148,6 +157,7 @@ void pyrt_engine_set(pyrt_engine *self, int param, double value);
 double pyrt_engine_get(const pyrt_engine *self, int param);
 /* [any] */
 pyrt_meters pyrt_engine_meters(const pyrt_engine *self);
+pyrt_reductions pyrt_engine_reductions(const pyrt_engine *self);
 /* [any] The note that `tune` has learnt from the hits so far. It listens only while it is on. */
 pyrt_note pyrt_engine_note(const pyrt_engine *self);
 /* [audio] Tell `tune` of a hit that is still to come, so that it need not learn from earlier ones. Its start
@@ -159,6 +169,9 @@ void pyrt_engine_reset(pyrt_engine *self);
 void pyrt_engine_run(pyrt_engine *self, const pyrt_block *block);
 /* [audio] The same for n interleaved samples of each channel. `out` may be `in`. */
 void pyrt_engine_process(pyrt_engine *self, const float *in, float *out, size_t n);
+/* [audio] The same with a sidechain of 1 channel or of the engine's channels, or NULL for silence. */
+void pyrt_engine_process_keyed(pyrt_engine *self, const float *in, const float *sidechain,
+                               int sidechain_channels, float *out, size_t n);
 /* [audio] The same with one buffer for each channel. Any output may be any input. */
 void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float *const *out, size_t n);
 /* [audio] In place of processing: the three stems before any gain or retuning. They sum to the input,

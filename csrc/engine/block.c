@@ -38,10 +38,18 @@ void pyrt_output_write(const pyrt_output *output, size_t start, float *const *fr
 }
 
 void pyrt_engine_process(pyrt_engine *self, const float *in, float *out, size_t n) {
+    pyrt_engine_process_keyed(self, in, NULL, 0, out, n);
+}
+
+void pyrt_engine_process_keyed(pyrt_engine *self, const float *in, const float *sidechain,
+                               int sidechain_channels, float *out, size_t n) {
     const int channels = pyrt_engine_config(self)->channels;
-    pyrt_engine_run(self, &(pyrt_block){.length = n,
-                                        .input = pyrt_interleaved_input(in, channels),
-                                        .output = pyrt_interleaved_output(out, channels)});
+    pyrt_engine_run(self,
+                    &(pyrt_block){.length = n,
+                                  .input = pyrt_interleaved_input(in, channels),
+                                  .output = pyrt_interleaved_output(out, channels),
+                                  .sidechain = pyrt_interleaved_input(
+                                      sidechain, pyrt_clamp(sidechain_channels, 0, PYRT_MAX_CHANNELS))});
 }
 
 void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float *const *out, size_t n) {

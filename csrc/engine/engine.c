@@ -3,13 +3,10 @@
 #include "base/float_mode.h"
 #include "engine/block.h"
 #include "engine/config.h"
+#include "engine/effects.h"
 #include "engine/meters.h"
 #include "engine/mixer.h"
-#include "pitch/retuner.h"
-#include "shape/attack_shaper.h"
 #include "shape/ceiling.h"
-#include "shape/decay_shaper.h"
-#include "shape/tuner.h"
 #include "split/splitter.h"
 #include <limits.h>
 #include <math.h>
@@ -24,21 +21,17 @@ struct pyrt_engine {
     _Atomic double wanted[PYRT_PARAM_COUNT];
     double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
     bool fresh;                      /* no sample yet */
-    pyrt_retuning retuning;
     pyrt_detector detector;
     pyrt_splitter splitter;
-    pyrt_segmenter segmenter;
+    pyrt_key key;
+    pyrt_effects effects;
     int planned, played; /* samples of the present segment */
-    pyrt_tuner tuner;
-    pyrt_retuner retuner;
-    pyrt_decay_shaper decay;
-    pyrt_attack_shaper attack;
-    const pyrt_gain_line *decay_gains, *attack_gains;
     pyrt_mixer mixer;
     pyrt_ceiling ceiling;
     float ceiling_level;
     bool lifted; /* by a bypass */
     _Atomic pyrt_note note;
+    _Atomic float duck_gain, ceiling_gain;
     pyrt_stem_meters meters;
     float *mixed[PYRT_MAX_CHANNELS];
 };
@@ -50,18 +43,14 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
         return false;
     config = &self->config;
     pyrt_detector_init(&self->detector, &self->arena, kernels, config);
-    const int fade = pyrt_seams_guard(config->sample_rate, config->frame);
-    pyrt_segmenter_init(&self->segmenter, config, fade);
-    const int longest = pyrt_segmenter_longest(&self->segmenter);
-    pyrt_tuner_init(&self->tuner, &self->arena, kernels, config);
-    pyrt_retuner_init(&self->retuner, &self->arena, kernels, config, fade, longest);
-    pyrt_decay_shaper_init(&self->decay, &self->arena, kernels, config, fade, longest);
-    pyrt_attack_shaper_init(&self->attack, &self->arena, config, fade, longest);
+    pyrt_effects_init(&self->effects, &self->arena, kernels, config);
+    const int longest = pyrt_effects_longest(&self->effects);
     pyrt_ceiling_init(&self->ceiling, config);
     const int look_back =
-        pyrt_max(pyrt_detector_history(&self->detector), pyrt_retuner_history(&self->retuner));
+        pyrt_max(pyrt_detector_history(&self->detector), pyrt_effects_history(&self->effects));
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, config, look_back, error))
         return false;
+    pyrt_key_init(&self->key, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter), longest);
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
     self->config.wavelet = self->wavelet;
     self->config.method = pyrt_splitter_method(&self->splitter);
@@ -109,21 +98,25 @@ double pyrt_engine_get(const pyrt_engine *self, int param) {
 
 pyrt_meters pyrt_engine_meters(const pyrt_engine *self) { return pyrt_stem_meters_read(&self->meters); }
 
+pyrt_reductions pyrt_engine_reductions(const pyrt_engine *self) {
+    return (pyrt_reductions){20 * log10f(1 / self->duck_gain), 20 * log10f(1 / self->ceiling_gain)};
+}
+
 pyrt_note pyrt_engine_note(const pyrt_engine *self) { return self->note; }
 
-void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit) { pyrt_tuner_foretell(&self->tuner, hit); }
+void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit) {
+    pyrt_effects_foretell(&self->effects, hit);
+}
 
 void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_detector_reset(&self->detector);
     pyrt_splitter_reset(&self->splitter);
-    pyrt_segmenter_reset(&self->segmenter);
-    pyrt_tuner_reset(&self->tuner);
-    pyrt_retuner_reset(&self->retuner);
-    pyrt_decay_shaper_reset(&self->decay);
-    pyrt_attack_shaper_reset(&self->attack);
+    pyrt_key_reset(&self->key);
+    pyrt_effects_reset(&self->effects);
     pyrt_ceiling_reset(&self->ceiling);
     self->planned = self->played = 0;
     self->note = (pyrt_note){0};
+    self->duck_gain = self->ceiling_gain = 1;
     pyrt_stem_meters_reset(&self->meters);
     self->fresh = true;
 }
@@ -136,9 +129,7 @@ static void take_params(pyrt_engine *self) {
         self->params[param] = value;
     }
     if (changed) {
-        self->retuning.below_hz = self->params[PYRT_PITCH_BELOW_HZ];
-        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
-            self->retuning.shares[stem] = pyrt_stem_share(self->params, stem);
+        pyrt_effects_take_params(&self->effects, self->params);
         self->lifted &= self->params[PYRT_BYPASS] > 0;
         self->ceiling_level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
         pyrt_mixer_aim(&self->mixer, pyrt_gains_of(self->params), self->fresh);
@@ -146,41 +137,20 @@ static void take_params(pyrt_engine *self) {
     self->fresh = false;
 }
 
-/* The stages that change stems, on n samples from `offset` into the segment. */
-static pyrt_stems shape(pyrt_engine *self, pyrt_stems stems, int offset, int n) {
-    pyrt_retuner_run(&self->retuner, &stems, offset, n);
-    pyrt_gain_line_run(self->decay_gains, &stems, offset, n);
-    pyrt_gain_line_run(self->attack_gains, &stems, offset, n);
-    return stems;
-}
-
 /* Have each stage plan the segment that starts with the stems that are due. */
 static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
     const double *params = self->params;
-    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
-    const int tune = heard ? (int)params[PYRT_TUNE] : PYRT_TUNE_OFF;
-    pyrt_retuning *retuning = &self->retuning;
-    retuning->semitones = heard ? params[PYRT_PITCH] : 0;
-    const pyrt_live_segment segment =
-        pyrt_segmenter_next(&self->segmenter, due, onsets, pyrt_retuner_is_nimble(&self->retuner, retuning));
-    const int n = self->planned = segment.length;
+    const int n = self->planned = pyrt_effects_plan(
+        &self->effects, due, pyrt_detector_onsets(&self->detector), &self->key, params, heard);
     self->played = 0;
-
-    pyrt_tuner_listen(&self->tuner, due, onsets, tune != PYRT_TUNE_OFF);
-    self->note = pyrt_tuner_note(&self->tuner);
-    retuning->tuning = tune != PYRT_TUNE_OFF && tune != PYRT_TUNE_SIDECHAIN
-                           ? pyrt_tuner_shift(&self->tuner, due->time, segment.hit, tune - 1)
-                           : 0;
-    pyrt_retuner_plan(&self->retuner, due, &segment, retuning);
-    const pyrt_decay_segment decaying = {due, n, n, segment.end, segment.hit, segment.restart};
-    self->decay_gains = pyrt_decay_shaper_plan(&self->decay, &decaying, params[PYRT_DECAY]);
-    self->attack_gains = pyrt_attack_shaper_plan(&self->attack, n, segment.hit, params[PYRT_ATTACK_DB],
-                                                 params[PYRT_ATTACK_MS]);
+    self->note = pyrt_effects_note(&self->effects);
+    self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(pyrt_effects_ducker(&self->effects));
+    self->ceiling_gain = pyrt_ceiling_gain(&self->ceiling);
     /* A bypass lifts the ceiling, once there is nothing but the input left to hear. */
     self->lifted = params[PYRT_BYPASS] > 0 && !pyrt_mixer_is_gliding(&self->mixer);
     const bool limited = heard && !self->lifted && !isinf(self->ceiling_level);
     if (limited) {
-        const pyrt_stems stems = shape(self, *due, 0, n);
+        const pyrt_stems stems = pyrt_effects_run(&self->effects, *due, 0, n);
         pyrt_mixer_preview(&self->mixer, due, &stems, self->mixed, n);
     }
     pyrt_ceiling_foresee(&self->ceiling, self->mixed, limited ? n : 0, self->ceiling_level);
@@ -197,8 +167,9 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const int n = (int)(block->length - start < ready ? block->length - start : ready);
 
     pyrt_splitter_take(&self->splitter, &self->detector, &block->input, start, n);
+    pyrt_key_take(&self->key, &block->sidechain, start, n);
     if (heard) {
-        const pyrt_stems shaped = shape(self, split, self->played, n);
+        const pyrt_stems shaped = pyrt_effects_run(&self->effects, split, self->played, n);
         pyrt_mixer_run(&self->mixer, &split, &shaped, self->mixed, n);
         pyrt_ceiling_run(&self->ceiling, self->mixed, n, self->lifted ? INFINITY : self->ceiling_level);
     }

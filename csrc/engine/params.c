@@ -30,6 +30,13 @@ static const pyrt_param_info PARAMS[PYRT_PARAM_COUNT] = {
                    13, 0, PYRT_INTEGER},
     [PYRT_CEILING_DBFS] = {"ceiling_dbfs", "Ceiling", "dBFS",
                            "No sample of the output passes this; 24 is off", -24, 24, 24, PYRT_LINEAR},
+    [PYRT_DUCK_DB] = {"duck_db", "Duck", "dB",
+                      "The most that is taken from the input where the sidechain competes with it", 0, 24, 0,
+                      PYRT_LINEAR},
+    [PYRT_DUCK_RELEASE_MS] = {"duck_release_ms", "Duck release", "ms",
+                              "How long the input takes to come back", 10, 500, 30, PYRT_LOGARITHMIC},
+    [PYRT_ALIGN] = {"align", "Align", "", "How far the low tone is pulled into phase with the sidechain's", 0,
+                    1, 0, PYRT_LINEAR},
 };
 
 static const char *const TUNINGS[] = {"off", "C", "C#", "D", "D#", "E", "F",

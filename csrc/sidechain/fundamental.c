@@ -1,0 +1,68 @@
+#include "sidechain/fundamental.h"
+
+enum { ROUNDS = 4 };
+
+static const double LOWEST_HZ = 25, FIRST_HZ = 42, HIGHEST_HZ = 330;
+static const double PROMINENT = 0.08; /* of the low end's power */
+static const double SAME = 0.25;      /* of the frequency: a longer step is to another partial */
+static const double SMOOTHING_SECONDS = 0.008, SETTLING_SECONDS = 0.02, MEAN_SECONDS = 0.04;
+static const double STEADY = 1.2; /* a slope of so many times the frequency, a second */
+
+typedef struct {
+    double hz, level, phase, centre, share;
+} reading;
+
+/* What the window for `hz` holds. Its frequency is the phase gained since a sample earlier. */
+static reading read_about(const pyrt_low_line *line, int64_t last, double hz) {
+    const double rate = pyrt_low_line_rate(line), step = 2 * PYRT_PI * hz / rate, length = 2 * rate / hz;
+    const int count = (int)length;
+    const float *x = pyrt_low_line_at(line, last - count - 1) + count + 1;
+    const double half_re = cos(step / 2), half_im = sin(step / 2);
+    double turn_re = 1, turn_im = 0, re = 0, im = 0, earlier_re = 0, earlier_im = 0, power = 0;
+    for (int back = 0; back < count; back++) {
+        const double next = turn_re * half_re - turn_im * half_im;
+        turn_im = turn_re * half_im + turn_im * half_re;
+        turn_re = next;
+        const double weight = (1 - turn_re) / length;
+        const double wave_re = weight * (2 * turn_re * turn_re - 1), wave_im = weight * 2 * turn_re * turn_im;
+        re += x[-back] * wave_re;
+        im += x[-back] * wave_im;
+        earlier_re += x[-back - 1] * wave_re;
+        earlier_im += x[-back - 1] * wave_im;
+        power += weight * x[-back] * x[-back];
+    }
+    const double gained = atan2(im * earlier_re - re * earlier_im, re * earlier_re + im * earlier_im);
+    const double level = 2 * sqrt(re * re + im * im);
+    return (reading){.hz = fabs(gained) * rate / (2 * PYRT_PI),
+                     .level = level,
+                     .phase = atan2(im, re) / (2 * PYRT_PI),
+                     .centre = ((double)last + 1 - length / 2) / rate,
+                     .share = level * level / (2 * power + 1e-60)};
+}
+
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_line *line, int64_t until) {
+    const int64_t last = pyrt_low_line_last(line, pyrt_low_line_index(line, until));
+    reading found = {.hz = FIRST_HZ};
+    for (int round = 0; round < ROUNDS && !pyrt_low_line_is_silent(line); round++)
+        found = read_about(line, last, fmin(fmax(found.hz, LOWEST_HZ), HIGHEST_HZ));
+    if (!(found.share > PROMINENT && found.hz > LOWEST_HZ && found.hz < HIGHEST_HZ)) {
+        *self = (pyrt_fundamental){.settled_hz = self->settled_hz};
+        return;
+    }
+    const double seconds = found.centre - self->time;
+    if (fabs(found.hz - self->hz) > SAME * found.hz) {
+        self->slope = self->trend = self->steady = 0;
+    } else if (seconds > 0) {
+        const double share = 1 / (seconds + SMOOTHING_SECONDS);
+        self->slope += (found.hz - self->hz - self->slope * seconds) * share;
+        self->trend += (log(found.level / self->level) - self->trend * seconds) * share;
+        self->steady = fabs(self->slope) < STEADY * found.hz ? self->steady + seconds : 0;
+        const double held = fmin(self->steady - SETTLING_SECONDS, MEAN_SECONDS);
+        if (held > 0)
+            self->settled_hz += (found.hz - self->settled_hz) * fmin(seconds / held, 1);
+    }
+    self->hz = found.hz;
+    self->level = found.level;
+    self->phase = found.phase;
+    self->time = found.centre;
+}

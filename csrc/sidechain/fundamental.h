@@ -1,0 +1,26 @@
+/* Follows the lowest strong partial of a line, through its last two periods. A Hann window of that length has
+   a null at every other harmonic, so a bass's phase is known within 50 ms of its start. */
+#ifndef PYRT_FUNDAMENTAL_H
+#define PYRT_FUNDAMENTAL_H
+
+#include "sidechain/low_line.h"
+
+typedef struct {
+    double hz;         /* 0 if there is none */
+    double slope;      /* Hz a second */
+    double level;      /* its amplitude */
+    double trend;      /* nepers a second */
+    double phase;      /* in cycles, */
+    double time;       /* at this time, in seconds */
+    double steady;     /* for how many seconds its frequency has held */
+    double settled_hz; /* the last that did hold, or 0 */
+} pyrt_fundamental;
+
+/* [audio] Look at the line up to this time, or to its end. Start from {0}. */
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_line *line, int64_t until);
+/* [audio] */
+static inline double pyrt_fundamental_phase(const pyrt_fundamental *self, double time) {
+    return self->phase + self->hz * (time - self->time);
+}
+
+#endif

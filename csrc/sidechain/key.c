@@ -1,0 +1,47 @@
+#include "sidechain/key.h"
+#include "base/samples.h"
+#include <string.h>
+
+static const double SIGHT_SECONDS = 0.03; /* a longer latency must not make the stages act early */
+
+void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
+                   int latency, int longest) {
+    pyrt_low_line_init(&self->line, arena, kernels, config->sample_rate, latency);
+    self->sight = (int)(config->sample_rate * SIGHT_SECONDS);
+    self->channels = config->channels;
+    self->mean = PYRT_TAKE(arena, float, longest);
+}
+
+void pyrt_key_reset(pyrt_key *self) {
+    pyrt_low_line_reset(&self->line, 0);
+    self->fundamental = (pyrt_fundamental){0};
+    self->listening = false;
+}
+
+void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fundamental) {
+    const bool wanted = bands || fundamental;
+    if (self->listening && !wanted)
+        pyrt_key_reset(self);
+    if (wanted && !self->listening)
+        pyrt_low_line_reset(&self->line, due->time + due->input_known);
+    self->listening = wanted;
+    if (fundamental)
+        pyrt_fundamental_follow(&self->fundamental, &self->line, due->time + self->sight);
+    else
+        self->fundamental = (pyrt_fundamental){0};
+}
+
+void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, int n) {
+    if (!self->listening)
+        return;
+    int given = 0;
+    for (int channel = 0; channel < self->channels; channel++)
+        given += sidechain->channels[channel] != NULL;
+    memset(self->mean, 0, (size_t)n * sizeof *self->mean);
+    for (int channel = 0; channel < self->channels; channel++)
+        for (int i = 0; sidechain->channels[channel] && i < n; i++)
+            self->mean[i] +=
+                pyrt_safe_sample(sidechain->channels[channel][(start + (size_t)i) * sidechain->stride]) /
+                (float)given;
+    pyrt_low_line_push(&self->line, self->mean, n);
+}

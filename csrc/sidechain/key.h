@@ -1,0 +1,33 @@
+/* The sidechain as the stages hear it: the low end of the mean of its channels. It is one latency ahead of
+ * them. */
+#ifndef PYRT_KEY_H
+#define PYRT_KEY_H
+
+#include "base/stems.h"
+#include "sidechain/fundamental.h"
+
+typedef struct {
+    pyrt_low_line line;
+    pyrt_fundamental fundamental;
+    int channels, sight;
+    bool listening;
+    float *mean;
+} pyrt_key;
+
+/* [main] For up to `longest` samples at a time. */
+void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
+                   int latency, int longest);
+
+/* The rest are for the audio thread. */
+
+void pyrt_key_reset(pyrt_key *self);
+/* Before each segment: listen for its bands, for its fundamental too, or not at all. */
+void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fundamental);
+/* Take n samples from `start` on. */
+void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, int n);
+static inline const pyrt_low_line *pyrt_key_line(const pyrt_key *self) { return &self->line; }
+static inline const pyrt_fundamental *pyrt_key_fundamental(const pyrt_key *self) {
+    return &self->fundamental;
+}
+
+#endif

@@ -1,0 +1,104 @@
+#include "sidechain/low_line.h"
+#include "base/stems.h"
+#include <string.h>
+
+enum {
+    RUN = 512,
+    ORDER = 24,
+    LEARNT = 200
+}; /* the predictor's coefficients, and the samples that they fit */
+
+static const double THINNED_HZ = 3000, KEPT_SECONDS = 0.1, AHEAD_SECONDS = 0.03;
+static const double EXACT = 1e-11; /* of the power: a smaller error is rounding */
+
+void pyrt_low_line_init(pyrt_low_line *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                        double sample_rate, int lead) {
+    self->thinning = pyrt_thinning_make(arena, kernels, sample_rate, THINNED_HZ, 4);
+    self->rate = sample_rate / self->thinning.step;
+    self->kept = (int)(self->rate * KEPT_SECONDS) + lead / self->thinning.step;
+    self->ahead = (int)(self->rate * AHEAD_SECONDS);
+    self->raw = PYRT_TAKE(arena, float, self->thinning.taps + RUN);
+    self->line = pyrt_take_line(arena, self->kept, self->ahead);
+    self->forward = PYRT_TAKE(arena, double, LEARNT);
+    self->backward = PYRT_TAKE(arena, double, LEARNT);
+}
+
+void pyrt_low_line_reset(pyrt_low_line *self, int64_t time) {
+    const int half = self->thinning.taps / 2;
+    self->time = time;
+    self->end = pyrt_low_line_index(self, time - half) + 1;
+    self->quiet = self->end - self->kept;
+    self->raw_count = (int)(time - (self->end * self->thinning.step - half));
+    memset(self->raw, 0, (size_t)self->raw_count * sizeof(float));
+    memset(self->line - self->kept, 0, (size_t)self->kept * sizeof(float));
+}
+
+void pyrt_low_line_push(pyrt_low_line *self, const float *x, int n) {
+    self->time += n;
+    for (int done = 0; done < n; done += RUN) {
+        const int taken = pyrt_min(n - done, RUN);
+        memcpy(self->raw + self->raw_count, x + done, (size_t)taken * sizeof *x);
+        self->raw_count += taken;
+        const int count = pyrt_thinned_count(&self->thinning, self->raw_count);
+        if (!count)
+            continue;
+        float *oldest = self->line - self->kept;
+        memmove(oldest, oldest + count, (size_t)(self->kept - count) * sizeof *oldest);
+        pyrt_thin(&self->thinning, self->raw, count, self->line - count);
+        for (int i = -count; i < 0; i++)
+            if (self->line[i])
+                self->quiet = self->end + count + i + 1;
+        self->end += count;
+        self->raw_count -= count * self->thinning.step;
+        memmove(self->raw, self->raw + count * self->thinning.step, (size_t)self->raw_count * sizeof *x);
+    }
+}
+
+/* Burg's method, whose predictors never grow without bound. Returns the order that was worth fitting. */
+static int fit_predictor(pyrt_low_line *self, double *coefficients) {
+    double *restrict forward = self->forward, *restrict backward = self->backward;
+    double power = 0;
+    for (int i = 0; i < LEARNT; i++) {
+        forward[i] = backward[i] = self->line[i - LEARNT];
+        power += forward[i] * forward[i];
+    }
+    for (int order = 0; order < ORDER; order++) {
+        const int count = LEARNT - order - 1;
+        double *later = forward + order + 1;
+        double product = 0, error = 0;
+        for (int i = 0; i < count; i++) {
+            product += later[i] * backward[i];
+            error += later[i] * later[i] + backward[i] * backward[i];
+        }
+        if (!(error > EXACT * power))
+            return order;
+        const double reflection = 2 * product / error;
+        for (int i = 0; i < count; i++) {
+            const double was = later[i];
+            later[i] -= reflection * backward[i];
+            backward[i] -= reflection * was;
+        }
+        for (int low = 0, high = order - 1; low <= high; low++, high--) {
+            const double first = coefficients[low], second = coefficients[high];
+            coefficients[low] = first - reflection * second;
+            coefficients[high] = second - reflection * first;
+        }
+        coefficients[order] = reflection;
+    }
+    return ORDER;
+}
+
+void pyrt_low_line_forecast(pyrt_low_line *self, int64_t until) {
+    const int count = (int)(until - self->end);
+    PYRT_ASSERT(count <= self->ahead && LEARNT <= self->kept);
+    double coefficients[ORDER];
+    const int order = count > 0 && self->quiet == self->end ? fit_predictor(self, coefficients) : 0;
+    /* A predictor that is stable can still ring for long, and loudly. */
+    const float most = order ? 2 * self->thinning.kernels->signal->peak(self->line - LEARNT, LEARNT) : 0;
+    for (int i = 0; i < count; i++) {
+        double sum = 0;
+        for (int k = 0; k < order; k++)
+            sum += coefficients[k] * self->line[i - 1 - k];
+        self->line[i] = pyrt_clampf((float)sum, -most, most);
+    }
+}
