@@ -7,6 +7,7 @@ static const double EARLY_SECONDS = 0.055; /* of a note: the lowest may not have
 static const double BLIND_SECONDS =
     0.012; /* with less of the future in sight, the shifter is the last resort */
 static const double HASTY_SECONDS = 0.004, PATIENT_SECONDS = 0.2;
+static const double CHANGE_SECONDS = 0.04; /* for which a change of note hides the period */
 static const float RICH = 0.15f;
 static const float SAME = 0.9f, SAME_AGAIN = 0.985f, BLINDLY_SAME = 0.8f;
 static const float FLAT_CREST = 1.6f; /* a flatter waveform has the most to lose if its phases scatter */
@@ -36,6 +37,12 @@ bool pyrt_choice_keeps_heads(pyrt_choice *self, const pyrt_sound *sound, pyrt_la
     const bool early = !lag.lag && sound->end - sound->start < samples_in(self, EARLY_SECONDS);
     const bool blind = !sound->ends && sound->end < samples_in(self, BLIND_SECONDS);
     const bool suits = early || (blind ? lag.correlation > BLINDLY_SAME : lag.sameness > SAME);
+    if (lag.sameness > SAME_AGAIN)
+        self->credit = pyrt_min(self->credit + n, samples_in(self, CHANGE_SECONDS));
+    if (!suits && self->credit > 0) {
+        self->credit -= n;
+        return true;
+    }
     self->doubted = suits ? pyrt_max(self->doubted - 2 * n, 0) : self->doubted + n;
     return self->doubted < samples_in(self, HASTY_SECONDS) ||
            (self->doubted < samples_in(self, PATIENT_SECONDS) &&

@@ -26,14 +26,14 @@ static float peak_of(const pyrt_level_guard *self, float *const *x, int channels
 }
 
 void pyrt_level_guard_limit(pyrt_level_guard *self, const pyrt_sound *sound, const pyrt_segment *segment,
-                            float *const *moved) {
+                            bool whole, float *const *moved) {
     const int count = segment->to - segment->from, advance = pyrt_max(segment->next - segment->from, 1);
     const float seconds = (float)advance / self->sample_rate;
     const float near = peak_of(self, sound->samples, sound->channels, pyrt_max(-self->span, sound->start),
                                pyrt_min(self->span, sound->end));
     self->loudest = pyrt_maxf(near, self->loudest * expf(-seconds / HOLD_SECONDS));
     const float ceiling = (sound->rich ? RICH_ROOM : PLAIN_ROOM) * self->loudest;
-    const float most = ceiling / (peak_of(self, moved, sound->channels, 0, count) + 1e-30f);
+    const float most = whole ? ceiling / (peak_of(self, moved, sound->channels, 0, count) + 1e-30f) : 1;
     const float first = pyrt_minf(self->gain, most);
     self->gain = pyrt_minf(1 - (1 - self->gain) * expf(-seconds / RELEASE_SECONDS), most);
     if (self->gain > 0.999f)

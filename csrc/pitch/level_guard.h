@@ -22,9 +22,9 @@ static inline void pyrt_level_guard_reset(pyrt_level_guard *self) {
     self->loudest = 0;
     self->gain = 1;
 }
-/* [audio] Turn a segment down if it peaks above the sound. */
+/* [audio] Turn a segment down if it peaks above the sound, provided that the `whole` of it was moved. */
 void pyrt_level_guard_limit(pyrt_level_guard *self, const pyrt_sound *sound, const pyrt_segment *segment,
-                            float *const *moved);
+                            bool whole, float *const *moved);
 /* [audio] Fade it out where nothing as loud is still to come in `source`, which lines up with the sound. */
 void pyrt_level_guard_cut(pyrt_level_guard *self, const pyrt_sound *sound, float *const *source,
                           const pyrt_segment *segment, float *const *moved);

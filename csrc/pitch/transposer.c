@@ -31,6 +31,7 @@ void pyrt_transposer_reset(pyrt_transposer *self) {
 static void meet_onset(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment) {
     const pyrt_stems hit = pyrt_stems_at(material->stems, material->stems->time + segment->from);
     self->onset = hit.time;
+    pyrt_choice_meet_hit(&self->choice);
     if (material->restart || pyrt_context_is_new(&self->context, hit.input, material->end - segment->from)) {
         self->forgotten = hit.time;
         self->fresh = true;
@@ -64,14 +65,17 @@ static void listen(pyrt_transposer *self, const pyrt_material *material, const p
         pyrt_material_gather(material, true, self->reach, sound);
         sound->rich = pyrt_choice_is_rich(&self->choice, &self->tracker, sound);
     }
-    pyrt_material_gather(material, sound->rich && self->onset == self->forgotten, self->reach, sound);
+    self->pluck = sound->rich && self->onset == self->forgotten;
+    pyrt_material_gather(material, self->pluck, self->reach, sound);
+}
+
+static bool moves_all(const pyrt_transposer *self, const pyrt_segment *segment) {
+    return segment->below_hz >= fmin(self->sound.top_hz, pyrt_param_describe(PYRT_PITCH_BELOW_HZ)->maximum);
 }
 
 /* Only the shifter can leave some partials where they are, or bring them back there. */
 static bool heads_can(const pyrt_transposer *self, const pyrt_segment *segment) {
-    if (segment->ratio == 1)
-        return segment->stretch;
-    return segment->below_hz >= fmin(self->sound.top_hz, pyrt_param_describe(PYRT_PITCH_BELOW_HZ)->maximum);
+    return segment->ratio == 1 ? segment->stretch : moves_all(self, segment);
 }
 
 static void start_heads(pyrt_transposer *self, const pyrt_segment *segment, double ahead) {
@@ -144,13 +148,13 @@ static void guard(pyrt_transposer *self, const pyrt_material *material, const py
         if (segment->whole)
             add(out, self->by_heads ? sound->samples : pyrt_context_sound(&self->context), 1, channels,
                 segment);
-        pyrt_level_guard_limit(&self->guard, sound, segment, out);
+        pyrt_level_guard_limit(&self->guard, sound, segment, moves_all(self, segment), out);
         pyrt_level_guard_cut(&self->guard, sound, sound->samples, segment, out);
         return;
     }
     float *const *input = material->stems->input;
     add(out, sound->samples, 1, channels, segment);
-    pyrt_level_guard_limit(&self->guard, sound, segment, out);
+    pyrt_level_guard_limit(&self->guard, sound, segment, moves_all(self, segment), out);
     add(out, sound->samples, -1, channels, segment);
     add(out, input, 1, channels, segment);
     pyrt_level_guard_cut(&self->guard, sound, input, segment, out);

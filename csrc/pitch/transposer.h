@@ -28,6 +28,7 @@ typedef struct {
     int64_t onset;     /* at which the present hit faded in */
     bool fresh;        /* nothing has been moved since the past was forgotten */
     bool by_heads;
+    bool pluck; /* the sound holds the transient too */
 } pyrt_transposer;
 
 /* [any] How far it reads on each side of a segment's centre. */
@@ -48,5 +49,6 @@ void pyrt_transposer_play(pyrt_transposer *self, const pyrt_material *material, 
                           float *const *out);
 /* The sound that the last segment was made from. */
 static inline const pyrt_sound *pyrt_transposer_sound(const pyrt_transposer *self) { return &self->sound; }
+static inline bool pyrt_transposer_has_pluck(const pyrt_transposer *self) { return self->pluck; }
 
 #endif

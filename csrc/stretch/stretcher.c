@@ -46,11 +46,12 @@ static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels) {
     const double together = shaped ? 0 : gains.dry;
     self->transient_gain = (float)(gains.stem[PYRT_TRANSIENT] + together);
     const pyrt_voicing wet = {(float)(gains.stem[PYRT_TONE] + together),
-                              (float)(gains.stem[PYRT_NOISE] + together), self->params[PYRT_PITCH_BELOW_HZ]};
+                              (float)(gains.stem[PYRT_NOISE] + together), self->params[PYRT_PITCH_BELOW_HZ],
+                              self->transient_gain};
     pyrt_voice_init(&self->wet, &self->arena, kernels, self->channels, &self->timeline, wet);
     if (self->dry_gain)
         pyrt_voice_init(&self->dry, &self->arena, kernels, self->channels, &self->timeline,
-                        (pyrt_voicing){self->dry_gain, self->dry_gain, 0});
+                        (pyrt_voicing){self->dry_gain, self->dry_gain, 0, 0});
 }
 
 static void take_params(pyrt_stretcher *self, const double *given, int count) {

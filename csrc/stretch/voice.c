@@ -25,13 +25,15 @@ static int offset_of(const pyrt_grain *grain, int64_t source, int reach) {
 
 static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *stems, double ratio) {
     const int end = offset_of(grain, grain->limit, self->reach);
-    const pyrt_material material = {
-        .stems = stems,
-        .gains = {[PYRT_TONE] = self->voicing.tone_gain, [PYRT_NOISE] = self->voicing.noise_gain},
-        .end = end,
-        .ends = end < self->reach,
-        .dies = end < self->reach && grain->dies,
-        .restart = grain->restart};
+    const float pluck_gain = grain->attack && ratio != 1 ? self->voicing.transient_gain : 0;
+    const pyrt_material material = {.stems = stems,
+                                    .gains = {[PYRT_TONE] = self->voicing.tone_gain,
+                                              [PYRT_TRANSIENT] = pluck_gain,
+                                              [PYRT_NOISE] = self->voicing.noise_gain},
+                                    .end = end,
+                                    .ends = end < self->reach,
+                                    .dies = end < self->reach && grain->dies,
+                                    .restart = grain->restart};
     const pyrt_segment segment = {.ratio = ratio,
                                   .below_hz = self->voicing.below_hz,
                                   .from = (int)(grain->begin - grain->centre),
@@ -46,6 +48,14 @@ static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *s
                                   .stretch = true,
                                   .whole = grain->attack};
     pyrt_transposer_play(&self->transposer, &material, &segment, self->grain);
+    /* A pluck that has moved with its note must not be heard again among the clicks. */
+    if (!pluck_gain || !pyrt_transposer_has_pluck(&self->transposer))
+        return;
+    const pyrt_sound *sound = pyrt_transposer_sound(&self->transposer);
+    const int to = pyrt_min(segment.to, pyrt_min(sound->end, stems->known));
+    for (int channel = 0; channel < self->channels; channel++)
+        for (int i = pyrt_max(segment.from, sound->start); i < to; i++)
+            self->grain[channel][i - segment.from] -= pluck_gain * stems->stem[PYRT_TRANSIENT][channel][i];
 }
 
 static void next_hiss(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt_grain *grain,

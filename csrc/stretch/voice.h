@@ -14,6 +14,7 @@
 typedef struct {
     float tone_gain, noise_gain;
     double below_hz;
+    float transient_gain; /* at which the clicks are played, apart from the voice */
 } pyrt_voicing;
 
 /* What the stages have planned for one grain. */

@@ -21,7 +21,7 @@ from spectra import off_harmonics_db, ratio, spectrum, treble
 
 import pyrt
 
-from support import error_db, known_fault, sonic_pi
+from support import error_db, sonic_pi
 
 
 @pytest.mark.parametrize("semitones", [-12, -5, 0.3, 4, 12])
@@ -77,18 +77,12 @@ def test_only_partials_below_the_limit_move():
     assert magnitudes[[60, 1000]].max() < 0.01 * magnitudes[500]
 
 
-@pytest.mark.parametrize(
-    ("most_db", "left_db"),
-    [(3, -20), known_fault(1, -40, reason="the level guard pumps, also on the partials that stay")],
-)
-def test_the_limit_divides_the_harmonics_of_one_note(most_db, left_db):
+def test_the_limit_divides_the_harmonics_of_one_note():
     x = saw(55, 1.7, top_hz=4000)
     before, after = spectrum(x), spectrum(pyrt.render(x, RATE, pitch=12 * np.log2(1.2), pitch_below_hz=190))
     low, high = np.array([55, 110, 165]), np.array([220, 275, 550, 2200])
-    assert 20 * np.log10(after[[66, 132, 198, *high]] / before[[*low, *high]]) == pytest.approx(
-        0, abs=most_db
-    )
-    assert level_db(after[low], before[low]) < left_db
+    assert 20 * np.log10(after[[66, 132, 198, *high]] / before[[*low, *high]]) == pytest.approx(0, abs=1)
+    assert level_db(after[low], before[low]) < -40
 
 
 @pytest.mark.parametrize("semitones", [-5, 3])

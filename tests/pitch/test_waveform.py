@@ -12,7 +12,6 @@ import pyrt
 from support import known_fault
 
 CHANGES = [(1, -12), (1, -2), (1, 7), (0.5, 0), (2, 0), (1.25, 3)]  # factor and semitones
-PLUCK_STAYS = "a stretch that also shifts leaves the pluck behind, and the first edge overshoots"
 
 
 def saw_error_db(y, hertz, from_s, to_s):
@@ -45,23 +44,15 @@ def test_a_saw_is_a_saw_again_after_a_kick_has_passed_over_it(factor, semitones)
     assert saw_error_db(y, 55 * ratio(semitones), factor, 1.35 * factor) < -50
 
 
-@pytest.mark.parametrize(
-    ("frame", "after_s"),
-    [
-        (128, 0.03),
-        (1024, 0.13),
-        known_fault(1024, 0.03, reason="the shifter takes over at the change, and scatters the harmonics"),
-    ],
-)
+@pytest.mark.parametrize("frame", [128, 1024])
+@pytest.mark.parametrize("after_s", [0.03, 0.13])
 def test_a_saw_stays_a_saw_after_a_change_of_note(frame, after_s):
     y = pyrt.render(line("legato"), RATE, pitch=3, frame=frame)
     for start_s, note in zip(STARTS_S + after_s, MELODY, strict=True):
         assert saw_error_db(y, ROOT_HZ * ratio(note + 3), start_s, start_s + 0.1) < -20
 
 
-@pytest.mark.parametrize(
-    ("factor", "semitones"), [*CHANGES[:-1], known_fault(*CHANGES[-1], reason=PLUCK_STAYS)]
-)
+@pytest.mark.parametrize(("factor", "semitones"), CHANGES)
 def test_a_driven_808_keeps_its_peak_and_its_level(factor, semitones):
     x = line("driven 808")
     y = pyrt.stretch(x, RATE, factor, pitch=semitones)
@@ -75,7 +66,7 @@ def test_no_played_line_peaks_higher(name, factor, semitones):
     assert peak_growth_db(pyrt.stretch(line(name), RATE, factor, pitch=semitones), line(name)) < 0.5
 
 
-@pytest.mark.parametrize("factor", [1, known_fault(1.25, reason=PLUCK_STAYS)])
+@pytest.mark.parametrize("factor", [1, 1.25])
 def test_the_first_edge_of_a_shifted_saw_does_not_overshoot(factor):
     x = line("legato")[:12000]
     assert peak_growth_db(pyrt.stretch(x, RATE, factor, pitch=3), x) < 0.5
