@@ -11,7 +11,7 @@ from pyrt._note import Hits, NoteFinder, note_of_blocks
 
 _PIECE_SECONDS = 0.25  # which cannot hold more hits than the core keeps waiting
 _MARGIN_SECONDS = 0.02  # a hit's start may lie a little after its onset
-_NOTES = range(1, 13)  # of `tune`
+_NOTES = range(1, 14)  # of `tune`
 
 
 def untune_if_noteless(engine: Engine, blocks: Iterable[Samples]) -> bool:

@@ -2,7 +2,7 @@
 #include <string.h>
 
 static const double LONGEST_SECONDS = 0.08; /* two periods of the lowest note */
-static const double NEAR = 1.2;             /* semitones: further apart, no phase is right for long */
+static const double NEAR = 1.5;             /* semitones: further apart, no phase is right for long */
 static const double COMING = 0.4;           /* of the frequency: a sweep further off tells too little */
 static const double SWEEP_SECONDS = 0.06;   /* the longest time constant of one */
 static const double AUDIBLE = 0.03;         /* the weaker's level over the stronger's */

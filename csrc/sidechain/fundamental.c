@@ -3,8 +3,9 @@
 enum { ROUNDS = 4 };
 
 static const double LOWEST_HZ = 25, FIRST_HZ = 42, HIGHEST_HZ = 330;
-static const double PROMINENT = 0.08; /* of the low end's power */
-static const double SAME = 0.25;      /* of the frequency: a longer step is to another partial */
+static const double PERIODS = 3;       /* in the window */
+static const double PROMINENT = 0.005; /* of the low end's power */
+static const double SAME = 0.25;       /* of the frequency: a longer step is to another partial */
 static const double SMOOTHING_SECONDS = 0.008, SETTLING_SECONDS = 0.02, MEAN_SECONDS = 0.04;
 static const double STEADY = 1.2; /* a slope of so many times the frequency, a second */
 
@@ -14,17 +15,21 @@ typedef struct {
 
 /* What the window for `hz` holds. Its frequency is the phase gained since a sample earlier. */
 static reading read_about(const pyrt_low_line *line, int64_t last, double hz) {
-    const double rate = pyrt_low_line_rate(line), step = 2 * PYRT_PI * hz / rate, length = 2 * rate / hz;
+    const double rate = pyrt_low_line_rate(line), step = 2 * PYRT_PI * hz / rate,
+                 length = PERIODS * rate / hz;
     const int count = (int)length;
     const float *x = pyrt_low_line_at(line, last - count - 1) + count + 1;
-    const double half_re = cos(step / 2), half_im = sin(step / 2);
-    double turn_re = 1, turn_im = 0, re = 0, im = 0, earlier_re = 0, earlier_im = 0, power = 0;
+    const double step_re = cos(step), step_im = sin(step), twice_cosine = 2 * cos(2 * PYRT_PI / length);
+    double turn_re = 1, turn_im = 0, cosine = twice_cosine / 2, last_cosine = 1;
+    double re = 0, im = 0, earlier_re = 0, earlier_im = 0, power = 0;
     for (int back = 0; back < count; back++) {
-        const double next = turn_re * half_re - turn_im * half_im;
-        turn_im = turn_re * half_im + turn_im * half_re;
-        turn_re = next;
-        const double weight = (1 - turn_re) / length;
-        const double wave_re = weight * (2 * turn_re * turn_re - 1), wave_im = weight * 2 * turn_re * turn_im;
+        const double next_re = turn_re * step_re - turn_im * step_im,
+                     next_cosine = twice_cosine * cosine - last_cosine;
+        turn_im = turn_re * step_im + turn_im * step_re;
+        turn_re = next_re;
+        const double weight = (1 - cosine) / length, wave_re = weight * turn_re, wave_im = weight * turn_im;
+        last_cosine = cosine;
+        cosine = next_cosine;
         re += x[-back] * wave_re;
         im += x[-back] * wave_im;
         earlier_re += x[-back - 1] * wave_re;
@@ -35,7 +40,7 @@ static reading read_about(const pyrt_low_line *line, int64_t last, double hz) {
     const double level = 2 * sqrt(re * re + im * im);
     return (reading){.hz = fabs(gained) * rate / (2 * PYRT_PI),
                      .level = level,
-                     .phase = atan2(im, re) / (2 * PYRT_PI),
+                     .phase = atan2(im, re) / (2 * PYRT_PI) - PERIODS / 2.0,
                      .centre = ((double)last + 1 - length / 2) / rate,
                      .share = level * level / (2 * power + 1e-60)};
 }

@@ -1,5 +1,5 @@
-/* Follows the lowest strong partial of a line, through its last two periods. A Hann window of that length has
-   a null at every other harmonic, so a bass's phase is known within 50 ms of its start. */
+/* Follows the lowest strong partial of a line, through its last three periods. A Hann window of that length
+   has a null at every other harmonic, so a bass's phase is known within 70 ms of its start. */
 #ifndef PYRT_FUNDAMENTAL_H
 #define PYRT_FUNDAMENTAL_H
 

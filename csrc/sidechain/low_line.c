@@ -8,7 +8,7 @@ enum {
     LEARNT = 200
 }; /* the predictor's coefficients, and the samples that they fit */
 
-static const double THINNED_HZ = 3000, KEPT_SECONDS = 0.1, AHEAD_SECONDS = 0.03;
+static const double THINNED_HZ = 3000, KEPT_SECONDS = 0.17, AHEAD_SECONDS = 0.03;
 static const double EXACT = 1e-11; /* of the power: a smaller error is rounding */
 
 void pyrt_low_line_init(pyrt_low_line *self, pyrt_arena *arena, const pyrt_kernels *kernels,

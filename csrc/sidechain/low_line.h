@@ -1,4 +1,4 @@
-/* The last tenth of a second of a signal's low end, at about 3 kHz, and a forecast of what follows. Sample m
+/* The last 170 ms of a signal's low end, at about 3 kHz, and a forecast of what follows. Sample m
    stands for the time m * step - 1/2 of the signal, so all lines share one grid. */
 #ifndef PYRT_LOW_LINE_H
 #define PYRT_LOW_LINE_H
