@@ -12,6 +12,7 @@ from pyrt._base import checks
 from pyrt._base.arrays import MAX_CHANNELS, Samples, as_samples, channel_count
 from pyrt._native import lib, pointer
 from pyrt._params import PARAMS
+from pyrt._sidechain import as_sidechain
 
 # The settings that are fixed when an engine is made, with their ranges in words.
 FIXED = {
@@ -109,13 +110,26 @@ class Engine:
         for index, value in _checked(params):
             lib.pyrt_engine_set(self._handle, index, value)
 
-    def process(self, block: ArrayLike) -> Samples:
-        """The next output, of the block's shape. How the stream is cut into blocks makes no difference."""
+    def process(self, block: ArrayLike, sidechain: ArrayLike | None = None) -> Samples:
+        """The next output, of the block's shape. How the stream is cut into blocks makes no difference.
+
+        `sidechain` is as long as the block, and mono or with the engine's channels. None is silence.
+        """
         samples = self._accept(block)
+        key, key_channels = _native.NULL, 1
+        if sidechain is not None:
+            keying = as_sidechain(sidechain, self._channels)
+            if len(keying) != len(samples):
+                raise ValueError(
+                    f"the sidechain must be as long as the block, {len(samples)} samples, not {len(keying)}"
+                )
+            key, key_channels = pointer(keying), channel_count(keying)
         out = np.empty(samples.shape, np.float32)
         self._claim("processing in another thread")
         try:
-            lib.pyrt_engine_process(self._handle, pointer(samples), pointer(out), len(samples))
+            lib.pyrt_engine_process_keyed(
+                self._handle, pointer(samples), key, key_channels, pointer(out), len(samples)
+            )
         finally:
             self._release()
         return out

@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._native import pointer
@@ -26,7 +28,10 @@ def untune_if_noteless(engine: Engine, blocks: Iterable[Samples]) -> bool:
 
 
 def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], None]) -> Iterator[Samples]:
-    """The same sound. If the engine tunes to a note, `tell` gets each `pyrt_hit` before the samples of it."""
+    """The same sound. If the engine tunes to a note, `tell` gets each `pyrt_hit` before the samples of it.
+
+    Columns beyond the engine's channels, a sidechain's, pass along unheard.
+    """
     if engine.params["tune"] not in _NOTES:
         yield from blocks
         return
@@ -45,7 +50,7 @@ def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], No
 
     for block in blocks:
         pieces.extend(block[start : start + size] for start in range(0, len(block), size))
-        hits.extend(finder.hits(block).reshape(-1, 1))
+        hits.extend(finder.hits(np.ascontiguousarray(block[:, : engine.channels])).reshape(-1, 1))
         while pieces and given + len(pieces[0]) + margin <= finder.done:
             yield give()
     hits.extend(finder.last_hits().reshape(-1, 1))

@@ -14,20 +14,25 @@ from pyrt._engine import Engine, Stems
 from pyrt._foretell import foretold, untune_if_noteless
 from pyrt._loop import Step, looped
 from pyrt._native import lib
+from pyrt._sidechain import as_sidechain, beside
 
 # Samples for each call into C: few enough that Ctrl-C is noticed at once, and enough to hide Python's cost.
 BLOCK = 1 << 15
 
 
-def render(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any) -> Samples:
+def render(
+    audio: ArrayLike, rate: float, *, sidechain: ArrayLike | None = None, loop: bool = False, **settings: Any
+) -> Samples:
     """What an `Engine` with these settings makes of `audio`, lined up with it and of the same shape.
 
-    With `loop`, the audio is taken to repeat, and the result's end joins its start.
+    A `sidechain` is padded with silence, or cut, to the audio's length.
+    With `loop`, both are taken to repeat, and the result's end joins its start.
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
+    key = None if sidechain is None else as_sidechain(sidechain, engine.channels)
     untune_if_noteless(engine, blocks_of(samples))
-    blocks = applied(rendered, engine, samples, loop)
+    blocks = applied(rendered, engine, samples, loop, sidechain=key)
     return gathered(blocks, len(samples), engine.channels).reshape(samples.shape)
 
 
@@ -42,16 +47,35 @@ def split(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any)
     return Stems(*stems.reshape(3, *samples.shape))
 
 
-def applied(step: Step, engine: Engine, samples: Samples, loop: bool, factor: float = 1) -> Iterator[Samples]:
+def applied(
+    step: Step,
+    engine: Engine,
+    samples: Samples,
+    loop: bool,
+    factor: float = 1,
+    sidechain: Samples | None = None,
+) -> Iterator[Samples]:
     """What `step` makes of a whole sound, which it makes `factor` times as long."""
+
+    def blocks() -> Iterator[Samples]:
+        if sidechain is None:
+            return blocks_of(samples)
+        return beside(blocks_of(samples), blocks_of(sidechain), channel_count(sidechain))
+
     if checks.switch("loop", loop):
-        return looped(step, engine, blocks_of(samples), blocks_of(samples), factor)
-    return step(engine, blocks_of(samples))
+        return looped(step, engine, blocks(), blocks(), factor)
+    return step(engine, blocks())
 
 
 def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """Columns beyond the engine's channels are the sidechain."""
+    channels = engine.channels
+
+    def process(block: Samples) -> Samples:
+        return engine.process(block[:, :channels], block[:, channels:] if block.shape[1] > channels else None)
+
     tell = partial(lib.pyrt_engine_foretell, engine._handle)
-    return aligned(engine.process, engine, foretold(engine, blocks, tell))
+    return aligned(process, engine, foretold(engine, blocks, tell))
 
 
 def separated(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
