@@ -98,14 +98,40 @@ static float *draw_passage(session *self, size_t n) {
 
 static bool goes_on(const session *self) { return self->left && self->script.left; }
 
+/* A sidechain is never heard, so it does not count towards the loudest input. */
+static float *draw_key(session *self, size_t n) {
+    float *x = buffer(self, n);
+    for (int layers = draw(&self->script, 3); layers--;)
+        draw_sound(&self->script, x, n, self->config.channels, self->config.sample_rate);
+    return x;
+}
+
+/* `given` has a bit for each channel of the key that is not left out. */
+static void run_keyed(pyrt_engine *engine, const float *in, const float *key, int given, float *out,
+                      size_t n) {
+    const int channels = pyrt_engine_config(engine)->channels;
+    pyrt_block block = {.length = n};
+    block.input.stride = block.output.stride = block.sidechain.stride = (size_t)channels;
+    for (int channel = 0; channel < channels; channel++) {
+        block.input.channels[channel] = in + channel;
+        block.output.channels[channel] = out + channel;
+        block.sidechain.channels[channel] = given >> channel & 1 ? key + channel : NULL;
+    }
+    pyrt_engine_run(engine, &block);
+}
+
 static void play(session *self, pyrt_engine *engine, const float *in, size_t n, bool splitting) {
     const size_t block = 1 + (size_t)(pow(draw_share(&self->script), 3) * LONGEST);
-    float *out[3] = {buffer(self, n), buffer(self, n), buffer(self, n)};
+    const int given = splitting ? 0 : draw(&self->script, 256);
+    /* The output overwrites the key. */
+    float *out[3] = {given ? draw_key(self, n) : buffer(self, n), buffer(self, n), buffer(self, n)};
     for (size_t done = 0, count; done < n; done += count) {
         const size_t at = done * self->config.channels;
         count = fewer(block, n - done);
         if (splitting)
             pyrt_engine_split(engine, in + at, out[0] + at, out[1] + at, out[2] + at, count);
+        else if (given)
+            run_keyed(engine, in + at, out[0] + at, given, out[0] + at, count);
         else
             pyrt_engine_process(engine, in + at, out[0] + at, count);
     }

@@ -121,6 +121,23 @@ static void the_pitch_moves_without_the_allocator(void) {
     pyrt_engine_destroy(engine);
 }
 
+static void the_sidechain_acts_without_the_allocator(void) {
+    pyrt_engine *engine = make_engine(ENGINE);
+    float *in = music(48000, CHANNELS, N), *key = copy_of(in, CHANNELS * N), *out = floats(CHANNELS * N);
+    spoil(key, out, N / 10);
+    size_t delay = CHANNELS * pyrt_engine_latency(engine);
+    long before = allocator_calls();
+    pyrt_engine_set(engine, PYRT_DUCK_DB, 12);
+    pyrt_engine_set(engine, PYRT_ALIGN, 1);
+    pyrt_engine_set(engine, PYRT_TUNE, pyrt_param_describe(PYRT_TUNE)->maximum);
+    pyrt_engine_process_keyed(engine, in, NULL, 1, out, N);
+    pyrt_engine_process_keyed(engine, in, key, 1, out, N);
+    pyrt_engine_process_keyed(engine, in, key, CHANNELS, out, N);
+    CHECK(allocator_calls() == before);
+    CHECK(error_db(out + delay, in, CHANNELS * N - delay) > -20); /* something did duck */
+    pyrt_engine_destroy(engine);
+}
+
 static const pyrt_hit HIT = {.length = N, .level = 1, .note = {50, 1}};
 
 static void hits_are_found_and_foretold_without_the_allocator(void) {
@@ -259,6 +276,7 @@ int main(void) {
     RUN(the_watch_sees_the_core_and_the_c_library_allocate);
     FOR_EACH_METHOD(RUN_ON_EACH_SET(the_engine_runs_without_the_allocator));
     RUN_ON_EACH_SET(the_pitch_moves_without_the_allocator);
+    RUN(the_sidechain_acts_without_the_allocator);
     RUN(hits_are_found_and_foretold_without_the_allocator);
     RUN(the_stretcher_shapes_without_the_allocator);
     RUN(the_streams_callback_runs_without_the_allocator);
