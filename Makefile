@@ -20,7 +20,7 @@ ZIG_CC = $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Icsrc \
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune bench-tracks lint format clean
-.PHONY: bench-shaping
+.PHONY: bench-shaping bench-sidechain
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
@@ -82,6 +82,9 @@ bench-retune: install $(VENV)/has-bench
 
 bench-shaping: install
 	$(PY) -m bench.shaping $(ARGS)
+
+bench-sidechain: install
+	$(PY) -m bench.sidechain $(ARGS)
 
 bench-tracks: install $(VENV)/has-bench
 	$(PY) -m bench.tracks $(ARGS)
