@@ -50,7 +50,7 @@ def repeated(sound: Array, every: int, start: int, peak: float) -> Array:
 
 def saw(hertz: float, length: int) -> Array:
     phase = 2 * np.pi * hertz * np.arange(length) / RATE
-    return np.sum([np.sin(k * phase) / k for k in range(1, 21)], axis=0)
+    return np.asarray(np.sum([np.sin(k * phase) / k for k in range(1, 21)], axis=0))
 
 
 def tuned(bass: Array, kick: Array) -> Array:
