@@ -4,6 +4,7 @@
 #include "stream/governor.h"
 #include "stream/portaudio_abi.h"
 #include "stream/ring.h"
+#include "stream/route.h"
 #include <math.h>
 #include <string.h>
 
@@ -12,16 +13,26 @@ enum { PIECE = 512 };
 /* Long enough to average over many analysis frames, short enough to follow a fader. */
 static const double LOAD_SMOOTHING_SECONDS = 0.5;
 
+/* Channels of a loop, or else of the device's input. */
+typedef struct {
+    pyrt_pick pick;
+    const float *loop;
+    size_t length, position;
+} source;
+
 struct pyrt_stream {
     pyrt_arena arena;
     pyrt_engine *engine;
     pyrt_stream_config config;
     size_t channels;
     double sample_rate;
-    float *scratch;
+    source input, sidechain;
+    pyrt_pick outputs;
+    size_t device_inputs;
+    size_t key_channels; /* 0 without a sidechain */
+    float *scratch, *key;
     pyrt_ring recording, listening;
     pyrt_governor governor;
-    size_t loop_position;
     double busy_seconds;
     atomic_bool told_to_finish, in_callback;
     /* Only the audio thread writes these. */
@@ -30,17 +41,68 @@ struct pyrt_stream {
     _Atomic float load, mean_load, peak_load, peak;
 };
 
+static bool fits(pyrt_channel_list list, int width) {
+    for (int k = 0; k < list.count; k++)
+        if (list.channels[k] < 0 || list.channels[k] >= width)
+            return false;
+    return list.count >= 0;
+}
+
+/* A copy of the list, or the first `otherwise` channels if it is empty. */
+static pyrt_pick pick(pyrt_arena *arena, pyrt_channel_list list, int width, int otherwise) {
+    if (!list.count)
+        return (pyrt_pick){(size_t)width, (size_t)otherwise, NULL};
+    int *channels = PYRT_TAKE(arena, int, list.count);
+    if (channels)
+        memcpy(channels, list.channels, (size_t)list.count * sizeof *channels);
+    return (pyrt_pick){(size_t)width, (size_t)list.count, channels};
+}
+
+static source looped(const float *loop, size_t length, int channels) {
+    return (source){.pick = pyrt_pick_all((size_t)channels), .loop = loop, .length = length};
+}
+
+static void choose_channels(pyrt_stream *self, pyrt_arena *arena, int device_inputs) {
+    const pyrt_stream_config *config = &self->config;
+    self->device_inputs = (size_t)device_inputs;
+    self->outputs = pick(arena, config->outputs, config->output_channels, config->output_channels);
+    if (config->loop)
+        self->input = looped(config->loop, config->loop_length, config->input_channels);
+    else
+        self->input.pick = pick(arena, config->inputs, device_inputs, config->input_channels);
+    if (config->sidechain_loop)
+        self->sidechain =
+            looped(config->sidechain_loop, config->sidechain_loop_length, config->sidechain_loop_channels);
+    else
+        self->sidechain.pick = pick(arena, config->sidechain, device_inputs, 0);
+    const size_t keys = self->sidechain.pick.count;
+    if (keys) {
+        self->key_channels = keys == self->channels ? keys : 1;
+        self->key = PYRT_TAKE(arena, float, PIECE * self->key_channels);
+    }
+}
+
 pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *config, pyrt_error *error) {
     const pyrt_config *settings = pyrt_engine_config(engine);
     int channels = settings->channels;
     if (config->input_channels != channels && config->input_channels != 1)
         return pyrt_fail(error, "the input has %d channels, but the engine has %d", config->input_channels,
                          channels);
-    if (config->output_channels < 1 || (config->output_channels != channels && channels != 1))
+    if (config->output_channels < 1 ||
+        (config->output_channels != channels && channels != 1 && !config->outputs.count))
         return pyrt_fail(error, "the output has %d channels, but the engine has %d", config->output_channels,
                          channels);
     if (config->loop && !config->loop_length)
         return pyrt_fail(error, "the input is empty, so there is nothing to loop");
+    if (config->sidechain_loop && (!config->sidechain_loop_length || config->sidechain_loop_channels < 1))
+        return pyrt_fail(error, "the sidechain is empty, so there is nothing to loop");
+    const int device_inputs =
+        config->device_input_channels ? config->device_input_channels : config->input_channels;
+    const int fewest_inputs = config->loop || config->inputs.count ? 1 : config->input_channels;
+    if (device_inputs < fewest_inputs || !fits(config->inputs, device_inputs) ||
+        !fits(config->sidechain, device_inputs) || !fits(config->outputs, config->output_channels))
+        return pyrt_fail(error, "a channel is not among the device's %d inputs and %d outputs", device_inputs,
+                         config->output_channels);
 
     pyrt_arena arena = {0};
     pyrt_stream *self = PYRT_TAKE(&arena, pyrt_stream, 1);
@@ -52,6 +114,7 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
     self->channels = (size_t)channels;
     self->sample_rate = settings->sample_rate;
     self->scratch = PYRT_TAKE(&arena, float, PIECE *channels);
+    choose_channels(self, &arena, device_inputs);
     if (config->record_room)
         pyrt_ring_init(&self->recording, &arena, config->record_room * self->channels);
     if (config->listen_room)
@@ -71,34 +134,21 @@ void pyrt_stream_destroy(pyrt_stream *self) {
 
 static size_t fewer(size_t a, uint64_t b) { return a < b ? a : (size_t)b; }
 
-/* Equal channel counts are copied, and one channel goes to all. */
-static void spread(const float *in, size_t in_channels, float *out, size_t out_channels, size_t n) {
-    PYRT_ASSERT(in_channels == out_channels || in_channels == 1);
-    if (in_channels == out_channels) {
-        memcpy(out, in, n * in_channels * sizeof *in);
-        return;
-    }
-    for (size_t i = 0; i < n; i++)
-        for (size_t c = 0; c < out_channels; c++)
-            out[i * out_channels + c] = in[i];
-}
-
-/* Fill the scratch buffer with the n samples from `start` in this block. */
-static void gather(pyrt_stream *self, const float *input, size_t start, size_t n) {
+/* Fill `out` with the n samples from `start` in this block. */
+static void gather(source *self, const float *input, size_t start, float *out, size_t channels, size_t n) {
     PYRT_ASSERT(n <= PIECE);
-    const pyrt_stream_config *config = &self->config;
-    size_t width = (size_t)config->input_channels;
-    if (config->loop) {
+    const pyrt_pick to = pyrt_pick_all(channels);
+    if (self->loop) {
         for (size_t done = 0, count; done < n; done += count) {
-            count = fewer(n - done, config->loop_length - self->loop_position);
-            spread(config->loop + self->loop_position * width, width, self->scratch + done * self->channels,
-                   self->channels, count);
-            self->loop_position = (self->loop_position + count) % config->loop_length;
+            count = fewer(n - done, self->length - self->position);
+            pyrt_route(self->loop + self->position * self->pick.width, self->pick, out + done * channels, to,
+                       count);
+            self->position = (self->position + count) % self->length;
         }
     } else if (input) {
-        spread(input + start * width, width, self->scratch, self->channels, n);
+        pyrt_route(input + start * self->pick.width, self->pick, out, to, n);
     } else {
-        memset(self->scratch, 0, n * self->channels * sizeof(float));
+        memset(out, 0, n * channels * sizeof *out);
     }
 }
 
@@ -118,7 +168,7 @@ static void observe(pyrt_stream *self, size_t n) {
 static void trace(pyrt_stream *self, const float *input, size_t start, size_t n, double began) {
     const pyrt_stream_trace *to = self->config.trace;
     size_t at = (size_t)self->samples + start;
-    size_t width = (size_t)self->config.input_channels;
+    size_t width = self->device_inputs;
     for (size_t i = 0; i < n; i++) {
         to->played[at + i] = self->scratch[i * self->channels];
         to->made_at[at + i] = began + (double)(start + i) / self->sample_rate;
@@ -159,16 +209,23 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
     size_t playing = self->told_to_finish ? 0 : fewer(n, self->config.length - self->samples);
     for (size_t done = 0, count; done < playing; done += count) {
         count = fewer(playing - done, PIECE);
-        gather(self, input, done, count);
-        const pyrt_block block = {.length = count,
-                                  .input = pyrt_interleaved_input(self->scratch, (int)self->channels),
-                                  .output = pyrt_interleaved_output(self->scratch, (int)self->channels)};
+        gather(&self->input, input, done, self->scratch, self->channels, count);
+        pyrt_block block = {.length = count,
+                            .input = pyrt_interleaved_input(self->scratch, (int)self->channels),
+                            .output = pyrt_interleaved_output(self->scratch, (int)self->channels)};
+        if (self->key_channels) {
+            gather(&self->sidechain, input, done, self->key, self->key_channels, count);
+            block.sidechain = pyrt_interleaved_input(self->key, (int)self->key_channels);
+        }
         pyrt_engine_run_within(self->engine, &block, self->governor.ceiling, &work);
         observe(self, count);
         if (self->config.trace)
             trace(self, input, done, count, began);
+        if (out && self->outputs.channels)
+            memset(out + done * width, 0, count * width * sizeof *out);
         if (out)
-            spread(self->scratch, self->channels, out + done * width, width, count);
+            pyrt_route(self->scratch, pyrt_pick_all(self->channels), out + done * width, self->outputs,
+                       count);
     }
     if (out)
         memset(out + playing * width, 0, (n - playing) * width * sizeof *out);

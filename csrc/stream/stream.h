@@ -9,13 +9,20 @@
    whole length, and may be read up to the count of samples in its statistics. */
 typedef struct {
     float *played;   /* the first channel of the output */
-    float *heard;    /* the device's input, which must have input_channels even beside a loop */
+    float *heard;    /* the device's input, with all its channels, even beside a loop */
     double *made_at; /* pyrt_stream_clock() at the start of the callback, plus the sample's place in it */
 } pyrt_stream_trace;
 
+/* Channels of the device, counted from 0. Where their count is not the engine's, the shorter list repeats
+   along the longer, and channels that meet are averaged. The stream keeps a copy. */
+typedef struct {
+    const int *channels;
+    int count; /* 0 if none are chosen */
+} pyrt_channel_list;
+
 typedef struct {
     int input_channels;  /* of the loop if there is one, else of the device: the engine's, or 1 to feed all */
-    int output_channels; /* of the device: the engine's, or any number for a mono engine */
+    int output_channels; /* of the device: the engine's, or any number if it is mono or they are chosen */
     const float *loop;   /* played round and round in place of the device's input; may be NULL */
     size_t loop_length;  /* in samples of each channel, like every length here */
     uint64_t length;     /* fall silent after this many samples; UINT64_MAX for never */
@@ -23,6 +30,13 @@ typedef struct {
     size_t listen_room;  /* the same for pyrt_stream_listen() */
     int shed;            /* whether to use fewer atoms when blocks come close to their deadline */
     const pyrt_stream_trace *trace; /* may be NULL */
+    int device_input_channels;      /* all that the device gives; 0 for input_channels */
+    pyrt_channel_list inputs;       /* by default the first input_channels */
+    pyrt_channel_list outputs;      /* by default all; the others are silent */
+    pyrt_channel_list sidechain;    /* by default none */
+    const float *sidechain_loop;    /* played round and round in place of those; may be NULL */
+    size_t sidechain_loop_length;
+    int sidechain_loop_channels;
 } pyrt_stream_config;
 
 /* A load is the time spent in the callback over the duration of the audio that it made. */
@@ -40,7 +54,7 @@ typedef struct {
 
 typedef struct pyrt_stream pyrt_stream;
 
-/* [main] The engine, the loop and the trace must outlive the stream. NULL on failure. */
+/* [main] The engine, the loops and the trace must outlive the stream. NULL on failure. */
 pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *config, pyrt_error *error);
 void pyrt_stream_destroy(pyrt_stream *self);
 /* [audio] A PaStreamCallback for interleaved float32, with the stream as its user data. A NULL input is

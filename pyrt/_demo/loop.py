@@ -33,6 +33,7 @@ _BASS_LINE = [
     (29, 0.9, 40, 0.7),
     (31, 0.9, 31, 0.8),
 ]
+_BASS_DECAY_SECONDS = 0.5
 # Leaves room for the scenes' boosts.
 _PEAK = 0.4
 
@@ -49,6 +50,15 @@ def synthesize_loop(rate_hz: float, with_bass: bool = True) -> Samples:
     sides = [dry + _room(dry, rate_hz, rng) + 0.004 * _noise(len(dry), rate_hz, 300, 9000, rng) for _ in "LR"]
     mix = np.stack(sides, axis=1)
     return np.asarray(mix * (_PEAK / np.abs(mix).max()), np.float32)
+
+
+def synthesize_held_bass(rate_hz: float) -> Samples:
+    """Stereo and as long as the loop: half notes on the kick's own note, so that the two collide."""
+    note = _bass(rate_hz, 55, 8 * _STEP_SECONDS, 1, np.random.default_rng(0))
+    held = np.resize(
+        note / np.exp(-np.arange(len(note)) / rate_hz / _BASS_DECAY_SECONDS), round(LOOP_SECONDS * rate_hz)
+    )
+    return np.asarray(np.stack([held, held], axis=1) * (0.6 * _PEAK / np.abs(held).max()), np.float32)
 
 
 def _kick(rate_hz: float, rng: np.random.Generator) -> _Signal:
@@ -69,7 +79,7 @@ def _bass(rate_hz: float, f0_hz: float, seconds: float, velocity: float, rng: np
     response = 1 / np.hypot(1 - ratio**2, ratio / 1.6) / np.hypot(1, ratio)  # two poles at Q 1.6, and a third
     saw = (response / harmonic * np.sin(2 * np.pi * harmonic * f0_hz * t)).sum(axis=0)
     pick = _noise(len(t), rate_hz, 1500, 4500, rng) * np.exp(-t / 0.002)
-    envelope = (1 - np.exp(-t / 0.002)) * np.exp(-t / 0.5)
+    envelope = (1 - np.exp(-t / 0.002)) * np.exp(-t / _BASS_DECAY_SECONDS)
     bass: _Signal = velocity * (0.62 * saw * envelope + 0.07 * pick) * _release(t, 0.025)
     return bass
 

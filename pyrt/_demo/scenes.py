@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyrt._base.arrays import Samples
-from pyrt._demo.loop import LOOP_SECONDS, synthesize_loop
+from pyrt._demo.loop import LOOP_SECONDS, synthesize_held_bass, synthesize_loop
 from pyrt._params import PARAMS
 from pyrt._presets import load_preset
 
@@ -36,6 +36,8 @@ _OF_THE_MIX = [
     _scene("Soft and roomy", 0, 0, -18, 9),
     _scene("Down to F, and hard", -4, -1, 6, 0),
 ]
+# The kick is only in the sidechain, so what is heard is the room that the bass makes for it.
+_OF_THE_BASS = [Scene("A held bass", {}), _preset("Ducked by the kick", "make-room")]
 # The bass rests, since `tune` would learn its notes too.
 _OF_THE_KICK = [
     _preset("Punchier kick", "punchy"),
@@ -43,13 +45,20 @@ _OF_THE_KICK = [
     _preset("Long 808", "long-808"),
     _preset("Kick in C", "in-key"),
 ]
-SCENES = _OF_THE_MIX + _OF_THE_KICK
+SCENES = _OF_THE_MIX + _OF_THE_BASS + _OF_THE_KICK
 
 
 def synthesize_input(rate_hz: float) -> Samples:
     """A bar for each scene."""
     mix, kick = synthesize_loop(rate_hz), synthesize_loop(rate_hz, with_bass=False)
-    return np.concatenate([mix] * (len(_OF_THE_MIX) // 2) + [kick] * (len(_OF_THE_KICK) // 2))
+    return np.concatenate(
+        [mix] * (len(_OF_THE_MIX) // 2) + [synthesize_held_bass(rate_hz)] + [kick] * (len(_OF_THE_KICK) // 2)
+    )
+
+
+def synthesize_sidechain(rate_hz: float) -> Samples:
+    """The kick, to be looped beside the input."""
+    return synthesize_loop(rate_hz, with_bass=False)
 
 
 def changes_at(bar: int) -> dict[str, float]:

@@ -5,7 +5,7 @@ import shutil
 import stat
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from typing import BinaryIO, NamedTuple, Self
 
@@ -60,7 +60,7 @@ class Reader:
     def __exit__(self, *_: object) -> None:
         self._closing.close()
 
-    def blocks(self) -> Iterator[Samples]:
+    def blocks(self) -> Generator[Samples, None, None]:
         """Finite samples from the start, in blocks of shape (n, channels). Damage gets one warning."""
         done = lost = 0
         faulty = False

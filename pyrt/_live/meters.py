@@ -33,6 +33,8 @@ def readings(stats: Stats, note: Note | None) -> dict[str, float | str]:
         "tone_db": max(stats.tone_db, _FLOOR_DB),
         "transient_db": max(stats.transient_db, _FLOOR_DB),
         "noise_db": max(stats.noise_db, _FLOOR_DB),
+        "duck_db": stats.duck_db,
+        "ceiling_db": stats.ceiling_db,
         "load": stats.load,
         "xruns": stats.xruns,
         "atom_limit": stats.atom_limit or 0,

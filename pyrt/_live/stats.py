@@ -22,6 +22,8 @@ class Stats:
     osc_rejected: int
     atom_limit: int | None  # while the stream sheds atoms to keep up
     shed_seconds: float  # of audio made under such a limit
+    duck_db: float = 0.0  # what ducking takes from the low end at present, 0 or more
+    ceiling_db: float = 0.0  # what the ceiling takes from everything
 
 
 def power_db(power: float) -> float:

@@ -6,6 +6,7 @@ import numbers
 import os
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import NoReturn, Self
 
@@ -17,13 +18,16 @@ from pyrt._base.arrays import as_samples, channel_count
 from pyrt._base.atomic import StrPath
 from pyrt._engine import Engine
 from pyrt._files import container_for
-from pyrt._live.devices.lookup import DeviceName, find_device
+from pyrt._live.devices.channels import ChannelMap, channel_map
+from pyrt._live.devices.lookup import Device, DeviceName, find_device
 from pyrt._live.meters import NoteFollower, readings
 from pyrt._live.recording.recorder import RING_SECONDS, Recorder
+from pyrt._live.routing import route
 from pyrt._live.stats import Stats, power_db
 from pyrt._native import lib
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT, MAX_PORT, OscServer
 from pyrt._osc.mapping import OscMap
+from pyrt._sidechain import as_sidechain
 
 MAX_BLOCK = 8192
 _FOR_EVER = 2**64 - 1
@@ -38,11 +42,14 @@ class Stream:
               (input, output) of those, or "virtual" for a clock that needs no sound card.
     osc_port: 0 for any free port, None for no OSC.
     osc_map:  a built-in map's name or a map's file, which binds a DAW's own addresses to parameters.
-    input:    audio at the engine's rate, looped in place of the device's input, which then stays closed.
+    input:    audio at the engine's rate, looped in place of the device's input, which then stays closed
+              unless the sidechain comes from it.
     record:   a file for the output, which is `engine.latency` samples late.
     seconds:  finish after exactly this much audio.
     block:    samples in a callback; None leaves it to the device.
     shed:     use fewer atoms while blocks come close to their deadline, rather than drop out.
+    sidechain: audio at the engine's rate, mono or with its channels, looped as the sidechain.
+    device_inputs, device_outputs, device_sidechain: the device's channels to use, counted from 1.
     """
 
     def __init__(
@@ -58,11 +65,17 @@ class Stream:
         seconds: float | None = None,
         block: int | None = None,
         shed: bool = True,
+        sidechain: ArrayLike | None = None,
+        device_inputs: Sequence[int] | None = None,
+        device_outputs: Sequence[int] | None = None,
+        device_sidechain: Sequence[int] | None = None,
     ) -> None:
         checks.first_init(self)
         if not isinstance(engine, Engine):
             raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
         check_options(osc_port, seconds, block)
+        chosen = channel_map(device_inputs, device_outputs, device_sidechain)
+        check_sources(chosen, input is not None, sidechain is not None)
         if record is not None:
             container_for(record)
         if osc_map is not None and osc_port is None:
@@ -72,7 +85,8 @@ class Stream:
         self._osc_host, self._osc_port = osc_host, osc_port
         self._record, self._block = record, block
         self._loop = None if input is None else as_samples(input).copy()
-        self._device = find_device(device, duplex=input is None)
+        self._sidechain = None if sidechain is None else as_sidechain(sidechain, engine.channels).copy()
+        self._device = device_for(device, chosen, input is not None)
         self._osc: OscServer | None = None
         self._parts: ExitStack | None = None
         self._recorder: Recorder | None = None
@@ -80,12 +94,18 @@ class Stream:
         self._lock = threading.RLock()  # re-entrant, so that a signal handler may close the stream
 
         config = _native.new("pyrt_stream_config *")
-        config.input_channels, config.output_channels = self._device.channels_for(engine.channels)
+        self._routes = route(config, self._device, engine.channels)
         if self._loop is not None:
             if not len(self._loop):
                 raise ValueError("the input is empty, so there is nothing to loop")
             config.input_channels = channel_count(self._loop)
             config.loop, config.loop_length = _native.pointer(self._loop), len(self._loop)
+        if self._sidechain is not None:
+            if not len(self._sidechain):
+                raise ValueError("the sidechain is empty, so there is nothing to loop")
+            config.sidechain_loop = _native.pointer(self._sidechain)
+            config.sidechain_loop_length = len(self._sidechain)
+            config.sidechain_loop_channels = channel_count(self._sidechain)
         config.length = round(min(math.inf if seconds is None else seconds * engine.sample_rate, _FOR_EVER))
         config.shed = bool(shed)
         config.record_room = 0 if record is None else round(RING_SECONDS * engine.sample_rate)
@@ -158,6 +178,7 @@ class Stream:
         """Load, xruns and stem levels, from any thread. After `close` the totals stay as they were."""
         counts = lib.pyrt_stream_statistics(self._handle)
         meters = lib.pyrt_engine_meters(self._engine._handle)
+        reductions = lib.pyrt_engine_reductions(self._engine._handle)
         return Stats(
             samples=counts.samples,
             seconds=counts.samples / self._engine.sample_rate,
@@ -173,6 +194,8 @@ class Stream:
             osc_rejected=self._osc.rejected if self._osc else 0,
             atom_limit=counts.atom_limit or None,
             shed_seconds=counts.shed / self._engine.sample_rate,
+            duck_db=reductions.duck_db,
+            ceiling_db=reductions.ceiling_db,
         )
 
     def close(self) -> None:
@@ -207,6 +230,20 @@ class Stream:
 
     def _meters(self) -> dict[str, float | str]:
         return readings(self.stats(), self._note.note())
+
+
+def device_for(name: DeviceName, chosen: ChannelMap, looping: bool) -> Device:
+    """Beside a looped input, the device's input is opened only for a sidechain."""
+    if looping and chosen.sidechain:
+        chosen = chosen._replace(inputs=chosen.sidechain)  # so that no other input is asked of it
+    return find_device(name, not looping or bool(chosen.sidechain), chosen)
+
+
+def check_sources(chosen: ChannelMap, input_loops: bool, sidechain_loops: bool) -> None:
+    if input_loops and chosen.inputs:
+        raise ValueError("give input or device_inputs, not both")
+    if sidechain_loops and chosen.sidechain:
+        raise ValueError("give sidechain or device_sidechain, not both")
 
 
 def check_options(osc_port: object, seconds: object, block: object) -> None:

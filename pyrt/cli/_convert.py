@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from pyrt._foretell import untune_if_noteless
 from pyrt._loop import Step, looped
 from pyrt.cli._progress import REDRAW_S, progress_bar
 from pyrt.cli._settings import check_usage
+from pyrt.cli._sidechain import keyed, open_sidechain
 from pyrt.cli._tree import result_names, survey
 
 
@@ -33,6 +35,7 @@ class Conversion:
     stems: tuple[str, ...] = ()  # if any, the result is a folder with a float WAV of each name
     growth: float = 1  # the new length over the old
     loop: bool = False
+    sidechain: Path | None = None
 
     def targets(self, result: Path) -> list[Path]:
         return [result / f"{name}.wav" for name in self.stems] or [result]
@@ -42,7 +45,10 @@ class Conversion:
 
         True if it was to be tuned, but has no note.
         """
-        with Reader(source) as reader:
+        with (
+            Reader(source) as reader,
+            open_sidechain(self.sidechain) if self.sidechain else nullcontext() as key,
+        ):
             rate, channels, length, subtype = reader.source
             with naming(source):
                 engine = Engine(rate, channels, **self.settings)
@@ -50,6 +56,11 @@ class Conversion:
             make_folder(targets[0].parent)
             for target in targets:
                 check_target(target, source)
+                if self.sidechain:
+                    check_target(target, self.sidechain)
+
+            def with_key(blocks: Iterator[Samples]) -> Iterator[Samples]:
+                return keyed(blocks, rate, key) if key else blocks
 
             def counted() -> Iterator[Samples]:
                 done = 0
@@ -66,8 +77,8 @@ class Conversion:
             def blocks() -> Iterator[Samples]:
                 engine.reset()  # a file may need a second pass
                 if self.loop:
-                    return looped(self.step, engine, previewed(), counted(), self.growth)
-                return self.step(engine, counted())
+                    return looped(self.step, engine, with_key(previewed()), with_key(counted()), self.growth)
+                return self.step(engine, with_key(counted()))
 
             untuned = not self.stems and untune_if_noteless(engine, previewed())
             form = reader.source._replace(
@@ -108,6 +119,13 @@ def _convert_folder(root: Path, output: Path, conversion: Conversion) -> int:
     names = result_names([path.relative_to(root) for path in tree.audio], bool(conversion.stems))
     jobs = {source: output / name for source, name in zip(tree.audio, names, strict=True)}
     inputs = set(map(_identity, jobs)) - {None}
+    if conversion.sidechain:
+        if conversion.sidechain.is_fifo():
+            raise ValueError(
+                f"{conversion.sidechain} is a pipe, but a folder's sidechain is read for each file"
+            )
+        with open_sidechain(conversion.sidechain):  # so that a fault of it is told once
+            pass
     for result in jobs.values():
         for target in conversion.targets(result):
             if _identity(target) in inputs:

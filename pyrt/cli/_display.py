@@ -16,6 +16,7 @@ from pyrt._params import PARAMS, Param
 REFRESH_SECONDS = 0.05
 _OVERLOAD_ADVICE = "raise --block or lower --atoms"
 _METER_FLOOR_DB = -72.0
+_REDUCTION_RANGE_DB = 24.0
 _METER_CELLS = 48
 _METER_LABEL_CELLS = 32
 
@@ -67,6 +68,14 @@ def _panel(stats: Stats, params: dict[str, float], console: Console) -> Group:
         lines.append(
             Text.assemble(f"{stem:<10}", (full * lit, colour), (empty * (cells - lit), "dim"), " ", level)
         )
+    for label, name, taken_db in (
+        ("duck", "duck_db", stats.duck_db),
+        ("ceiling", "ceiling_dbfs", stats.ceiling_db),
+    ):
+        if params[name] != PARAMS[name].default:
+            lit = round(cells * min(max(taken_db / _REDUCTION_RANGE_DB, 0), 1))
+            bar = (empty * (cells - lit), "dim"), (full * lit, "red")
+            lines.append(Text.assemble(f"{label:<10}", *bar, f" {-taken_db:z6.1f} dB"))
     minutes, seconds = divmod(int(stats.seconds), 60)
     status = Text(f"{minutes}:{seconds:02}   load {stats.load:5.1%}   worst block {stats.peak_load:.0%}   ")
     status.append(f"xruns {stats.xruns}", "red" if stats.xruns else "")

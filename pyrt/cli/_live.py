@@ -25,6 +25,17 @@ def add_device_flags(parser: argparse.ArgumentParser, default: str) -> None:
     )
 
 
+def add_channel_flags(parser: argparse.ArgumentParser) -> None:
+    for side in "inputs", "outputs":
+        parser.add_argument(
+            f"--device-{side}",
+            type=number,
+            nargs="+",
+            metavar="N",
+            help=f"The device's {side} to use, counted from 1 (default: its first)",
+        )
+
+
 def _device_name(word: str) -> DeviceName:
     first, _, second = word.partition(",")  # names have commas too, as in hw:0,0
     if first.isdecimal() and second.isdecimal():

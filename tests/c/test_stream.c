@@ -52,7 +52,48 @@ static void every_routing_plays_and_records_the_engines_samples(void) {
     }
 }
 
+/* Inputs 4 and 2 into a mono engine, keyed by input 3 or by a loop, to outputs 3 and 1. */
+static void chosen_channels_and_a_sidechain_reach_the_engine(void) {
+    for (int looping = 0; looping < 2; looping++) {
+        name_case("looping %d", looping);
+        float *in = noise(N * 4), *out = noise(N * 3), *loop = noise(LOOP);
+        float *mono = floats(N), *key = floats(N), *expected = floats(N * 3);
+        for (int i = 0; i < N; i++) {
+            mono[i] = (in[4 * i + 3] + in[4 * i + 1]) / 2;
+            key[i] = looping ? loop[i % LOOP] : in[4 * i + 2];
+        }
+        pyrt_engine *engine = make_engine((pyrt_config){.sample_rate = 48000, .channels = 1});
+        pyrt_engine_set(engine, PYRT_DUCK_DB, 12);
+        pyrt_engine_process_keyed(engine, mono, key, 1, mono, N);
+        for (int i = 0; i < N; i++)
+            expected[3 * i] = expected[3 * i + 2] = mono[i];
+
+        pyrt_engine_reset(engine);
+        pyrt_stream_config config = {.input_channels = 1,
+                                     .output_channels = 3,
+                                     .length = N,
+                                     .device_input_channels = 4,
+                                     .inputs = {(int[]){3, 1}, 2},
+                                     .outputs = {(int[]){2, 0}, 2},
+                                     .sidechain = {(int[]){2}, 1},
+                                     .sidechain_loop = looping ? loop : NULL,
+                                     .sidechain_loop_length = LOOP,
+                                     .sidechain_loop_channels = 1};
+        pyrt_stream *stream = pyrt_stream_create(engine, &config, NULL);
+        for (size_t done = 0, n; done < N; done += n) {
+            n = next_block(N - done);
+            pyrt_stream_callback(in + done * 4, out + done * 3, n, NULL, 0, stream);
+        }
+        CHECK(same(out, expected, N * 3));
+        pyrt_stream_destroy(stream);
+        config.device_input_channels = 3;
+        CHECK(!pyrt_stream_create(engine, &config, NULL));
+        pyrt_engine_destroy(engine);
+    }
+}
+
 int main(void) {
+    RUN(chosen_channels_and_a_sidechain_reach_the_engine);
     RUN(every_routing_plays_and_records_the_engines_samples);
     return exit_status();
 }

@@ -13,9 +13,9 @@ from live_support import (
 )
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pyrt import Engine
+from pyrt import Engine, render
 from pyrt._demo.loop import synthesize_loop
-from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input
+from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input, synthesize_sidechain
 from pyrt._note import note
 from pyrt.cli import main
 
@@ -105,6 +105,18 @@ def test_no_scene_of_the_demo_clips(rate):
     loop = synthesize_loop(rate)
     peaks = [np.abs(offline(loop, rate, **scene.params)).max() for scene in SCENES]
     assert min(peaks) > 0.02 and max(peaks) < 1
+
+
+def test_the_demos_kick_ducks_its_held_bass():
+    bar = next(bar for bar, scene in enumerate(SCENES) if "duck_db" in scene.params)
+    length = round(SCENE_SECONDS * RATE)
+    span = slice(bar * length, (bar + 1) * length)
+    bass = synthesize_input(RATE)[span]
+    out = render(
+        bass, RATE, sidechain=looped(synthesize_sidechain(RATE), span.stop)[span], **SCENES[bar].params
+    )
+    under_a_kick = slice(RATE // 2 + 1000, RATE // 2 + 5000)
+    assert out[under_a_kick].std() < 0.65 * bass[under_a_kick].std()
 
 
 def test_the_demo_ends_on_its_kick_in_c_with_the_other_scenes_undone():

@@ -56,10 +56,10 @@ def play_through_portaudio(server, audio, inputs=2):
     """As an independent JACK client: play into the stream's ports, and return what comes out of them."""
     import jack
 
-    blocks = iter(audio.reshape(-1, PERIOD, 2))
+    blocks = iter(audio.reshape(-1, PERIOD, audio.shape[1]))
     heard, go, done = [], threading.Event(), threading.Event()
     client = jack.Client("player", servername=server.name, no_start_server=True)
-    outs = [client.outports.register(f"out_{channel}") for channel in range(2)]
+    outs = [client.outports.register(f"out_{channel}") for channel in range(audio.shape[1])]
     ins = [client.inports.register(f"in_{channel}") for channel in range(2)]
 
     @client.set_process_callback
@@ -68,16 +68,16 @@ def play_through_portaudio(server, audio, inputs=2):
         # Connections take effect at the start of a period, so skip the one that may be under way.
         if not go.is_set():
             heard.clear()
-        block = next(blocks, None) if len(heard) > 2 else np.zeros((PERIOD, 2))
+        block = next(blocks, None) if len(heard) > 2 else np.zeros((PERIOD, len(outs)))
         if block is None:
             done.set()
         for channel, port in enumerate(outs):
             port.get_array()[:] = 0 if block is None else block[:, channel]
 
     with client:
+        for channel in range(inputs):
+            client.connect(outs[channel], f"PortAudio:in_{channel}")
         for channel in range(2):
-            if channel < inputs:
-                client.connect(outs[channel], f"PortAudio:in_{channel}")
             client.connect(f"PortAudio:out_{channel}", ins[channel])
         go.set()
         assert done.wait(PATIENCE_SECONDS)
@@ -114,6 +114,33 @@ def test_a_kick_loop_beside_a_busy_thread_gives_the_offline_samples(server, tmp_
     assert np.abs(expected - offline(played, RATE)).max() > 0.05
     assert_array_equal(samples, expected)
     assert_array_equal(heard[:65000], sounding(expected)[:65000])
+
+
+def test_a_bass_and_a_kick_on_chosen_inputs_give_the_offline_samples(tmp_path):
+    t = np.arange(250 * PERIOD) / RATE
+    bass = 0.3 * np.cos(2 * np.pi * 55 * t)
+    kick = np.resize(sonic_pi("bd_haus")[0][:9000, 0], len(t))
+    other = np.full(len(t), 0.5)
+    inputs = np.stack([other, other, bass, kick], axis=1).astype(np.float32)
+    take = tmp_path / "take.wav"
+    flags = "--channels 1 --device-inputs 3 --device-sidechain 4 --device-outputs 2"
+    flags += " --duck-db 9 --align 1 --no-shed"
+    with (
+        closing(Server("keyed", inputs=4)) as card,
+        running("--device", "system", "--record", take, *flags.split(), env=card.env) as (process, _),
+    ):
+        heard = play_through_portaudio(card, inputs, inputs=4)
+        process.terminate()
+        assert process.wait(PATIENCE_SECONDS) == 0
+
+    samples, settings = read(take), {"duck_db": 9, "align": 1}
+    lead = round((np.argmax(np.abs(samples) > 0.05) - pyrt.Engine(RATE).latency) / PERIOD) * PERIOD
+    played = np.pad(inputs, ((lead, 0), (0, 0)))
+    expected = pyrt.Engine(RATE, 1, **settings).process(played[:, 2:3], sidechain=played[:, 3])
+    assert np.abs(expected - offline(played[:, 2:3], RATE, **settings)).max() > 0.1
+    assert_array_equal(samples[: len(expected)], expected)
+    assert_array_equal(sounding(heard)[:25000, 1:], sounding(expected)[:25000])
+    assert not heard[:, 0].any()
 
 
 def test_oscsend_changes_the_recording_of_a_running_pyrt(server, tmp_path):
@@ -178,6 +205,7 @@ def test_devices_lists_the_server(server):
     [
         ("--device system --sample-rate 96000", "refuses a sample rate of 96000 Hz; use 44100 Hz"),
         ("--device system --channels 4", "has 2 output channels, not 4"),
+        ("--device system --device-sidechain 3", "system has no input 3; it has inputs 1 to 2"),
         ("--device theremin", "no output device matches 'theremin'; `pyrt devices` lists them"),
     ],
 )

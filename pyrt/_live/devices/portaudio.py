@@ -9,6 +9,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
+from pyrt._live.devices.channels import FIRST_CHANNELS, ChannelMap
 from pyrt._live.watchdog import Watchdog
 from pyrt._native import address, leak, lib
 
@@ -62,7 +63,13 @@ def list_devices() -> list[DeviceInfo]:
 class SoundCard:
     """An output, and with `duplex` an input too. Each is a number, a name, or None for the default."""
 
-    def __init__(self, source: int | str | None, sink: int | str | None, duplex: bool) -> None:
+    def __init__(
+        self,
+        source: int | str | None,
+        sink: int | str | None,
+        duplex: bool,
+        channel_map: ChannelMap = FIRST_CHANNELS,
+    ) -> None:
         self._sd = _sounddevice()
         self._output = _find(sink, "output")
         self._input = _find(source, "input") if duplex else None
@@ -78,17 +85,28 @@ class SoundCard:
         self.name = self._output.name
         if self._input and self._input.name != self.name:
             self.name = f"{self._input.name} to {self.name}"
+        self.channel_map = channel_map
+        if lack := channel_map.lack(
+            self.name, self._input.inputs if self._input else 0, self._output.outputs
+        ):
+            raise DeviceError(lack)
+
+    def inputs_for(self, channels: int) -> int:
+        """How many inputs feed the engine, unless they are chosen. A lone input feeds every channel."""
+        if not self._input or self.channel_map.inputs:
+            return channels
+        return min(channels, self._input.inputs)
 
     def channels_for(self, channels: int) -> tuple[int, int]:
-        """How many inputs and outputs to open. A lone input feeds every channel; mono plays on both sides."""
-        inputs = min(channels, self._input.inputs) if self._input else channels
-        outputs = min(max(channels, 2), self._output.outputs)
+        """How many inputs and outputs to open. Mono plays on both sides."""
+        inputs = self.inputs_for(channels)
+        outputs = channels if self.channel_map.outputs else min(max(channels, 2), self._output.outputs)
         if 1 < inputs < channels or outputs < channels:
             count, kind = (outputs, "output") if outputs < channels else (inputs, "input")
             raise DeviceError(
                 f"{self.name} has {count} {kind} channels, not {channels}; use fewer or another device"
             )
-        return inputs, outputs
+        return self.channel_map.widths(inputs, outputs)
 
     def accepts(self, rate_hz: float, channels: int) -> bool:
         inputs, outputs = self.channels_for(channels)

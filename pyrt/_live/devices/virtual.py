@@ -3,10 +3,13 @@
 import threading
 from typing import Any
 
+from pyrt._live.devices.channels import FIRST_CHANNELS, ChannelMap
+from pyrt._live.devices.portaudio import DeviceError
 from pyrt._native import lib
 
 VIRTUAL = "virtual"
 _DEFAULT_BLOCK = 128
+_CHANNELS = 64
 
 
 class VirtualDevice:
@@ -17,11 +20,17 @@ class VirtualDevice:
     latency_seconds = 0.0
     lost = False
 
-    def __init__(self) -> None:
+    def __init__(self, channel_map: ChannelMap = FIRST_CHANNELS) -> None:
+        if lack := channel_map.lack(self.name, _CHANNELS, _CHANNELS):
+            raise DeviceError(lack)
+        self.channel_map = channel_map
         self._thread: threading.Thread | None = None
 
+    def inputs_for(self, channels: int) -> int:
+        return channels
+
     def channels_for(self, channels: int) -> tuple[int, int]:
-        return channels, channels
+        return self.channel_map.widths(channels, channels)
 
     def accepts(self, rate_hz: float, channels: int) -> bool:
         return True

@@ -4,7 +4,7 @@ import random
 import socket
 import time
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,9 +65,13 @@ def measure(engine: Engine, device: Device, block: int | None) -> Latency:
     trace = Trace(engine, device, signal)
     with trace.playing(block):
         trace.wait_for(listened)
-        loop = find_echo(trace.played[sounding:listened], trace.heard[sounding:listened], burst, reach)
+        inputs = [number - 1 for number in device.channel_map.inputs] or list(range(trace.heard.shape[1]))
+        loop = find_echo(
+            trace.played[sounding:listened], trace.heard[sounding:listened, inputs], burst, reach
+        )
         if loop is None:
             raise _no_loop(device)
+        loop = replace(loop, channel=inputs[loop.channel])
         dips = _send_dips(engine, trace)
     inside = find_echo(signal[lead:], trace.played[lead:, None], burst, engine.latency + reach)
     if inside is None:
@@ -79,8 +83,10 @@ def _no_loop(device: Device) -> DeviceError:
     if isinstance(device, VirtualDevice):
         advice = "the virtual device has no input; choose a sound card, and connect its output to its input"
     else:
+        output, input_ = (*device.channel_map.outputs, 1)[0], (*device.channel_map.inputs, 1)[0]
         advice = (
-            f"connect output 1 of {device.name} to its input 1, with a cable or in its mixer, and unmute both"
+            f"connect output {output} of {device.name} to its input {input_}, "
+            "with a cable or in its mixer, and unmute both"
         )
     return DeviceError(f"no loop: the test signal did not come back; {advice}")
 

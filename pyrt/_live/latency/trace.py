@@ -10,6 +10,7 @@ from pyrt import _native
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._live.devices.lookup import Device
+from pyrt._live.routing import route
 from pyrt._native import lib
 
 _POLL_SECONDS = 0.002
@@ -21,18 +22,19 @@ class Trace:
     def __init__(self, engine: Engine, device: Device, signal: Samples) -> None:
         """`signal` is mono, and goes once into every channel of the engine."""
         self._engine, self._device = engine, device
-        inputs, outputs = device.channels_for(engine.channels)
-        self._loop = np.repeat(signal[:, None], inputs, axis=1)
+        inputs, _ = device.channels_for(engine.channels)
+        self._loop = signal.copy()
         # Filled, not merely reserved, so that the audio thread meets no page fault.
         self.played = np.full(len(signal), 0, np.float32)
-        self.heard = np.full(self._loop.shape, 0, np.float32)
+        self.heard = np.full((len(signal), inputs), 0, np.float32)
         self.made_at = np.full(len(signal), 0, np.float64)
         self._arrays = _native.new("pyrt_stream_trace *")
         self._arrays.played, self._arrays.heard = _native.pointer(self.played), _native.pointer(self.heard)
         self._arrays.made_at = _native.pointer(self.made_at, "double[]")
 
         config = _native.new("pyrt_stream_config *")
-        config.input_channels, config.output_channels = inputs, outputs
+        self._routes = route(config, device, engine.channels)
+        config.input_channels = 1
         config.loop, config.loop_length = _native.pointer(self._loop), len(signal)
         config.length, config.trace = len(signal), self._arrays
         self._handle = _native.create(lib.pyrt_stream_create, lib.pyrt_stream_destroy, engine._handle, config)

@@ -8,7 +8,7 @@ from socket import AF_INET, SOCK_DGRAM, socket
 
 from pyrt._base.arrays import Samples
 from pyrt._base.atomic import make_folder
-from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input
+from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input, synthesize_sidechain
 from pyrt._engine import Engine
 from pyrt._files import write_audio
 from pyrt._live import Stream
@@ -71,7 +71,16 @@ def _start(
     engine = Engine(find_device(device, duplex=False).default_rate_hz, channels=2)
     loop = synthesize_input(engine.sample_rate)
     record = args.output / _RESULT
-    stream = Stream(engine, device, 0, input=loop, record=record, seconds=args.seconds, block=args.block)
+    stream = Stream(
+        engine,
+        device,
+        0,
+        input=loop,
+        sidechain=synthesize_sidechain(engine.sample_rate),
+        record=record,
+        seconds=args.seconds,
+        block=args.block,
+    )
     return playing.enter_context(stream), engine, loop
 
 

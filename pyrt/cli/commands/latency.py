@@ -8,11 +8,12 @@ import warnings
 from typing import Any
 
 from pyrt._engine import Engine
+from pyrt._live.devices.channels import channel_map
 from pyrt._live.devices.lookup import Device, find_device
 from pyrt._live.latency.measure import Latency, measure
 from pyrt._live.stream import check_options
 from pyrt._params import PARAMS
-from pyrt.cli._live import add_device_flags
+from pyrt.cli._live import add_channel_flags, add_device_flags
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, flag, number, settings_from
 
 _FORMAT_VERSION = 1
@@ -23,6 +24,7 @@ _LEVEL_SETTINGS = "tone_db", "transient_db", "noise_db", "output_db", "bypass"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Connect an output to an input first, and turn the speakers down: it plays noise."
     add_device_flags(parser, default="the system's")
+    add_channel_flags(parser)
     add = parser.add_argument
     add("--sample-rate", type=number, metavar="HZ", help="(default: the device's)")
     add("--channels", type=number, default=2, metavar="N", help="(default: %(default)s)")
@@ -36,8 +38,11 @@ def run(args: argparse.Namespace) -> int:
     check_usage(
         lambda: Engine(TRIAL_RATE_HZ if args.sample_rate is None else args.sample_rate, args.channels)
     )
+    check_usage(lambda: channel_map(args.device_inputs, args.device_outputs))
     given = {name: settings.pop(name) for name in _LEVEL_SETTINGS if name in settings}
-    device = find_device(args.device, duplex=True)
+    device = find_device(
+        args.device, duplex=True, channel_map=channel_map(args.device_inputs, args.device_outputs)
+    )
     engine = Engine(args.sample_rate or device.default_rate_hz, args.channels, **settings)
     latency = measure(engine, device, args.block)
 

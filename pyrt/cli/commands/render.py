@@ -6,6 +6,7 @@ from pathlib import Path
 from pyrt._offline import rendered
 from pyrt.cli._convert import Conversion, add_loop_flag, convert
 from pyrt.cli._settings import add_settings, settings_from
+from pyrt.cli._sidechain import warn_if_unkeyed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,10 +16,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "output", metavar="OUT", type=Path, help="The file to write, such as out.wav, or a folder"
     )
+    parser.add_argument(
+        "--sidechain",
+        metavar="FILE",
+        type=Path,
+        help="The sidechain, such as the kick; it keys every file of a folder",
+    )
     add_loop_flag(parser)
     add_settings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    conversion = Conversion("Rendering", settings_from(args), rendered, loop=args.loop)
+    settings = settings_from(args)
+    if args.sidechain is None:
+        warn_if_unkeyed(settings, "give --sidechain")
+    conversion = Conversion("Rendering", settings, rendered, loop=args.loop, sidechain=args.sidechain)
     return convert(args.input, args.output, conversion)

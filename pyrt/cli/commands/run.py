@@ -6,26 +6,37 @@ import warnings
 from pyrt._base.arrays import Samples
 from pyrt._base.atomic import refuse_overwrite
 from pyrt._base.checks import naming
+from pyrt._base.sound import checked_rate
 from pyrt._engine import Engine
 from pyrt._files import container_for, read_audio
 from pyrt._live import Stream
-from pyrt._live.devices.lookup import find_device
+from pyrt._live.devices.channels import ChannelMap, channel_map
 from pyrt._live.loop import resample_loop
-from pyrt._live.stream import check_options
+from pyrt._live.stream import check_options, check_sources, device_for
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT
 from pyrt._osc.mapping import OscMap
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
-from pyrt.cli._live import add_device_flags, stop_requests
+from pyrt.cli._live import add_channel_flags, add_device_flags, stop_requests
 from pyrt.cli._osc_log import osc_log
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
+from pyrt.cli._sidechain import mono, warn_if_unkeyed
 
 _DEFAULT_CHANNELS = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_device_flags(parser, default="the system's")
+    add_channel_flags(parser)
     add = parser.add_argument
     add("--input", metavar="FILE", help="Loop this file in place of the device's input")
+    add("--sidechain", metavar="FILE", help="Loop this file as the sidechain")
+    add(
+        "--device-sidechain",
+        type=number,
+        nargs="+",
+        metavar="N",
+        help="Take the sidechain from these inputs of the device",
+    )
     add("--record", metavar="FILE", help="Write the output to this file")
     add("--seconds", type=number, metavar="S", help="Stop after this long (default: at Ctrl-C)")
     add("--sample-rate", type=number, metavar="HZ", help="(default: the file's, else the device's)")
@@ -67,7 +78,13 @@ def run(args: argparse.Namespace) -> int:
         seconds=args.seconds,
         block=args.block,
         shed=not args.no_shed,
+        sidechain=None if args.sidechain is None else _sidechain(args.sidechain, rate),
+        device_inputs=args.device_inputs,
+        device_outputs=args.device_outputs,
+        device_sidechain=args.device_sidechain,
     )
+    if args.sidechain is None and args.device_sidechain is None:
+        warn_if_unkeyed(settings, "give --sidechain or --device-sidechain")
     with stop_requests() as stop, osc_log(args.osc_monitor) as print_log, stream:
         print_heading(stream, engine, args.osc_host)
         with meters(stream, engine) as redraw:
@@ -82,27 +99,40 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_flags(args: argparse.Namespace) -> None:
     check_options(args.osc_port, args.seconds, args.block)
+    check_sources(_chosen(args), args.input is not None, args.sidechain is not None)
     Engine(
         TRIAL_RATE_HZ if args.sample_rate is None else args.sample_rate,
         1 if args.channels is None else args.channels,
     )
     if args.record is not None:
         container_for(args.record)
-        if args.input is not None:
-            refuse_overwrite(args.input, args.record)
+        for source in args.input, args.sidechain:
+            if source is not None:
+                refuse_overwrite(source, args.record)
+
+
+def _chosen(args: argparse.Namespace) -> ChannelMap:
+    return channel_map(args.device_inputs, args.device_outputs, args.device_sidechain)
+
+
+def _sidechain(path: str, rate: float) -> Samples:
+    loop, file_rate = read_audio(path)
+    with naming(path):
+        checked_rate(file_rate)
+    return resample_loop(mono(loop), file_rate, rate)
 
 
 def _source(args: argparse.Namespace) -> tuple[Samples | None, float, int]:
     """The loop, if there is one, and the rate and the channels to run at."""
     if args.input is None:
-        rate = args.sample_rate or find_device(args.device, duplex=True).default_rate_hz
+        rate = args.sample_rate or device_for(args.device, _chosen(args), looping=False).default_rate_hz
         return None, rate, args.channels or _DEFAULT_CHANNELS
     loop, file_rate = read_audio(args.input)
     if not args.sample_rate:
         with naming(args.input):
             Engine(file_rate, 1)
     channels = args.channels or loop.shape[1]
-    device = find_device(args.device, duplex=False)
+    device = device_for(args.device, _chosen(args), looping=True)
     rate = args.sample_rate or file_rate
     if not args.sample_rate and not device.accepts(rate, channels) and rate != device.default_rate_hz:
         rate = device.default_rate_hz

@@ -8,6 +8,7 @@ from pyrt._engine import Engine
 from pyrt._stretch import stretched
 from pyrt.cli._convert import Conversion, add_loop_flag, convert
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
+from pyrt.cli._sidechain import warn_if_unkeyed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_usage(lambda: stretched(Engine(TRIAL_RATE_HZ, 1), [], args.factor))
+    warn_if_unkeyed(settings, "stretch has none")
     step = partial(stretched, factor=args.factor, keep_modulation=args.keep_modulation)
     conversion = Conversion("Stretching", settings, step, growth=args.factor, loop=args.loop)
     return convert(args.input, args.output, conversion)

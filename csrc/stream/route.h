@@ -1,0 +1,18 @@
+/* Copies some channels of one interleaved buffer to some channels of another. */
+#ifndef PYRT_ROUTE_H
+#define PYRT_ROUTE_H
+
+#include "base/base.h"
+
+/* `count` of a buffer's `width` channels. */
+typedef struct {
+    size_t width, count;
+    const int *channels; /* counted from 0; NULL for the first `count` */
+} pyrt_pick;
+
+static inline pyrt_pick pyrt_pick_all(size_t width) { return (pyrt_pick){width, width, NULL}; }
+/* [audio] The shorter pick repeats along the longer, and channels that meet are averaged. The channels of
+   `out` that are not picked stay as they were. The buffers must not overlap. */
+void pyrt_route(const float *in, pyrt_pick from, float *out, pyrt_pick to, size_t n);
+
+#endif
