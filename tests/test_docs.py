@@ -130,6 +130,8 @@ SOUNDS = {
     "wobble.wav": lambda: bass() * (1 + 0.3 * np.sin(2 * np.pi * 4 * TIME)),
     "loop.wav": lambda: np.tile(kick(), 4) + 0.3 * bass()[: 4 * len(kick())],
     "library/808/kick.wav": kick,
+    "kicks.wav": lambda: np.tile(kick(), 4),
+    "held.wav": lambda: -0.2 * np.sin(2 * np.pi * 49 * TIME),
     "808.wav": lambda: 0.8 * np.exp(-5 * TIME[:RATE]) * np.sin(2 * np.pi * 49 * TIME[:RATE]),
     "pack/kick.wav": kick,
     "pack/hat.wav": lambda: 0.2 * np.exp(-40 * TIME[:9600]) * np.random.default_rng(0).standard_normal(9600),
@@ -217,6 +219,20 @@ def _(printed):
     assert np.array_equal(read("tuned/hat.wav"), read("pack/hat.wav"))
     assert "hat.wav has no note" in printed
     assert "kick.wav" not in printed
+
+
+@recipe("Kick and bass together")
+def _(printed):
+    kicks = read("kicks.wav")
+
+    def hits_db(name):
+        """The sum's level in the body of each kick."""
+        both = (kicks + read(name)[: len(kicks)]).reshape(4, -1)
+        return 10 * np.log10(np.mean(both[:, RATE // 12 : RATE // 4] ** 2, axis=1))
+
+    assert np.ptp(hits_db("held.wav")) > 6
+    assert np.ptp(hits_db("fitted.wav")) < 1.5
+    assert hits_db("fitted.wav").min() > hits_db("held.wav").min() + 5
 
 
 @recipe("More click")
