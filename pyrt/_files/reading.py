@@ -16,7 +16,7 @@ from pyrt._base.arrays import MAX_CHANNELS, Samples
 from pyrt._base.atomic import StrPath
 from pyrt._base.reading import reading
 from pyrt._base.stderr import muted
-from pyrt._files import headers, sndfile
+from pyrt._files import headers, sndfile, vorbis_in_wav
 from pyrt._offline import BLOCK
 
 _UNFINISHED = "was not finished, as its header gives no length"
@@ -47,6 +47,13 @@ class Reader:
             if not self._file.seekable():
                 raise OSError("it is neither a file nor a pipe")
             self._layout = headers.layout_of(self._file)
+            self._coded = self._file  # what the decoder reads
+            if wrapped := vorbis_in_wav.find(self._file, self._layout):
+                # A copy, as libsndfile reads part of a file only through callbacks, which swallow Ctrl-C.
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                vorbis_in_wav.unwrap(self._file, wrapped, copy)
+                self._coded = stack.enter_context(open(copy.fileno(), "rb", buffering=0, closefd=False))
+                self._layout = None  # the stream itself tells whether it is whole
             with self._decoder() as sound:
                 length = 0 if sound.frames == sndfile.UNKNOWN_LENGTH else sound.frames
                 self.source = Source(sound.samplerate, sound.channels, length, sound.subtype)
@@ -103,9 +110,9 @@ class Reader:
         return raw
 
     def _open(self, *form: object) -> soundfile.SoundFile:
-        self._file.seek(0)
+        self._coded.seek(0)
         # It gets a descriptor of its own, as libsndfile closes one that it fails on whatever it is told.
-        return sndfile.open_sound(os.dup(self._file.fileno()), "r", *form)
+        return sndfile.open_sound(os.dup(self._coded.fileno()), "r", *form)
 
     def _damage(self, sound: soundfile.SoundFile, done: int) -> str | None:
         """What is wrong with a file that gave `done` frames."""
@@ -113,7 +120,7 @@ class Reader:
             if layout.promised is None:
                 return _UNFINISHED
             return "is truncated" if layout.promised > layout.present else None
-        if sound.format == "OGG" and not headers.ogg_is_whole(self._file):
+        if sound.format == "OGG" and not headers.ogg_is_whole(self._coded):
             return "is truncated"
         if sound.format == "MP3":
             if headers.mp3_goes_on(self._file):
@@ -137,7 +144,9 @@ class Reader:
         except soundfile.LibsndfileError as error:
             cause = sndfile.plain(error.error_string)
             layout = self._layout
-            if layout and layout.bits > 32 and "unimplemented" in cause:
+            if self._coded is not self._file:
+                cause = "the headers of the Vorbis stream in it are missing or damaged"
+            elif layout and layout.bits > 32 and "unimplemented" in cause:
                 cause = f"it has {layout.bits}-bit integer samples; the most is 32"
             elif layout and (layout.promised or 0) > layout.present:
                 cause = "it is truncated"
