@@ -1,6 +1,8 @@
-"""`pyrt analyze IN`"""
+"""`pyrt analyze IN` and `pyrt analyze DIR`"""
 
 import argparse
+import inspect
+import os
 from pathlib import Path
 
 from pyrt._base.checks import naming
@@ -8,8 +10,9 @@ from pyrt._files import read_audio
 from pyrt._model.analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
 from pyrt._note import Note, note
 from pyrt._offline import split
+from pyrt.cli._note_table import tabulate
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
-from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage
+from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage, flag
 
 _SURE = 0.5  # the least confidence at which a note is given without a caution
 _OPTIONS = {
@@ -21,8 +24,15 @@ _OPTIONS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", type=Path, help="The audio file to fit")
-    parser.add_argument("-o", "--output", metavar="ATOMS.csv", type=Path, help="Save the atoms")
+    parser.add_argument(
+        "input",
+        metavar="IN",
+        type=Path,
+        help="The audio file to fit, or a folder for a table of its files' notes",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE.csv", type=Path, help="Save the atoms, or a folder's table"
+    )
     parser.add_argument(
         "--plot", metavar="FILE.png", type=Path, help="Draw the waveform, the atoms and the three stems"
     )
@@ -30,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if os.path.isdir(args.input):
+        _refuse_flags_of_a_fit(args)
+        return tabulate(args.input, args.output)
     options = {name: getattr(args, name) for name in _OPTIONS}
     if args.frame == "whole":
         options["frame"] = None
@@ -52,6 +65,13 @@ def run(args: argparse.Namespace) -> int:
         plot.save(plot.draw(samples, model, fit, stems, title), args.plot)
     print(f"SRER:  {srer}\nAtoms: {len(model.atoms)}\nNote:  {found}")
     return 0
+
+
+def _refuse_flags_of_a_fit(args: argparse.Namespace) -> None:
+    defaults = inspect.signature(analyze).parameters
+    for name in ("plot", *_OPTIONS):
+        if getattr(args, name) != (defaults[name].default if name in _OPTIONS else None):
+            raise UsageError(f"{flag(name)} is for one file, and {args.input} is a folder")
 
 
 def _worded(found: Note | None) -> str:
