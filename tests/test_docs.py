@@ -320,6 +320,13 @@ def _(printed):
     assert error_db(sum(stems), read("kick.wav")) < -120
 
 
+@recipe("Move a pack to another tempo and key")
+def _(printed):
+    result = soundfile.info("faster/808/kick.flac")
+    assert (result.format, result.subtype) == ("FLAC", "PCM_16")
+    assert result.frames == round(len(read("library/808/kick.wav")) * 120 / 128)
+
+
 @recipe("Treat a whole library")
 def _(printed):
     assert gain_db("punchy/808/kick.wav", "library/808/kick.wav", HIGHS) > 3

@@ -17,6 +17,7 @@ from pyrt._base.atomic import StrPath
 from pyrt._base.reading import reading
 from pyrt._base.stderr import muted
 from pyrt._files import headers, sndfile, vorbis_in_wav
+from pyrt._metadata import Metadata, read_metadata
 from pyrt._offline import BLOCK
 
 _UNFINISHED = "was not finished, as its header gives no length"
@@ -66,6 +67,11 @@ class Reader:
 
     def __exit__(self, *_: object) -> None:
         self._closing.close()
+
+    def metadata(self) -> Metadata:
+        """Call this between passes of `blocks`, as it moves in the file."""
+        with self._explaining():
+            return read_metadata(self._file, self.path, self.source.rate, self.source.length)
 
     def blocks(self) -> Generator[Samples, None, None]:
         """Finite samples from the start, in blocks of shape (n, channels). Damage gets one warning."""

@@ -8,20 +8,25 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from numpy.typing import NDArray
 
 from pyrt._base.arrays import Samples, channel_count
 from pyrt._base.atomic import StrPath, explaining, replacing_all
-from pyrt._files import headers, sndfile
+from pyrt._files import headers, lossy, sndfile, steps
 from pyrt._files.reading import Source
+from pyrt._metadata import Metadata, summary, write_metadata
 from pyrt._offline import BLOCK, blocks_of
 
 _CONTAINER_ALIASES = {"AIF": "AIFF", "AIFC": "AIFF", "WAVE": "WAV", "BWF": "WAV", "OGA": "OGG"}
-_INTEGER_BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32, "ULAW": 16, "ALAW": 16}
 _FLOATS = ("FLOAT", "DOUBLE")
 _SAME_STEPS = {"PCM_S8": "PCM_U8", "PCM_U8": "PCM_S8"}
 # A peak this little over full scale (0.001 dB) is rounding, and not worth a word.
 _CLIP_PEAK = 1.0001
+_LOSSY_MARGIN = 0.98  # an encoder's overshoot changes with the level
+# For each count of channels, those of a WAV in the order of Vorbis.
+_VORBIS_ORDER = {
+    3: [0, 2, 1], 5: [0, 2, 1, 3, 4], 6: [0, 2, 1, 4, 5, 3], 7: [0, 2, 1, 5, 6, 4, 3],
+    8: [0, 2, 1, 6, 7, 4, 5, 3],
+}  # fmt: skip
 # The samples that fit under a 32-bit size, with room for the header.
 _MOST_BYTES = 2**32 - 2**16
 
@@ -40,13 +45,20 @@ def write_audio(path: StrPath, samples: Samples, rate: float, subtype: str = "FL
     write_blocks([path], lambda: blocks_of(samples), form)
 
 
-def write_blocks(paths: Sequence[StrPath], blocks: Callable[[], Iterable[Samples]], form: Source) -> None:
+def write_blocks(
+    paths: Sequence[StrPath],
+    blocks: Callable[[], Iterable[Samples]],
+    form: Source,
+    meta: Metadata | None = None,
+    subtype: str | None = None,
+) -> None:
     """Write every file or none, from blocks of shape (files, n, channels), or (n, channels) for one file.
 
     The files take `form` as far as their container can; its length is only a forecast. `blocks` is called
-    again if a file has to change on the way: to float for a peak over full scale, or from WAV to RF64.
+    again if a file has to change on the way: to float or to a lower level for a peak over full scale, or
+    from WAV to RF64. `subtype` is a sample format that the user insists on.
     """
-    outputs = [_Output(path, form) for path in paths]
+    outputs = [_Output(path, form, meta or Metadata(), subtype) for path in paths]
 
     def attempt(temporaries: list[Path]) -> bool:
         with ExitStack() as stack:
@@ -56,27 +68,39 @@ def write_blocks(paths: Sequence[StrPath], blocks: Callable[[], Iterable[Samples
                 for output, part in zip(outputs, block if block.ndim == 3 else [block], strict=True):
                     if not output.add(part):
                         return False
-        return True
+        return all([output.fits() for output in outputs])  # noqa: C419 (each must learn its level)
 
     with replacing_all(paths) as temporaries:
         while not attempt(temporaries):
             if not all(map(Path.is_file, temporaries)):
                 raise ValueError(f"cannot write {paths[0]}: it is too loud or too long for a pipe")
         for output, temporary in zip(outputs, temporaries, strict=True):
+            output.add_metadata()
             output.verify(temporary)
     for output in outputs:
-        output.warn_of_peak()
+        output.warn()
 
 
 class _Output:
     """One file, and the container and sample format that it has turned out to need."""
 
-    def __init__(self, path: StrPath, form: Source) -> None:
-        self._path, self._form = path, form
+    def __init__(self, path: StrPath, form: Source, meta: Metadata, subtype: str | None) -> None:
+        self._path, self._form, self._meta = path, form, meta
         self._container = container_for(path)
+        placed = meta.mask is not None and (form.channels > 2 or meta.mask not in (0, 3, 4))
+        if self._container == "WAV" and placed:
+            self._container = "WAVEX"
         kept = [form.subtype] if form.subtype in sndfile.SAMPLE_BYTES else []
-        wishes = [*kept, _SAME_STEPS.get(form.subtype, "FLOAT"), "PCM_24"]
-        self._subtype = next(filter(self._has, wishes), soundfile.default_subtype(self._container))
+        wishes = [subtype] if subtype else [*kept, _SAME_STEPS.get(form.subtype, "FLOAT")]
+        self._subtype = next(
+            filter(self._has, [*wishes, "PCM_24"]), soundfile.default_subtype(self._container)
+        )
+        self._may_widen = not subtype and self._has("FLOAT")
+        self._lost = ["float samples"] if subtype == "FLOAT" and self._subtype in steps.BITS else []
+        self._order: list[int] | None = None
+        if (order := _VORBIS_ORDER.get(form.channels)) and meta.vorbis_order != (self._container == "OGG"):
+            self._order = np.argsort(order).tolist() if meta.vorbis_order else order
+        self._gain = 1.0
         self._widened = False
         self._peak = 0.0
         self._length = 0
@@ -84,12 +108,17 @@ class _Output:
     @contextmanager
     def opened(self, temporary: Path) -> Iterator[None]:
         rate, channels, length, _ = self._form
-        if self._container == "WAV" and self._bytes(length) > _MOST_BYTES:
+        if container_for(self._path) == "WAV" and self._bytes(length) > _MOST_BYTES:
             self._container = "RF64"
-        self._temporary, self._length = temporary, 0
+        self._temporary, self._length, self._peak = temporary, 0, 0.0
+        dropped = steps.BITS.get(self._subtype, 32) < steps.BITS.get(self._form.subtype, 32)
+        self._dither = np.random.default_rng(0) if dropped else None
+        options = lossy.options(self._container, rate, channels, self._meta.bit_rate)
         with self._checked():
             name = str(temporary) if os.name == "nt" else bytes(temporary)
-            self._sound = sndfile.open_sound(name, "w", rate, channels, self._subtype, format=self._container)
+            self._sound = sndfile.open_sound(
+                name, "w", rate, channels, self._subtype, format=self._container, **options
+            )
         try:
             if self._container == "RF64" and container_for(self._path) == "WAV":
                 sndfile.use_wav_if_small(self._sound)
@@ -107,42 +136,79 @@ class _Output:
 
     def add(self, block: Samples) -> bool:
         """False if the file must be written again from its start."""
+        if self._order:
+            block = block[:, self._order]
+        if self._gain != 1:
+            block = block * np.float32(self._gain)
         self._peak = max(self._peak, float(np.abs(block).max(initial=0)))
         self._length += len(block)
-        if self._peak > _CLIP_PEAK and self._subtype not in _FLOATS and self._has("FLOAT"):
+        if self._peak > _CLIP_PEAK and self._subtype not in _FLOATS and self._may_widen:
             self._subtype, self._widened = "FLOAT", True
             return False
         if self._container in ("WAV", "WAVEX", "AIFF") and self._bytes(self._length) > _MOST_BYTES:
-            if self._container != "WAV":
+            if container_for(self._path) != "WAV":
                 raise self._cannot_hold("more than 4 GB")
             self._container = "RF64"
             return False
+        if self._peak > _CLIP_PEAK and self._subtype not in _FLOATS:
+            return True  # the rest of this pass only finds the peak
         with self._checked():
             # The Vorbis encoder takes stack in proportion to the length of one write.
             for start in range(0, len(block), BLOCK):
-                self._sound.write(_quantized(block[start : start + BLOCK], self._subtype))
+                self._sound.write(steps.quantized(block[start : start + BLOCK], self._subtype, self._dither))
         return True
+
+    def fits(self) -> bool:
+        """After a whole pass. False if the file must be written again, at the lower level that it now has."""
+        if self._subtype in _FLOATS:
+            return True
+        bits = steps.BITS.get(self._subtype)
+        peak = self._peak if bits or self._peak > _CLIP_PEAK else self._decoded_peak()
+        if peak <= _CLIP_PEAK:
+            return True
+        self._gain *= (
+            1 - 2.0 ** (2 - min(bits, 16)) if bits else _LOSSY_MARGIN
+        ) / peak  # with room for dither
+        return False
+
+    def add_metadata(self) -> None:
+        with explaining(self._path):
+            self._lost += write_metadata(
+                self._temporary, self._container, self._meta, self._form.rate, self._length
+            )
 
     def verify(self, temporary: Path) -> None:
         """Refuse a file that does not read back as it should, which libsndfile writes without a word."""
         if not temporary.is_file():
             return
         try:
-            with sndfile.open_sound(os.open(temporary, os.O_RDONLY | getattr(os, "O_BINARY", 0))) as sound:
+            with _read_back(temporary) as sound:
                 if (sound.samplerate, sound.channels) != self._form[:2]:
                     raise self._cannot_hold()
         except soundfile.LibsndfileError:
             raise self._cannot_hold(f"a sound of {self._length} samples") from None
 
-    def warn_of_peak(self) -> None:
+    def warn(self) -> None:
         if self._widened:
-            outcome = ", so it is written as float"
-        elif self._peak > _CLIP_PEAK and self._subtype not in _FLOATS:
-            outcome = " and is clipped; lower the output gain or write a .wav"
-        else:
-            return
-        over_db = max(20 * np.log10(self._peak), 0.01)  # never shown as 0.00
-        warnings.warn(f"{self._path} peaks {over_db:.2f} dB over full scale{outcome}", stacklevel=1)
+            over_db = max(20 * np.log10(self._peak), 0.01)  # never shown as 0.00
+            self._warn(f"peaks {over_db:.2f} dB over full scale, so it is written as float")
+        if self._gain != 1:
+            self._warn(f"is turned down by {max(-20 * np.log10(self._gain), 0.01):.2f} dB, so as not to clip")
+        if self._lost:
+            self._warn(f"cannot hold {summary(self._lost)}")
+
+    def _warn(self, words: str) -> None:
+        warnings.warn(f"{self._path} {words}", stacklevel=1)
+
+    def _decoded_peak(self) -> float:
+        """A lossy encoder overshoots, and a player would clip that."""
+        peak = 0.0
+        if self._temporary.is_file():
+            block = np.empty((BLOCK, self._form.channels), np.float32)
+            with suppress(soundfile.LibsndfileError), _read_back(self._temporary) as sound:  # `verify` tells
+                while sound.channels == block.shape[1] and (count := sndfile.read_into(sound, block)[0]):
+                    peak = max(peak, float(np.abs(block[:count]).max()))
+        return peak
 
     def _has(self, subtype: str) -> bool:
         return bool(soundfile.check_format(self._container, subtype))
@@ -178,13 +244,5 @@ class _Output:
                 raise OSError(f"cannot write {self._path}: {cause}") from None
 
 
-def _quantized(samples: Samples, subtype: str) -> NDArray[np.float32 | np.int16 | np.int32]:
-    """Round to the nearest step here: libsndfile rounds down, which would change audio that we left alone."""
-    if subtype in _FLOATS:
-        return samples
-    if subtype not in _INTEGER_BITS:
-        return np.clip(samples, -1, 1)
-    bits = _INTEGER_BITS[subtype]
-    steps = 2.0 ** (bits - 1)
-    whole = np.clip(np.rint(samples.astype(np.float64) * steps), -steps, steps - 1)
-    return whole.astype(np.int16) if bits == 16 else (whole * (2.0**31 / steps)).astype(np.int32)
+def _read_back(path: Path) -> soundfile.SoundFile:
+    return sndfile.open_sound(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)))

@@ -4,10 +4,11 @@ import argparse
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from pyrt._engine import Engine
 from pyrt._files import Reader, container_for, write_blocks
 from pyrt._foretell import untune_if_noteless
 from pyrt._loop import Step, looped
+from pyrt.cli import _extras, _sampler
 from pyrt.cli._progress import REDRAW_S, progress_bar
 from pyrt.cli._settings import check_usage
 from pyrt.cli._sidechain import keyed, open_sidechain
@@ -36,6 +38,8 @@ class Conversion:
     growth: float = 1  # the new length over the old
     loop: bool = False
     sidechain: Path | None = None
+    container: str | None = None  # the extension of a folder's results
+    subtype: str | None = None
 
     def targets(self, result: Path) -> list[Path]:
         return [result / f"{name}.wav" for name in self.stems] or [result]
@@ -52,6 +56,7 @@ class Conversion:
             rate, channels, length, subtype = reader.source
             with naming(source):
                 engine = Engine(rate, channels, **self.settings)
+            meta = reader.metadata()
             targets = self.targets(result)
             make_folder(targets[0].parent)
             for target in targets:
@@ -80,11 +85,29 @@ class Conversion:
                     return looped(self.step, engine, with_key(previewed()), with_key(counted()), self.growth)
                 return self.step(engine, with_key(counted()))
 
+            def process(sound: Iterable[Samples]) -> Iterator[Samples]:
+                engine.reset()
+                return self.step(engine, sound)
+
+            def key_blocks() -> Iterator[Samples]:
+                return (block[:, -1:].repeat(channels, axis=1) for block in with_key(previewed()))
+
             untuned = not self.stems and untune_if_noteless(engine, previewed())
             form = reader.source._replace(
                 length=round(length * self.growth), subtype="FLOAT" if self.stems else subtype
             )
-            write_blocks(targets, blocks, form)
+            finished: _sampler.Blocks = blocks
+            if not self.stems:
+                pitch, tuned, old = engine.params["pitch"], 0.0, meta
+                if old.root is not None or old.loops:
+                    tuned = _sampler.tuning(engine, previewed, key_blocks if key else None)
+                meta = _sampler.followed(old, source, self.growth, pitch, tuned)
+                if not (self.loop and [loop[:2] for loop in old.loops] == [(0, length)]):
+                    finished = _sampler.sustained(
+                        blocks, lambda: with_key(previewed()), process, old, meta,
+                        source=source, rate=rate, factor=self.growth, semitones=pitch + tuned,
+                    )  # fmt: skip
+            write_blocks(targets, finished, form, meta, self.subtype)
         return untuned
 
 
@@ -116,9 +139,11 @@ def _convert_folder(root: Path, output: Path, conversion: Conversion) -> int:
     tree = survey(root, output)
     if not tree.audio:
         raise ValueError(tree.faults[0] if tree.faults else f"{root} holds no audio files")
-    names = result_names([path.relative_to(root) for path in tree.audio], bool(conversion.stems))
+    old_names = [path.relative_to(root) for path in tree.audio]
+    names = result_names(old_names, bool(conversion.stems), conversion.container)
     jobs = {source: output / name for source, name in zip(tree.audio, names, strict=True)}
-    inputs = set(map(_identity, jobs)) - {None}
+    copies = {} if conversion.stems else {path: output / path.relative_to(root) for path in tree.extras}
+    inputs = set(map(_identity, [*jobs, *copies])) - {None}
     if conversion.sidechain:
         if conversion.sidechain.is_fifo():
             raise ValueError(
@@ -126,14 +151,19 @@ def _convert_folder(root: Path, output: Path, conversion: Conversion) -> int:
             )
         with open_sidechain(conversion.sidechain):  # so that a fault of it is told once
             pass
-    for result in jobs.values():
-        for target in conversion.targets(result):
-            if _identity(target) in inputs:
-                raise ValueError(f"{target} is one of the inputs; choose another folder for the output")
+    for target in chain(*map(conversion.targets, jobs.values()), copies.values()):
+        if _identity(target) in inputs:
+            raise ValueError(f"{target} is one of the inputs; choose another folder for the output")
     make_folder(output)
 
     faults, untuned = _run_all(jobs, conversion)
-    others = f"; passed over {tree.others} that did not look like audio" if tree.others else ""
+    uncopied = _extras.copy_all(copies)
+    tree.faults += uncopied
+    moved = conversion.growth != 1 or bool(conversion.settings.get("pitch"))
+    _extras.warn_of_stale_maps(list(copies.values()), names != old_names, moved)
+    others = f"; copied {len(copies) - len(uncopied)} that did not look like audio" if copies else ""
+    if passed := tree.others - len(copies):
+        others += f"; passed over {passed} that did not look like audio"
     say(f"{len(jobs) - len(faults)} of {len(jobs)} files done{others}")
     for source in untuned:
         _say_untuned(source)

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, count
 from pathlib import Path
@@ -19,6 +20,7 @@ _AUDIO_EXTENSIONS = {
 class Tree:
     audio: list[Path] = field(default_factory=list)
     others: int = 0
+    extras: list[Path] = field(default_factory=list)  # those of the others that are plain files
     faults: list[str] = field(default_factory=list)
 
 
@@ -42,14 +44,16 @@ def survey(root: Path, output: Path) -> Tree:
                 tree.audio.append(path)
             else:
                 tree.others += 1
+                if os.path.isfile(path):
+                    tree.extras.append(path)
 
     visit(root, {os.path.realpath(output)})
     return tree
 
 
-def result_names(sources: list[Path], as_folders: bool) -> list[Path]:
+def result_names(sources: list[Path], as_folders: bool, container: str | None = None) -> list[Path]:
     """A name for each relative path's result. They differ even on a disk that ignores case."""
-    wishes = [path.with_suffix("") if as_folders else _writable(path) for path in sources]
+    wishes = [path.with_suffix("") if as_folders else _writable(path, container) for path in sources]
     if as_folders:
         demand = Counter(map(_key, wishes))
         wishes = [
@@ -69,7 +73,13 @@ def _key(path: Path) -> str:
     return str(path).casefold()
 
 
-def _writable(path: Path) -> Path:
+def _writable(path: Path, container: str | None) -> Path:
+    if container:
+        with suppress(ValueError):
+            if container_for(path) == container.upper():
+                return path
+        stem = path.stem if path.suffix.lower() in _AUDIO_EXTENSIONS else path.name
+        return path.with_name(f"{stem}.{container}")
     try:
         container_for(path)
     except ValueError:

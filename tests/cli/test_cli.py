@@ -46,13 +46,14 @@ def test_a_neutral_render_keeps_16_bit_samples_exactly(x, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "remedy", "limit"), [("o.wav", "as float", np.inf), ("o.flac", "clipped", 1)]
+    ("name", "remedy", "limit"), [("o.wav", "as float", np.inf), ("o.flac", "turned down", 1)]
 )
 def test_going_over_full_scale_is_never_silent(x, capsys, name, remedy, limit):
     soundfile.write("16.wav", x, RATE, "PCM_16")
     assert main(["render", "16.wav", name, "--output-db", "12"]) == 0
     assert remedy in capsys.readouterr().err
-    np.testing.assert_allclose(read(name), np.clip(read("16.wav") * 10**0.6, -limit, limit), atol=1e-4)
+    loud = read("16.wav") * 10**0.6
+    np.testing.assert_allclose(read(name), loud * min(limit / abs(loud).max(), 1), atol=1e-4)
 
 
 def test_split_writes_three_float_stems(x, capsys):

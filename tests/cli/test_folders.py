@@ -43,8 +43,9 @@ def test_a_folder_keeps_its_tree_and_each_file_is_as_if_alone(capfd, line):
     Path("lib/._a.wav").write_text("a resource fork")
     Path("lib/808 é/up").symlink_to("..")
     assert main(line.format("lib", "new/out").split()) == 0
-    assert lines(capfd) == ["pyrt: 4 of 4 files done; passed over 1 that did not look like audio"]
-    assert files("new/out") == set(names)
+    assert lines(capfd) == ["pyrt: 4 of 4 files done; copied 1 that did not look like audio"]
+    assert files("new/out") == {*names, "notes.txt"}
+    assert Path("new/out/notes.txt").read_text() == "words"
     command, _, _, *flags = line.split()
     for name in names:
         assert main([command, f"lib/{name}", "alone.wav", *flags]) == 0

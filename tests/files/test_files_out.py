@@ -49,6 +49,7 @@ def test_a_neutral_render_keeps_the_format_and_the_samples(rng, capfd, subtype, 
     info = soundfile.info(name)
     assert (info.subtype, info.samplerate) == (kept, 22050)
     step = 2.0**-23 if subtype in ("PCM_32", "DOUBLE") else 0  # the engine works in 32-bit float
+    step *= 2 if (subtype, kept) == ("PCM_32", "PCM_24") else 1  # dither
     np.testing.assert_allclose(read(name, "float64"), read("in.wav", "float64"), atol=step, rtol=0)
     assert lines(capfd) == []
 

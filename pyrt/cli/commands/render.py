@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pyrt._offline import rendered
 from pyrt.cli._convert import Conversion, add_loop_flag, convert
+from pyrt.cli._saving import add_saving_flags, subtype_from
 from pyrt.cli._settings import add_settings, settings_from
 from pyrt.cli._sidechain import warn_if_unkeyed
 
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="The sidechain, such as the kick; it keys every file of a folder",
     )
     add_loop_flag(parser)
+    add_saving_flags(parser)
     add_settings(parser)
 
 
@@ -30,5 +32,13 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     if args.sidechain is None:
         warn_if_unkeyed(settings, "give --sidechain")
-    conversion = Conversion("Rendering", settings, rendered, loop=args.loop, sidechain=args.sidechain)
+    conversion = Conversion(
+        "Rendering",
+        settings,
+        rendered,
+        loop=args.loop,
+        sidechain=args.sidechain,
+        container=args.format,
+        subtype=subtype_from(args),
+    )
     return convert(args.input, args.output, conversion)

@@ -7,8 +7,18 @@ from pathlib import Path
 from pyrt._engine import Engine
 from pyrt._stretch import stretched
 from pyrt.cli._convert import Conversion, add_loop_flag, convert
+from pyrt.cli._saving import add_saving_flags, subtype_from
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
 from pyrt.cli._sidechain import warn_if_unkeyed
+
+
+def _factor(word: str) -> float | str:
+    """A number, or a fraction such as the old tempo over the new. Anything else is for the range's check."""
+    over, _, under = word.partition("/")
+    try:
+        return float(over) / float(under)
+    except (ValueError, ZeroDivisionError):
+        return number(word)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "output", metavar="OUT", type=Path, help="The file to write, such as out.wav, or a folder"
     )
     parser.add_argument(
-        "--factor", type=number, required=True, metavar="F", help="The new length over the old: 0.25 to 4"
+        "--factor",
+        type=_factor,
+        required=True,
+        metavar="F",
+        help="The new length over the old: 0.25 to 4, or a fraction such as 120/128",
     )
     parser.add_argument(
         "--keep-modulation",
@@ -27,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Keep the rates of vibrato and tremolo; holds the file in memory",
     )
     add_loop_flag(parser)
+    add_saving_flags(parser)
     add_settings(parser)
 
 
@@ -35,5 +50,13 @@ def run(args: argparse.Namespace) -> int:
     check_usage(lambda: stretched(Engine(TRIAL_RATE_HZ, 1), [], args.factor))
     warn_if_unkeyed(settings, "stretch has none")
     step = partial(stretched, factor=args.factor, keep_modulation=args.keep_modulation)
-    conversion = Conversion("Stretching", settings, step, growth=args.factor, loop=args.loop)
+    conversion = Conversion(
+        "Stretching",
+        settings,
+        step,
+        growth=args.factor,
+        loop=args.loop,
+        container=args.format,
+        subtype=subtype_from(args),
+    )
     return convert(args.input, args.output, conversion)
