@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import signal
 import sys
@@ -58,6 +59,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return 0 on success, 2 for wrong usage and 1 for any other failure."""
     words = list(sys.argv[1:] if argv is None else argv)
+    _print_any_name()
     try:
         with _interrupted_by_signals(), warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
@@ -79,6 +81,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("interrupted")
     return _FAILURE
+
+
+def _print_any_name() -> None:
+    """Escape what the console's encoding lacks, as Python does on standard error."""
+    out = sys.stdout
+    if isinstance(out, io.TextIOWrapper) and (out.encoding, out.errors) != ("utf-8", "surrogateescape"):
+        out.reconfigure(errors="backslashreplace")
 
 
 @contextmanager

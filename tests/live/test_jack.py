@@ -143,6 +143,22 @@ def test_a_bass_and_a_kick_on_chosen_inputs_give_the_offline_samples(tmp_path):
     assert not heard[:, 0].any()
 
 
+def test_a_looped_bass_is_ducked_by_a_kick_on_a_chosen_input(server, tmp_path):
+    bass = 0.3 * np.sin(2 * np.pi * 50 * np.arange(RATE) / RATE)
+    soundfile.write(tmp_path / "bass.wav", bass, RATE, "FLOAT")
+    kick = np.resize(sonic_pi("bd_haus")[0][:9000, 0], 100 * PERIOD)
+    flags = "--device", "system", "--input", tmp_path / "bass.wav", "--device-sidechain", 2, "--duck-db", 12
+    lowest = []
+    with running(*flags, env=server.env) as (process, _):
+        for inputs in np.outer(kick, [1, 0]), np.outer(kick, [0, 1]):
+            heard = play_through_portaudio(server, inputs)[-6 * 882 :, 0]
+            lowest.append(np.abs(heard).reshape(6, -1).max(axis=1).min())
+        process.terminate()
+        assert process.wait(PATIENCE_SECONDS) == 0
+    assert lowest[0] == pytest.approx(0.3, abs=0.01)
+    assert lowest[1] < 0.2
+
+
 def test_oscsend_changes_the_recording_of_a_running_pyrt(server, tmp_path):
     oscsend = need_program("oscsend", "liblo-tools")
     source, take = sonic_pi_path("bd_haus"), tmp_path / "take.wav"

@@ -156,6 +156,13 @@ def test_a_fixed_block_adds_its_own_length_to_the_device(server):
     assert {message["changed_at"] % (4 * PERIOD) for message in report["osc"]["messages"]} == {0}
 
 
+def test_the_loop_may_be_on_chosen_channels(server):
+    flags = "latency", "--device", "cable", "--json", "--device-inputs", 2, "--device-outputs", 1
+    with cable(server, 0, 1, into=2):
+        report = json.loads(run_pyrt(*flags, env=server.env).stdout)
+    assert (report["loop"]["input"], report["device"]["samples"]) == (2, PERIOD)
+
+
 def test_without_a_loop_it_says_what_to_connect(server):
     result = run_pyrt("latency", "--device", "system", "--json", env=server.env)
     assert_one_line(result, 1, "no loop", "connect output 1 of system to its input 1")

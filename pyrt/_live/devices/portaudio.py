@@ -1,6 +1,7 @@
 """Sound cards, through sounddevice and PortAudio. Nothing else imports sounddevice."""
 
 import atexit
+import ctypes
 import functools
 import os
 import threading
@@ -9,6 +10,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
+from pyrt._live.devices import chatter, sound_server
 from pyrt._live.devices.channels import FIRST_CHANNELS, ChannelMap
 from pyrt._live.watchdog import Watchdog
 from pyrt._native import address, leak, lib
@@ -19,6 +21,9 @@ _CREDIBLE_LATENCY_SECONDS = 60.0
 # A device that has not called back for this long is lost. The longest block lasts one second.
 PATIENCE_SECONDS = 5.0
 _POLL_SECONDS = 0.05
+# PortAudio's own choice on Windows is MME, which adds over 100 ms.
+_PREFERRED_HOST_API = "Windows WASAPI"
+_PRIVATE_NAMES = "_StreamBase", "_ffi", "_lib", "_exit_handler"
 
 # PortAudio joins a JACK server once, when it starts. Why that link cannot be used, if so.
 _jack_fault: str | None = None
@@ -40,23 +45,31 @@ class DeviceInfo:
     rate_hz: float
     default_input: bool
     default_output: bool
+    on_sound_server: bool = False
 
 
 def list_devices() -> list[DeviceInfo]:
     sd = _sounddevice()
     default_input, default_output = sd.default.device
+    apis, devices = sd.query_hostapis(), sd.query_devices()
+    for api in apis:
+        if api["name"] == _PREFERRED_HOST_API and api["default_output_device"] >= 0:
+            default_input, default_output = api["default_input_device"], api["default_output_device"]
+    served = [apis[d["hostapi"]]["name"] == "ALSA" and d["name"] in sound_server.ALSA_NAMES for d in devices]
+    server_rate_hz = sound_server.server_rate_hz() if any(served) else None
     return [
         DeviceInfo(
             index,
             info["name"],
-            sd.query_hostapis(info["hostapi"])["name"],
+            apis[info["hostapi"]]["name"],
             info["max_input_channels"],
             info["max_output_channels"],
-            info["default_samplerate"],
+            server_rate_hz if server_rate_hz and served[index] else info["default_samplerate"],
             index == default_input,
             index == default_output,
+            bool(server_rate_hz and served[index]),
         )
-        for index, info in enumerate(sd.query_devices())
+        for index, info in enumerate(devices)
     ]
 
 
@@ -71,11 +84,18 @@ class SoundCard:
         channel_map: ChannelMap = FIRST_CHANNELS,
     ) -> None:
         self._sd = _sounddevice()
-        self._output = _find(sink, "output")
-        self._input = _find(source, "input") if duplex else None
+        devices = list_devices()
+        self._output = _find(devices, sink, "output")
+        self._input = _find(devices, source, "input") if duplex else None
+        if self._input and self._input.host_api != self._output.host_api:
+            raise DeviceError(
+                f"the input {self._input.name} is on {self._input.host_api} and the output "
+                f"{self._output.name} on {self._output.host_api}; choose both from one system ({_LISTED})"
+            )
         self._stream: Any = None
         self._handle: Any = None
-        self._on_jack = any(info and "JACK" in info.host_api for info in (self._input, self._output))
+        self._on_jack = "JACK" in self._output.host_api
+        self._muted = False
         self._watchdog = Watchdog(PATIENCE_SECONDS)
         self._closer: threading.Thread | None = None
         self._closing = threading.Event()
@@ -109,7 +129,10 @@ class SoundCard:
         return self.channel_map.widths(inputs, outputs)
 
     def accepts(self, rate_hz: float, channels: int) -> bool:
+        """A sound server would convert any rate, but the sound may break up, so only its own counts."""
         inputs, outputs = self.channels_for(channels)
+        if self._output.on_sound_server and rate_hz != self.default_rate_hz:
+            return False
         try:
             self._sd.check_output_settings(self._output.index, outputs, "float32", samplerate=rate_hz)
             if self._input:
@@ -122,12 +145,14 @@ class SoundCard:
         if self._on_jack and _jack_fault:
             raise DeviceError(f"cannot open {self.name}: {_jack_fault}")
         sd, self._handle = self._sd, handle
+        inputs, outputs = self.channels_for(channels)
         try:
             # sounddevice offers this class to libraries that bring a C callback.
             self._stream = sd._StreamBase(
                 "duplex" if self._input else "output",
-                device=(self._input.index if self._input else None, self._output.index),
-                channels=self.channels_for(channels),
+                # Before 0.5.1 it takes pairs only for a duplex stream.
+                device=(self._input.index, self._output.index) if self._input else self._output.index,
+                channels=(inputs, outputs) if self._input else outputs,
                 samplerate=rate_hz,
                 blocksize=block or 0,  # any fixed size adds a buffer, and so delay
                 dtype="float32",
@@ -142,6 +167,9 @@ class SoundCard:
         self.latency_seconds = claimed if 0 < claimed < _CREDIBLE_LATENCY_SECONDS else 0.0
 
     def start(self) -> None:
+        if self._output.host_api == "ALSA":
+            chatter.mute()
+            self._muted = True
         try:
             self._stream.start()
         except self._sd.PortAudioError as error:
@@ -161,6 +189,7 @@ class SoundCard:
         """The C stream must have been told to finish."""
         if self._closer is None:
             self._stream.close()
+            self._unmute()
             return
         if not self.lost and self._active():
             self._closing.set()
@@ -170,16 +199,24 @@ class SoundCard:
             if not self._closer.is_alive():
                 if self._on_jack:
                     _trust_jack()
+                self._unmute()
                 return
         # PortAudio's calls hang on a lost device, and its clean-up aborts the process. So it is left open.
         told, self.lost = self.lost, True
         self._closing.set()
         leak(self._handle)
+        # Its thread may run on, so it stays muted, and Python must not unload its code at exit.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._sd._lib))
         atexit.unregister(self._sd._exit_handler)
         if self._on_jack:
             _give_up_jack("JACK has stopped since this program began; start the program again")
         if not told:
             warnings.warn(f"{self.name} had stopped before the stream was closed", stacklevel=1)
+
+    def _unmute(self) -> None:
+        if self._muted:
+            self._muted = False
+            chatter.unmute()
 
     def _active(self) -> bool:
         try:
@@ -238,14 +275,19 @@ def _sounddevice() -> Any:
         ) from None
     except Exception as error:  # its own PortAudioError, which cannot be named unless the import succeeds
         raise DeviceError(f'cannot start PortAudio ({error}); use the device "virtual"') from None
+    if missing := [name for name in _PRIVATE_NAMES if not hasattr(sounddevice, name)]:
+        raise DeviceError(
+            f"sounddevice {sounddevice.__version__} lacks {', '.join(missing)}, which pyrt needs; "
+            'install another version (pip install "sounddevice<0.6")'
+        )
     atexit.register(_before_exit, sounddevice)
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=lambda: _disown(sounddevice))
     return sounddevice
 
 
-def _find(wanted: int | str | None, kind: str) -> DeviceInfo:
-    able = [info for info in list_devices() if (info.inputs if kind == "input" else info.outputs)]
+def _find(devices: list[DeviceInfo], wanted: int | str | None, kind: str) -> DeviceInfo:
+    able = [info for info in devices if (info.inputs if kind == "input" else info.outputs)]
     if wanted is None:
         if not able:
             other = "loop a file as the input" if kind == "input" else 'use the device "virtual"'
@@ -257,6 +299,7 @@ def _find(wanted: int | str | None, kind: str) -> DeviceInfo:
         words = wanted.lower().split()
         found = [info for info in able if all(w in f"{info.name} {info.host_api}".lower() for w in words)]
         found = [info for info in found if info.name.lower() == wanted.lower()] or found
+        found = [info for info in found if info.host_api == _PREFERRED_HOST_API] or found
     if not found:
         raise DeviceError(f"no {kind} device matches {wanted!r}; {_LISTED}")
     if len(found) > 1:

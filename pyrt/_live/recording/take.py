@@ -13,6 +13,8 @@ from pyrt._files import container_for, sndfile
 _COMPRESSED = ("FLAC", "OGG", "MP3")
 # In a FLAC file (RFC 9639): the block size, and the 8 bytes that end in a length of 36 bits.
 _FLAC_BLOCK, _FLAC_LENGTH = slice(10, 12), slice(18, 26)
+# An AIFF's sizes have 32 bits, and libsndfile lets them wrap round.
+AIFF_MAX_BYTES = 2**32 - 1
 
 
 class Take:
@@ -44,6 +46,8 @@ class Take:
 
     def write(self, samples: Samples) -> None:
         """Raises if the file cannot take them all, and then it ends where it did before."""
+        if self._container == "AIFF" and self._file.size + samples.nbytes > AIFF_MAX_BYTES:
+            raise OSError("an AIFF file holds at most 4 GB (a .wav has no limit)")
         self._sound.write(samples.clip(-1, 1) if self.clips else samples)
         if self._container == "FLAC" and not self._file.error:
             self._state_flac_length(self.samples + len(samples))
@@ -79,6 +83,10 @@ class _File:
         self._at = self._size = self._committed = 0
         self.head = b""  # as first written
         self.error: OSError | None = None
+
+    @property
+    def size(self) -> int:
+        return self._size
 
     def tell(self) -> int:
         return self._at

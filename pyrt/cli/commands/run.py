@@ -136,6 +136,6 @@ def _source(args: argparse.Namespace) -> tuple[Samples | None, float, int]:
     rate = args.sample_rate or file_rate
     if not args.sample_rate and not device.accepts(rate, channels) and rate != device.default_rate_hz:
         rate = device.default_rate_hz
-        message = f"{device.name} refuses {file_rate} Hz, so {args.input} is resampled to {rate:g} Hz"
+        message = f"{device.name} does not run at {file_rate} Hz, so {args.input} is resampled to {rate:g} Hz"
         warnings.warn(message, stacklevel=1)
     return resample_loop(loop, file_rate, rate), rate, channels
