@@ -16,7 +16,7 @@ from pyrt._base.arrays import MAX_CHANNELS, Samples
 from pyrt._base.atomic import StrPath
 from pyrt._base.reading import reading
 from pyrt._base.stderr import muted
-from pyrt._files import headers, sndfile, vorbis_in_wav
+from pyrt._files import headers, salvage, sndfile, vorbis_in_wav
 from pyrt._metadata import Metadata, read_metadata
 from pyrt._offline import BLOCK
 
@@ -38,6 +38,7 @@ class Reader:
     def __init__(self, path: StrPath) -> None:
         self.path = path
         self._warned: set[str] = set()
+        self._wrapped = False
         with self._explaining(), ExitStack() as stack:
             self._file: BinaryIO = stack.enter_context(open(path, "rb", buffering=0))
             if stat.S_ISFIFO(os.fstat(self._file.fileno()).st_mode):  # a pipe can be read only once
@@ -55,7 +56,8 @@ class Reader:
                 vorbis_in_wav.unwrap(self._file, wrapped, copy)
                 self._coded = stack.enter_context(open(copy.fileno(), "rb", buffering=0, closefd=False))
                 self._layout = None  # the stream itself tells whether it is whole
-            with self._decoder() as sound:
+            self._wrapped = bool(wrapped)
+            with self._first_decoder(stack) as sound:
                 length = 0 if sound.frames == sndfile.UNKNOWN_LENGTH else sound.frames
                 self.source = Source(sound.samplerate, sound.channels, length, sound.subtype)
             if self.source.channels > MAX_CHANNELS:
@@ -100,6 +102,19 @@ class Reader:
             self._warn(f"{damage}; using the {done / self.source.rate:.3f} s that can be read")
         if lost:
             self._warn(f"has NaN or infinity in {lost} of its samples, which count as silence")
+
+    def _first_decoder(self, stack: ExitStack) -> soundfile.SoundFile:
+        try:
+            return self._decoder()
+        except soundfile.LibsndfileError:
+            copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            if self._wrapped or not salvage.copy_sound(self._file, copy):
+                raise
+        self._coded = stack.enter_context(open(copy.fileno(), "rb", buffering=0, closefd=False))  # noqa: SIM115
+        self._layout = headers.layout_of(self._coded)
+        sound = self._decoder()
+        self._warn("has a damaged chunk, so its sound is read without it")
+        return sound
 
     def _decoder(self) -> soundfile.SoundFile:
         if not self._file.seek(0, os.SEEK_END):
@@ -150,7 +165,7 @@ class Reader:
         except soundfile.LibsndfileError as error:
             cause = sndfile.plain(error.error_string)
             layout = self._layout
-            if self._coded is not self._file:
+            if self._wrapped:
                 cause = "the headers of the Vorbis stream in it are missing or damaged"
             elif layout and layout.bits > 32 and "unimplemented" in cause:
                 cause = f"it has {layout.bits}-bit integer samples; the most is 32"

@@ -166,6 +166,18 @@ def test_a_bad_chunk_costs_a_warning_and_no_memory(capfd, claimed, present, word
     assert f"{word} iXML chunk" in lines(capfd)[0]
 
 
+@pytest.mark.parametrize(
+    "bad", [b"bext\xf0\xff\xff\x7fwords", chunk(b"PEAK", b"x"), chunk(b"smpl", b"\xff" * 9)]
+)
+def test_a_damaged_chunk_ahead_of_the_sound_does_not_cost_it(capfd, bad):
+    sample(sound=BASS[:24000])
+    whole, sound = Path("in.wav").read_bytes(), read("in.wav")
+    Path("in.wav").write_bytes(whole[:36] + bad + whole[36:])
+    assert main("render in.wav o.wav".split()) == 0
+    np.testing.assert_array_equal(read("o.wav"), sound)
+    assert "damaged" in lines(capfd)[0]
+
+
 @pytest.mark.parametrize("extension", CONTAINERS)
 def test_whatever_is_read_from_a_mangled_file_can_be_written(rng, extension):
     sample((2, 20), BASS[:40])

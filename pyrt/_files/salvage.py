@@ -1,0 +1,34 @@
+"""The sound of a WAV that libsndfile refuses for the sake of some other chunk."""
+
+from typing import BinaryIO
+
+from pyrt._metadata.scan import Scan, packed
+
+_SEARCHED = 2**20  # bytes after a damaged chunk's start
+_LONGEST_FORMAT = 2**12
+_PIECE = 2**18
+
+
+def copy_sound(file: BinaryIO, copy: BinaryIO) -> bool:
+    """Write a WAV with only the format and the samples. False if they cannot be told from the rest."""
+    scan = Scan(file)
+    if scan.at(0, 4) != b"RIFF":
+        return False
+    form, position, others = b"", 12, False
+    for name, start, size in scan.chunks("little"):
+        if name == b"fmt " and size <= _LONGEST_FORMAT:
+            form, position = scan.at(start, size), start + size
+        else:
+            others = True
+    # No size after the format can be trusted, so the samples are found by their name and a size that fits.
+    head, at = scan.at(position, _SEARCHED), -1
+    while form and (others or scan.faults) and (at := head.find(b"data", at + 1)) >= 0:
+        start, size = position + at + 8, int.from_bytes(head[at + 4 : at + 8], "little")
+        if 0 < size <= min(scan.size - start, 2**32 - 2 * _LONGEST_FORMAT):
+            lead = b"WAVE" + packed(b"fmt ", form) + head[at : at + 8]
+            copy.write(b"RIFF" + (len(lead) + size).to_bytes(4, "little") + lead)
+            for done in range(0, size, _PIECE):
+                copy.write(scan.at(start + done, min(_PIECE, size - done)))
+            copy.flush()
+            return True
+    return False
