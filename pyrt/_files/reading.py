@@ -6,7 +6,7 @@ import stat
 import tempfile
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import BinaryIO, NamedTuple, Self
 
 import numpy as np
@@ -104,12 +104,12 @@ class Reader:
             self._warn(f"has NaN or infinity in {lost} of its samples, which count as silence")
 
     def _first_decoder(self, stack: ExitStack) -> soundfile.SoundFile:
-        try:
-            return self._decoder()
-        except soundfile.LibsndfileError:
-            copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            if self._wrapped or not salvage.copy_sound(self._file, copy):
-                raise
+        if not (self._layout and salvage.misleads(self._file, self._layout.start)):
+            with suppress(soundfile.LibsndfileError):
+                return self._decoder()
+        copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        if self._wrapped or not salvage.copy_sound(self._file, copy):
+            return self._decoder()  # which raises the cause, if there is one
         self._coded = stack.enter_context(open(copy.fileno(), "rb", buffering=0, closefd=False))  # noqa: SIM115
         self._layout = headers.layout_of(self._coded)
         sound = self._decoder()

@@ -1,4 +1,4 @@
-"""The sound of a WAV that libsndfile refuses for the sake of some other chunk."""
+"""The sound of a WAV that libsndfile refuses or misreads for the sake of some other chunk."""
 
 from typing import BinaryIO
 
@@ -7,6 +7,16 @@ from pyrt._metadata.scan import Scan, packed
 _SEARCHED = 2**20  # bytes after a damaged chunk's start
 _LONGEST_FORMAT = 2**12
 _PIECE = 2**18
+_LEAST_BYTES = {b"acid": 24, b"smpl": 36, b"cue ": 4, b"fact": 4}
+
+
+def misleads(file: BinaryIO, sound_start: int) -> bool:
+    """Whether libsndfile would read past a short chunk's end, and so start within the samples."""
+    scan = Scan(file)
+    return scan.at(0, 4) == b"RIFF" and any(
+        start < sound_start and size < _LEAST_BYTES.get(name, 0)
+        for name, start, size in scan.chunks("little")
+    )
 
 
 def copy_sound(file: BinaryIO, copy: BinaryIO) -> bool:

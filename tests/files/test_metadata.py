@@ -167,7 +167,13 @@ def test_a_bad_chunk_costs_a_warning_and_no_memory(capfd, claimed, present, word
 
 
 @pytest.mark.parametrize(
-    "bad", [b"bext\xf0\xff\xff\x7fwords", chunk(b"PEAK", b"x"), chunk(b"smpl", b"\xff" * 9)]
+    "bad",
+    [
+        b"bext\xf0\xff\xff\x7fwords",
+        chunk(b"PEAK", b"x"),
+        chunk(b"acid", b"short!"),
+        chunk(b"smpl", b"\xff" * 9),
+    ],
 )
 def test_a_damaged_chunk_ahead_of_the_sound_does_not_cost_it(capfd, bad):
     sample(sound=BASS[:24000])
