@@ -52,7 +52,7 @@ test-python: install $(VENV)/has-test
 test-c test-sanitized test-threads test-neon: $(VENV)/has-build
 	@tools/c_tests.sh $(@:test-%=%) -DPYRT_WERROR=$(WERROR)
 
-test-package: $(VENV)/has-package
+test-package: install $(VENV)/has-package
 	$(PY) -m pytest --noconftest tests/package/check_packages.py $(ARGS)
 
 fuzz: $(VENV)/has-build

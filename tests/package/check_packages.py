@@ -6,11 +6,16 @@ import re
 import subprocess
 import sys
 import tarfile
+import tomllib
 import venv
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+from jack_support import Server
+
+from support import sonic_pi_path
 
 ROOT = Path(__file__).parents[2]
 CLEAN = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -73,3 +78,30 @@ def test_an_install_runs_the_demo_and_the_c_example(source, request, tmp_path):
     activated = CLEAN | {"PATH": f"{programs}{os.pathsep}{CLEAN['PATH']}"}
     latency = run(programs / "python", "-c", "import pyrt; print(pyrt.Engine(48000).latency)", cwd=tmp_path)
     assert run("sh", "-ec", commands, cwd=tmp_path, env=activated) == f"latency: {latency}"
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the oldest NumPy and Numba need Python 3.11 or 3.12")
+def test_the_main_commands_run_on_the_lowest_allowed_versions(dist, tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    floors = project["dependencies"] + project["optional-dependencies"]["plot"]
+    assert all(">=" in floor for floor in floors)
+    venv.create(tmp_path / "env")
+    programs = tmp_path / "env" / "bin"
+    pip = sys.executable, "-m", "pip", "--python", programs / "python", "install", "--no-compile"
+    run(*pip, only(dist, "*.whl"), *(floor.replace(">=", "==") for floor in floors), cwd=tmp_path)
+
+    (tmp_path / "kick.flac").write_bytes(sonic_pi_path("bd_haus").read_bytes())
+    commands = [
+        "devices",
+        "demo --device system --seconds 0.2",
+        "run --device system --osc-port 0 --seconds 0.2",
+        "run --device system --osc-port 0 --seconds 0.2 --input kick.flac --record take.mp3",
+        "render kick.flac lower.wav --pitch -2",
+        "split kick.flac stems",
+        "stretch kick.flac longer.wav --factor 1.5",
+        "analyze kick.flac",
+    ]
+    with closing(Server("lowest")) as server:
+        env = {name: value for name, value in server.env.items() if name != "PYTHONPATH"}
+        for command in commands:
+            run(programs / "pyrt", *command.split(), cwd=tmp_path, env=env)
