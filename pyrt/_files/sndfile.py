@@ -3,10 +3,13 @@
 from typing import Any
 
 import soundfile
-from soundfile import _ffi, _snd
 
 from pyrt._base.arrays import Samples
 from pyrt._base.stderr import muted
+
+_PRIVATE_NAMES = (soundfile, "_ffi"), (soundfile, "_snd"), (soundfile.SoundFile, "_file")
+_ffi: Any = getattr(soundfile, "_ffi", None)
+_snd: Any = getattr(soundfile, "_snd", None)
 
 # From sndfile.h.
 SYSTEM_ERROR = 2
@@ -21,6 +24,11 @@ SAMPLE_BYTES = {
 
 def open_sound(*args: Any, **options: Any) -> soundfile.SoundFile:
     """One thread at a time, as the cause of a failure is a global, and without the MP3 decoder's remarks."""
+    if missing := [name for owner, name in _PRIVATE_NAMES if not hasattr(owner, name)]:
+        raise RuntimeError(
+            f"soundfile {soundfile.__version__} lacks {', '.join(missing)}, which pyrt needs; "
+            "install another version"
+        )
     with muted():
         return soundfile.SoundFile(*args, **options)
 

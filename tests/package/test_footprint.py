@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+import soundfile
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the process's memory from /proc")
 
@@ -32,3 +33,13 @@ print((resident() - before) / len(engines))
 """
     # An engine must at least hold one frame of float32.
     assert 4 * 1024 < float(printed(program)) / channels < 4e6
+
+
+def test_a_soundfile_without_its_private_names_gets_a_clear_error(tmp_path):
+    soundfile.write(tmp_path / "kick.wav", [0.0] * 100, 48000)
+    script = "import soundfile, runpy; del soundfile._snd; runpy.run_module('pyrt', run_name='__main__')"
+    words = [sys.executable, "-c", script, "analyze", str(tmp_path / "kick.wav")]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "lacks _snd" in done.stderr
+    assert "Traceback" not in done.stderr
