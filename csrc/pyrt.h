@@ -154,6 +154,9 @@ int pyrt_engine_latency(const pyrt_engine *self);
 /* [any] Clamps the value and ignores NaN. A value set before the first sample holds from that sample;
    later ones glide from the start of the next block. */
 void pyrt_engine_set(pyrt_engine *self, int param, double value);
+/* [any] The same for `count` parameters, which all reach the audio in one block. */
+void pyrt_engine_set_together(pyrt_engine *self, const int *params, const double *values, int count);
+/* [any] */
 double pyrt_engine_get(const pyrt_engine *self, int param);
 /* [any] */
 pyrt_meters pyrt_engine_meters(const pyrt_engine *self);
@@ -178,6 +181,40 @@ void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float
    one latency late. */
 void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *transient, float *noise,
                        size_t n);
+
+/* ---- Pictures ---- */
+
+enum { PYRT_VIEW_COLUMNS = 32, PYRT_VIEW_ATOMS = 32, PYRT_VIEW_BANDS = 7 };
+
+/* The stems are taken after the stages and their own faders. Of the sidechain there is only the low end. */
+typedef enum {
+    PYRT_TRACE_TONE,
+    PYRT_TRACE_TRANSIENT,
+    PYRT_TRACE_NOISE,
+    PYRT_TRACE_OUTPUT,
+    PYRT_TRACE_SIDECHAIN,
+    PYRT_TRACE_COUNT
+} pyrt_trace;
+
+typedef struct {
+    float low, high;
+} pyrt_range;
+
+/* About 16 ms of what the engine plays. Levels are amplitudes, with full scale 1. */
+typedef struct {
+    int64_t time;      /* of its first sample in the input; it jumps where views were lost */
+    int column_length; /* samples */
+    uint32_t onsets;   /* bit i is set if column i has one */
+    pyrt_range columns[PYRT_VIEW_COLUMNS][PYRT_TRACE_COUNT]; /* of the channels' mean */
+    int atom_count;                                          /* the first that were found in the input */
+    float atom_hz[PYRT_VIEW_ATOMS], atom_level[PYRT_VIEW_ATOMS];
+    float key_level[PYRT_VIEW_BANDS], duck_gain[PYRT_VIEW_BANDS]; /* in bands at 50, 100, 150 Hz and so on */
+    pyrt_note note;                                               /* of the input's last hit that had one */
+} pyrt_view;
+
+/* [any, one thread at a time] Take up to `room` views, oldest first. Returns how many. The engine makes them
+   only for a second after each call, so the first gives none. It keeps 32, and drops what does not fit. */
+size_t pyrt_engine_look(pyrt_engine *self, pyrt_view *views, size_t room);
 
 /* ---- Stretching ---- */
 

@@ -6,11 +6,13 @@
 #include "engine/effects.h"
 #include "engine/meters.h"
 #include "engine/mixer.h"
+#include "engine/scope.h"
 #include "shape/ceiling.h"
 #include "split/splitter.h"
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "parameters must be lock-free");
 
@@ -19,6 +21,7 @@ struct pyrt_engine {
     pyrt_config config;
     char wavelet[16];
     _Atomic double wanted[PYRT_PARAM_COUNT];
+    _Atomic uint64_t begun, ended;   /* changes of several at once */
     double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
     bool fresh;                      /* no sample yet */
     pyrt_detector detector;
@@ -33,6 +36,7 @@ struct pyrt_engine {
     _Atomic pyrt_note note;
     _Atomic float duck_gain, ceiling_gain;
     pyrt_stem_meters meters;
+    pyrt_scope scope;
     float *mixed[PYRT_MAX_CHANNELS];
 };
 
@@ -51,6 +55,8 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, config, look_back, error))
         return false;
     pyrt_key_init(&self->key, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter), longest);
+    pyrt_scope_init(&self->scope, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter),
+                    longest);
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
     self->config.wavelet = self->wavelet;
     self->config.method = pyrt_splitter_method(&self->splitter);
@@ -92,6 +98,17 @@ void pyrt_engine_set(pyrt_engine *self, int param, double value) {
         self->wanted[param] = pyrt_param_clamp(param, value);
 }
 
+void pyrt_engine_set_together(pyrt_engine *self, const int *params, const double *values, int count) {
+    self->begun++;
+    for (int i = 0; i < count; i++)
+        pyrt_engine_set(self, params[i], values[i]);
+    self->ended++;
+}
+
+size_t pyrt_engine_look(pyrt_engine *self, pyrt_view *views, size_t room) {
+    return pyrt_scope_look(&self->scope, views, room);
+}
+
 double pyrt_engine_get(const pyrt_engine *self, int param) {
     return pyrt_param_describe(param) ? self->wanted[param] : NAN;
 }
@@ -118,17 +135,23 @@ void pyrt_engine_reset(pyrt_engine *self) {
     self->note = (pyrt_note){0};
     self->duck_gain = self->ceiling_gain = 1;
     pyrt_stem_meters_reset(&self->meters);
+    pyrt_scope_reset(&self->scope);
     self->fresh = true;
 }
 
 static void take_params(pyrt_engine *self) {
+    double wanted[PYRT_PARAM_COUNT];
+    const uint64_t ended = self->ended;
     bool changed = self->fresh;
     for (int param = 0; param < PYRT_PARAM_COUNT; param++) {
-        double value = self->wanted[param];
-        changed |= value != self->params[param];
-        self->params[param] = value;
+        wanted[param] = self->wanted[param];
+        changed |= wanted[param] != self->params[param];
     }
+    /* A change that was under way meanwhile waits for the next block. */
+    if (self->begun != ended && !self->fresh)
+        return;
     if (changed) {
+        memcpy(self->params, wanted, sizeof wanted);
         pyrt_effects_take_params(&self->effects, self->params);
         self->lifted &= self->params[PYRT_BYPASS] > 0;
         self->ceiling_level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
@@ -143,6 +166,7 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
     const int n = self->planned = pyrt_effects_plan(
         &self->effects, due, pyrt_detector_onsets(&self->detector), &self->key, params, heard);
     self->played = 0;
+    pyrt_scope_listen(&self->scope, due, pyrt_detector_onsets(&self->detector), heard);
     self->note = pyrt_effects_note(&self->effects);
     self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(pyrt_effects_ducker(&self->effects));
     self->ceiling_gain = pyrt_ceiling_gain(&self->ceiling);
@@ -168,10 +192,20 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
 
     pyrt_splitter_take(&self->splitter, &self->detector, &block->input, start, n);
     pyrt_key_take(&self->key, &block->sidechain, start, n);
+    pyrt_scope_take(&self->scope, &block->sidechain, start, n);
     if (heard) {
         const pyrt_stems shaped = pyrt_effects_run(&self->effects, split, self->played, n);
         pyrt_mixer_run(&self->mixer, &split, &shaped, self->mixed, n);
         pyrt_ceiling_run(&self->ceiling, self->mixed, n, self->lifted ? INFINITY : self->ceiling_level);
+        const pyrt_scene scene = {&shaped,
+                                  self->params,
+                                  self->mixed,
+                                  pyrt_detector_onsets(&self->detector),
+                                  pyrt_splitter_frame(&self->splitter),
+                                  pyrt_effects_ducker(&self->effects)};
+        pyrt_scope_show(&self->scope, &scene, n);
+    } else {
+        pyrt_scope_reset(&self->scope);
     }
     self->played += n;
 

@@ -45,5 +45,8 @@ const pyrt_tone_change *pyrt_ducker_plan(pyrt_ducker *self, const pyrt_stems *du
                                          int n, const pyrt_low_line *key, pyrt_ducking wanted);
 /* The gain of the low end as a whole. */
 float pyrt_ducker_gain(const pyrt_ducker *self);
+static inline float pyrt_ducker_band_gain(const pyrt_ducker *self, int band) {
+    return 1 - self->state.cut[band];
+}
 
 #endif

@@ -48,6 +48,10 @@ void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt
                         int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
 int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted);
+/* With the atoms of the frame that is being played. */
+static inline const pyrt_frame *pyrt_splitter_frame(const pyrt_splitter *self) {
+    return pyrt_tone_frame(&self->tone);
+}
 /* The stems with index 0 at `time`. The view lasts until the next split. */
 static inline pyrt_stems pyrt_splitter_stems(const pyrt_splitter *self, int64_t time) {
     return pyrt_stems_at(&self->lines, time);

@@ -32,6 +32,7 @@ void pyrt_tone_reset(pyrt_tone *self) {
     for (int channel = 0; channel < self->fitter.frame.channels; channel++)
         memset(self->sums[channel], 0, (size_t)pyrt_seams_length(self->seams) * sizeof(float));
     pyrt_overtones_reset(&self->overtones);
+    self->fitter.frame.count = 0;
 }
 
 /* The pieces overlap, so each gets its own copy in the residual. An error counts as much as it will be heard:

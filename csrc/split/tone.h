@@ -23,6 +23,8 @@ bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kern
 void pyrt_tone_reset(pyrt_tone *self);
 /* [any] */
 static inline const char *pyrt_tone_method(const pyrt_tone *self) { return self->fitter.method->name; }
+/* [audio] With the atoms that were fitted last. */
+static inline const pyrt_frame *pyrt_tone_frame(const pyrt_tone *self) { return &self->fitter.frame; }
 /* [audio] Write one hop of the tone of the frame at index 0. It is as bright as `atoms` asks, and is fitted
    with `budget` of them at most. Returns how many that took. */
 int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
