@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyrt._core import ffi as _ffi
 from pyrt._core import lib
 
-__all__ = ["NULL", "address", "checked", "create", "leak", "lib", "new", "pointer", "text"]
+__all__ = ["NULL", "address", "checked", "create", "layout", "leak", "lib", "new", "pointer", "raw", "text"]
 
 NULL: Any = _ffi.NULL
 
@@ -26,6 +26,16 @@ def pointer(array: NDArray[np.generic], ctype: str = "float[]") -> Any:
 
 def address(handle: Any) -> int:
     return int(_ffi.cast("uintptr_t", handle))
+
+
+def raw(struct: Any) -> bytes:
+    """A copy of what a pointer points to."""
+    return bytes(_ffi.buffer(struct))
+
+
+def layout(ctype: str) -> tuple[int, dict[str, int]]:
+    """A struct's size, and where each field starts, in bytes."""
+    return _ffi.sizeof(ctype), {name: field.offset for name, field in _ffi.typeof(ctype).fields}
 
 
 def text(string: Any) -> str:

@@ -1,4 +1,4 @@
-"""The readings that a stream's OSC subscribers get."""
+"""The readings that a stream's OSC subscribers and panels get."""
 
 from typing import Any
 
@@ -27,8 +27,7 @@ class NoteFollower:
         return self._finder.recent(_CURRENT_SECONDS)
 
 
-def readings(stats: Stats, note: Note | None) -> dict[str, float | str]:
-    """By the last part of their address."""
+def levels(stats: Stats) -> dict[str, float]:
     return {
         "tone_db": max(stats.tone_db, _FLOOR_DB),
         "transient_db": max(stats.transient_db, _FLOOR_DB),
@@ -37,6 +36,13 @@ def readings(stats: Stats, note: Note | None) -> dict[str, float | str]:
         "ceiling_db": stats.ceiling_db,
         "load": stats.load,
         "xruns": stats.xruns,
+    }
+
+
+def readings(stats: Stats, note: Note | None) -> dict[str, float | str]:
+    """By the last part of their address."""
+    return {
+        **levels(stats),
         "atom_limit": stats.atom_limit or 0,
         "note": note.name if note else "-",
         "note_hz": note.hertz if note else 0.0,

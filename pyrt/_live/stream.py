@@ -1,4 +1,4 @@
-"""The public `Stream`: joins an engine, a device, a recorder and an OSC server, and parts them in order."""
+"""The public `Stream`: joins an engine, a device, a recorder and the servers, and parts them in order."""
 
 import atexit
 import math
@@ -20,7 +20,7 @@ from pyrt._engine import Engine
 from pyrt._files import container_for
 from pyrt._live.devices.channels import ChannelMap, channel_map
 from pyrt._live.devices.lookup import Device, DeviceName, find_device
-from pyrt._live.meters import NoteFollower, readings
+from pyrt._live.meters import NoteFollower, levels, readings
 from pyrt._live.recording.recorder import RING_SECONDS, Recorder
 from pyrt._live.routing import route
 from pyrt._live.stats import Stats, power_db
@@ -50,6 +50,7 @@ class Stream:
     shed:     use fewer atoms while blocks come close to their deadline, rather than drop out.
     sidechain: audio at the engine's rate, mono or with its channels, looped as the sidechain.
     device_inputs, device_outputs, device_sidechain: the device's channels to use, counted from 1.
+    panel_port: serve the browser panel and OSCQuery on this TCP port of `osc_host`; 0 for any free one.
     """
 
     def __init__(
@@ -69,11 +70,12 @@ class Stream:
         device_inputs: Sequence[int] | None = None,
         device_outputs: Sequence[int] | None = None,
         device_sidechain: Sequence[int] | None = None,
+        panel_port: int | None = None,
     ) -> None:
         checks.first_init(self)
         if not isinstance(engine, Engine):
             raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
-        check_options(osc_port, seconds, block)
+        check_options(osc_port, seconds, block, panel_port)
         chosen = channel_map(device_inputs, device_outputs, device_sidechain)
         check_sources(chosen, input is not None, sidechain is not None)
         if record is not None:
@@ -83,6 +85,8 @@ class Stream:
         self._osc_map = osc_map if osc_map is None or isinstance(osc_map, OscMap) else OscMap.load(osc_map)
         self._engine = engine
         self._osc_host, self._osc_port = osc_host, osc_port
+        self._panel_port = panel_port
+        self._keyed = sidechain is not None or bool(chosen.sidechain)
         self._record, self._block = record, block
         self._loop = None if input is None else as_samples(input).copy()
         self._sidechain = None if sidechain is None else as_sidechain(sidechain, engine.channels).copy()
@@ -129,6 +133,11 @@ class Stream:
         """The port that OSC listens on. One that was asked for as 0 is known once the stream has started."""
         return self._osc.port if self._osc else self._osc_port
 
+    @property
+    def panel_port(self) -> int | None:
+        """The port of the panel and OSCQuery, if any. As `osc_port`, 0 becomes known at the start."""
+        return self._panel_port
+
     def start(self) -> None:
         """Open the device and play. Until `close`, the engine takes `set` but not `process` or `reset`."""
         self._refuse_fork()
@@ -142,6 +151,8 @@ class Stream:
             if self._osc_port is not None:
                 self._osc = OscServer(engine, self._osc_host, self._osc_port, self._osc_map, self._meters)
                 parts.callback(self._osc.close)
+            if self._panel_port is not None:
+                self._serve_panel(self._panel_port, parts)
             after_device = parts.enter_context(ExitStack())
             device.open(self._handle, engine.sample_rate, engine.channels, self._block)
             parts.callback(device.close)
@@ -228,6 +239,16 @@ class Stream:
         if self._forked:
             raise RuntimeError("this Stream plays in the process that this one was forked from")
 
+    def _serve_panel(self, port: int, parts: ExitStack) -> None:
+        # Here, so that only a stream with a panel loads asyncio and websockets.
+        from pyrt._panel.feed import Feed
+        from pyrt._panel.server import PanelServer
+
+        feed = Feed(self._engine, self.device, self._keyed, lambda: levels(self.stats()))
+        panel = PanelServer(feed, self._osc_host, int(port), self.osc_port)
+        parts.callback(panel.close)
+        self._panel_port = panel.port
+
     def _meters(self) -> dict[str, float | str]:
         return readings(self.stats(), self._note.note())
 
@@ -246,9 +267,13 @@ def check_sources(chosen: ChannelMap, input_loops: bool, sidechain_loops: bool) 
         raise ValueError("give sidechain or device_sidechain, not both")
 
 
-def check_options(osc_port: object, seconds: object, block: object) -> None:
+def check_options(osc_port: object, seconds: object, block: object, panel_port: object = None) -> None:
     """Raise a ValueError that names the option and its range. None always passes."""
-    for name, value, low, high in ("osc_port", osc_port, 0, MAX_PORT), ("block", block, 1, MAX_BLOCK):
+    for name, value, low, high in (
+        ("osc_port", osc_port, 0, MAX_PORT),
+        ("panel_port", panel_port, 0, MAX_PORT),
+        ("block", block, 1, MAX_BLOCK),
+    ):
         whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
         if value is not None and not (whole and value in range(low, high + 1)):
             raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pyrt._live.devices.lookup import DeviceName
+from pyrt._panel import DEFAULT_PANEL_PORT
 from pyrt.cli._settings import number
 
 # SIGHUP, a closed terminal, does not exist on Windows.
@@ -34,6 +35,18 @@ def add_channel_flags(parser: argparse.ArgumentParser) -> None:
             metavar="N",
             help=f"The device's {side} to use, counted from 1 (default: its first)",
         )
+
+
+def add_panel_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--panel",
+        type=number,
+        nargs="?",
+        const=DEFAULT_PANEL_PORT,
+        metavar="PORT",
+        help="Serve a panel for a browser, and OSCQuery, on this TCP port: %(const)s if none is given, and "
+        "any free one for 0",
+    )
 
 
 def _device_name(word: str) -> DeviceName:

@@ -21,7 +21,7 @@ from pyrt._osc import DEFAULT_HOST
 from pyrt._osc.packet import Message, encode
 from pyrt._params import PARAMS
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
-from pyrt.cli._live import add_device_flags, stop_requests
+from pyrt.cli._live import add_device_flags, add_panel_flag, stop_requests
 from pyrt.cli._settings import check_usage, number
 
 _RESULT = "demo.wav"
@@ -41,10 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="Play for this long (default: %(default)g, each scene once)",
     )
+    add_panel_flag(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    check_usage(lambda: check_options(None, args.seconds, args.block))
+    check_usage(lambda: check_options(None, args.seconds, args.block, args.panel))
     make_folder(args.output)
     with stop_requests() as stop, ExitStack() as playing:
         try:
@@ -80,6 +81,7 @@ def _start(
         record=record,
         seconds=args.seconds,
         block=args.block,
+        panel_port=args.panel,
     )
     return playing.enter_context(stream), engine, loop
 

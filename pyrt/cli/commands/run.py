@@ -16,7 +16,7 @@ from pyrt._live.stream import check_options, check_sources, device_for
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT
 from pyrt._osc.mapping import OscMap
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
-from pyrt.cli._live import add_channel_flags, add_device_flags, stop_requests
+from pyrt.cli._live import add_channel_flags, add_device_flags, add_panel_flag, stop_requests
 from pyrt.cli._osc_log import osc_log
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
 from pyrt.cli._sidechain import mono, warn_if_unkeyed
@@ -57,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--osc-map", metavar="FILE", help="Bind a DAW's own addresses: a TOML file or a built-in map's name")
     add("--osc-monitor", action="store_true", help="Print each OSC message that arrives, and what it did")
+    add_panel_flag(parser)
     add_settings(parser)
 
 
@@ -82,6 +83,7 @@ def run(args: argparse.Namespace) -> int:
         device_inputs=args.device_inputs,
         device_outputs=args.device_outputs,
         device_sidechain=args.device_sidechain,
+        panel_port=args.panel,
     )
     if args.sidechain is None and args.device_sidechain is None:
         warn_if_unkeyed(settings, "give --sidechain or --device-sidechain")
@@ -98,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_flags(args: argparse.Namespace) -> None:
-    check_options(args.osc_port, args.seconds, args.block)
+    check_options(args.osc_port, args.seconds, args.block, args.panel)
     check_sources(_chosen(args), args.input is not None, args.sidechain is not None)
     Engine(
         TRIAL_RATE_HZ if args.sample_rate is None else args.sample_rate,

@@ -1,0 +1,51 @@
+"""Announces OSCQuery on the local network, if zeroconf is installed and others can reach the server."""
+
+import ipaddress
+import socket
+import threading
+import warnings
+
+SERVICE = "_oscjson._tcp.local."
+
+
+class Announcement:
+    """Registering takes seconds, so it has a thread. It holds until `close`."""
+
+    def __init__(self, name: str, address: str, port: int) -> None:
+        self._stop = threading.Event()
+        self._thread = threading.Thread(
+            target=self._run, args=(name, address, port), name="pyrt mDNS", daemon=True
+        )
+        if not ipaddress.ip_address(address).is_loopback:
+            self._thread.start()
+
+    def close(self) -> None:
+        self._stop.set()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _run(self, name: str, address: str, port: int) -> None:
+        try:
+            import zeroconf
+        except ImportError:
+            return
+        try:
+            addresses = [address]
+            if ipaddress.ip_address(address).is_unspecified:
+                found = zeroconf.get_all_addresses()
+                addresses = [each for each in found if not ipaddress.ip_address(each).is_loopback]
+            service = zeroconf.ServiceInfo(
+                SERVICE,
+                f"{name}.{SERVICE}",
+                port=port,
+                parsed_addresses=addresses,
+                server=f"{socket.gethostname().partition('.')[0]}.local.",
+            )
+            responder = zeroconf.Zeroconf(interfaces=addresses)
+            try:
+                responder.register_service(service, allow_name_change=True)
+                self._stop.wait()
+            finally:
+                responder.close()  # which withdraws the service
+        except Exception as error:  # the panel works without it
+            warnings.warn(f"cannot announce OSCQuery by mDNS: {error!r}", stacklevel=1)

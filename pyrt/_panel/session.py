@@ -1,0 +1,52 @@
+"""The page's WebSocket."""
+
+import json
+from collections import deque
+from collections.abc import Iterator
+
+from pyrt._base import checks
+from pyrt._panel.client import Client, json_object
+from pyrt._panel.feed import VIEWS_KEPT, Feed
+from pyrt._params import PARAMS
+
+
+class Session(Client):
+    def __init__(self, feed: Feed) -> None:
+        self._feed = feed
+        self._told: dict[str, float] | None = None
+        self.views: deque[bytes] = deque(maxlen=VIEWS_KEPT)
+
+    def news(self, with_meters: bool) -> Iterator[str | bytes]:
+        before, self._told = self._told, self._feed.values()
+        if before is None:
+            yield json.dumps(self._feed.hello(self._told))
+        elif changed := {name: value for name, value in self._told.items() if value != before.get(name)}:
+            yield json.dumps({"type": "values", "values": changed})
+        if self.views:
+            views = b"".join(self.views)
+            self.views.clear()
+            yield views
+        if with_meters:
+            yield json.dumps(self._feed.stats())
+
+    def take(self, message: str | bytes) -> str | None:
+        try:
+            values = _wanted(message)
+            self._feed.engine.set(**values)
+        except ValueError as error:
+            return json.dumps({"type": "error", "message": str(error)})
+        for name in values:
+            # Told even if another hand has put it back by then, or the page would show its own value.
+            if self._told and self._told.get(name) != values[name]:
+                self._told.pop(name, None)
+        return None
+
+
+def _wanted(message: str | bytes) -> dict[str, float]:
+    match json_object(message):
+        case {"type": "set", "values": dict(values)}:
+            for name in values:
+                if name not in PARAMS:
+                    raise checks.unknown("live parameter", name, list(PARAMS))
+            return {name: PARAMS[name].check(value) for name, value in values.items()}
+    raise ValueError('a message must be JSON of the form {"type": "set", "values": {...}}')
