@@ -106,9 +106,10 @@ class Engine:
         return {name: p.typed(lib.pyrt_engine_get(self._handle, p.index)) for name, p in PARAMS.items()}
 
     def set(self, **params: float | str) -> None:
-        """Glide to new values, from any thread. If one value is wrong, none is set."""
-        for index, value in _checked(params):
-            lib.pyrt_engine_set(self._handle, index, value)
+        """Glide to new values, all from the same block, from any thread. If one is wrong, none is set."""
+        checked = _checked(params)
+        indices, values = [index for index, _ in checked], [value for _, value in checked]
+        lib.pyrt_engine_set_together(self._handle, indices, values, len(checked))
 
     def process(self, block: ArrayLike, sidechain: ArrayLike | None = None) -> Samples:
         """The next output, of the block's shape. How the stream is cut into blocks makes no difference.
