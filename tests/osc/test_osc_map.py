@@ -207,3 +207,29 @@ def test_tune_takes_names_in_the_map_and_in_the_message(load):
     assert send(osc_map, "/a", "Gb") == {"tune": 7}
     with pytest.raises(ValueError, match="one of off, C, C#"):
         send(osc_map, "/a", "H")
+
+
+SHAPING = [
+    ("attack_db", "attack_ms"),
+    ("duck_db", "duck_release_ms"),
+    ("ceiling_dbfs", "decay"),
+    ("align", "tune"),
+]
+
+
+def shaping(daw, db, pan):
+    osc_map, values = OscMap.load(daw.__name__), {}
+    for track, (fader, knob) in enumerate(SHAPING, 5):
+        typed = [(f"/{fader}", 0.85 + db / 40), (f"/{knob}", pan)]
+        for message in typed if daw is live else daw(track, db, pan, False):
+            values |= send(osc_map, *message) or {}
+    return values
+
+
+@pytest.mark.parametrize("daw", DAWS)
+def test_tracks_five_to_eight_are_neutral_at_unity_and_reach_the_shaping_parameters(daw):
+    defaults = {name: PARAMS[name].default for pair in SHAPING for name in pair}
+    assert shaping(daw, 0, 0.5) == pytest.approx(defaults, abs=1e-4)
+    faders = {"attack_db": -12, "duck_db": 12, "ceiling_dbfs": -12, "align": 0.5}
+    pans = {knob: PARAMS[knob].maximum for _, knob in SHAPING}
+    assert shaping(daw, -12, 1.0) == pytest.approx(faders | pans, abs=1e-4)
