@@ -1,7 +1,8 @@
 """Control of an engine over OSC.
 
 `server` takes datagrams from `link`, reads them with `packet`, holds dated ones in `schedule` and hands each
-message to `control`, which knows the addresses (`pattern`, `mapping`). `feedback` serves the subscribers.
+message to `control`, which knows the addresses (`pattern`, `mapping`). `feedback` serves the subscribers,
+and `echo` recognises what they send back.
 """
 
 from pyrt._osc.control import MAX_PORT

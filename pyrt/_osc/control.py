@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyrt._engine import FIXED, Engine
-from pyrt._osc.feedback import Feedback, value_message
+from pyrt._osc.feedback import Feedback, Move, norm_message, value_message
 from pyrt._osc.link import Peer
 from pyrt._osc.mapping import OscMap
 from pyrt._osc.packet import Kind, Message, Rejected
@@ -51,15 +51,25 @@ class Outcome(NamedTuple):
 class Control:
     def __init__(self, engine: Engine, feedback: Feedback, osc_map: OscMap | None) -> None:
         self._engine, self._feedback, self._map = engine, feedback, osc_map
+        self._pending: dict[str, float] = {}
+        self._moves: list[Move] = []
+
+    def commit(self, origin: Origin) -> None:
+        """Give the engine, in one step, all that has been set since the last time."""
+        pending, moves = self._pending, self._moves
+        self._pending, self._moves = {}, []
+        if pending:
+            self._engine.set(**pending)
+            self._feedback.changed(moves, origin.sender)
 
     def handle(self, message: Message, origin: Origin) -> Outcome:
-        """Act on a message. Raises `Rejected`."""
+        """Act on a message; what it sets waits for `commit`. Raises `Rejected`."""
         if (changes := self._mapped(message)) is not None:
             return self._set(changes)
         if message.address == "/pyrt/subscribe":
             peer = _subscriber(message, origin.sender)
-            origin.spend(len(PARAMS))
-            self._feedback.subscribe(peer)
+            origin.spend(len(PARAMS) * (2 if self._feedback.uses_norm(peer, origin.sender) else 1))
+            self._feedback.subscribe(peer, origin.sender)
             return Outcome(f"subscribed {peer[0]} port {peer[1]}")
         if message.address == "/pyrt/unsubscribe":
             self._feedback.unsubscribe(_subscriber(message, origin.sender))
@@ -72,14 +82,22 @@ class Control:
         if (changes := _named(message, addresses)) is not None:
             return self._set(changes)
         value = _number(message)
+        if any(address.endswith("/norm") for address in addresses):
+            self._feedback.used_norm(origin.sender)
         if value is None:
             origin.spend(len(addresses))
-            params = self._engine.params
+            params = self._engine.params | {n: PARAMS[n].typed(v) for n, v in self._pending.items()}
             return Outcome("answered", [self._answer(address, params) for address in addresses])
         if addresses == [_LATENCY]:  # to answer would keep up a rally with a peer that echoes
             raise Rejected(Kind.TYPE, "it takes no argument")
+        if message.address in _PARAM_AT:
+            param, norm = _PARAM_AT[message.address]
+            if (meant := self._feedback.echoed(param, value, norm, origin.sender)) is not None:
+                self._pending[param.name] = meant
+                return Outcome(f"{param.name}={param.worded(meant)}")
         targets = (_PARAM_AT[address] for address in addresses if address != _LATENCY)
-        return self._set({p.name: p.from_norm(value) if norm else p.clamp(value) for p, norm in targets})
+        changes = {p.name: p.from_norm(value) if norm else p.clamp(value) for p, norm in targets}
+        return self._set(changes, message.address.endswith("/norm"))
 
     def _mapped(self, message: Message) -> dict[str, float] | None:
         try:
@@ -87,9 +105,9 @@ class Control:
         except ValueError as error:
             raise Rejected(Kind.VALUE, str(error)) from None
 
-    def _set(self, changes: dict[str, float]) -> Outcome:
-        self._engine.set(**changes)
-        self._feedback.changed()
+    def _set(self, changes: dict[str, float], norm: bool = False) -> Outcome:
+        self._pending |= changes
+        self._moves.append((changes, norm))
         worded = (f"{name}={PARAMS[name].worded(value)}" for name, value in changes.items())
         return Outcome(" ".join(worded) or "no change")
 
@@ -98,7 +116,7 @@ class Control:
             return Message(address, [self._engine.latency])
         param, norm = _PARAM_AT[address]
         value = params[param.name]
-        return Message(address, [param.to_norm(value)]) if norm else value_message(param.name, value)
+        return (norm_message if norm else value_message)(param.name, value)
 
 
 def _named(message: Message, addresses: Sequence[str]) -> dict[str, float] | None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 _END = "\0"  # no pattern can hold it
 # A bracket that does not close takes all the rest, which keeps the scan linear and matches nothing.
-_TOKEN = re.compile(r"\[[^\]]*\]?|\{[^}]*\}?|.", re.DOTALL)
+_TOKEN = re.compile(r"\[[^\]]*\]?|\{[^}]*\}?|//+|.", re.DOTALL)
 _MEMBER = re.compile(r"(.)(?:-(.))?", re.DOTALL)
 
 
@@ -25,7 +25,8 @@ class AddressSpace:
                 self._places[character] = self._places.get(character, 0) | place
                 place <<= 1
             self._ends[address] = place >> 1
-        self._in_names = place - 1 - self._places.pop(_END) - self._places["/"]
+        self._in_addresses = place - 1 - self._places.pop(_END)
+        self._in_names = self._in_addresses - self._places["/"]
 
     def matching(self, pattern: str) -> list[str]:
         """The addresses that fit, in their order."""
@@ -40,6 +41,11 @@ class AddressSpace:
     def _step(self, reached: int, token: str) -> int:
         if token == "*":  # the carry of the sum runs on to the end of each name
             return reached | (((reached & self._in_names) + self._in_names) ^ self._in_names)
+        if token.startswith("//"):  # from a slash to that or any later one of the same address
+            slashes = self._places["/"]
+            reached &= slashes
+            onward = reached | ((reached + self._in_addresses) ^ self._in_addresses)
+            return (onward & slashes) << 1
         if token == "?":
             return (reached & self._in_names) << 1
         if token[0] + token[-1] == "[]":

@@ -3,18 +3,21 @@
 import logging
 import threading
 import time
+from collections.abc import Sequence
 
 from pyrt._engine import Engine
 from pyrt._osc.control import Control, Origin
 from pyrt._osc.feedback import PERIOD_SECONDS, Feedback, Meters
 from pyrt._osc.link import Link, Peer
 from pyrt._osc.mapping import OscMap
-from pyrt._osc.packet import Kind, Rejected, decode, printable, unbundle
+from pyrt._osc.packet import Kind, Message, Rejected, decode, printable, unbundle
 from pyrt._osc.report import Report, log
 from pyrt._osc.schedule import HORIZON_SECONDS, Schedule, unix_time
 
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 9000
+
+_SIZE_BYTES = 4  # before each element of a bundle
 
 
 class OscServer:
@@ -32,7 +35,7 @@ class OscServer:
         self.port: int = self._link.address[1]
         self._feedback = Feedback(engine, self._link, meters)
         self._control = Control(engine, self._feedback, osc_map)
-        self._schedule: Schedule[tuple[bytes, Origin]] = Schedule()
+        self._schedule: Schedule[tuple[list[bytes], Origin]] = Schedule()
         self._report = Report()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="pyrt OSC", daemon=True)
@@ -55,8 +58,8 @@ class OscServer:
         idle = self._feedback.tick(time.monotonic())
         received = self._link.receive(min(idle, self._schedule.next_time - time.time(), PERIOD_SECONDS))
         now = time.time()
-        for packet, origin in self._schedule.due(now):
-            self._handle(packet, origin)
+        for packets, origin in self._schedule.due(now):
+            self._apply(packets, origin)
         if received:
             self._take(*received, now)
 
@@ -67,31 +70,43 @@ class OscServer:
             self._reject(reason)
             return
         origin = Origin(sender)
+        steps: dict[float, list[bytes]] = {}
         for time_tag, packet in packets:
             when = unix_time(time_tag, now)
-            if now < when <= now + HORIZON_SECONDS:
-                self._schedule.add(when, len(packet), (packet, origin))
-                continue
-            if when > now:
+            if when > now + HORIZON_SECONDS:
                 self._report.count(Kind.CLOCK, f"applied at once a bundle dated {when - now:.0f} s ahead")
-            self._handle(packet, origin)
+            steps.setdefault(when if now < when <= now + HORIZON_SECONDS else now, []).append(packet)
+        for when, step in steps.items():
+            if when > now:
+                self._schedule.add(when, sum(_SIZE_BYTES + len(packet) for packet in step), (step, origin))
+            else:
+                self._apply(step, origin)
 
-    def _handle(self, packet: bytes, origin: Origin) -> None:
+    def _apply(self, packets: Sequence[bytes], origin: Origin) -> None:
+        """In one step. Replies come after it, so whoever has one knows that the engine is set."""
+        try:
+            replies = [reply for packet in packets for reply in self._handle(packet, origin)]
+        finally:
+            self._control.commit(origin)
+        self._link.send(replies, origin.sender)
+
+    def _handle(self, packet: bytes, origin: Origin) -> Sequence[Message]:
+        replies: Sequence[Message] = ()
         try:
             message = decode(packet)
         except Rejected as reason:
             self._reject(reason)
-            return
+            return replies
         try:
             outcome, replies = self._control.handle(message, origin)
             self.accepted += 1
-            self._link.send(replies, origin.sender)
         except Rejected as reason:
             outcome = f"ignored: {reason}"
             self.rejected += 1
             self._report.count(reason.kind, f"ignored {message.address[:80]!r}: {reason}")
         if log.isEnabledFor(logging.DEBUG):
             log.debug("%s  -> %s", message, printable(outcome))
+        return replies
 
     def _reject(self, reason: Rejected) -> None:
         """For what cannot be shown as a message."""

@@ -5,7 +5,7 @@ import struct
 import subprocess
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from live_support import bundle, message
 
@@ -107,6 +107,7 @@ TOKENS = [*"abc/*?", "[ab]", "[!a]", "[a-c]", "[!b-c]", "[c-]", "[c-a]", "{a,ab}
 @SEEDED
 @given(st.lists(st.sampled_from(TOKENS), max_size=5))
 def test_wildcards_match_each_part_as_a_shell_does(tokens):
+    assume("//" not in "/" + "".join(tokens))  # a shell has no such wildcard
     globs = ["/"]
     for token in tokens:
         words = token[1:-1].split(",") if token[0] == "{" else [token]
@@ -120,7 +121,7 @@ def test_wildcards_match_each_part_as_a_shell_does(tokens):
     assert AddressSpace(NAMES).matching("/" + "".join(tokens)) == expected
 
 
-@pytest.mark.parametrize("piece", ["*", "*?{,a}", "{,a,aa}", "*[", "{"])
+@pytest.mark.parametrize("piece", ["*", "*?{,a}", "{,a,aa}", "*[", "{", "//*", "//"])
 def test_patterns_that_would_backtrack_for_ever_come_to_an_end(piece):
     space = AddressSpace(["/" + "a" * 40])
     assert space.matching("/" + piece * (60000 // len(piece)) + "b") == []
