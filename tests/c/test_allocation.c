@@ -138,6 +138,19 @@ static void the_sidechain_acts_without_the_allocator(void) {
     pyrt_engine_destroy(engine);
 }
 
+static void views_are_made_and_taken_without_the_allocator(void) {
+    pyrt_engine *engine = make_engine(ENGINE);
+    float *in = music(48000, CHANNELS, N), *out = floats(CHANNELS * N);
+    pyrt_view views[2];
+    long before = allocator_calls();
+    CHECK(pyrt_engine_look(engine, views, COUNT(views)) == 0);
+    for (int i = 0; i < 6; i++) /* more than the ring keeps */
+        pyrt_engine_process_keyed(engine, in, in, CHANNELS, out, N);
+    CHECK(pyrt_engine_look(engine, views, COUNT(views)) == COUNT(views));
+    CHECK(allocator_calls() == before);
+    pyrt_engine_destroy(engine);
+}
+
 static const pyrt_hit HIT = {.length = N, .level = 1, .note = {50, 1}};
 
 static void hits_are_found_and_foretold_without_the_allocator(void) {
@@ -277,6 +290,7 @@ int main(void) {
     FOR_EACH_METHOD(RUN_ON_EACH_SET(the_engine_runs_without_the_allocator));
     RUN_ON_EACH_SET(the_pitch_moves_without_the_allocator);
     RUN(the_sidechain_acts_without_the_allocator);
+    RUN(views_are_made_and_taken_without_the_allocator);
     RUN(hits_are_found_and_foretold_without_the_allocator);
     RUN(the_stretcher_shapes_without_the_allocator);
     RUN(the_streams_callback_runs_without_the_allocator);

@@ -115,6 +115,42 @@ static void both_rings_hand_every_sample_to_another_thread(void) {
     pyrt_engine_destroy(engine);
 }
 
+static void *watch(void *argument) {
+    worker *self = argument;
+    int64_t next = INT64_MIN;
+    for (pyrt_view view; !LOAD(self->stop); BUMP(self->progress), sched_yield()) {
+        while (pyrt_engine_look(self->engine, &view, 1)) {
+            self->wrong |= next != INT64_MIN && view.time != next;
+            next = view.time + PYRT_VIEW_COLUMNS * view.column_length;
+            for (int column = 0; column < PYRT_VIEW_COLUMNS; column++)
+                *self->taken = fmaxf(*self->taken, view.columns[column][PYRT_TRACE_OUTPUT].high);
+        }
+    }
+    return NULL;
+}
+
+static void another_thread_gets_every_view_and_changes_no_sample(void) {
+    pyrt_engine *watched = make_engine(SETTINGS), *alone = make_engine(SETTINGS);
+    float *in = music(SETTINGS.sample_rate, CHANNELS, N);
+    float *out = floats(N * CHANNELS), *expected = floats(N * CHANNELS);
+    for (int i = 0; i < 2; i++) {
+        pyrt_engine_set(i ? watched : alone, PYRT_PITCH, 3);
+        pyrt_engine_set(i ? watched : alone, PYRT_DUCK_DB, 6);
+    }
+    pyrt_engine_process_keyed(alone, in, in, CHANNELS, expected, N);
+    worker eye = {.engine = watched, .taken = floats(1)};
+    start(&eye, watch);
+    for (size_t at = 0; at < N * CHANNELS; at += BLOCK * CHANNELS) {
+        wait_for(&eye, LOAD(eye.progress) + 1);
+        pyrt_engine_process_keyed(watched, in + at, in + at, CHANNELS, out + at, BLOCK);
+    }
+    finish(&eye);
+    CHECK(same(out, expected, N * CHANNELS));
+    CHECK(*eye.taken > 0.1 && *eye.taken <= peak(out, N * CHANNELS));
+    pyrt_engine_destroy(watched);
+    pyrt_engine_destroy(alone);
+}
+
 static void *render_alone(void *argument) {
     worker *self = argument;
     pyrt_config config = SETTINGS;
@@ -140,5 +176,6 @@ int main(void) {
     FOR_EACH_METHOD(RUN(engines_in_two_threads_share_nothing));
     FOR_EACH_METHOD(RUN(faders_move_and_meters_read_during_processing_and_resets));
     RUN(both_rings_hand_every_sample_to_another_thread);
+    RUN(another_thread_gets_every_view_and_changes_no_sample);
     return exit_status();
 }
