@@ -13,6 +13,8 @@ from urllib.parse import urlsplit
 from websockets.asyncio.server import ServerConnection
 from websockets.datastructures import Headers
 
+from pyrt._panel import mdns
+
 MAX_CLIENTS = 16  # WebSockets
 MAX_CONNECTIONS = 64  # those, and HTTP requests under way
 MAX_MESSAGE_BYTES = 1 << 14
@@ -51,7 +53,7 @@ def own_names(host: str, address: str) -> set[str]:
     names = {"localhost", host}
     if not ipaddress.ip_address(address).is_loopback:
         machine = socket.gethostname()
-        names |= {machine, f"{machine.partition('.')[0]}.local"}
+        names |= {machine, f"{machine.partition('.')[0]}.local", mdns.host_name()}
     return {name.lower() for name in names}
 
 

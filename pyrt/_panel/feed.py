@@ -1,7 +1,6 @@
 """What the panel's clients are told, read from the engine."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any
 
 from pyrt import _native
@@ -78,9 +77,7 @@ def _unusual_fixed(engine: Engine) -> dict[str, object]:
     """The fixed settings that a preset file must name to make this engine again."""
     usual = Engine(engine.sample_rate, engine.channels)
     unusual = {name: getattr(engine, name) for name in FIXED if getattr(engine, name) != getattr(usual, name)}
-    if "levels" in unusual:  # its default follows the other settings
-        others = {name: value for name, value in unusual.items() if name != "levels"}
-        with suppress(ValueError):
-            if Engine(engine.sample_rate, engine.channels, **others).levels == engine.levels:
-                return others
+    unusual.pop("levels", None)  # its default follows the other settings
+    if Engine(engine.sample_rate, engine.channels, **unusual).levels != engine.levels:
+        unusual["levels"] = engine.levels
     return unusual

@@ -8,6 +8,11 @@ import warnings
 SERVICE = "_oscjson._tcp.local."
 
 
+def host_name() -> str:
+    """Not the machine's own, which the system's responder would have to fight us for."""
+    return f"{socket.gethostname().partition('.')[0]}-pyrt.local"
+
+
 class Announcement:
     """Registering takes seconds, so it has a thread. It holds until `close`."""
 
@@ -26,20 +31,21 @@ class Announcement:
 
     def _run(self, name: str, address: str, port: int) -> None:
         try:
+            import ifaddr
             import zeroconf
         except ImportError:
             return
         try:
             addresses = [address]
             if ipaddress.ip_address(address).is_unspecified:
-                found = zeroconf.get_all_addresses()
+                found = [str(ip.ip) for card in ifaddr.get_adapters() for ip in card.ips if ip.is_IPv4]
                 addresses = [each for each in found if not ipaddress.ip_address(each).is_loopback]
             service = zeroconf.ServiceInfo(
                 SERVICE,
                 f"{name}.{SERVICE}",
                 port=port,
                 parsed_addresses=addresses,
-                server=f"{socket.gethostname().partition('.')[0]}.local.",
+                server=f"{host_name()}.",
             )
             responder = zeroconf.Zeroconf(interfaces=addresses)
             try:

@@ -15,6 +15,7 @@ from pyrt._params import PARAMS, Param
 
 REFRESH_SECONDS = 0.05
 _OVERLOAD_ADVICE = "raise --block or lower --atoms"
+_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _METER_FLOOR_DB = -72.0
 _REDUCTION_RANGE_DB = 24.0
 _METER_CELLS = 48
@@ -30,6 +31,15 @@ def print_heading(stream: Stream, engine: Engine, osc_host: str) -> None:
     print(f"Device   {stream.device}, {rate:g} Hz, {channels}")
     print(f"Latency  {latency}")
     print(f"OSC      {osc_host} port {stream.osc_port}", flush=True)
+    if stream.panel_port is not None:
+        print(f"Panel    {_panel_address(osc_host, stream.panel_port)}", flush=True)
+
+
+def _panel_address(host: str, port: int) -> str:
+    if host in _EVERY_ADDRESS:
+        here = _panel_address(_EVERY_ADDRESS[host], port)
+        return f"{here}, and from elsewhere at this machine's address"
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
 def print_summary(stats: Stats) -> None:

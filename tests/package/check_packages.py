@@ -54,7 +54,8 @@ def test_the_wheel_holds_the_data_the_c_interface_and_the_licences(dist):
     with zipfile.ZipFile(only(dist, "*.whl")) as wheel:
         names = wheel.namelist()
     data = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("pyrt/**/*.toml")}
-    assert data
+    data |= {path.relative_to(ROOT).as_posix() for path in ROOT.glob("pyrt/_panel/page/*")}
+    assert "pyrt/_panel/page/index.html" in data
     assert data | {"pyrt/py.typed", "pyrt/include/pyrt.h", "pyrt/lib/libpyrt_core.a"} <= set(names)
     assert {Path(name).name for name in names if "/licenses/" in name} == {"LICENSE", "NOTICE"}
     assert sum(name.endswith(".so") for name in names) == 1
@@ -94,7 +95,7 @@ def test_the_main_commands_run_on_the_lowest_allowed_versions(dist, tmp_path):
     commands = [
         "devices",
         "demo --device system --seconds 0.2",
-        "run --device system --osc-port 0 --seconds 0.2",
+        "run --device system --osc-port 0 --seconds 0.2 --panel 0",
         "run --device system --osc-port 0 --seconds 0.2 --input kick.flac --record take.mp3",
         "render kick.flac lower.wav --pitch -2",
         "split kick.flac stems",

@@ -16,7 +16,7 @@ def printed(program):
 def test_importing_loads_no_compiler_plotter_or_sound_driver():
     loaded = printed("import sys, pyrt; print(*sys.modules, open('/proc/self/maps').read())")
     assert "pyrt._core" in loaded.split()
-    assert {"numba", "matplotlib", "sounddevice"}.isdisjoint(loaded.split())
+    assert {"numba", "matplotlib", "sounddevice", "websockets"}.isdisjoint(loaded.split())
     assert "libportaudio" not in loaded
 
 

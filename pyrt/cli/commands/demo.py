@@ -2,6 +2,10 @@
 
 import argparse
 import math
+import os
+import shlex
+import subprocess
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from socket import AF_INET, SOCK_DGRAM, socket
@@ -63,7 +67,23 @@ def run(args: argparse.Namespace) -> int:
     for name, sound in sounds.items():
         write_audio(args.output / f"{name}.wav", sound, engine.sample_rate)
     print(f"Saved    {args.output / _RESULT}, with {', '.join(f'{name}.wav' for name in sounds)}")
+    if args.panel is None:
+        print(f"Next     play it yourself, in a browser: {_panel_command(args, stream)}")
     return 0
+
+
+def _panel_command(args: argparse.Namespace, stream: Stream) -> str:
+    """By this Python's path, since `make demo` leaves no `pyrt` on the PATH."""
+    python = Path(sys.executable)
+    if python.parent.parent.parent == Path.cwd():  # an environment here, such as .venv
+        python = python.relative_to(Path.cwd())
+    words = [str(python), "-m", "pyrt", "run", "--input", str(args.output / "input.wav"), "--panel"]
+    if stream.device == VIRTUAL:
+        words += ["--device", VIRTUAL]
+    elif args.device is not None:
+        pair = isinstance(args.device, tuple)
+        words += ["--device", ",".join(map(str, args.device)) if pair else str(args.device)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def _start(
