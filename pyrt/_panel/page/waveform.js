@@ -1,0 +1,125 @@
+// The stems' waveforms, a lane each: scrolling, or held on the last hit.
+
+import { clear, colour } from "./canvas.js";
+import { clamp } from "./dom.js";
+import { COLUMN_FLOATS, COLUMNS, TRACE } from "./views.js";
+
+/** @import {View} from "./views.js" */
+/** @typedef {{ranges: Float32Array, onset: boolean}} Column */
+
+// In columns, of about half a millisecond.
+const SCROLL_SPAN = 4096;
+const HIT_SPAN = 640;
+const BEFORE_HIT = 24;
+
+// A quiet sound is magnified to fit. The peak falls by 6 dB in about 17 s, so a fader's move still shows.
+const PEAK_FALL = 0.99998;
+const MOST_FIT = 4;
+
+const AXIS_HEIGHT = 18;
+// The transient and the noise are far quieter than the tone, so their lanes are magnified.
+const LANES = [
+  { stem: "tone", trace: TRACE.tone, centre: 0.28, reach: 0.25, boost: 1 },
+  { stem: "transient", trace: TRACE.transient, centre: 0.68, reach: 0.13, boost: 2 },
+  { stem: "noise", trace: TRACE.noise, centre: 0.91, reach: 0.09, boost: 16 },
+];
+const SILENCE = { ranges: new Float32Array(COLUMN_FLOATS), onset: false };
+
+export class Waveform {
+  holding = false;
+  /** @type {Column[]} */
+  #recent = Array(SCROLL_SPAN).fill(SILENCE);
+  /** @type {Column[]} */
+  #hit = [];
+  /** @type {Column[] | null} The next hit, which is shown once it is whole. */
+  #growing = null;
+  #peak = 0;
+  #count = 0;
+  #due = Infinity;
+  #columnMs = 0.5;
+
+  /** @param {View} view @param {number} rate */
+  add({ time, columnLength, columns, onsets }, rate) {
+    this.#columnMs = (1000 * columnLength) / rate;
+    const lost = clamp(Math.round((time - this.#due) / columnLength), 0, SCROLL_SPAN);
+    this.#due = time + COLUMNS * columnLength;
+    for (let i = 0; i < lost; i++) this.#push(SILENCE);
+    for (let i = 0; i < COLUMNS; i++) {
+      const ranges = columns.subarray(i * COLUMN_FLOATS, (i + 1) * COLUMN_FLOATS);
+      this.#push({ ranges, onset: Boolean((onsets >>> i) & 1) });
+    }
+    this.#recent.splice(0, this.#recent.length - SCROLL_SPAN);
+  }
+
+  /** @param {Column} column */
+  #push(column) {
+    if (this.#growing && (column.onset || this.#growing.length === HIT_SPAN)) {
+      this.#hit = this.#growing;
+      this.#growing = null;
+    }
+    if (column.onset) this.#growing = this.#recent.slice(-BEFORE_HIT);
+    this.#growing?.push(column);
+    const [low, high] = column.ranges.subarray(2 * TRACE.tone);
+    this.#peak = Math.max(this.#peak * PEAK_FALL, -low, high) || 0;
+    this.#recent.push(column);
+    this.#count++;
+  }
+
+  /** @param {HTMLElement} canvas */
+  draw(canvas) {
+    const { pen, width, height } = clear(canvas);
+    if (!width) return;
+    const [columns, span] = this.holding ? [this.#hit, HIT_SPAN] : [this.#recent, SCROLL_SPAN];
+    const bottom = height - AXIS_HEIGHT;
+    const step = width / span;
+    // The same columns share a pixel in every frame, or the shape would shimmer as it scrolls.
+    const stride = Math.max(1, Math.round(span / width));
+    const first = this.holding ? 0 : (stride - (this.#count % stride)) % stride;
+
+    const tickMs = (this.holding ? 50 : 250) * (width < 600 ? 2 : 1);
+    pen.textAlign = this.holding ? "left" : "right";
+    for (let ms = 0; ms < (span - BEFORE_HIT) * this.#columnMs - tickMs / 2; ms += tickMs) {
+      const x = step * (this.holding ? BEFORE_HIT + ms / this.#columnMs : span - ms / this.#columnMs);
+      pen.fillStyle = colour("raised");
+      pen.fillRect(Math.round(x) - 1, 0, 1, bottom);
+      pen.fillStyle = colour("muted");
+      pen.fillText(this.holding ? `${ms} ms` : ms ? `−${ms / 1000} s` : "now", x, height - 3);
+    }
+
+    pen.fillStyle = colour("text");
+    columns.forEach(({ onset }, i) => {
+      if (!onset) return;
+      const x = i * step;
+      pen.globalAlpha = 0.25;
+      pen.fillRect(x - 0.5, 0, 1, bottom);
+      pen.globalAlpha = 1;
+      pen.fill(new Path2D(`M${x - 4} 0h8l-4 6z`));
+    });
+
+    pen.textAlign = "right";
+    const fit = clamp(Math.floor(1 / this.#peak), 1, MOST_FIT);
+    for (const { stem, trace, centre, reach, boost } of LANES) {
+      const zoom = fit * boost;
+      const y = (/** @type {number} */ level) => bottom * (centre - reach * clamp(level * zoom, -1, 1));
+      const body = new Path2D();
+      const edge = new Path2D();
+      for (let i = first; i < columns.length; i += stride) {
+        let [low, high] = [Infinity, -Infinity];
+        // One column of overlap joins each bar to the last.
+        for (let j = Math.max(0, i - 1); j < Math.min(i + stride, columns.length); j++) {
+          low = Math.min(low, columns[j].ranges[2 * trace]);
+          high = Math.max(high, columns[j].ranges[2 * trace + 1]);
+        }
+        body.rect(i * step, y(Math.max(high, 0)), stride * step, y(Math.min(low, 0)) - y(Math.max(high, 0)));
+        edge.rect(i * step, y(high) - 0.6, stride * step, y(low) - y(high) + 1.2);
+      }
+      pen.fillStyle = colour(stem);
+      pen.globalAlpha = 0.25;
+      pen.fill(body);
+      pen.globalAlpha = 1;
+      pen.fill(edge);
+      pen.fillStyle = colour("muted");
+      if (zoom > 1) pen.fillText(`×${zoom}`, width, y(1) + 8);
+    }
+  }
+}
