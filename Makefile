@@ -89,11 +89,12 @@ bench-sidechain: install
 bench-tracks: install $(VENV)/has-bench
 	$(PY) -m bench.tracks $(ARGS)
 
-lint: $(VENV)/has-run $(VENV)/has-plot $(VENV)/has-lint
+lint: $(VENV)/has-run $(VENV)/has-plot $(VENV)/has-lint node_modules/.installed
 	$(PY) -m ruff check
 	$(PY) -m ruff format --check
 	@"$(BIN)/clang-format" --dry-run --Werror $(C_FILES)
 	$(PY) -m mypy
+	npm run --silent lint
 
 format: $(VENV)/has-lint
 	$(PY) -m ruff check --fix-only
@@ -101,7 +102,12 @@ format: $(VENV)/has-lint
 	@"$(BIN)/clang-format" -i $(C_FILES)
 
 clean:
-	rm -rf build $(VENV)
+	rm -rf build node_modules $(VENV)
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "Linting the panel needs Node 18.18+: apt install nodejs npm" >&2; exit 1; }
+	npm ci --ignore-scripts --no-audit --no-fund
+	@touch $@
 
 # pip is the last thing that venv makes, so an attempt that failed halfway is made again.
 $(VENV)/bin/pip:
