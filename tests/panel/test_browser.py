@@ -165,6 +165,10 @@ def test_solo_gives_the_faders_back(page, engine):
         reaches(engine, tone_db=-90, transient_db=-90, noise_db=-12)
         page.get_by_label("Solo Noise").click()
         reaches(engine, tone_db=-3, transient_db=5, noise_db=-12)
+        page.get_by_label("Solo Tone").click()
+        reaches(engine, noise_db=-90)
+        page.goto("about:blank")
+        reaches(engine, tone_db=-3, transient_db=5, noise_db=-12)
 
 
 def test_a_preset_loads_and_downloads_without_the_solo(page, tmp_path):
