@@ -1,4 +1,4 @@
-# Mono and stereo plugins in LV2, VST3 and CLAP, under lv2/, vst3/ and clap/ of the build folder.
+# Four plugins, each in LV2, VST3 and CLAP, under lv2/, vst3/ and clap/ of the build folder.
 # They install to .lv2, .vst3 and .clap under the prefix, which is meant to be a home folder.
 set(PYRT_DPF /usr/share/dpf CACHE PATH "The source of the DISTRHO Plugin Framework")
 enable_language(CXX)
@@ -15,38 +15,49 @@ file(STRINGS ${version_file} version REGEX "^__version__")
 string(REGEX MATCH "([0-9]+)\\.([0-9]+)\\.([0-9]+)" version "${version}")
 set(version PYRT_MAJOR=${CMAKE_MATCH_1} PYRT_MINOR=${CMAKE_MATCH_2} PYRT_PATCH=${CMAKE_MATCH_3})
 
-add_executable(lv2_ttl_generator ${PYRT_DPF}/utils/lv2-ttl-generator/lv2_ttl_generator.c)
-target_link_libraries(lv2_ttl_generator PRIVATE ${CMAKE_DL_LIBS})
+include(platform.cmake)
 
-function(add_plugin name channels format folder suffix)
+set(has_editor OFF)
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/editor/editor.cmake)
+  set(has_editor ON)
+endif()
+option(PYRT_EDITOR "Build the plugins with their editor" ${has_editor})
+if(PYRT_EDITOR)
+  include(editor/editor.cmake)
+endif()
+
+if(lv2 IN_LIST PYRT_FORMATS)
+  add_executable(lv2_ttl_generator ${PYRT_DPF}/utils/lv2-ttl-generator/lv2_ttl_generator.c)
+  target_link_libraries(lv2_ttl_generator PRIVATE ${CMAKE_DL_LIBS})
+endif()
+
+function(add_plugin layout format)
+  set(name pyrt-${layout})
   set(target ${name}-${format})
-  string(TOUPPER ${format} upper)
+  string(TOUPPER "DISTRHO_PLUGIN_TARGET_${format};PYRT_${layout}=1" kind)
   add_library(${target} MODULE plugin.cpp ${format}.cpp)
   target_include_directories(${target} PRIVATE .)
   target_include_directories(${target} SYSTEM PRIVATE ${PYRT_DPF}/distrho)
-  target_compile_definitions(${target} PRIVATE DISTRHO_PLUGIN_TARGET_${upper} PYRT_CHANNELS=${channels} ${version})
+  target_compile_definitions(${target} PRIVATE ${kind} ${version})
   target_compile_options(${target} PRIVATE ${warnings})
-  target_link_libraries(${target} PRIVATE pyrt_core ${CMAKE_DL_LIBS})
-  target_link_options(${target} PRIVATE LINKER:--no-undefined
-                      LINKER:--version-script=${PYRT_DPF}/utils/symbols/${format}.version)
-  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} PREFIX "" SUFFIX ${suffix}
-                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${format}/${folder})
+  target_link_libraries(${target} PRIVATE pyrt_core)
+  pyrt_platform_plugin(${target} ${name} ${format})
+  if(PYRT_EDITOR)
+    pyrt_add_editor(${target} ${format})
+  endif()
+  if(format STREQUAL lv2)
+    add_dependencies(${target} lv2_ttl_generator)
+    add_custom_command(
+      TARGET ${target} POST_BUILD VERBATIM
+      COMMAND ${CMAKE_COMMAND} -DGENERATOR=$<TARGET_FILE:lv2_ttl_generator> -DPLUGIN=$<TARGET_FILE:${target}>
+              -P ${CMAKE_CURRENT_SOURCE_DIR}/lv2_describe.cmake)
+  endif()
 endfunction()
 
-set(layouts pyrt-mono pyrt-stereo)
-set(counts 1 2)
-foreach(name channels IN ZIP_LISTS layouts counts)
-  add_plugin(${name} ${channels} lv2 ${name}.lv2 .so)
-  add_plugin(${name} ${channels} vst3 ${name}.vst3/Contents/${CMAKE_SYSTEM_PROCESSOR}-linux .so)
-  add_plugin(${name} ${channels} clap "" .clap)
-  add_dependencies(${name}-lv2 lv2_ttl_generator)
-  add_custom_command(
-    TARGET ${name}-lv2 POST_BUILD VERBATIM
-    COMMAND ${CMAKE_COMMAND} -DGENERATOR=$<TARGET_FILE:lv2_ttl_generator> -DPLUGIN=$<TARGET_FILE:${name}-lv2>
-            -P ${CMAKE_CURRENT_SOURCE_DIR}/lv2_describe.cmake)
-endforeach()
-
-foreach(format lv2 vst3 clap)
+foreach(format IN LISTS PYRT_FORMATS)
+  foreach(layout mono stereo sidechain stems)
+    add_plugin(${layout} ${format})
+  endforeach()
   install(DIRECTORY ${PROJECT_BINARY_DIR}/${format}/ DESTINATION .${format} USE_SOURCE_PERMISSIONS)
 endforeach()
 

@@ -1,26 +1,53 @@
-/* What DPF needs to know at compile time. The build defines PYRT_CHANNELS and the format.
+/* What DPF needs to know at compile time. The build defines the format, and one of PYRT_MONO, PYRT_STEREO,
+   PYRT_SIDECHAIN and PYRT_STEMS.
 
    Saved projects find the plugin by these ids, so they never change. DPF numbers the VST3 parameters after
-   its own hidden ones: giving it programs, MIDI input or an editor would move them all. */
+   its own hidden ones: giving it programs, MIDI input or an editor without direct access would move them all.
+ */
 #ifndef PYRT_DISTRHO_PLUGIN_INFO_H
 #define PYRT_DISTRHO_PLUGIN_INFO_H
 
-#if PYRT_CHANNELS == 1
+#ifndef PYRT_SIDECHAIN
+#define PYRT_SIDECHAIN 0
+#endif
+#ifndef PYRT_STEMS
+#define PYRT_STEMS 0
+#endif
+
+#if PYRT_MONO
 #define PYRT_LAYOUT "mono"
+#define PYRT_VST3_ID d_cconst('p', 'y', 'r', '1')
+#elif PYRT_SIDECHAIN
+#define PYRT_LAYOUT "sidechain"
+#define PYRT_VST3_ID d_cconst('p', 'y', 'r', 'K')
+#elif PYRT_STEMS
+#define PYRT_LAYOUT "stems"
+#define PYRT_VST3_ID d_cconst('p', 'y', 'r', 'S')
 #else
 #define PYRT_LAYOUT "stereo"
+#define PYRT_VST3_ID d_cconst('p', 'y', 'r', '2')
 #endif
+
+/* Of every bus. */
+#if PYRT_MONO
+#define PYRT_CHANNELS 1
+#define PYRT_WIDTH "mono"
+#else
+#define PYRT_CHANNELS 2
+#define PYRT_WIDTH "stereo"
+#endif
+#define PYRT_INPUT_BUSES (1 + PYRT_SIDECHAIN)
+#define PYRT_OUTPUT_BUSES (1 + 3 * PYRT_STEMS)
 
 #define DISTRHO_PLUGIN_NAME "pyrt " PYRT_LAYOUT
 #define DISTRHO_PLUGIN_URI "urn:pyrt:" PYRT_LAYOUT
 #define DISTRHO_PLUGIN_CLAP_ID "pyrt." PYRT_LAYOUT
-#define PYRT_VST3_ID d_cconst('p', 'y', 'r', '0' + PYRT_CHANNELS)
 
-#define DISTRHO_PLUGIN_CLAP_FEATURES "audio-effect", "transient-shaper", "pitch-shifter", PYRT_LAYOUT
+#define DISTRHO_PLUGIN_CLAP_FEATURES "audio-effect", "transient-shaper", "pitch-shifter", PYRT_WIDTH
 #define DISTRHO_PLUGIN_LV2_CATEGORY "lv2:SpectralPlugin"
 
-#define DISTRHO_PLUGIN_NUM_INPUTS PYRT_CHANNELS
-#define DISTRHO_PLUGIN_NUM_OUTPUTS PYRT_CHANNELS
+#define DISTRHO_PLUGIN_NUM_INPUTS (PYRT_INPUT_BUSES * PYRT_CHANNELS)
+#define DISTRHO_PLUGIN_NUM_OUTPUTS (PYRT_OUTPUT_BUSES * PYRT_CHANNELS)
 #define DISTRHO_PLUGIN_IS_RT_SAFE 1
 #define DISTRHO_PLUGIN_WANT_LATENCY 1
 
@@ -29,6 +56,17 @@
 #ifndef DISTRHO_PLUGIN_TARGET_LV2
 #define DISTRHO_PLUGIN_WANT_STATE 1
 #define DISTRHO_PLUGIN_WANT_FULL_STATE 1
+#endif
+
+/* CLAP lets the latency change only on activation. */
+#ifdef DISTRHO_PLUGIN_TARGET_CLAP
+#define PYRT_SWITCH_NEEDS_RESTART 1
+#else
+#define PYRT_SWITCH_NEEDS_RESTART 0
+#endif
+
+#if PYRT_EDITOR
+#include "editor/info.h"
 #endif
 
 #endif

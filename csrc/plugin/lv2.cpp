@@ -19,7 +19,10 @@ LV2_Handle instantiate(const LV2_Descriptor *self, double rate, const char *path
     return DISTRHO_NAMESPACE::lv2_instantiate(self, rate, path, features);
 }
 
-const void *no_extension(const char *) { return nullptr; }
+/* The editor finds the plugin through direct access. DPF's other extensions need the features above. */
+const void *extension(const char *uri) {
+    return std::strstr(uri, "direct-access") ? DISTRHO_NAMESPACE::lv2_extension_data(uri) : nullptr;
+}
 
 } // namespace
 
@@ -27,7 +30,7 @@ DISTRHO_PLUGIN_EXPORT const LV2_Descriptor *lv2_descriptor(uint32_t index) {
     static const LV2_Descriptor descriptor = [] {
         LV2_Descriptor changed = *dpf_lv2_descriptor(0);
         changed.instantiate = instantiate;
-        changed.extension_data = no_extension;
+        changed.extension_data = extension;
         return changed;
     }();
     return index == 0 ? &descriptor : nullptr;
