@@ -1,5 +1,5 @@
 #!/bin/sh
-# Build the C tests one way and run them: c_tests.sh c|sanitized|threads|neon|fuzz [CMAKE_OPTION...]
+# Build the C tests one way and run them: c_tests.sh c|sanitized|threads|neon|windows|fuzz [CMAKE_OPTION...]
 # The Makefile calls this, with cmake and ninja on the PATH. `fuzz` only builds.
 set -eu
 way=$1
@@ -51,6 +51,12 @@ neon)
     set -- "$@" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_EXE_LINKER_FLAGS=-static \
         -DCMAKE_CROSSCOMPILING_EMULATOR=$runner
     runner=
+    ;;
+windows)
+    compiler=x86_64-w64-mingw32-gcc
+    need "the system package gcc-mingw-w64-x86-64-posix" $compiler --version
+    need "the system packages wine and wine64" tools/wine.sh cmd /c exit
+    set -- "$@" --toolchain "$PWD/tools/mingw.cmake"
     ;;
 fuzz)
     compiler=clang sanitize=fuzzer-no-link,address,undefined only=fuzz

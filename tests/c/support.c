@@ -48,10 +48,14 @@ void run(void (*test)(void), const char *name) {
 }
 
 void force_set(const char *name) {
+#ifdef _WIN32
+    _putenv_s("PYRT_SIMD", name ? name : "");
+#else
     if (name)
         setenv("PYRT_SIMD", name, 1);
     else
         unsetenv("PYRT_SIMD");
+#endif
 }
 
 void run_on_each_set(void (*test)(void), const char *name) {

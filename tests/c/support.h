@@ -4,6 +4,7 @@
 
 #include "base/base.h"
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,7 +32,12 @@ bool check(bool passed, const char *text, const char *file, int line);
 void check_below(double value, double limit, const char *text, const char *file, int line);
 void run(void (*test)(void), const char *name);
 void run_on_each_set(void (*test)(void), const char *name);
-__attribute__((format(printf, 1, 2))) void name_case(const char *format, ...);
+#ifdef __MINGW32__ /* where "printf" means Microsoft's, which has no %zu */
+#define PRINTF_STYLE __MINGW_PRINTF_FORMAT
+#else
+#define PRINTF_STYLE printf
+#endif
+__attribute__((format(PRINTF_STYLE, 1, 2))) void name_case(const char *format, ...);
 /* For main() to return. */
 int exit_status(void);
 
