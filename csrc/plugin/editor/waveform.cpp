@@ -1,0 +1,146 @@
+#include "waveform.h"
+
+#include "layout.h"
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace editor {
+
+namespace {
+
+/* In columns, of about half a millisecond. STRIDE of them scroll as one pixel. */
+constexpr int SCROLL_SPAN = 4096, HIT_SPAN = 640, BEFORE_HIT = 24, STRIDE = 6;
+/* A quiet sound is magnified to fit. The peak falls by 6 dB in about 17 s, so a fader's move still shows. */
+constexpr float PEAK_FALL = 0.99998f, MOST_FIT = 4;
+/* Less than a pixel at the greatest magnification. */
+constexpr float UNSEEN = 1e-4f;
+
+constexpr Box PLOT = {WAVEFORM_CARD.x + PADDING, WAVEFORM_CARD.y + 40, WAVEFORM_CARD.width - 2 * PADDING,
+                      WAVEFORM_CARD.height - 66};
+
+/* The transient and the noise are far quieter than the tone, so their lanes are magnified. */
+const struct {
+    const char *name;
+    pyrt_trace trace;
+    Colour colour;
+    float centre, reach, boost;
+} LANES[] = {
+    {"Tone", PYRT_TRACE_TONE, TONE, 0.28f, 0.25f, 1},
+    {"Transient", PYRT_TRACE_TRANSIENT, TRANSIENT, 0.68f, 0.13f, 2},
+    {"Noise", PYRT_TRACE_NOISE, NOISE, 0.91f, 0.09f, 16},
+};
+
+float size(pyrt_range range) { return std::max(-range.low, range.high); }
+
+} // namespace
+
+Waveform::Waveform() : recent(SCROLL_SPAN) {}
+
+bool Waveform::add(const pyrt_view &view, double rate) {
+    column_ms = float(1000 * view.column_length / rate);
+    const int64_t lost = view.time > due ? (view.time - due) / view.column_length : 0;
+    due = view.time + PYRT_VIEW_COLUMNS * view.column_length;
+    for (int i = 0; i < std::min<int64_t>(lost, SCROLL_SPAN); i++)
+        push({});
+    for (int i = 0; i < PYRT_VIEW_COLUMNS; i++) {
+        Column column;
+        column.onset = view.onsets >> i & 1;
+        for (int lane = 0; lane < LANE_COUNT; lane++) {
+            column.ranges[lane] = view.columns[i][LANES[lane].trace];
+            if (column.onset || size(column.ranges[lane]) > UNSEEN)
+                last_heard = count;
+        }
+        push(column);
+    }
+    return count - last_heard <= SCROLL_SPAN + lost + 2 * PYRT_VIEW_COLUMNS;
+}
+
+void Waveform::push(const Column &column) {
+    if (!growing.empty() && (column.onset || growing.size() == HIT_SPAN)) {
+        hit.swap(growing);
+        growing.clear();
+    }
+    if (column.onset)
+        growing.assign(recent.end() - BEFORE_HIT, recent.end());
+    if (!growing.empty())
+        growing.push_back(column);
+    peak = clamp(size(column.ranges[0]), peak * PEAK_FALL, 1);
+    recent.pop_front();
+    recent.push_back(column);
+    count++;
+}
+
+float Waveform::column_width() const { return PLOT.width / (holding ? HIT_SPAN : SCROLL_SPAN); }
+
+void Waveform::draw(Pen &pen) const {
+    pen.card(WAVEFORM_CARD, "SPLIT");
+    Point legend = {HOLD_BUTTON.x - 16, HOLD_BUTTON.centre().y};
+    for (int lane = LANE_COUNT - 1; lane >= 0; lane--) {
+        legend.x -= pen.text(legend, LANES[lane].name, MUTED, 12, RIGHT) + 14;
+        pen.fill({legend.x, legend.y - 4, 8, 8}, LANES[lane].colour, 4);
+        legend.x -= 14;
+    }
+    draw_axis(pen);
+    draw_onsets(pen);
+    for (int lane = 0; lane < LANE_COUNT; lane++)
+        draw_lane(pen, lane);
+}
+
+void Waveform::draw_axis(Pen &pen) const {
+    const int tick_ms = holding ? 50 : 250;
+    const float ms_width = column_width() / column_ms;
+    for (int ms = 0; (ms + tick_ms) * ms_width < PLOT.width + tick_ms * ms_width / 3; ms += tick_ms) {
+        const float x =
+            holding ? PLOT.x + BEFORE_HIT * column_width() + ms * ms_width : PLOT.right() - ms * ms_width;
+        const std::string label = holding ? fixed(ms, 0) + " ms"
+                                  : ms    ? "−" + fixed(ms / 1000.0, 2) + " s"
+                                          : "now";
+        pen.fill({std::round(x) - 1, PLOT.y, 1, PLOT.height}, RAISED);
+        pen.text({x, PLOT.bottom() + 12}, label, MUTED, 11, holding ? LEFT : RIGHT);
+    }
+}
+
+void Waveform::draw_onsets(Pen &pen) const {
+    float x = PLOT.x;
+    for (const Column &column : shown()) {
+        if (column.onset) {
+            pen.opacity(0.25f);
+            pen.fill({x - 0.5f, PLOT.y, 1, PLOT.height}, TEXT);
+            pen.opacity(1);
+            pen.arrow({x, PLOT.y}, TEXT);
+        }
+        x += column_width();
+    }
+}
+
+/* One line through the top and the bottom of each pixel's range: far cheaper to draw than a filled shape. */
+void Waveform::draw_lane(Pen &pen, int lane) const {
+    const Columns &columns = shown();
+    const float zoom = LANES[lane].boost * std::floor(1 / std::max(peak, 1 / MOST_FIT));
+    const auto y = [&](float level) {
+        return PLOT.y + PLOT.height * (LANES[lane].centre - LANES[lane].reach * clamp(level * zoom, -1, 1));
+    };
+    const size_t stride = holding ? 1 : STRIDE;
+    /* The same columns share a pixel in every frame, or the shape would shimmer as it scrolls. */
+    const size_t first = (stride - count % stride) % stride;
+    std::vector<Point> points;
+    for (size_t i = first; i + stride <= columns.size(); i += stride) {
+        pyrt_range range = columns[i].ranges[lane];
+        for (size_t j = i + 1; j < i + stride; j++) {
+            range.low = std::min(range.low, columns[j].ranges[lane].low);
+            range.high = std::max(range.high, columns[j].ranges[lane].high);
+        }
+        const float x = PLOT.x + i * column_width();
+        float entry = y(range.high), exit = y(range.low);
+        if (!points.empty() && std::fabs(points.back().y - exit) < std::fabs(points.back().y - entry))
+            std::swap(entry, exit);
+        points.push_back({x, entry});
+        points.push_back({x + stride * column_width() / 2, exit});
+    }
+    pen.line(points.data(), points.size(), LANES[lane].colour, 1.5f);
+    if (zoom > 1)
+        pen.text({PLOT.right() - 4, y(1) + 5}, "×" + fixed(zoom, 0), MUTED, 11, RIGHT);
+}
+
+} // namespace editor

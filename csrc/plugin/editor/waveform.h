@@ -1,0 +1,43 @@
+/* The stems' waveforms, a lane each: scrolling, or held on the last hit. */
+#ifndef PYRT_EDITOR_WAVEFORM_H
+#define PYRT_EDITOR_WAVEFORM_H
+
+#include "pen.h"
+#include "pyrt.h"
+#include <deque>
+
+namespace editor {
+
+class Waveform {
+  public:
+    bool holding = false;
+
+    Waveform();
+    /* False once nothing but silence scrolls by. */
+    bool add(const pyrt_view &view, double rate);
+    void draw(Pen &pen) const;
+
+  private:
+    enum { LANE_COUNT = 3 };
+    struct Column {
+        pyrt_range ranges[LANE_COUNT];
+        bool onset;
+    };
+    using Columns = std::deque<Column>;
+
+    /* `growing` is the next hit, which is shown once it is whole. */
+    Columns recent, hit, growing;
+    float peak = 0, column_ms = 0.5f;
+    int64_t count = 0, last_heard = INT32_MIN, due = INT64_MAX;
+
+    void push(const Column &column);
+    const Columns &shown() const { return holding ? hit : recent; }
+    float column_width() const;
+    void draw_axis(Pen &pen) const;
+    void draw_onsets(Pen &pen) const;
+    void draw_lane(Pen &pen, int lane) const;
+};
+
+} // namespace editor
+
+#endif
