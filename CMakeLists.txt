@@ -20,6 +20,15 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(PYRT_WARNINGS -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes $<$<BOOL:${PYRT_WERROR}>:-Werror>)
 
+if(MINGW)
+  # A user's Windows has none of MinGW's own libraries.
+  add_link_options(-static)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    # GCC spills AVX registers with aligned moves, to a stack that it cannot align there (its bug 54412).
+    add_compile_options(-Wa,-muse-unaligned-vector-move)
+  endif()
+endif()
+
 if(PYRT_SANITIZE)
   # With no recovery, a finding fails its test.
   add_compile_options(-fsanitize=${PYRT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
@@ -44,7 +53,8 @@ if(PYRT_PYTHON)
   set(PYRT_BOUND_HEADERS ${PROJECT_SOURCE_DIR}/csrc/pyrt.h ${PYRT_PRIVATE_HEADERS})
   add_custom_command(
     OUTPUT _core.c
-    COMMAND Python::Interpreter ${PROJECT_SOURCE_DIR}/tools/emit_bindings.py _core.c ${PYRT_BOUND_HEADERS}
+    COMMAND ${CMAKE_CROSSCOMPILING_EMULATOR} ${Python_EXECUTABLE}
+            ${PROJECT_SOURCE_DIR}/tools/emit_bindings.py _core.c ${PYRT_BOUND_HEADERS}
     DEPENDS tools/emit_bindings.py ${PYRT_BOUND_HEADERS})
   python_add_library(_core MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
   target_link_libraries(_core PRIVATE pyrt_core)
@@ -55,6 +65,10 @@ endif()
 
 if(PYRT_PLUGIN)
   add_subdirectory(csrc/plugin)
+  if(WIN32)
+    enable_testing()
+    add_subdirectory(tests/windows)
+  endif()
 endif()
 
 if(PYRT_TESTS)

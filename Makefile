@@ -1,6 +1,7 @@
 # Each target sets up what it needs in .venv and build/. The machine needs Python 3.11+ and a C compiler.
 PYTHON ?= python3
 DPF ?= /usr/share/dpf
+PYRT_EDITOR ?= 1
 FUZZ_SECONDS ?= 600
 CROSS_TARGETS := aarch64-macos x86_64-macos x86_64-windows-gnu
 VENV := .venv
@@ -17,11 +18,15 @@ C_FILES = $(shell find csrc tests $(wildcard bench) -name '*.[ch]' -o -name '*.c
 CROSS_SOURCES = $(filter-out csrc/plugin/%,$(wildcard csrc/*/*.c csrc/*/*/*.c))
 ZIG_CC = $(PY) -m ziglang cc -target $$target -std=gnu11 -O1 -Icsrc \
     -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Werror
+WITH_EDITOR := $(if $(filter 0 OFF off no false,$(PYRT_EDITOR)),OFF,ON)
+CONFIGURE_PLUGIN = "$(BIN)/cmake" -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROGRAM="$(BIN)/ninja" \
+    -DPYRT_PLUGIN=ON -DPYRT_EDITOR=$(WITH_EDITOR) -DPYRT_DPF="$(abspath $(DPF))" -DPYRT_WERROR=$(WERROR)
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune bench-tracks lint format clean
 .PHONY: bench-shaping bench-sidechain
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
+.PHONY: plugin-windows plugin-windows-needs plugin-windows-setup test-windows test-plugin-windows test-python-windows
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -31,8 +36,7 @@ demo: install
 install: $(INSTALLED)
 
 plugin: plugin-needs $(VENV)/has-build
-	"$(BIN)/cmake" -B build/plugin -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROGRAM="$(BIN)/ninja" \
-	    -DPYRT_PLUGIN=ON -DPYRT_DPF="$(abspath $(DPF))" -DPYRT_WERROR=$(WERROR)
+	$(CONFIGURE_PLUGIN) -B build/plugin
 	"$(BIN)/cmake" --build build/plugin -- --quiet
 	@echo "The plugins are in build/plugin/lv2, vst3 and clap"
 
@@ -40,17 +44,32 @@ install-plugin: plugin
 	"$(BIN)/cmake" --install build/plugin --prefix "$(HOME)"
 
 plugin-needs:
-	@test -d "$(DPF)/distrho" && command -v $(firstword $(CXX)) >/dev/null || { \
-	    echo "The plugin needs a C++ compiler and DPF: apt install g++ dpf-source, or set DPF=/path/to/DPF" >&2; \
-	    exit 1; }
+	@tools/plugin_needs.sh native "$(DPF)" $(WITH_EDITOR)
+
+plugin-windows: plugin-windows-setup
+	"$(BIN)/cmake" --build build/plugin-windows -- --quiet
+	@echo "The plugins are in build/plugin-windows/vst3 and clap"
+
+plugin-windows-setup: plugin-windows-needs $(VENV)/has-build
+	$(CONFIGURE_PLUGIN) -B build/plugin-windows --toolchain "$(CURDIR)/tools/mingw.cmake"
+
+plugin-windows-needs:
+	@tools/plugin_needs.sh windows "$(DPF)" $(WITH_EDITOR)
 
 test: test-c test-sanitized test-threads test-neon test-python
 
 test-python: install $(VENV)/has-test
 	$(PY) -m pytest $(ARGS)
 
-test-c test-sanitized test-threads test-neon: $(VENV)/has-build
+test-c test-sanitized test-threads test-neon test-windows: $(VENV)/has-build
 	@tools/c_tests.sh $(@:test-%=%) -DPYRT_WERROR=$(WERROR)
+
+test-plugin-windows: plugin-windows-setup
+	"$(BIN)/cmake" --build build/plugin-windows --target windows_tests -- --quiet
+	@tools/windows_plugin_tests.sh build/plugin-windows
+
+test-python-windows: plugin-windows install $(VENV)/has-package build/cpython-windows/python.exe
+	$(PY) -m pytest --noconftest tests/windows/check_python.py $(ARGS)
 
 test-package: install $(VENV)/has-package
 	$(PY) -m pytest --noconftest tests/package/check_packages.py $(ARGS)
@@ -103,6 +122,10 @@ format: $(VENV)/has-lint
 
 clean:
 	rm -rf build node_modules $(VENV)
+
+build/cpython-windows/python.exe: tools/windows_python.py pyproject.toml | $(VENV)/bin/pip
+	@rm -rf $(@D)
+	$(PY) tools/windows_python.py $(@D)
 
 node_modules/.installed: package.json package-lock.json
 	@command -v npm >/dev/null || { echo "Linting the panel needs Node 18.18+: apt install nodejs npm" >&2; exit 1; }
