@@ -1,8 +1,10 @@
-# Has DPF write the Turtle files of the LV2 binary PLUGIN, then removes the features that lv2.cpp does without.
+# Has DPF write the Turtle files of the LV2 binary PLUGIN, then removes the features that lv2.cpp does without,
+# and lets a host leave the sidechain and the stems unconnected.
 get_filename_component(bundle "${PLUGIN}" DIRECTORY)
 get_filename_component(name "${PLUGIN}" NAME_WE)
 execute_process(COMMAND "${GENERATOR}" "${PLUGIN}" WORKING_DIRECTORY "${bundle}" OUTPUT_QUIET
                 COMMAND_ERROR_IS_FATAL ANY)
 file(READ "${bundle}/${name}.ttl" text)
 string(REGEX REPLACE " *(lv2:extensionData|lv2:requiredFeature|opts:supportedOption)[^;]*;\n+" "" text "${text}")
+string(REPLACE "lv2:isSideChain;" "lv2:isSideChain, lv2:connectionOptional ;" text "${text}")
 file(WRITE "${bundle}/${name}.ttl" "${text}")
