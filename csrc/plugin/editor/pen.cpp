@@ -1,6 +1,7 @@
 #include "pen.h"
 
 #include "nanovg.h"
+#include <cmath>
 #include <cstdio>
 
 namespace editor {
@@ -61,9 +62,9 @@ float Pen::text(Point at, const std::string &words, Colour colour, float size, A
     return nvgTextBounds(vg, 0, 0, words.c_str(), nullptr, nullptr);
 }
 
-/* DPF's font has one weight. */
+/* DPF's font has one weight, and NanoVG sets it on whole pixels. */
 float Pen::bold(Point at, const std::string &words, Colour colour, float size, Align align) {
-    text({at.x + size / 28, at.y}, words, colour, size, align);
+    text({at.x + std::round(size / 28), at.y}, words, colour, size, align);
     return text(at, words, colour, size, align);
 }
 

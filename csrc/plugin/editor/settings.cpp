@@ -6,7 +6,7 @@ namespace editor {
 
 const pyrt_param_info &describe(int control) {
     static const char help[] = "The shortest latency, for playing through; the split is coarser";
-    static const pyrt_param_info stage = {"stage", "Stage latency", "", help, 0, 1, 0, PYRT_TOGGLE};
+    static const pyrt_param_info stage = {"stage_latency", "Stage latency", "", help, 0, 1, 0, PYRT_TOGGLE};
     return control == STAGE ? stage : *pyrt_param_describe(control);
 }
 

@@ -23,12 +23,14 @@ class PyrtUI final : public UI, private editor::Host {
     static constexpr double SMALLEST = 0.7;
     std::unique_ptr<editor::Editor> panel;
 
+    /* DPF takes the aspect ratio from the least size, so each size is a whole number of units. */
     void fitScreen(double factor) {
-        const double width = editor::WIDTH * factor, height = editor::HEIGHT * factor;
-        setGeometryConstraints(std::lround(width * SMALLEST), std::lround(height * SMALLEST), true, false,
-                               false);
-        if (std::lround(width) != long(getWidth()))
-            setSize(std::lround(width), std::lround(height));
+        constexpr uint ACROSS = 8, DOWN = 5;
+        static_assert(editor::WIDTH * DOWN == editor::HEIGHT * ACROSS, "The window must be 8 by 5");
+        const uint unit = std::lround(factor * editor::WIDTH / ACROSS), least = std::lround(unit * SMALLEST);
+        setGeometryConstraints(least * ACROSS, least * DOWN, true, false, false);
+        if (unit * ACROSS != getWidth())
+            setSize(unit * ACROSS, unit * DOWN);
     }
 
     float zoom() const { return std::min(getWidth() / editor::WIDTH, getHeight() / editor::HEIGHT); }

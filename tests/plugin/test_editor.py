@@ -1,0 +1,171 @@
+"""The plugin's editor under Xvfb: seen in the screen's pixels, moved with xdotool, heard in the output."""
+
+import os
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+from editor_support import Screen, build_clap_host, editing
+from jack_support import RATE, Server
+from live_support import wait_until
+from plugin_support import built
+
+import pyrt
+from pyrt._params import PARAMS
+from pyrt._presets import BUILT_IN
+
+from support import need, need_program
+
+HOSTS = Path(__file__).with_name("editor_hosts.py")
+PEAK = 0.25
+STAGE = 18
+TONE_COLOUR = 0x3FD0C9
+
+# Places in the editor. A fader's handle travels 154 pixels, which is 72 dB for the output.
+OUTPUT, HALF_WAY, HALF_WAY_DB = (980, 509), 77, 36
+PRESETS, RESET, BYPASS = (760, 27), (890, 27), (980, 27)
+STAGE_SWITCH, TUNE = (780, 589), (350, 589)
+WAVEFORM, TONE_METER = (30, 94, 712, 130), (852, 238, 118, 8)
+MENU_ROW = 24
+
+
+@pytest.fixture(scope="module")
+def screen(tmp_path_factory):
+    need(Path("/usr/include/GL/gl.h").exists(), "libgl-dev")
+    with closing(Screen(tmp_path_factory.mktemp("screen"))) as screen:
+        yield screen
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sound") / "sine.raw"
+    (PEAK * np.sin(2 * np.pi * np.arange(RATE) / 100)).astype(np.float32).tofile(path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def clap_command(screen, sound, tmp_path_factory):
+    plugin = built() / "clap" / "pyrt-stereo.clap"
+    return [build_clap_host(tmp_path_factory.mktemp("host")), plugin, "pyrt.stereo", sound]
+
+
+@pytest.fixture
+def clap(screen, clap_command):
+    with editing(screen, [*clap_command, 1]) as editor:
+        yield editor
+
+
+@pytest.fixture
+def hidpi_clap(screen, clap_command):
+    with editing(screen, [*clap_command, 1.5], scale=1.5) as editor:
+        yield editor
+
+
+@pytest.fixture
+def vst3(screen, sound):
+    command = [sys.executable, HOSTS, "vst3", built() / "vst3" / "pyrt-stereo.vst3", sound]
+    with editing(screen, command) as editor:
+        yield editor
+
+
+@pytest.fixture
+def lv2(screen, sound):
+    need_program("jalv.gtk3", "jalv")
+    plugins = {"LV2_PATH": f"{built() / 'lv2'}{os.pathsep}/usr/lib/lv2"}
+    command = [sys.executable, HOSTS, "lv2", "urn:pyrt:stereo", sound]
+    with (
+        closing(Server("editor", period=1024)) as server,
+        editing(screen, command, server.env | plugins) as editor,
+    ):
+        yield editor
+
+
+def hear(editor, db):
+    # A drag may be out by a pixel, which is half a dB.
+    wait_until(lambda: editor.peak and abs(20 * np.log10(editor.peak / PEAK) - db) < 0.5)
+
+
+def gesture(name, value):
+    index = STAGE if name == "stage" else PARAMS[name].index
+    return [f"begin {index}", f"value {index} {value:g}", f"end {index}"]
+
+
+def expect(editor, events):
+    wait_until(lambda: len(editor.events) >= len(events))
+    assert editor.events == events
+    editor.events.clear()
+
+
+@pytest.mark.parametrize("host", ["lv2", "vst3", "clap", "hidpi_clap"])
+def test_the_editor_shows_the_sound_and_changes_it(request, host):
+    editor = request.getfixturevalue(host)
+    hear(editor, 0)
+    wait_until(lambda: (editor.picture(*TONE_METER) == TONE_COLOUR).any())
+    wait_until(lambda: (editor.picture(*WAVEFORM) == TONE_COLOUR).any(axis=1).sum() > 40)
+    editor.drag(*OUTPUT, by=-HALF_WAY)
+    hear(editor, -HALF_WAY_DB)
+    editor.click(*BYPASS)
+    hear(editor, 0)
+
+
+def test_each_change_is_one_gesture(clap):
+    clap.drag(*OUTPUT, by=-HALF_WAY)
+    expect(clap, gesture("output_db", -HALF_WAY_DB))
+    clap.click(*OUTPUT, button=4)
+    expect(clap, gesture("output_db", 1 - HALF_WAY_DB))
+
+    clap.click(OUTPUT[0] - 20, OUTPUT[1], times=2)
+    begin, _, end = reset = gesture("output_db", 0)
+    expect(clap, [begin, end, *reset])
+
+    clap.screen.xdotool("keydown", "shift")
+    clap.drag(*OUTPUT, by=-HALF_WAY)
+    expect(clap, gesture("output_db", -HALF_WAY_DB / 10))
+
+    clap.click(*STAGE_SWITCH)
+    expect(clap, gesture("stage", 1))
+    clap.click(*TUNE)
+    clap.click(TUNE[0], TUNE[1] - 10 - MENU_ROW)  # the list opens upwards, so this is its last line
+    expect(clap, gesture("tune", PARAMS["tune"].maximum))
+
+
+def test_each_preset_sets_what_its_file_says(clap):
+    def settled():
+        """What the host holds, once two clicks on Bypass have shown that no more is to come."""
+        clap.click(*BYPASS, times=2)
+        wait_until(lambda: clap.events[-3:] == gesture("bypass", 0))
+        held.update((int(e.split()[1]), float(e.split()[2])) for e in clap.events if e.startswith("value"))
+        clap.events.clear()
+        return held
+
+    def values(frame=None, **settings):
+        engine = pyrt.Engine(RATE, **settings)
+        return {param.index: float(engine.params[name]) for name, param in PARAMS.items()}
+
+    held = values() | {STAGE: 0}
+    stage = 0
+    for row, name in enumerate(sorted(BUILT_IN)):
+        clap.click(*PRESETS)
+        clap.click(PRESETS[0], 62 + row * MENU_ROW)
+        preset = pyrt.load_preset(name)
+        stage |= preset.get("frame") == 128
+        assert settled() == pytest.approx(values(**preset) | {STAGE: stage}), name
+    clap.click(*RESET)
+    assert settled() == pytest.approx(values() | {STAGE: 1})
+
+
+def test_closing_ends_a_drag_and_the_timer_and_opening_shows_the_value(clap):
+    clap.point(*OUTPUT, "mousedown", 1)
+    clap.point(OUTPUT[0] - HALF_WAY, OUTPUT[1])
+    begin, value, end = gesture("output_db", -HALF_WAY_DB)
+    expect(clap, [begin, value])
+    clap.toggle_window()
+    expect(clap, ["closed still", end])
+
+    clap.screen.xdotool("mouseup", 1)
+    clap.toggle_window()
+    clap.wait_until_drawn()
+    clap.click(*OUTPUT, button=4)
+    expect(clap, gesture("output_db", 1 - HALF_WAY_DB))
