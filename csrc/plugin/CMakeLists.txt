@@ -62,10 +62,15 @@ foreach(format IN LISTS PYRT_FORMATS)
   install(DIRECTORY ${PROJECT_BINARY_DIR}/${format}/ DESTINATION .${format} USE_SOURCE_PERMISSIONS)
 endforeach()
 
-# Only the tests ask for this.
-add_library(clap_host MODULE EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tests/plugin/clap_host.cpp)
-target_include_directories(clap_host SYSTEM PRIVATE ${PYRT_DPF}/distrho/src)
-target_compile_options(clap_host PRIVATE ${warnings})
-target_link_libraries(clap_host PRIVATE ${CMAKE_DL_LIBS})
-set_target_properties(clap_host PROPERTIES CXX_VISIBILITY_PRESET default
+# Only the tests ask for these.
+foreach(format clap vst3 lv2)
+  add_library(${format}_host MODULE EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tests/plugin/${format}_host.cpp)
+  target_include_directories(${format}_host SYSTEM PRIVATE ${PYRT_DPF}/distrho/src)
+  target_compile_options(${format}_host PRIVATE ${warnings})
+  target_link_libraries(${format}_host PRIVATE ${CMAKE_DL_LIBS})
+  set_target_properties(${format}_host PROPERTIES CXX_VISIBILITY_PRESET default
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()
+add_library(allocation_counter MODULE EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/tests/plugin/allocation_counter.c)
+set_target_properties(allocation_counter PROPERTIES C_VISIBILITY_PRESET default
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -7,4 +7,6 @@ execute_process(COMMAND "${GENERATOR}" "${PLUGIN}" WORKING_DIRECTORY "${bundle}"
 file(READ "${bundle}/${name}.ttl" text)
 string(REGEX REPLACE " *(lv2:extensionData|lv2:requiredFeature|opts:supportedOption)[^;]*;\n+" "" text "${text}")
 string(REPLACE "lv2:isSideChain;" "lv2:isSideChain, lv2:connectionOptional ;" text "${text}")
+# LV2 has its own word for this.
+string(REPLACE "kxstudio.sf.net/ns/lv2ext/props#NonAutomatable" "lv2plug.in/ns/ext/port-props#notAutomatic" text "${text}")
 file(WRITE "${bundle}/${name}.ttl" "${text}")

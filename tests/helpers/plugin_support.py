@@ -1,4 +1,4 @@
-"""Builds the plugin, and drives the CLAP host of tests/plugin."""
+"""Builds the plugin, and drives the hosts of tests/plugin."""
 
 import ctypes
 import functools
@@ -16,6 +16,11 @@ from support import ROOT, need, need_program, sonic_pi
 
 BUILD = ROOT / "build" / "test-plugin"
 LAYOUTS = {1: "mono", 2: "stereo"}
+# The channels of each plugin's inputs and outputs.
+PORTS = {"mono": (1, 1), "stereo": (2, 2), "sidechain": (4, 2), "stems": (2, 8)}
+# The switch never moves, and parameters that the engine gains come after it.
+STAGE_INDEX = 18
+CONTROLS = [*list(PARAMS)[:STAGE_INDEX], "stage_latency", *list(PARAMS)[STAGE_INDEX:]]
 # Every value is exact in float32, which is what DPF keeps.
 CHANGED = {
     "tone_db": -4.5,
@@ -42,7 +47,8 @@ def built():
     subprocess.run(
         [cmake, ROOT, "-B", BUILD, "-GNinja", f"-DCMAKE_MAKE_PROGRAM={ninja}", *options], check=True
     )
-    subprocess.run([cmake, "--build", BUILD, "--target", "all", "clap_host"], check=True)
+    targets = ["all", "clap_host", "vst3_host", "lv2_host", "allocation_counter"]
+    subprocess.run([cmake, "--build", BUILD, "--target", *targets], check=True)
     return BUILD
 
 
@@ -63,17 +69,26 @@ def delayed(audio, rate):
     return np.pad(audio, ((latency, 0), (0, 0)))[: len(audio)]
 
 
-class Clap:
-    """One instance of the CLAP plugin. A bare host offers no extensions."""
+class Hosted:
+    """One instance of a plugin, named by its layout or its channels."""
 
-    def __init__(self, channels, bare=False):
-        self._library = ctypes.CDLL(built() / "libclap_host.so")
+    kind = ""
+
+    def __init__(self, layout, build=None):
+        self.layout, self._build = LAYOUTS.get(layout, layout), build or built()
+        self._library = ctypes.CDLL(self._build / f"lib{self.kind}_host.so")
         self._library.host_open.restype = ctypes.c_void_p
-        path = built() / "clap" / f"pyrt-{LAYOUTS[channels]}.clap"
-        self._host = ctypes.c_void_p(
-            self._library.host_open(bytes(path), f"pyrt.{LAYOUTS[channels]}".encode(), bare)
-        )
+
+    def _open(self, pattern, *arguments):
+        (path,) = (self._build / self.kind).glob(f"pyrt-{self.layout}.{self.kind}{pattern}")
+        self._host = ctypes.c_void_p(self._library.host_open(bytes(path), *arguments))
         assert self._host
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.call("close")
 
     def call(self, name, *arguments, returns=ctypes.c_int):
         function = getattr(self._library, f"host_{name}")
@@ -85,10 +100,55 @@ class Clap:
         assert self.call("start", ctypes.c_double(rate), block, returns=ctypes.c_bool)
         return self
 
-    def set(self, **settings):
+    def _encoded(self, name, value):
+        return CONTROLS.index(name), ctypes.c_double(value)
+
+    def set(self, at=0, **settings):
+        """For sample `at` of the next block."""
         for name, value in settings.items():
-            self.call("set", PARAMS[name].index, ctypes.c_double(value))
+            self.call("set", *self._encoded(name, value), at)
         return self
+
+    def process(self, audio, buffers="apart", outputs=None):
+        """The outputs are "apart" from the inputs, the "same" buffers, or the same ones "crossed".
+
+        Buses past the channels of `audio`, or past `outputs`, are left out.
+        """
+        source = audio.T.copy()
+        apart = np.full((outputs or PORTS[self.layout][1], len(audio)), np.nan, np.float32)
+        result = {"apart": apart, "same": source, "crossed": source[::-1]}[buffers]
+        width = min(PORTS[self.layout])
+        for start in range(0, max(len(audio), 1), self._block):
+            ins, outs = (
+                (ctypes.c_void_p * len(rows))(*(row[start:].ctypes.data for row in rows))
+                for rows in (source, result)
+            )
+            count = min(self._block, len(audio) - start)
+            assert self.call("process", ins, len(ins), outs, len(outs), width, count, returns=ctypes.c_bool)
+        return result.T
+
+    def save(self, bytes_a_call=4096):
+        state = ctypes.create_string_buffer(4096)
+        size = self.call("save", state, ctypes.c_size_t(len(state)), bytes_a_call)
+        assert size > 0
+        return state.raw[:size]
+
+    def loads(self, state, bytes_a_call=4096):
+        return self.call("load", state, ctypes.c_size_t(len(state)), bytes_a_call, returns=ctypes.c_bool)
+
+    def load(self, state, bytes_a_call=4096):
+        assert self.loads(state, bytes_a_call)
+        return self
+
+
+class Clap(Hosted):
+    """A bare host offers no extensions."""
+
+    kind = "clap"
+
+    def __init__(self, layout, build=None, bare=False):
+        super().__init__(layout, build)
+        self._open("", f"pyrt.{self.layout}".encode(), bare)
 
     def controls(self):
         rows = [
@@ -96,25 +156,29 @@ class Clap:
         ]
         return [Control(int(number), label, *map(float, rest)) for number, label, *rest in rows]
 
-    def process(self, audio, buffers="apart"):
-        """The outputs are "apart" from the inputs, the "same" buffers, or the same ones "crossed"."""
-        source = audio.T.copy()
-        result = {"apart": np.full_like(source, np.nan), "same": source, "crossed": source[::-1]}[buffers]
-        for start in range(0, len(audio), self._block):
-            ends = [
-                (ctypes.c_void_p * len(rows))(*(row[start:].ctypes.data for row in rows))
-                for rows in (source, result)
-            ]
-            count = min(self._block, len(audio) - start)
-            assert self.call("process", *ends, len(source), count, returns=ctypes.c_bool)
-        return result.T
 
-    def save(self):
-        state = ctypes.create_string_buffer(4096)
-        size = self.call("save", state, ctypes.c_size_t(len(state)))
-        assert size > 0
-        return state.raw[:size]
+class Vst3(Hosted):
+    kind = "vst3"
 
-    def load(self, state):
-        assert self.call("load", state, ctypes.c_size_t(len(state)), returns=ctypes.c_bool)
-        return self
+    def __init__(self, layout, build=None):
+        super().__init__(layout, build)
+        self._open("/Contents/*/*.so")
+
+    def _encoded(self, name, value):
+        low, high = (PARAMS[name].minimum, PARAMS[name].maximum) if name in PARAMS else (0, 1)
+        return CONTROLS.index(name) + 1, ctypes.c_double((value - low) / (high - low))
+
+    def edit(self, name, value):
+        self.call("edit", *self._encoded(name, value))
+
+
+class Lv2(Hosted):
+    kind = "lv2"
+
+    def __init__(self, layout, build=None):
+        super().__init__(layout, build)
+        self._open(f"/pyrt-{self.layout}.so", *PORTS[self.layout], len(CONTROLS))
+        self.set(**{name: param.default for name, param in PARAMS.items()})
+
+    def _encoded(self, name, value):
+        return super()._encoded(name, 1 - value if name == "bypass" else value)

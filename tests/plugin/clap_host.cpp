@@ -1,9 +1,11 @@
 /* A small CLAP host, as a library for tests/helpers/plugin_support.py to drive. */
+#include "audio_thread.h"
 #include "clap/entry.h"
 #include "clap/ext/latency.h"
 #include "clap/ext/params.h"
 #include "clap/ext/state.h"
 #include "clap/plugin-factory.h"
+#include <algorithm>
 #include <cstdio>
 #include <cstring>
 #include <dlfcn.h>
@@ -31,6 +33,12 @@ static const void *with_latency(const clap_host_t *, const char *id) {
 }
 
 static const void *with_nothing(const clap_host_t *, const char *) { return nullptr; }
+
+/* A state's stream moves no more than `most` bytes a call. */
+struct Bytes {
+    std::string text;
+    uint64_t most;
+};
 
 static void stop(Host *self) {
     if (self->active)
@@ -77,7 +85,11 @@ bool host_start(Host *self, double rate, uint32_t block) {
     return self->active && self->plugin->start_processing(self->plugin);
 }
 
-void host_reset(Host *self) { self->plugin->reset(self->plugin); }
+void host_reset(Host *self) {
+    const AudioThread audio;
+    self->plugin->reset(self->plugin);
+}
+
 int host_restarts(Host *self) { return self->restarts; }
 int host_latency_changes(Host *self) { return self->latency_changes; }
 int host_latency(Host *self) {
@@ -104,12 +116,19 @@ const char *host_params(Host *self) {
 }
 
 /* Sent with the next block. */
-void host_set(Host *self, uint32_t id, double value) {
-    const clap_event_header_t header = {sizeof(clap_event_param_value_t), 0, 0, CLAP_EVENT_PARAM_VALUE, 0};
+void host_set(Host *self, uint32_t id, double value, uint32_t time) {
+    const clap_event_header_t header = {sizeof(clap_event_param_value_t), time, 0, CLAP_EVENT_PARAM_VALUE, 0};
     self->events.push_back({header, id, nullptr, -1, -1, -1, -1, value});
 }
 
-bool host_process(Host *self, float **in, float **out, uint32_t channels, uint32_t n) {
+void host_move_events_to_space(Host *self, int space) {
+    for (clap_event_param_value_t &event : self->events)
+        event.header.space_id = uint16_t(space);
+}
+
+/* The channels go to the plugin in buses of `width`. With no samples, the events go by a flush. */
+bool host_process(Host *self, float **in, uint32_t inputs, float **out, uint32_t outputs, uint32_t width,
+                  uint32_t n) {
     const clap_input_events_t events = {
         self,
         [](const clap_input_events_t *list) {
@@ -120,32 +139,43 @@ bool host_process(Host *self, float **in, float **out, uint32_t channels, uint32
         }};
     const clap_output_events_t sink = {
         nullptr, [](const clap_output_events_t *, const clap_event_header_t *) { return true; }};
-    clap_audio_buffer_t input = {in, nullptr, channels, 0, 0}, output = {out, nullptr, channels, 0, 0};
-    const clap_process_t block = {-1, n, nullptr, &input, &output, 1, 1, &events, &sink};
-    const bool done = self->plugin->process(self->plugin, &block) != CLAP_PROCESS_ERROR;
+    std::vector<clap_audio_buffer_t> from, to;
+    for (uint32_t i = 0; i < inputs; i += width)
+        from.push_back({in + i, nullptr, width, 0, 0});
+    for (uint32_t i = 0; i < outputs; i += width)
+        to.push_back({out + i, nullptr, width, 0, 0});
+    const clap_process_t block = {
+        -1, n, nullptr, from.data(), to.data(), inputs / width, outputs / width, &events, &sink};
+    const AudioThread audio;
+    if (!n)
+        self->find<clap_plugin_params_t>(CLAP_EXT_PARAMS)->flush(self->plugin, &events, &sink);
+    const bool done = !n || self->plugin->process(self->plugin, &block) != CLAP_PROCESS_ERROR;
     self->events.clear();
     return done;
 }
 
 /* The state's size, or -1. */
-int host_save(Host *self, char *state, size_t room) {
-    std::string saved;
+int host_save(Host *self, char *state, size_t room, uint32_t most) {
+    Bytes saved = {"", most};
     const clap_ostream_t stream = {&saved, [](const clap_ostream_t *to, const void *bytes, uint64_t n) {
-                                       static_cast<std::string *>(to->ctx)->append(
-                                           static_cast<const char *>(bytes), n);
-                                       return int64_t(n);
+                                       Bytes &all = *static_cast<Bytes *>(to->ctx);
+                                       all.text.append(static_cast<const char *>(bytes),
+                                                       std::min(n, all.most));
+                                       return int64_t(std::min(n, all.most));
                                    }};
-    if (!self->find<clap_plugin_state_t>(CLAP_EXT_STATE)->save(self->plugin, &stream) || saved.size() > room)
+    if (!self->find<clap_plugin_state_t>(CLAP_EXT_STATE)->save(self->plugin, &stream) ||
+        saved.text.size() > room)
         return -1;
-    return int(saved.copy(state, room));
+    return int(saved.text.copy(state, room));
 }
 
-bool host_load(Host *self, const char *state, size_t size) {
-    std::string left(state, size);
+bool host_load(Host *self, const char *state, size_t size, uint32_t most) {
+    Bytes left = {std::string(state, size), most};
     const clap_istream_t stream = {&left, [](const clap_istream_t *from, void *bytes, uint64_t n) {
-                                       std::string &rest = *static_cast<std::string *>(from->ctx);
-                                       const size_t count = rest.copy(static_cast<char *>(bytes), n);
-                                       rest.erase(0, count);
+                                       Bytes &rest = *static_cast<Bytes *>(from->ctx);
+                                       const size_t count =
+                                           rest.text.copy(static_cast<char *>(bytes), std::min(n, rest.most));
+                                       rest.text.erase(0, count);
                                        return int64_t(count);
                                    }};
     return self->find<clap_plugin_state_t>(CLAP_EXT_STATE)->load(self->plugin, &stream);

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 from numpy.testing import assert_array_equal
-from plugin_support import CHANGED, LAYOUTS, built, delayed, engine_output, kick
+from plugin_support import CHANGED, CONTROLS, LAYOUTS, PORTS, STAGE_INDEX, built, delayed, engine_output, kick
 
 import pyrt
 from pyrt._params import PARAMS
@@ -64,7 +64,7 @@ def assert_plays_as_the_engine(plugin, audio, rate, **settings):
 
 def test_each_format_is_installed_where_hosts_look(home):
     assert {str(path.relative_to(home)) for path in home.glob("*/*")} == {
-        f".{kind}/pyrt-{layout}.{kind}" for kind in ("lv2", "vst3", "clap") for layout in LAYOUTS.values()
+        f".{kind}/pyrt-{layout}.{kind}" for kind in ("lv2", "vst3", "clap") for layout in PORTS
     }
 
 
@@ -72,7 +72,7 @@ def test_make_plugin_says_what_to_install(tmp_path):
     make = need_program("make", "make")
     result = subprocess.run([make, "plugin", f"DPF={tmp_path}"], cwd=ROOT, capture_output=True, text=True)
     assert result.returncode != 0
-    assert "apt install g++ dpf-source" in result.stderr
+    assert "apt install dpf-source" in result.stderr
 
 
 @each_layout
@@ -89,7 +89,7 @@ def test_the_lv2_enabled_port_bypasses(home, tmp_path):
     assert_array_equal(lv2apply(home, tmp_path, audio, rate, **CHANGED, lv2_enabled=0), delayed(audio, rate))
 
 
-@pytest.mark.parametrize("layout", LAYOUTS.values())
+@pytest.mark.parametrize("layout", PORTS)
 def test_the_lv2_description_is_valid(home, layout):
     need_program("sord_validate", "sordi")
     files = (home / ".lv2" / f"pyrt-{layout}.lv2").glob("*.ttl")
@@ -100,7 +100,7 @@ def test_the_lv2_description_is_valid(home, layout):
 def test_the_lv2_ports_have_their_symbols_and_hints(home):
     ports = re.split(r"\tPort \d+:", lv2_tool(home, "lv2info", "urn:pyrt:mono"))[1:]
     ports = {re.search(r"Symbol: +(\w+)", port)[1]: port for port in ports}
-    symbols = [name.replace("bypass", "lv2_enabled") for name in PARAMS]
+    symbols = [name.replace("bypass", "lv2_enabled") for name in CONTROLS]
     assert list(ports) == ["lv2_audio_in_1", "lv2_audio_out_1", "lv2_latency", *symbols]
     assert "#reportsLatency" in ports["lv2_latency"]
     assert "#logarithmic" in ports["pitch_below_hz"]
@@ -128,7 +128,21 @@ def test_the_vst3_bypasses(home):
 def test_the_vst3_controls_keep_their_places_and_have_units(home):
     # DPF uses a control's place as its id.
     found = [(control.name, control.label) for control in vst3(home, 1)._parameters]
+    assert found.pop(1 + STAGE_INDEX) == ("Stage latency", "")
     assert found == [("Latency", "frames"), *((param.label, param.unit) for param in PARAMS.values())]
+
+
+def test_pedalboard_learns_the_stage_latency(home):
+    plugin, (audio, rate) = vst3(home, 2), kick(2)
+    assert_plays_as_the_engine(plugin, audio, rate)
+    plugin._parameters[1 + STAGE_INDEX].raw_value = 1
+    plugin(audio.T.copy(), rate)
+    assert plugin.reported_latency_samples == pyrt.Engine(rate, frame=128).latency
+
+
+@pytest.mark.parametrize(("layout", "count"), [("sidechain", 2), ("stems", 6)])
+def test_an_lv2_host_may_leave_the_extra_ports_unconnected(home, layout, count):
+    assert lv2_tool(home, "lv2info", f"urn:pyrt:{layout}").count("#connectionOptional") == count
 
 
 def test_the_vst3_shows_the_note_by_name_and_tunes_as_the_engine_does(home):

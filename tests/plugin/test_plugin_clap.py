@@ -1,5 +1,6 @@
 """The CLAP plugin in a small host. What it shows of the shared wrapper holds for the other formats too."""
 
+import ctypes
 import locale
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from plugin_support import CHANGED, Clap, delayed, engine_output, kick
+from plugin_support import CHANGED, CONTROLS, STAGE_INDEX, Clap, delayed, engine_output, kick
 
 import pyrt
 from pyrt._params import PARAMS
@@ -42,8 +43,20 @@ def test_a_kick_comes_out_as_from_the_engine(clap, channels, settings):
 
 
 def test_the_controls_are_the_parameter_table(clap):
-    assert clap().controls() == [
-        (p.index, p.label, p.minimum, p.maximum, p.default, p.default, stepped, True, p.name == "bypass")
+    controls = clap().controls()
+    assert controls.pop(STAGE_INDEX) == (18, "Stage latency", 0, 1, 0, 0, True, False, False)
+    assert controls == [
+        (
+            CONTROLS.index(p.name),
+            p.label,
+            p.minimum,
+            p.maximum,
+            p.default,
+            p.default,
+            stepped,
+            True,
+            p.name == "bypass",
+        )
         for p in PARAMS.values()
         for stepped in [p.scale in ("integer", "toggle")]
     ]
@@ -118,6 +131,38 @@ def test_a_reset_drops_the_sound_under_way(clap):
     first = plugin.process(SOUND)
     plugin.call("reset")
     assert_array_equal(plugin.process(SOUND), first)
+
+
+def test_a_second_reset_is_no_fault(clap, capfd):
+    plugin = clap().start(48000)
+    plugin.call("reset")
+    plugin.call("reset")
+    plugin.start(48000)
+    assert capfd.readouterr().err == ""
+
+
+def test_events_of_other_namespaces_and_for_unknown_ids_are_ignored(clap, capfd):
+    plugin = clap().start(48000).set(**CHANGED)
+    plugin.call("move_events_to_space", 7)
+    plugin.call("set", len(CONTROLS), ctypes.c_double(1), 0)
+    assert_array_equal(plugin.process(SOUND), engine_output(SOUND, 48000))
+    assert capfd.readouterr().err == ""
+
+
+def test_the_stage_switch_waits_for_the_restart_that_it_asks_for(clap):
+    plugin = clap().start(48000).set(**CHANGED, stage_latency=1)
+    assert_array_equal(plugin.process(SOUND), engine_output(SOUND, 48000, **CHANGED))
+    assert plugin.call("latency") == pyrt.Engine(48000).latency
+    assert (plugin.call("restarts"), plugin.call("latency_changes")) == (1, 1)
+    assert plugin.start(48000).call("latency_changes") == 2
+    other = clap().start(48000).load(plugin.save())
+    assert other.call("restarts") == 1
+
+
+def test_a_state_that_is_cut_short_changes_nothing(clap):
+    plugin = clap()
+    assert not plugin.loads(STATE_1.read_bytes()[:-40])
+    assert plugin.controls() == clap().controls()
 
 
 def test_many_instances_play_at_once(clap):

@@ -1,0 +1,35 @@
+"""Plays every plugin of a build folder under allocation_counter.c, and fails if that counts a call."""
+
+import ctypes
+import itertools
+import sys
+from pathlib import Path
+
+import numpy as np
+from plugin_support import CHANGED, PORTS, Clap, Lv2, Vst3
+
+from support import kick_and_bass
+
+STAGES = {"attack_db": 6, "decay": 2, "tune": 13, "ceiling_dbfs": -6, "duck_db": 12, "align": 1}
+STEPS = [{}, CHANGED, STAGES, {"stage_latency": 1}, {"bypass": 1}, {"bypass": 0, "stage_latency": 0}]
+
+
+def main(build):
+    counter = ctypes.CDLL(None)
+    for host, (layout, (inputs, _)) in itertools.product([Lv2, Vst3, Clap], PORTS.items()):
+        audio = np.tile(kick_and_bass(0.1, channels=2)[:, :1], inputs)
+        with host(layout, build) as plugin:
+            plugin.start(48000)
+            for settings in STEPS:
+                plugin.set(100, **settings).process(audio)
+            if host is Clap:
+                plugin.call("reset")
+        assert counter.counter_calls() == 0, f"{host.kind} {layout}"
+    counter.counter_watch(1)
+    bytes(1 << 20)
+    counter.counter_watch(0)
+    assert counter.counter_calls() > 0, "the counter is not at work"
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
