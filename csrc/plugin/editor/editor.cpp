@@ -87,8 +87,8 @@ class Panel final : public Editor {
         polled = now;
         const size_t count = host.look(views, MOST_VIEWS);
         for (size_t i = 0; i < count; i++) {
-            stale |= waveform.add(views[i], host.rate()) || views[i].note.hertz != note.hertz;
-            note = views[i].note;
+            stale |= waveform.add(views[i], host.rate());
+            stale |= tuner.update(views[i].note);
         }
         const bool changed = levels.update(host.meters(), host.reductions()) || stale;
         stale = false;
@@ -99,7 +99,7 @@ class Panel final : public Editor {
         draw_header(pen);
         waveform.draw(pen);
         pen.button(HOLD_BUTTON, "Hold last hit", over(HOLD_BUTTON), waveform.holding);
-        draw_note(pen, note);
+        tuner.draw(pen);
         levels.draw(pen);
         draw_controls(pen, settings, hovered(), has_sidechain);
         pen.text(HELP_LINE, help(), MUTED, 12);
@@ -115,7 +115,7 @@ class Panel final : public Editor {
     pyrt_view views[MOST_VIEWS];
     Waveform waveform;
     Levels levels;
-    pyrt_note note = {};
+    Tuner tuner;
     Clock::time_point polled;
     bool stale = true;
 

@@ -1,6 +1,7 @@
 #include "readouts.h"
 
 #include "layout.h"
+#include <algorithm>
 #include <cmath>
 
 namespace editor {
@@ -9,12 +10,25 @@ namespace {
 
 constexpr float FLOOR_DB = -90, LEVEL_RANGE_DB = 72, REDUCTION_RANGE_DB = 24;
 constexpr int IN_TUNE_CENTS = 5, A4_KEY = 69, TICKS = 10;
+/* The sweep at the start of a kick can count as a hit with a doubtful note. A sure one outranks it for 2 s.
+ */
+constexpr float SURE = 0.5f;
+constexpr int KEEP_VIEWS = 125;
 
 float above_floor(float mean_square) { return clamp(10 * std::log10(mean_square) - FLOOR_DB, 0, 999); }
 
 } // namespace
 
-void draw_note(Pen &pen, pyrt_note note) {
+bool Tuner::update(pyrt_note heard) {
+    const bool sure = heard.confidence >= SURE;
+    kept_views = sure ? KEEP_VIEWS : std::max(0, kept_views - 1);
+    if (heard.hertz == note.hertz || (!sure && kept_views))
+        return false;
+    note = heard;
+    return true;
+}
+
+void Tuner::draw(Pen &pen) const {
     const Box card = NOTE_CARD, scale = {card.x + PADDING + 4, card.y + 86, card.width - 2 * PADDING - 8, 12};
     const Point name = {card.centre().x, card.y + 54}, remark = {name.x, card.y + 115};
     pen.card(card, "NOTE");

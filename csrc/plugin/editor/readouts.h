@@ -7,7 +7,16 @@
 
 namespace editor {
 
-void draw_note(Pen &pen, pyrt_note note);
+class Tuner {
+  public:
+    /* Takes the note of each view. True if the picture has changed. */
+    bool update(pyrt_note heard);
+    void draw(Pen &pen) const;
+
+  private:
+    pyrt_note note = {};
+    int kept_views = 0; /* for which the note still outranks a doubtful one */
+};
 
 class Levels {
   public:
