@@ -8,7 +8,7 @@ add_library(windows_host STATIC EXCLUDE_FROM_ALL host.c ../c/support.c)
 target_include_directories(windows_host PUBLIC ../c)
 target_include_directories(windows_host SYSTEM PUBLIC ${PYRT_DPF}/distrho/src)
 target_compile_options(windows_host PUBLIC ${PYRT_WARNINGS})
-target_link_libraries(windows_host PUBLIC pyrt_core)
+target_link_libraries(windows_host PUBLIC pyrt_core opengl32)
 
 foreach(name IN LISTS tests)
   add_executable(${name} EXCLUDE_FROM_ALL ${name}.c)

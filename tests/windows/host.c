@@ -1,29 +1,15 @@
 #include "host.h"
 #include "clap/events.h"
 #include "clap/ext/gui.h"
-#include "clap/ext/timer-support.h"
 #include "clap/plugin-factory.h"
-
-enum { TIMER = 1, TIMER_MS = 10 };
 
 static const clap_plugin_entry_t *entry;
 static const clap_plugin_t *plugin;
 static clap_event_param_value_t events[PYRT_PARAM_COUNT];
 static uint32_t event_count;
-static bool timer_runs;
 static host_heard heard;
 
 #define REQUIRE(condition) (CHECK(condition) ? (void)0 : exit(EXIT_FAILURE))
-
-static bool start_timer(const clap_host_t *host, uint32_t milliseconds, clap_id *id) {
-    *id = TIMER;
-    return timer_runs = true;
-}
-
-static bool stop_timer(const clap_host_t *host, clap_id id) {
-    timer_runs = false;
-    return true;
-}
 
 static void ignore(const clap_host_t *host) {}
 static bool refuse(const clap_host_t *host) { return false; }
@@ -31,10 +17,7 @@ static bool allow_size(const clap_host_t *host, uint32_t width, uint32_t height)
 static void closed(const clap_host_t *host, bool destroyed) {}
 
 static const void *extension(const clap_host_t *host, const char *id) {
-    static const clap_host_timer_support_t timer = {start_timer, stop_timer};
     static const clap_host_gui_t gui = {ignore, allow_size, refuse, refuse, closed};
-    if (!strcmp(id, CLAP_EXT_TIMER_SUPPORT))
-        return &timer;
     return strcmp(id, CLAP_EXT_GUI) ? NULL : &gui;
 }
 
@@ -102,15 +85,12 @@ void host_process(float *in, float *out, size_t spacing, size_t n) {
 }
 
 void host_idle(int milliseconds) {
-    const clap_plugin_timer_support_t *timer = plugin->get_extension(plugin, CLAP_EXT_TIMER_SUPPORT);
     const ULONGLONG end = GetTickCount64() + milliseconds;
     do {
         MSG message;
         while (GetTickCount64() <= end && PeekMessageA(&message, NULL, 0, 0, PM_REMOVE))
             DispatchMessageA(&message);
-        if (timer_runs)
-            timer->on_timer(plugin, TIMER);
-        Sleep(TIMER_MS);
+        Sleep(5);
     } while (GetTickCount64() < end);
 }
 

@@ -24,7 +24,7 @@ void host_close(void);
 void host_set(int param, double value, uint32_t time);
 /* The right channel is `spacing` samples after the left. */
 void host_process(float *in, float *out, size_t spacing, size_t n);
-/* Deliver window messages and the plugin's timer for this long. */
+/* Deliver window messages for this long. The editor's timer is among them. */
 void host_idle(int milliseconds);
 host_heard host_news(void);
 

@@ -2,23 +2,26 @@
 #include "clap/ext/gui.h"
 #include "clap/ext/params.h"
 #include "host.h"
+#include <GL/gl.h>
 
 enum { GRID = 32, DRAG = 24, PATIENCE = 50 };
 static const char *clap_path;
 
-/* How often the colour changes along the points of a grid, as the screen shows them. */
-static int colour_changes(HWND window, int width, int height) {
-    HDC screen = GetDC(window);
-    COLORREF last = GetPixel(screen, 0, 0);
+/* How often the colour changes down the middle of the editor. It is read from OpenGL, which GetPixel does
+   not see under wine. */
+static int colour_changes(HWND editor, int width, int height) {
+    uint32_t *column = test_memory(height, sizeof *column);
+    HDC device = GetDC(editor);
+    HGLRC context = wglCreateContext(device);
+    CHECK(wglMakeCurrent(device, context));
+    glReadBuffer(GL_BACK);
+    glReadPixels(width / 2, 0, 1, height, GL_RGBA, GL_UNSIGNED_BYTE, column);
+    wglMakeCurrent(NULL, NULL);
+    wglDeleteContext(context);
+    ReleaseDC(editor, device);
     int changes = 0;
-    for (int y = 0; y < height; y += GRID) {
-        for (int x = 0; x < width; x += GRID) {
-            COLORREF colour = GetPixel(screen, x, y);
-            changes += colour != last;
-            last = colour;
-        }
-    }
-    ReleaseDC(window, screen);
+    for (int y = 1; y < height; y++)
+        changes += column[y] != column[y - 1];
     return changes;
 }
 
@@ -39,14 +42,16 @@ static void the_editor_draws_and_a_drag_reaches_the_host(void) {
     if (!CHECK(gui && gui->create(plugin, CLAP_WINDOW_API_WIN32, false)) ||
         !CHECK(gui->get_size(plugin, &width, &height)))
         return;
-    HWND window = CreateWindowA("STATIC", "", WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN, 0, 0, width, height,
+    RegisterClassA(&(WNDCLASSA){.lpfnWndProc = DefWindowProcA, .lpszClassName = "host"});
+    HWND window = CreateWindowA("host", "", WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN, 0, 0, width, height,
                                 NULL, NULL, NULL, NULL);
     CHECK(gui->set_parent(plugin, &(clap_window_t){.api = CLAP_WINDOW_API_WIN32, .win32 = window}));
     CHECK(gui->show(plugin));
     HWND editor = GetWindow(window, GW_CHILD);
     CHECK(editor != NULL);
 
-    const int drawn = 20;
+    const int drawn = 10;
+    CHECK(colour_changes(editor, width, height) < drawn); /* no message has asked it to paint */
     for (int i = 0; i < PATIENCE && colour_changes(editor, width, height) < drawn; i++)
         host_idle(100);
     CHECK(colour_changes(editor, width, height) >= drawn);
