@@ -58,6 +58,10 @@ plugin-windows-needs:
 
 test: test-c test-sanitized test-threads test-neon test-python
 
+.PHONY: test-ardour
+test-ardour: install $(VENV)/has-test
+	$(PY) -m pytest tests/plugin/ardour/check_released_projects.py $(ARGS)
+
 test-python: install $(VENV)/has-test
 	$(PY) -m pytest $(ARGS)
 
