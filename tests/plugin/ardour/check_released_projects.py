@@ -82,10 +82,10 @@ def exported(project, user):
 
 
 def values(project, user):
-    """Of the controls, but for Output, which is automated, and the VST3's hidden latency."""
+    """Of the controls, but for Output, which is automated, and the latency, which the VST3 hides."""
     command = ["ardour7-lua", HERE / "print_values.lua", project]
     text = subprocess.check_output(command, env=user, text=True, timeout=60)
-    return set(re.findall(r"^control ((?!Output|hidden).*)$", text, re.MULTILINE))
+    return set(re.findall(r"^control ((?!Output|Latency|hidden).*)$", text, re.MULTILINE))
 
 
 def decibels(audio):
