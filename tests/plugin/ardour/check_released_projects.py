@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -76,8 +77,11 @@ def exported(project, user):
     """From its first sound: releases differ in latency, and Ardour does not move a generator to suit it."""
     file = project.parent / "export.wav"
     file.unlink(missing_ok=True)
-    run("ardour7-export", "-b", "float", "-o", file, project, "project", env=user)
+    command = ["ardour7-export", "-b", "float", "-o", file, project, "project"]
+    # Ardour 7.3 sometimes aborts after it has written the whole file, even with no pyrt in the project.
+    assert subprocess.run(command, env=user, timeout=60).returncode in (0, -signal.SIGABRT)
     audio = soundfile.read(file)[0]
+    assert len(audio) == 96000
     return audio[np.argmax(np.abs(audio[:, 0]) > 1e-3) :]
 
 
