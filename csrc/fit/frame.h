@@ -43,6 +43,9 @@ typedef struct {
     pyrt_span spans[PYRT_MAX_SPANS];
     int span_count, pieces;
     pyrt_age ages[PYRT_MAX_SPANS];
+    /* For a frame that holds only a low band: no atom starts above top_hz, and each young span has so much
+     * energy beyond the band. Else 0. */
+    double top_hz, beyond[PYRT_MAX_SPANS];
     int budget;          /* most atoms */
     double attack_hz;    /* in an attack, no higher peak is tone */
     bool rumble;         /* the past shows that the bass is noise, however steeply it rises */

@@ -27,7 +27,7 @@ void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, c
     const float *mean = self->mean;
     frame->kernels->spectrum->bands(power, PYRT_FLOOR_BAND, bands, self->mean, self->peak);
     self->bass_bins = self->body_bins = 0;
-    self->click_bin = size;
+    self->click_bin = frame->top_hz ? (int)(frame->top_hz / frame->sample_rate * size) : size;
     if (!frame->live) {
         memset(self->least, 0, (size_t)bands * sizeof *self->least);
         return;
@@ -51,11 +51,12 @@ void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *fr
     if (frame->ages[index] == PYRT_SETTLED)
         return;
     if (frame->ages[index] == PYRT_ATTACK)
-        self->click_bin = (int)(frame->attack_hz / frame->sample_rate * size) + 1;
+        self->click_bin = pyrt_min((int)(frame->attack_hz / frame->sample_rate * size) + 1, self->click_bin);
     self->body_bins = (int)(fmax(BODY_HZ, frame->ages[index] == PYRT_ATTACK ? frame->attack_hz : 0) /
                             frame->sample_rate * size) +
                       1;
-    self->body_power = (float)(BODY_SHARE * pyrt_frame_energy(frame, span) * span.length / 2);
+    self->body_power =
+        (float)(BODY_SHARE * (pyrt_frame_energy(frame, span) + frame->beyond[index]) * span.length / 2);
     self->least[0] = pyrt_minf(self->least[0], self->body_power);
 }
 

@@ -75,13 +75,14 @@ void pyrt_fit_subtract(pyrt_frame *frame, const pyrt_fitted *atom) {
 }
 
 void pyrt_fit_return(pyrt_frame *frame, const pyrt_fitted *atom, float share) {
-    const struct pyrt_atom_kernels *kernels = frame->kernels->atom;
-    const int start = atom->span.start, n = atom->span.length;
-    double dots[2];
-    kernels->wave(&atom->shape, frame->weights + start, n, &frame->wave, frame->residual[0] + start, dots);
-    for (int channel = 0; channel < frame->channels; channel++)
-        kernels->subtract(&frame->wave, -share * atom->a[channel], -share * atom->b[channel],
-                          frame->residual[channel] + start, n);
+    float a[PYRT_MAX_CHANNELS], b[PYRT_MAX_CHANNELS], *x[PYRT_MAX_CHANNELS];
+    for (int channel = 0; channel < frame->channels; channel++) {
+        a[channel] = share * atom->a[channel];
+        b[channel] = share * atom->b[channel];
+        x[channel] = frame->residual[channel] + atom->span.start;
+    }
+    frame->kernels->atom->add(&atom->shape, frame->weights + atom->span.start, atom->span.length, a, b,
+                              frame->channels, x);
 }
 
 static float weight(const pyrt_fitted *atom, int channel) {

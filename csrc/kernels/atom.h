@@ -25,6 +25,9 @@ struct pyrt_atom_kernels {
     /* Fill the wave, times `weights`, and give its two inner products with x. */
     void (*wave)(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x,
                  double dots[2]);
+    /* x[channel] += weights * (a[channel] * c + b[channel] * s), with no wave kept. */
+    void (*add)(const pyrt_shape *shape, const float *weights, int n, const float *a, const float *b,
+                int channels, float *const *x);
     void (*dots)(const float *c, const float *s, const float *x, int n, double dots[2]);
     /* x -= a * c + b * s */
     void (*subtract)(const pyrt_wave *wave, float a, float b, float *x, int n);

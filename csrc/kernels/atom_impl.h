@@ -1,5 +1,6 @@
 #include "kernels/atom.h"
 #include "kernels/simd_math.h"
+#include "kernels/simd_shuffle.h"
 #include <math.h>
 
 enum {
@@ -10,40 +11,57 @@ enum {
 VEC_INLINE float atom_fraction(double cycles) { return (float)(cycles - (double)(int64_t)cycles); }
 
 /* An atom advances by z *= step, and its sweep by step += step * bend. */
+typedef struct {
+    cvec z, step, bend;
+    vec ramp, ramp_step; /* a linear envelope */
+} atom_oscillator;
+
+/* At sample `from` of n. */
+VEC_INLINE atom_oscillator atom_start(const pyrt_shape *shape, int from, int n, const bool linear) {
+    const double dt = 1.0 / n, speed = shape->cycles * dt, pull = shape->sweep * dt * dt;
+    const double at = from - (n - 1) * 0.5, now = speed + pull * at;
+    const vec lane = vramp(), t = (vset((float)at) + lane) * vset((float)dt);
+    const cvec half = vphasor(vset((float)(pull * LANES * LANES / 2)));
+    atom_oscillator self = {.z = vphasor(vfma(vfma(lane, vset((float)(pull / 2)), vset((float)now)), lane,
+                                              vset(atom_fraction(at * (speed + pull * at / 2))))),
+                            .step = vphasor(vfma(lane, vset((float)(pull * LANES)),
+                                                 vset(atom_fraction(LANES * (now + pull * LANES / 2))))),
+                            .bend = {vset(-2) * half.im * half.im, vset(2) * half.im * half.re},
+                            .ramp = vfma(t, vset(shape->slope), vset(1)),
+                            .ramp_step = vset(shape->slope * (float)dt * LANES)};
+    if (!linear) {
+        const vec level = vexp(t * vset(shape->slope)), growth = vset(expf(shape->slope * (float)dt * LANES));
+        self.z = (cvec){self.z.re * level, self.z.im * level};
+        self.step = (cvec){self.step.re * growth, self.step.im * growth};
+    }
+    return self;
+}
+
+/* The next vector, times `weights`. Those of its samples from `left` on are zero. */
+VEC_INLINE cvec atom_next(atom_oscillator *self, const float *weights, int left, const bool linear) {
+    vec weight = vload(weights);
+    if (linear)
+        weight *= self->ramp;
+    if (__builtin_expect(left < LANES, 0))
+        weight = vfirst(left, weight);
+    const cvec y = {self->z.re * weight, self->z.im * weight}, step = self->step, bend = self->bend;
+    self->z = cvec_mul(self->z, step);
+    self->step = (cvec){vfma(step.re, bend.re, vfnma(step.im, bend.im, step.re)),
+                        vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
+    self->ramp += self->ramp_step;
+    return y;
+}
+
 VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave,
                              const float *x, double dots[2], const bool linear) {
-    const double dt = 1.0 / n;
-    const double speed = shape->cycles * dt;
-    const double pull = shape->sweep * dt * dt;
-    const float rise = linear ? 0 : shape->slope;
-    const vec lane = vramp(), growth = vset(expf(rise * (float)dt * LANES));
-    const vec ramp_step = vset(shape->slope * (float)dt * LANES);
-    const cvec half = vphasor(vset((float)(pull * LANES * LANES / 2)));
-    const cvec bend = {vset(-2) * half.im * half.im, vset(2) * half.im * half.re};
     float *c = wave->c, *s = wave->s;
     double sums[5] = {0};
     for (int from = 0; from < n; from += ATOM_RUN) {
-        double at = from - (n - 1) * 0.5, now = speed + pull * at;
-        vec t = (vset((float)at) + lane) * vset((float)dt);
-        vec ramp = vfma(t, vset(shape->slope), vset(1));
-        cvec z = vphasor(vfma(vfma(lane, vset((float)(pull / 2)), vset((float)now)), lane,
-                              vset(atom_fraction(at * (speed + pull * at / 2)))));
-        cvec step = vphasor(
-            vfma(lane, vset((float)(pull * LANES)), vset(atom_fraction(LANES * (now + pull * LANES / 2)))));
-        if (!linear) {
-            vec level = vexp(t * vset(rise));
-            z = (cvec){z.re * level, z.im * level};
-            step = (cvec){step.re * growth, step.im * growth};
-        }
+        atom_oscillator oscillator = atom_start(shape, from, n, linear);
         vec cc = vset(0), cs = cc, ss = cc, xc = cc, xs = cc;
         for (int i = from, to = pyrt_min(from + ATOM_RUN, n); i < to; i += LANES) {
-            vec weight = vload(weights + i);
-            if (linear)
-                weight *= ramp;
-            if (__builtin_expect(i + LANES > to, 0))
-                weight = vfirst(to - i, weight);
-            cvec y = {z.re * weight, z.im * weight};
-            vec sample = vload(x + i);
+            const cvec y = atom_next(&oscillator, weights + i, to - i, linear);
+            const vec sample = vload(x + i);
             vstore(c + i, y.re);
             vstore(s + i, y.im);
             cc = vfma(y.re, y.re, cc);
@@ -51,10 +69,6 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
             ss = vfma(y.im, y.im, ss);
             xc = vfma(sample, y.re, xc);
             xs = vfma(sample, y.im, xs);
-            z = cvec_mul(z, step);
-            step = (cvec){vfma(step.re, bend.re, vfnma(step.im, bend.im, step.re)),
-                          vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
-            ramp += ramp_step;
         }
         sums[0] += vsum(cc);
         sums[1] += vsum(cs);
@@ -67,6 +81,42 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
     wave->ss = sums[2];
     dots[0] = sums[3];
     dots[1] = sums[4];
+}
+
+/* Two oscillators take turns, since each step of one waits for its last. */
+VEC_INLINE void atom_add_of(const pyrt_shape *shape, const float *weights, int n, const float *a,
+                            const float *b, const int channels, float *const *x, const bool linear) {
+    for (int from = 0; from < n; from += 2 * ATOM_RUN) {
+        const int to = pyrt_min(from + 2 * ATOM_RUN, n),
+                  half = (to - from + 2 * LANES - 1) / (2 * LANES) * LANES;
+        atom_oscillator oscillators[2] = {atom_start(shape, from, n, linear),
+                                          atom_start(shape, from + half, n, linear)};
+        for (int i = from; i < from + half; i += LANES) {
+            UNROLLED
+            for (int k = 0; k < 2; k++) {
+                const int at = i + k * half;
+                const cvec y = atom_next(oscillators + k, weights + at, to - at, linear);
+                for (int channel = 0; channel < channels; channel++)
+                    vstore(x[channel] + at, vfma(vset(a[channel]), y.re,
+                                                 vfma(vset(b[channel]), y.im, vload(x[channel] + at))));
+            }
+        }
+    }
+}
+
+static void atom_add(const pyrt_shape *shape, const float *weights, int n, const float *a, const float *b,
+                     int channels, float *const *x) {
+    /* Copies, which no store can alias. */
+    const float own_a[2] = {a[0], a[channels > 1]}, own_b[2] = {b[0], b[channels > 1]};
+    float *const own_x[2] = {x[0], x[channels > 1]};
+    if (shape->linear)
+        atom_add_of(shape, weights, n, a, b, channels, x, true);
+    else if (channels == 1)
+        atom_add_of(shape, weights, n, own_a, own_b, 1, own_x, false);
+    else if (channels == 2)
+        atom_add_of(shape, weights, n, own_a, own_b, 2, own_x, false);
+    else
+        atom_add_of(shape, weights, n, a, b, channels, x, false);
 }
 
 static void atom_wave(const pyrt_shape *shape, const float *weights, int n, pyrt_wave *wave, const float *x,
@@ -164,5 +214,5 @@ static void atom_curvature(const pyrt_shape *shape, float a, float b, float pivo
         }
 }
 
-static const struct pyrt_atom_kernels ATOM_KERNELS = {atom_wave, atom_dots, atom_subtract, atom_gradient,
-                                                      atom_curvature};
+static const struct pyrt_atom_kernels ATOM_KERNELS = {atom_wave,     atom_add,      atom_dots,
+                                                      atom_subtract, atom_gradient, atom_curvature};

@@ -4,6 +4,7 @@
 #include "kernels/atom_impl.h"
 #include "kernels/fft_impl.h"
 #include "kernels/lobe_impl.h"
+#include "kernels/partial_impl.h"
 #include "kernels/signal_impl.h"
 #include "kernels/spectrum_impl.h"
 #include "kernels/wavelet_impl.h"
@@ -16,4 +17,5 @@ const pyrt_kernels KERNEL_SET = {
     .spectrum = &SPECTRUM_KERNELS,
     .signal = &SIGNAL_KERNELS,
     .lobe = &LOBE_KERNELS,
+    .partial = &PARTIAL_KERNELS,
 };

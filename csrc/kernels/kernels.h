@@ -13,6 +13,7 @@ typedef struct {
     const struct pyrt_spectrum_kernels *spectrum;
     const struct pyrt_signal_kernels *signal;
     const struct pyrt_lobe_kernels *lobe;
+    const struct pyrt_partial_kernels *partial;
 } pyrt_kernels;
 
 /* [main] The set with this name. NULL asks for PYRT_SIMD's, or else the best that the processor has. */

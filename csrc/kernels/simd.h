@@ -17,6 +17,7 @@ VEC_INLINE vec vfma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
 VEC_INLINE vec vfnma(vec a, vec b, vec c) { return _mm256_fnmadd_ps(a, b, c); }
 VEC_INLINE vec vmin(vec a, vec b) { return _mm256_min_ps(a, b); }
 VEC_INLINE vec vmax(vec a, vec b) { return _mm256_max_ps(a, b); }
+VEC_INLINE vec vsqrt(vec a) { return _mm256_sqrt_ps(a); }
 VEC_INLINE vec vif_less(vec a, vec b, vec x) { return _mm256_and_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ), x); }
 VEC_INLINE unsigned vless_bits(vec a, vec b) {
     return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
@@ -41,6 +42,7 @@ VEC_INLINE vec vfma(vec a, vec b, vec c) { return a * b + c; }
 VEC_INLINE vec vfnma(vec a, vec b, vec c) { return c - a * b; }
 VEC_INLINE vec vmin(vec a, vec b) { return _mm_min_ps(a, b); }
 VEC_INLINE vec vmax(vec a, vec b) { return _mm_max_ps(a, b); }
+VEC_INLINE vec vsqrt(vec a) { return _mm_sqrt_ps(a); }
 VEC_INLINE vec vif_less(vec a, vec b, vec x) { return _mm_and_ps(_mm_cmplt_ps(a, b), x); }
 VEC_INLINE unsigned vless_bits(vec a, vec b) { return (unsigned)_mm_movemask_ps(_mm_cmplt_ps(a, b)); }
 VEC_INLINE vec vbits(vec a) { return _mm_cvtepi32_ps(_mm_castps_si128(a)); }
@@ -61,6 +63,7 @@ VEC_INLINE vec vfma(vec a, vec b, vec c) { return vfmaq_f32(c, a, b); }
 VEC_INLINE vec vfnma(vec a, vec b, vec c) { return vfmsq_f32(c, a, b); }
 VEC_INLINE vec vmin(vec a, vec b) { return vminq_f32(a, b); }
 VEC_INLINE vec vmax(vec a, vec b) { return vmaxq_f32(a, b); }
+VEC_INLINE vec vsqrt(vec a) { return vsqrtq_f32(a); }
 VEC_INLINE vec vif_less(vec a, vec b, vec x) { return vbslq_f32(vcltq_f32(a, b), x, vset(0)); }
 VEC_INLINE unsigned vless_bits(vec a, vec b) {
     return vaddvq_u32(vcltq_f32(a, b) & (uint32x4_t){1, 2, 4, 8});
@@ -77,6 +80,7 @@ VEC_INLINE vec vfma(vec a, vec b, vec c) { return a * b + c; }
 VEC_INLINE vec vfnma(vec a, vec b, vec c) { return c - a * b; }
 VEC_INLINE vec vmin(vec a, vec b) { return a < b ? a : b; }
 VEC_INLINE vec vmax(vec a, vec b) { return a > b ? a : b; }
+VEC_INLINE vec vsqrt(vec a) { return __builtin_sqrtf(a); }
 /* x where a < b, else 0 */
 VEC_INLINE vec vif_less(vec a, vec b, vec x) { return a < b ? x : 0; }
 /* Bit i is set where lane i of a is less than that of b. */

@@ -1,4 +1,5 @@
 #include "pitch/shifter.h"
+#include "kernels/partial.h"
 #include "kernels/spectrum.h"
 #include "pitch/partials.h"
 #include <math.h>
@@ -14,8 +15,8 @@ static const float STEADINESS = 0.2f;      /* weight of a partial's mean frequen
 static const double ALWAYS_HZ = 1000, YOUNG_HZ = 4000;
 /* A shallow valley may part two detuned voices, but in a lone sweep it is a ripple of the envelope. */
 static const float RICH_DEPTH = 1.2f, PLAIN_DEPTH = 2;
-static const double OFFSET_HZ = 35;    /* the main lobe of an offset ends below this */
-static const float INAUDIBLE = 1e-10f; /* a band's power against the strongest */
+static const double OFFSET_HZ = 35;   /* the main lobe of an offset ends below this */
+static const float INAUDIBLE = 1e-7f; /* a band's power against the strongest */
 
 static double bessel_i0(double x) {
     double sum = 1, term = 1;
@@ -52,7 +53,7 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
     make_window(self, arena);
     self->samples = PYRT_TAKE(arena, float, size);
     const int most = bins / 2 + 3;
-    self->edges = PYRT_TAKE(arena, int, most);
+    self->edges = PYRT_TAKE(arena, int, bins + 3);
     for (int channel = 0; channel < channels; channel++) {
         self->re[channel] = PYRT_TAKE(arena, float, bins);
         self->im[channel] = PYRT_TAKE(arena, float, bins);
@@ -60,9 +61,10 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
     float **per_bin[] = {&self->power, &self->last_power, &self->offset_re, &self->offset_im};
     for (size_t i = 0; i < sizeof per_bin / sizeof *per_bin; i++)
         *per_bin[i] = PYRT_TAKE(arena, float, bins);
-    float **per_partial[] = {&self->cycles,      &self->size_of,  &self->shift,    &self->first_half,
-                             &self->second_half, &self->start_re, &self->start_im, &self->centre_re,
-                             &self->centre_im,   &self->end_re,   &self->end_im};
+    float **per_partial[] = {&self->energy,   &self->moment,     &self->cycles,      &self->size_of,
+                             &self->shift,    &self->first_half, &self->second_half, &self->start_re,
+                             &self->start_im, &self->centre_re,  &self->centre_im,   &self->end_re,
+                             &self->end_im};
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
         *per_partial[i] = PYRT_TAKE(arena, float, most);
     /* A shift down takes a wide partial's skirt below zero, by half its top at most. */
@@ -128,56 +130,35 @@ static void transform(pyrt_shifter *self, float *const *x) {
 }
 
 static void keep_below(pyrt_shifter *self, float top_hz) {
-    for (int bin = pyrt_min((int)(top_hz * self->bins_per_hz), self->followed); bin < self->followed; bin++) {
-        const float share =
-            bin < self->moving ? pyrt_moving_share(top_hz, (float)(bin / self->bins_per_hz)) : 0;
-        for (int channel = 0; channel < self->channels; channel++) {
-            self->re[channel][bin] *= share;
-            self->im[channel][bin] *= share;
-        }
-    }
-}
-
-/* In bins. At the centre z is the sum of the bins, and its derivative the sum weighted by frequency. Where z
-   passes near zero that ratio is wild, so it leans on the mean frequency of the whole window. */
-static float frequency_of(const pyrt_shifter *self, int from, int to) {
-    float energy = 0, moment = 0;
+    const int moving = self->moving, from = pyrt_min((int)(top_hz * self->bins_per_hz), moving);
+    const float hz_per_bin = (float)(1 / self->bins_per_hz);
     for (int channel = 0; channel < self->channels; channel++) {
-        const float *x_re = self->re[channel], *x_im = self->im[channel];
-        float re = 0, im = 0, power = 0, rate_re = 0, rate_im = 0, rate = 0;
-        for (int bin = to - 1; bin >= from; bin--) { /* a sum of running sums weighs by bin - from */
-            rate_re += re;
-            rate_im += im;
-            rate += power;
-            re += x_re[bin];
-            im += x_im[bin];
-            power += x_re[bin] * x_re[bin] + x_im[bin] * x_im[bin];
+        float *restrict re = self->re[channel], *restrict im = self->im[channel];
+        for (int bin = from; bin < moving; bin++) {
+            const float share = pyrt_moving_share(top_hz, hz_per_bin * (float)bin);
+            re[bin] *= share;
+            im[bin] *= share;
         }
-        energy += re * re + im * im + STEADINESS * power;
-        moment += rate_re * re + rate_im * im + STEADINESS * rate;
+        memset(re + moving, 0, (size_t)(self->followed - moving) * sizeof *re);
+        memset(im + moving, 0, (size_t)(self->followed - moving) * sizeof *im);
     }
-    return (float)from + pyrt_clampf(moment / energy, 0, (float)(to - from));
 }
 
-/* The mean phase offset that the partial's bins had at the hand-over. Returns its energy. */
-static float inherit(pyrt_shifter *self, int partial, bool onset) {
-    const float *weights = onset ? self->last_power : self->power;
-    double re = 0, im = 0, fresh = 0;
-    float energy = 0;
-    for (int bin = self->edges[partial]; bin < self->edges[partial + 1]; bin++) {
-        re += weights[bin] * self->offset_re[bin];
-        im += weights[bin] * self->offset_im[bin];
-        energy += self->power[bin];
-        fresh += self->power[bin] - weights[bin];
-    }
-    re += fresh > 0 ? fresh : 1e-100;
-    const double scale = 1 / sqrt(re * re + im * im + 1e-250);
-    self->start_re[partial] = (float)(re * scale);
-    self->start_im[partial] = (float)(im * scale);
-    return energy;
+/* At the centre z is the sum of a partial's bins, and its derivative the sum weighted by frequency. Where z
+   passes near zero that ratio is wild, so it leans on the mean frequency of the whole window. */
+static void find_frequencies(pyrt_shifter *self) {
+    const int count = self->partials, *edges = self->edges;
+    const float per_bin = 1 / (float)self->size;
+    float *restrict cycles = self->cycles;
+    memset(self->energy, 0, (size_t)count * sizeof(float));
+    memset(self->moment, 0, (size_t)count * sizeof(float));
+    for (int channel = 0; channel < self->channels; channel++)
+        self->kernels->partial->moments(self->re[channel], self->im[channel], edges, count, STEADINESS,
+                                        self->energy, self->moment);
+    for (int i = 0; i < count; i++)
+        cycles[i] = per_bin * ((float)edges[i] + pyrt_clampf(self->moment[i] / self->energy[i], 0,
+                                                             (float)(edges[i + 1] - edges[i])));
 }
-
-static float fraction(double cycles) { return (float)(cycles - (double)(int64_t)cycles); }
 
 /* An offset in the input is a peak at zero frequency, which no shift can move. */
 static bool is_offset(const pyrt_shifter *self) {
@@ -189,100 +170,80 @@ static bool is_offset(const pyrt_shifter *self) {
 
 static void describe_partials(pyrt_shifter *self, float depth, bool onset) {
     self->partials = pyrt_partials_divide(self->kernels, self->power, 0, self->followed, depth, self->edges);
-    for (int partial = 0; partial < self->partials; partial++) {
-        self->cycles[partial] =
-            frequency_of(self, self->edges[partial], self->edges[partial + 1]) / (float)self->size;
-        self->size_of[partial] = sqrtf(inherit(self, partial, onset));
-    }
+    find_frequencies(self);
+    /* Each starts from the mean phase offset that its bins had at the hand-over. */
+    self->kernels->partial->mean_phasors(self->offset_re, self->offset_im,
+                                         onset ? self->last_power : self->power, self->power, self->edges,
+                                         self->partials, self->start_re, self->start_im, self->size_of);
     if (is_offset(self)) {
         self->cycles[0] = self->size_of[0] = self->start_im[0] = 0;
         self->start_re[0] = 1;
     }
 }
 
+/* Draw the partials' offsets towards a common delay. One that stays may only be drawn to none. */
+static void unwind(pyrt_shifter *self, const pyrt_phases *phases, const pyrt_segment *segment, int first,
+                   double ahead) {
+    const float fastest = (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
+    const float bins_per_cycle = (float)(self->size / (segment->before + segment->after));
+    for (int partial = first; partial < self->partials; partial++)
+        self->shift[partial] +=
+            pyrt_clampf(bins_per_cycle * pyrt_phase_lock_error(phases, partial, ahead), -fastest, fastest);
+}
+
 static pyrt_lock plan(pyrt_shifter *self, const pyrt_segment *segment, double period) {
-    const double per_bin = 1.0 / self->size, length = segment->before + segment->after;
-    const float unwinding = (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
     const int count = self->partials;
     const pyrt_phases phases = {count, self->cycles, self->size_of, self->start_re, self->start_im};
     const pyrt_lock lock = period ? pyrt_phase_lock(&phases, period) : (pyrt_lock){0};
-    for (int partial = 0; partial < count; partial++) {
-        const double frequency = (double)self->cycles[partial] * self->size;
-        const bool moves = segment->ratio != 1 && frequency <= segment->below_hz * self->bins_per_hz;
-        double shift = moves ? (segment->ratio - 1) * frequency : 0;
-        if (period || (!moves && !segment->stretch)) {
-            const float error = pyrt_phase_lock_error(&phases, partial, lock.ahead);
-            shift += pyrt_clampf(error / (float)(length * per_bin), -unwinding, unwinding);
-        }
-        self->shift[partial] = (float)shift;
-        self->first_half[partial] =
-            fraction(per_bin * ((frequency + shift) * segment->before - frequency * segment->before_source));
-        self->second_half[partial] =
-            fraction(per_bin * ((frequency + shift) * segment->after - frequency * segment->after_source));
+    const float *cycles = self->cycles, limit = (float)(segment->below_hz * self->bins_per_hz / self->size);
+    const float stride = (float)((segment->ratio - 1) * self->size), per_bin = 1 / (float)self->size;
+    float *restrict shift = self->shift, *restrict first_half = self->first_half,
+                    *restrict second_half = self->second_half;
+    int moved = segment->ratio == 1 ? 0 : count;
+    while (moved && cycles[moved - 1] > limit)
+        moved--;
+    for (int i = 0; i < count; i++)
+        shift[i] = i < moved ? stride * cycles[i] : 0;
+    if (period || !segment->stretch)
+        unwind(self, &phases, segment, period ? 0 : moved, lock.ahead);
+    const float before = (float)segment->before,
+                added_before = (float)(segment->before - segment->before_source);
+    const float after = (float)segment->after, added_after = (float)(segment->after - segment->after_source);
+    for (int i = 0; i < count; i++) {
+        first_half[i] = shift[i] * per_bin * before + cycles[i] * added_before;
+        second_half[i] = shift[i] * per_bin * after + cycles[i] * added_after;
     }
     const struct pyrt_spectrum_kernels *spectrum = self->kernels->spectrum;
     spectrum->rotate(self->start_re, self->start_im, self->first_half, self->centre_re, self->centre_im,
                      count);
     spectrum->rotate(self->centre_re, self->centre_im, self->second_half, self->end_re, self->end_im, count);
-    for (int partial = 0; partial < count; partial++)
-        spectrum->fill(self->end_re[partial], self->end_im[partial], self->offset_re + self->edges[partial],
-                       self->offset_im + self->edges[partial],
-                       self->edges[partial + 1] - self->edges[partial]);
+    self->kernels->partial->spread(self->end_re, self->end_im, self->edges, count, self->offset_re,
+                                   self->offset_im);
     spectrum->fill(1, 0, self->offset_re + self->followed, self->offset_im + self->followed,
                    self->size / 2 + 1 - self->followed);
     return lock;
-}
-
-/* Add a partial at its new place. A shift by a fraction of a bin is a three-point
-   interpolation, exact to third order about the centre. What would pass the Nyquist frequency is dropped.
-   Returns the lowest bin reached. */
-static int move(pyrt_shifter *self, const float *x_re, const float *x_im, int partial) {
-    const int from = self->edges[partial], to = self->edges[partial + 1],
-              whole = (int)floorf(self->shift[partial] + 0.5f);
-    const float part = self->shift[partial] - (float)whole;
-    const float below = part * (part - 1) / 2, level = 1 - part * part, above = part * (part + 1) / 2;
-    const float offset_re = self->centre_re[partial], offset_im = self->centre_im[partial];
-    float *re = self->moved_re, *im = self->moved_im;
-    const int end = pyrt_min(to, self->size / 2 - whole);
-    if (end <= from)
-        return from;
-    float next_re = 0, next_im = 0, later_re = 0, later_im = 0;
-    re += whole - 1;
-    im += whole - 1;
-    for (int bin = from; bin < end; bin++) {
-        float z_re = x_re[bin] * offset_re - x_im[bin] * offset_im,
-              z_im = x_re[bin] * offset_im + x_im[bin] * offset_re;
-        re[bin] += next_re + below * z_re;
-        im[bin] += next_im + below * z_im;
-        next_re = later_re + level * z_re;
-        next_im = later_im + level * z_im;
-        later_re = above * z_re;
-        later_im = above * z_im;
-    }
-    re[end] += next_re;
-    im[end] += next_im;
-    re[end + 1] += later_re;
-    im[end + 1] += later_im;
-    return from + whole - 1;
 }
 
 static void render(pyrt_shifter *self, const pyrt_segment *segment, float *const *out) {
     const int from = segment->from, to = segment->to;
     PYRT_ASSERT(-self->reach < from && to <= self->reach);
     const int last = self->size / 2;
-    float *re = self->moved_re, *im = self->moved_im;
+    float *restrict re = self->moved_re, *restrict im = self->moved_im;
+    int count = 0, lowest = 0;
+    for (; count < self->partials && self->edges[count] < self->moving; count++)
+        lowest = pyrt_min(lowest, self->edges[count] + (int)self->shift[count] - 2);
+    const int stays = !segment->stretch || segment->whole ? self->moving : 0;
     for (int channel = 0; channel < self->channels; channel++) {
         float *x_re = self->re[channel], *x_im = self->im[channel];
-        int lowest = 0;
-        memset(re, 0, (size_t)(last + 1) * sizeof *re);
-        memset(im, 0, (size_t)(last + 1) * sizeof *im);
+        memset(re + stays, 0, (size_t)(last + 1 - stays) * sizeof *re);
+        memset(im + stays, 0, (size_t)(last + 1 - stays) * sizeof *im);
         x_re[0] /= 2; /* the other half of DC belongs to the negative frequencies */
-        for (int bin = 0; (!segment->stretch || segment->whole) && bin < self->moving; bin++) {
+        for (int bin = 0; bin < stays; bin++) {
             re[bin] = -x_re[bin];
             im[bin] = -x_im[bin];
         }
-        for (int partial = 0; partial < self->partials && self->edges[partial] < self->moving; partial++)
-            lowest = pyrt_min(lowest, move(self, x_re, x_im, partial));
+        self->kernels->partial->move(x_re, x_im, self->edges, count, self->shift, self->centre_re,
+                                     self->centre_im, last, re, im);
         for (int bin = lowest; bin < 0; bin++) {
             re[-bin] += re[bin];
             im[-bin] -= im[bin];

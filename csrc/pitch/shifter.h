@@ -23,8 +23,8 @@ typedef struct {
     int followed, moving; /* bins that are divided into partials, and of those, the ones that move */
     /* For each partial: */
     int *edges, partials;
-    float *cycles, *size_of, *shift, *first_half, *second_half, *start_re, *start_im, *centre_re, *centre_im,
-        *end_re, *end_im;
+    float *energy, *moment, *cycles, *size_of, *shift, *first_half, *second_half, *start_re, *start_im,
+        *centre_re, *centre_im, *end_re, *end_im;
 } pyrt_shifter;
 
 int pyrt_shifter_reach(double sample_rate);

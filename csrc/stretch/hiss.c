@@ -40,10 +40,11 @@ static void measure(pyrt_hiss *self, float *const *x, int from, int length) {
     const int hop = self->hop, size = 2 * hop;
     /* A Hann window has a mean square of 3/8. */
     const float scale = 1 / sqrtf(0.375f * (float)pyrt_max(length, 1) * (float)size);
+    const float stride = (float)size / (float)pyrt_max(length, 1);
     memset(self->samples, 0, (size_t)size * sizeof(float));
     for (int channel = 0; channel < self->channels; channel++) {
         for (int i = 0; i < length; i++) {
-            const float sine = self->window[(2 * i + 1) * hop / length];
+            const float sine = self->window[(int)(((float)i + 0.5f) * stride)];
             self->samples[i] = x[channel][from + i] * sine * sine * scale;
         }
         pyrt_fft_forward(self->fft, size, self->samples, self->re[channel], self->im[channel]);
@@ -70,7 +71,7 @@ void pyrt_hiss_next(pyrt_hiss *self, float *const *x, int from, int to, float le
     measure(self, x, from, pyrt_max(to - from, 0));
     for (int bin = 0; bin <= hop; bin++) {
         const float moved = pyrt_moving_share(top_hz, self->hz_per_bin * (float)bin);
-        const float gain = level * sqrtf(1 - moved * moved) * evening(self, bin);
+        const float gain = moved < 1 ? level * sqrtf(1 - moved * moved) * evening(self, bin) : 0;
         for (int channel = 0; channel < self->channels; channel++) {
             self->re[channel][bin] *= gain;
             self->im[channel][bin] *= gain;

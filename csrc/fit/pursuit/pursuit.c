@@ -1,6 +1,7 @@
 /* Modelled Pursuit (Murray 2022): propose atoms from the residual's spectrum, refine each by a guided search,
    subtract it, and fit again the earlier atoms that it disturbed. */
 #include "fit/method.h"
+#include "fit/pursuit/low_band.h"
 #include "fit/pursuit/scan.h"
 #include "fit/pursuit/sweep.h"
 #include "fit/refine.h"
@@ -18,6 +19,7 @@ typedef struct {
 typedef struct {
     int steps;        /* of the search for a new atom, */
     double tolerance; /* while they promise this share of its energy or of the residual's */
+    double faint;     /* an atom with less of its span keeps the shape that the window table gave it */
     double dominant;  /* an atom with this share of its span is searched further, under both envelopes, */
     double close_tolerance;
     double batch;   /* a round may fill this share of the room left, */
@@ -32,6 +34,7 @@ typedef struct {
 
 static const effort LIVE = {.steps = 3,
                             .tolerance = 0.05,
+                            .faint = 0.002,
                             .dominant = 0.9,
                             .close_tolerance = 0.02,
                             .batch = 1,
@@ -58,6 +61,7 @@ enum { PASS_OVERHEAD = 256 }; /* the fixed cost of a pass, in samples */
 typedef struct {
     effort effort;
     pyrt_scanner scanner;
+    pyrt_low_band low_band;
     span_state spans[PYRT_MAX_SPANS];
     float *disturbed; /* for each atom, the energy that a new fit might gain */
     int64_t work;     /* steps of refinement left, times their samples */
@@ -69,6 +73,7 @@ static const double WIDEN_SHARE = 0.5; /* an atom that fills half a piece may we
 static const double MISFIT_CYCLES = 5; /* how far above an atom its misfit reaches */
 static const double REFIT_TOLERANCE = 0.02; /* a disturbance is a generous guess at what a step can gain */
 static const double CROWD = 80; /* atoms; with more, each is fitted again less, to bound a frame's time */
+static const double WIDE_WORK = 0.25;      /* likewise in a live frame that needs the whole band */
 static const double CROWDED_LENGTH = 1024; /* offline, a longer frame has room for more */
 static const double ECHO = 2;              /* an atom's move disturbs its neighbours by more than it gains */
 static const double POLISH_WORTH = 0.003;  /* of the residual: a hundredth of a decibel */
@@ -78,6 +83,8 @@ static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
     if (self) {
         self->effort = frame->live ? LIVE : CLOSE;
         pyrt_scanner_init(&self->scanner, arena, frame);
+        if (frame->live)
+            pyrt_low_band_init(&self->low_band, arena, frame);
         self->disturbed = PYRT_TAKE(arena, float, frame->max_atoms);
     }
     return self;
@@ -125,9 +132,9 @@ static pyrt_shape widened(const pyrt_fitted *atom, pyrt_span span) {
 static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *candidate, span_state *span) {
     PYRT_ASSERT(frame->count < frame->max_atoms);
     pyrt_fitted *atom = frame->atoms + frame->count;
-    const int steps = self->effort.steps;
     *atom = (pyrt_fitted){.span = candidate->span, .shape = candidate->shape};
     pyrt_fit_project(frame, atom);
+    const int steps = atom->energy < self->effort.faint * span->signal ? 0 : self->effort.steps;
     double enough = fmax(fmin(atom->energy, span->energy - atom->energy) * self->effort.tolerance,
                          candidate->required * NOISE_TOLERANCE);
     pyrt_fit_refine(frame, atom, steps, enough);
@@ -221,14 +228,14 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
     return last;
 }
 
-static void fit(void *state, pyrt_frame *frame) {
-    pursuit *self = state;
+static void pursue(pursuit *self, pyrt_frame *frame) {
     const pyrt_span whole = {0, frame->length};
     for (int i = 0; i < frame->span_count; i++)
         self->spans[i] = (span_state){.stale = true};
     const double room = frame->live ? CROWD : CROWD * fmax(frame->length / CROWDED_LENGTH, 1);
     const double crowding = fmax(frame->budget / room, 1);
-    const int64_t allowance = (int64_t)(self->effort.work / crowding * (frame->length + PASS_OVERHEAD));
+    const double work = frame->live && !frame->top_hz ? WIDE_WORK * self->effort.work : self->effort.work;
+    const int64_t allowance = (int64_t)(work / crowding * (frame->length + PASS_OVERHEAD));
     int attempts = 2 * frame->budget;
     self->work = 0;
     while (frame->count < frame->budget) {
@@ -245,6 +252,14 @@ static void fit(void *state, pyrt_frame *frame) {
     self->work += (int64_t)(self->effort.polish_work * (frame->length + PASS_OVERHEAD));
     for (int pass = 0; pass < self->effort.polish; pass++)
         refit(self, frame, pyrt_frame_energy(frame, whole) * POLISH_WORTH);
+}
+
+static void fit(void *state, pyrt_frame *frame) {
+    pursuit *self = state;
+    pyrt_frame *band = frame->live ? pyrt_low_band_take(&self->low_band, frame) : NULL;
+    pursue(self, band ? band : frame);
+    if (band)
+        pyrt_low_band_give(&self->low_band, frame);
 }
 
 const pyrt_method PYRT_PURSUIT = {"pursuit", create, pyrt_scan_size, fit};
