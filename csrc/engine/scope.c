@@ -3,7 +3,7 @@
 
 _Static_assert((int)PYRT_VIEW_BANDS == (int)PYRT_LOW_BANDS, "a view has the ducker's bands");
 
-static const double COLUMN_SECONDS = 0.0005, PATIENCE_SECONDS = 1;
+static const double COLUMN_SECONDS = 0.0005, PATIENCE_SECONDS = 1, NOTE_SECONDS = 2;
 
 void pyrt_scope_init(pyrt_scope *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                      const pyrt_config *config, int latency, int longest) {
@@ -12,6 +12,15 @@ void pyrt_scope_init(pyrt_scope *self, pyrt_arena *arena, const pyrt_kernels *ke
     pyrt_hit_notes_init(&self->notes, arena, kernels, config->sample_rate, config->channels);
     self->column_length = (int)(config->sample_rate * COLUMN_SECONDS + 0.5);
     self->patience = (int)(PATIENCE_SECONDS / (COLUMN_SECONDS * PYRT_VIEW_COLUMNS));
+}
+
+/* A scrap of a sweep, or of a tail, must not displace the note that the hit settled on. */
+static void hear(pyrt_scope *self, const pyrt_hit *hit) {
+    const double age = (double)(hit->start - self->note_time) / self->column_length * COLUMN_SECONDS;
+    if (hit->note.hertz && (hit->note.confidence > self->view.note.confidence / 2 || age > NOTE_SECONDS)) {
+        self->view.note = hit->note;
+        self->note_time = hit->start;
+    }
 }
 
 void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_onsets *onsets, bool heard) {
@@ -27,8 +36,7 @@ void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_onset
     }
     pyrt_key_listen(&self->key, due, true, false);
     for (pyrt_hit hit; pyrt_hit_notes_next(&self->notes, due, onsets, &hit);)
-        if (hit.note.hertz)
-            self->view.note = hit.note;
+        hear(self, &hit);
 }
 
 static void widen(pyrt_range *range, float x) {

@@ -18,6 +18,7 @@ typedef struct {
     int column_length, patience; /* samples; views that are made after a look */
     bool watched;
     pyrt_view view;
+    int64_t note_time;  /* of the hit whose note it has */
     int filled;         /* samples in it */
     _Atomic int wanted; /* views still to be made */
     _Atomic uint64_t written, read;
