@@ -36,7 +36,7 @@ def prose(page):
 
 def links(page):
     """Each relative link's path and anchor. Either may be empty."""
-    targets = re.findall(r"\]\(([^)]+)\)", prose(page))
+    targets = re.findall(r'(?:\]\(|<img src=")([^)"]+)', prose(page))
     return [target.partition("#")[::2] for target in targets if "://" not in target]
 
 
@@ -253,7 +253,7 @@ def _(printed):
     assert abs(gain_db("clean.wav", "hissy.wav", LOWS)) < 0.2
 
 
-@recipe("Tune a kick to the song")
+@recipe("Move a kick by an interval")
 def _(printed):
     assert "G1" in printed
     assert strongest_hz(read("tuned.wav")[RATE // 6 :]) == pytest.approx(43.65, rel=0.015)

@@ -25,7 +25,7 @@ COMMANDS = {
     "render": "Process an audio file, or a folder of them",
     "split": "Write a file's tone, transient and noise",
     "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
-    "analyze": "Fit atoms to a file and say how well they describe it",
+    "analyze": "Fit atoms to a file and give its note, or list the notes of a folder's files",
     "track": "Follow the partials of a file, and save them as SDIF",
     "bench": "Time the engine on this machine, and recommend a block size",
     "latency": "Measure the round trip through a looped-back device, and the delay of OSC",
