@@ -19,12 +19,19 @@ PASSES = 4
 _FORMAT, _VERSION = "pyrt-bench", 1
 
 
-def measure(audio: Samples, rate: float, setup: Setup, block: int, settings: Mapping[str, Any]) -> Row:
+def measure(
+    audio: Samples,
+    rate: float,
+    setup: Setup,
+    block: int,
+    settings: Mapping[str, Any],
+    sidechain: Samples | None = None,
+) -> Row:
     """`audio` has shape (n, channels), and holds at least one block."""
     engine = Engine(rate, audio.shape[1], **setup._asdict(), **settings)
     passes = []
     for _ in range(PASSES):
-        passes.append(time_run(engine, audio, block))
+        passes.append(time_run(engine, audio, block, sidechain))
         engine.reset()
     return Row(setup, block, engine.latency, cost_of(passes, block / rate))
 
@@ -56,6 +63,7 @@ class Report:
     seconds: float
     settings: Mapping[str, Any]
     rows: list[Row]
+    sidechain: str | None = None
 
     def heading(self) -> str:
         """Two lines: the machine, then the sound."""
@@ -64,6 +72,7 @@ class Report:
             f"{PASSES} passes",
             f"{self.sample_rate:g} Hz",
             f"{self.channels} channel{'s' * (self.channels > 1)}",
+            *([f"sidechain {Path(self.sidechain).name}"] if self.sidechain else []),
             *(f"{name} {value}" for name, value in self.settings.items()),
         ]
         return "pyrt {pyrt} on {processor} ({system}, {simd})\n".format_map(self.machine) + ", ".join(sound)
@@ -73,7 +82,7 @@ class Report:
         return {
             "format": _FORMAT,
             "version": _VERSION,
-            **vars(self),
+            **{name: value for name, value in vars(self).items() if name != "sidechain" or value},
             "rows": [
                 row.setup._asdict() | {"block": row.block, "latency": row.latency} | _cost_as_json(row.cost)
                 for row in self.rows

@@ -1,4 +1,4 @@
-"""A report as a table, with its advice."""
+"""A report as its advice, then a table."""
 
 from collections.abc import Iterator
 
@@ -37,10 +37,10 @@ def show(report: Report) -> None:
             )
     # A narrow terminal may wrap the lines, but no digit is cut.
     table.width = console.measure(table, options=console.options.update_width(_WIDEST)).maximum
+    console.print(*_advice(report), sep="\n", end="\n\n")
     console.print(report.heading(), end="\n\n")
     console.print(table, crop=False, width=table.width)
     console.print("", *_notes(report.rows, counted, ticked), sep="\n", style="dim")
-    console.print("", *_advice(report), sep="\n")
 
 
 def _share(share: float | None) -> Text:

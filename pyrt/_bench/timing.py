@@ -1,11 +1,15 @@
-"""Time an engine block by block, inside C."""
+"""Time an engine block by block."""
 
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyrt._base import checks
+from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._native import lib, pointer
 
@@ -23,20 +27,43 @@ def block_times(engine: Engine, audio: ArrayLike, block: int) -> NDArray[np.floa
     return time_run(engine, audio, block).seconds
 
 
-def time_run(engine: Engine, audio: ArrayLike, block: int) -> Timing:
-    """As `block_times`, with the counts for the whole run."""
+def time_run(engine: Engine, audio: ArrayLike, block: int, sidechain: Samples | None = None) -> Timing:
+    """As `block_times`, with the counts for the whole run. A `sidechain` is mono, and as long as `audio`."""
     block = checks.count("block", block, "a positive whole number")
     samples = engine._accept(audio)
     seconds = np.full(len(samples) // block, np.nan)  # filled, so that no page fault is timed
     out = np.full_like(samples[:block], np.nan)
-    arguments = pointer(samples), pointer(out), block, len(seconds), pointer(seconds, "double[]")
+    if sidechain is None:
+        arguments = pointer(samples), pointer(out), block, len(seconds), pointer(seconds, "double[]")
+        run: Callable[[], None] = partial(lib.pyrt_probe_time_blocks, engine._handle, *arguments)
+    else:
+        run = _keyed_run(engine, samples, sidechain, out, seconds)
     engine._claim("being timed in another thread")
     counter = lib.pyrt_probe_counter_start(lib.PYRT_COUNT_INSTRUCTIONS)
     try:
         start = lib.pyrt_probe_time_stamp()
-        lib.pyrt_probe_time_blocks(engine._handle, *arguments)
+        run()
         cycles = lib.pyrt_probe_time_stamp() - start
     finally:
         instructions = lib.pyrt_probe_counter_stop(counter)
         engine._release()
     return Timing(seconds, instructions or None, cycles or None)
+
+
+def _keyed_run(
+    engine: Engine, samples: Samples, sidechain: Samples, out: Samples, seconds: NDArray[np.float64]
+) -> Callable[[], None]:
+    """What fills `seconds`. The C probe takes no sidechain, so each block is one bare call from Python."""
+    if sidechain.shape != (len(samples),):
+        raise ValueError(f"the sidechain must have shape ({len(samples)},), not {sidechain.shape}")
+    process, handle, block = lib.pyrt_engine_process_keyed, engine._handle, len(out)
+    source, key, target = pointer(samples), pointer(sidechain), pointer(out)
+
+    def run() -> None:
+        for index in range(len(seconds)):
+            heard, keying = source + index * out.size, key + index * block
+            before = perf_counter()
+            process(handle, heard, keying, 1, target, block)
+            seconds[index] = perf_counter() - before
+
+    return run

@@ -11,7 +11,7 @@ import soundfile
 import pyrt
 from pyrt._bench import block_times, grid
 from pyrt._bench.figures import Row, Setup, cost_of, smallest_safe
-from pyrt._bench.timing import Timing
+from pyrt._bench.timing import Timing, time_run
 from pyrt._native import lib
 from pyrt.cli import main
 
@@ -30,14 +30,14 @@ def timed(seconds, instructions=None, cycles=None):
 
 
 def make_up(monkeypatch, seconds, **counts):
-    """Let every block take `seconds`. Returns the (engine, audio) of each run."""
+    """Let every block take `seconds`. Returns the (engine, audio, sidechain) of each run."""
     runs = []
 
-    def time_run(engine, audio, block):
-        runs.append((engine, audio))
+    def made_up(engine, audio, block, sidechain):
+        runs.append((engine, audio, sidechain))
         return timed([seconds] * (len(audio) // block), **counts)
 
-    monkeypatch.setattr(grid, "time_run", time_run)
+    monkeypatch.setattr(grid, "time_run", made_up)
     return runs
 
 
@@ -50,6 +50,18 @@ def test_timing_feeds_the_engine_every_whole_block_and_no_more(channels):
     assert (seconds >= 0).all()
     twin.process(audio[: len(seconds) * 128])
     np.testing.assert_array_equal(engine.process(audio), twin.process(audio))
+
+
+def test_timing_feeds_the_sidechain_in_step():
+    audio = kick_and_bass(0.2, 2)
+    key = audio[::-1, 0].copy()
+    engine, twin, unkeyed = (pyrt.Engine(48000, 2, duck_db=12) for _ in range(3))
+    assert (time_run(engine, audio, 128, key).seconds >= 0).all()
+    twin.process(audio, key)
+    unkeyed.process(audio)
+    after = engine.process(audio)
+    np.testing.assert_array_equal(after, twin.process(audio))
+    assert not np.array_equal(after, unkeyed.process(audio))
 
 
 def test_a_counter_counts_while_the_thread_works():
@@ -147,6 +159,38 @@ def test_the_table_names_what_was_counted_and_cuts_nothing(capsys, monkeypatch, 
     assert "needs 1000 blocks" in out
 
 
+@pytest.mark.parametrize(("words", "rows"), [("", 4), ("--atoms 8 16", 8), ("--all", 48)])
+def test_the_answer_comes_first_and_the_table_is_short_unless_more_is_asked(capsys, monkeypatch, words, rows):
+    make_up(monkeypatch, 0.001)
+    out = bench(capsys, "--seconds", 0.1, *words.split())[1]
+    assert out.startswith("Recommended for pursuit, frame 1024")
+    assert len(re.findall(r" \d+\.\dx ", out)) == rows
+
+
+def test_the_json_keeps_the_whole_grid_and_its_released_keys(capsys, monkeypatch):
+    make_up(monkeypatch, 0.001)
+    report = json.loads(bench(capsys, "--seconds", 0.1, "--json")[1])
+    assert len(report["rows"]) == 48
+    keys = "format version machine input sample_rate channels seconds settings rows passes safe_share"
+    assert " ".join(report) == f"{keys} recommended"
+
+
+def test_a_sidechain_is_made_mono_resampled_and_repeated(capsys, monkeypatch, tmp_path):
+    runs = make_up(monkeypatch, 0.001)
+    path = tmp_path / "kick.wav"
+    soundfile.write(path, np.outer(np.hanning(1200), [0.2, 0.6]), 24000, "FLOAT")
+    status, out, err = bench(capsys, *ONE_SETUP, "--sidechain", path, "--duck-db", 6, "--json")
+    assert (status, err, json.loads(out)["sidechain"]) == (0, "", str(path))
+    engine, _, key = runs[0]
+    assert engine.params["duck_db"] == 6
+    np.testing.assert_allclose(key, np.tile(0.4 * np.hanning(2400), 2), atol=0.01)
+
+
+def test_ducking_without_a_sidechain_is_pointed_out(capsys, monkeypatch):
+    make_up(monkeypatch, 0.001)
+    assert "give --sidechain" in bench(capsys, *ONE_SETUP, "--duck-db", 6)[2]
+
+
 def test_a_machine_too_slow_gets_no_recommendation(capsys, monkeypatch):
     make_up(monkeypatch, 0.1)
     assert "No block measured is safe" in bench(capsys, *ONE_SETUP)[1]
@@ -158,7 +202,7 @@ def test_a_short_file_is_repeated_at_its_own_rate_with_the_settings_given(capsys
     audio = kick_and_bass(0.05, 2, 44100)
     soundfile.write(tmp_path / "in.wav", audio, 44100, "FLOAT")
     assert bench(capsys, *ONE_SETUP, "--input", tmp_path / "in.wav", "--pitch", -2)[0] == 0
-    engine, heard = runs[0]
+    engine, heard, _ = runs[0]
     assert (engine.sample_rate, engine.params["pitch"], engine.params["atoms"]) == (44100, -2, 8)
     np.testing.assert_array_equal(heard, np.vstack([audio, audio]))
 
@@ -192,6 +236,7 @@ def test_the_plot_is_written_beside_the_json(capsys, tmp_path):
         ("--input in.wav --sample-rate 44100", 2, "keeps its own"),
         ("--plot cost.txt", 2, "cost.txt"),
         ("--plot missing/cost.png", 1, "folder does not exist"),
+        ("--sidechain missing.wav", 1, "missing.wav"),
         ("--input missing.wav", 1, "missing.wav"),
     ],
 )

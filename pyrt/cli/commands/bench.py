@@ -3,6 +3,7 @@
 import argparse
 import json
 import warnings
+from contextlib import closing
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -22,9 +23,11 @@ from pyrt._bench.table import show
 from pyrt._demo.loop import LOOP_SECONDS, synthesize_loop
 from pyrt._engine import Engine
 from pyrt._files import describe, read_audio
+from pyrt._files.resampling import resampled
 from pyrt._live.stream import check_options
 from pyrt.cli._plotting import plotting
 from pyrt.cli._settings import UsageError, add_settings, check_usage, number, settings_from
+from pyrt.cli._sidechain import mono, open_sidechain, warn_if_unkeyed
 
 _BLOCKS = 32, 64, 128, 256
 _METHODS = "pursuit", "joint", "peaks"
@@ -36,6 +39,7 @@ _MIN_FRAMES = 4  # with fewer, a run could end before the engine has done its he
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--input", metavar="FILE", type=Path, help="The sound to time (default: the demo's loop)")
+    add("--sidechain", metavar="FILE", type=Path, help="Loop this file as the sidechain")
     add(
         "--sample-rate",
         metavar="HZ",
@@ -50,10 +54,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=LOOP_SECONDS,
         help=f"How much of the sound is timed, {PASSES} times for each row (default: %(default)g)",
     )
+    add("--all", action="store_true", help="Time the whole grid, as --json and --plot do")
     add("--json", action="store_true", help="Print JSON in place of the table")
     add("--plot", metavar="FILE.png", type=Path, help="Draw the cost against the block size")
     parser.conflict_handler = "resolve"  # the grid's lists replace the settings of the same names
-    grid = parser.add_argument_group("grid", "Each takes a list, and each combination is a row.")
+    grid = parser.add_argument_group(
+        "grid",
+        "Each takes a list, and each combination is a row. Without --all, --json or --plot, "
+        "frame, atoms and method default to their first value alone.",
+    )
     add_settings(parser)
     for name, summary, default in (
         ("block", "Samples in a block", " ".join(map(str, _BLOCKS))),
@@ -81,8 +90,12 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         pictures = plotting()
         check_usage(lambda: pictures.picture_format(args.plot))
-        check_target(args.plot, args.input or "")
+        for source in args.input, args.sidechain:
+            check_target(args.plot, source or "")
     audio = _sound(args.input, rate, channels, length)
+    key = _sidechain(args.sidechain, rate, length) if args.sidechain else None
+    if key is None:
+        warn_if_unkeyed(settings, "give --sidechain")
     console = Console(stderr=True)
     # The bar is drawn between rows, so that no thread of its own disturbs them.
     cells = track(
@@ -93,9 +106,10 @@ def run(args: argparse.Namespace) -> int:
         transient=True,
         disable=not console.is_interactive,
     )
-    rows = [measure(audio, rate, setup, block, settings) for setup, block in cells]
+    rows = [measure(audio, rate, setup, block, settings, key) for setup, block in cells]
     name = args.input and str(args.input)
-    report = Report(this_machine(), name, rate, channels, length / rate, settings, rows)
+    key_name = args.sidechain and str(args.sidechain)
+    report = Report(this_machine(), name, rate, channels, length / rate, settings, rows, key_name)
     if args.json:
         print(json.dumps(report.as_json(), indent=2))
     else:
@@ -134,10 +148,11 @@ def _setups(args: argparse.Namespace, rate: float, settings: dict[str, Any]) -> 
     usual = Engine(rate, 1)
     atoms = int(usual.params["atoms"])
     preset = {name: [settings.pop(name)] for name in Setup._fields if name in settings}
+    count = None if args.all or args.json or args.plot else 1
     lists = (
-        args.method_list or preset.get("method", _METHODS),
-        args.frame_list or preset.get("frame", (usual.frame, max(usual.frame // 2, 128))),
-        args.atoms_list or preset.get("atoms", (atoms, 4 * atoms)),
+        args.method_list or preset.get("method", _METHODS[:count]),
+        args.frame_list or preset.get("frame", (usual.frame, max(usual.frame // 2, 128))[:count]),
+        args.atoms_list or preset.get("atoms", (atoms, 4 * atoms)[:count]),
     )
     setups = [Setup(*values) for values in dict.fromkeys(product(*lists))]
     check_usage(lambda: all(Engine(rate, 1, **setup._asdict(), **settings) for setup in setups))
@@ -163,3 +178,12 @@ def _sound(path: Path | None, rate: float, channels: int, length: int) -> Sample
     if not sound[:length].any():
         warnings.warn(f"the timed part of {path} is silent, and music will cost more", stacklevel=1)
     return np.resize(sound[:length], (length, channels))
+
+
+def _sidechain(path: Path, rate: float, length: int) -> Samples:
+    """The file in mono at `rate`, repeated or cut to `length` samples."""
+    with open_sidechain(path) as reader, closing(reader.blocks()) as blocks:
+        parts = list(resampled(map(mono, blocks), 1, reader.source.rate, round(rate)))
+    if not sum(map(len, parts)):
+        raise ValueError(f"{path} holds no audio")
+    return np.resize(np.concatenate(parts).astype(np.float32), length)
