@@ -35,6 +35,59 @@ print((resident() - before) / len(engines))
     assert 4 * 1024 < float(printed(program)) / channels < 4e6
 
 
+STAGES = {
+    "pitch": 3,
+    "tune": "sidechain",
+    "attack_db": 6,
+    "decay": 2,
+    "ceiling_dbfs": -6,
+    "duck_db": 9,
+    "align": 1,
+}
+KICKS = """
+import mmap, numpy as np, pyrt
+def kicks(seconds, rate, hertz=55):
+    t = np.arange(rate // 4) / rate
+    return np.tile((np.sin(2 * np.pi * hertz * t) * np.exp(-12 * t)).astype(np.float32), int(4 * seconds))
+def held(name):
+    return next(1024 * int(line.split()[1]) for line in open("/proc/self/status") if line.startswith(name))
+"""
+
+
+@pytest.mark.parametrize("rate", [48000, 96000])
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_running_engine_with_every_stage_on_takes_under_4_mb_a_channel(channels, rate):
+    program = f"""{KICKS}
+sound, key = np.tile(kicks(0.5, {rate})[:, None], {channels}), kicks(0.5, {rate}, 49)
+before = held("VmRSS")
+engines = [pyrt.Engine({rate}, {channels}, **{STAGES}) for _ in range(8)]
+for engine in engines:
+    engine.process(sound, key)
+print((held("VmRSS") - before) / len(engines))
+"""
+    assert 4 * 1024 < float(printed(program)) / channels < 4e6
+
+
+@pytest.mark.parametrize(
+    ("call", "copies"),
+    [(f"render(sound, 48000, sidechain=sound, **{STAGES})", 1), ("stretch(sound, 48000, 2, tune='C')", 2)],
+    ids=["render", "stretch"],
+)
+def test_the_peak_memory_grows_no_faster_than_the_sound(call, copies):
+    program = f"""{KICKS}
+whole = kicks(16, 48000)
+for seconds in 1, 4, 16:
+    sound = whole[: 48000 * seconds]
+    pyrt.{call}
+    print(held("VmHWM"))
+"""
+    peaks = list(map(int, printed(program).split()))
+    # The result and a working copy of it, and one more for the allocator.
+    most = 3 * copies * 4 * 48000
+    assert peaks[1] - peaks[0] < 3 * most + 1e6
+    assert 0 < peaks[2] - peaks[0] < 15 * most + 1e6
+
+
 def test_a_soundfile_without_its_private_names_gets_a_clear_error(tmp_path):
     soundfile.write(tmp_path / "kick.wav", [0.0] * 100, 48000)
     script = "import soundfile, runpy; del soundfile._snd; runpy.run_module('pyrt', run_name='__main__')"
