@@ -1,9 +1,11 @@
 """Run `pyrt run` for a long time on a private jackd, under seeded OSC traffic, and check what it did.
 
+It has a sidechain, and a client of its panel stays connected.
 Needs Linux, jackd2, libportaudio2 and sonic-pi-samples. The recording takes 21 MB a minute until the end.
 """
 
 import argparse
+import json
 import os
 import random
 import re
@@ -21,6 +23,8 @@ import pytest
 import soundfile
 from jack_support import RATE, Server
 from live_support import PATIENCE_SECONDS, OscClient, bundle, message, read, running
+from websockets.exceptions import ConnectionClosed
+from websockets.sync.client import connect
 
 from pyrt import Engine
 from pyrt._params import PARAMS
@@ -99,6 +103,22 @@ def send_traffic(process, port, seconds, rng):
     return counts, footprints, last
 
 
+def open_panel(process):
+    """A connection to the panel, whose address is the next line printed."""
+    port = re.search(r":(\d+)/", process.stdout.readline())[1]
+    return connect(f"ws://127.0.0.1:{port}/panel", proxy=None)
+
+
+def watch_panel(panel):
+    """Read until the stream ends. Returns the greeting, the number of views, and when the last one came."""
+    hello, views, latest = json.loads(panel.recv(PATIENCE_SECONDS)), 0, 0.0
+    with suppress(ConnectionClosed):
+        for received in panel:
+            if isinstance(received, bytes):
+                views, latest = views + 1, time.monotonic()
+    return hello, views, latest
+
+
 def scan(take):
     """The peak, which is NaN if any sample is, and the longest run of silence after the first sound."""
     peak, longest, latest, start = 0.0, 0, None, 0
@@ -124,13 +144,17 @@ def soak(seconds, seed, period, take):
     """Print the readings, and return whether every check passed."""
     source = sonic_pi_path("loop_amen_full")
     flags = "--device", "system", "--input", source, "--record", take
+    flags += "--sidechain", sonic_pi_path("bd_haus"), "--panel", 0
     with (
         closing(Server("soak", mode="-R", period=period)) as server,
-        ThreadPoolExecutor(1) as pool,
+        ThreadPoolExecutor(2) as pool,
         running(*flags, env=server.env) as (process, port),
+        open_panel(process) as panel,
     ):
         err = pool.submit(process.stderr.readlines)
+        watched = pool.submit(watch_panel, panel)
         counts, footprints, last = send_traffic(process, port, seconds, random.Random(seed))
+        ended = time.monotonic()
         process.send_signal(signal.SIGINT)
         status = process.wait(PATIENCE_SECONDS)
         summary = process.stdout.read()
@@ -150,6 +174,7 @@ def soak(seconds, seed, period, take):
     error, meters = tail_error(take, loop), counts["/pyrt/meter/load"]
     memory, threads, files = zip(*footprints, strict=True)
     messages = f"{counts['taken']} taken, {counts['ignored']} ignored"
+    hello, views, latest_view = watched.result()
     checks = {
         f"unexpected lines on stderr: {len(surprises)}": not surprises,
         f"recorded {length / RATE:.2f} s, all that was played": f"Played   {length / RATE:.2f} s" in summary,
@@ -162,6 +187,8 @@ def soak(seconds, seed, period, take):
         f"open files: {files[0]}, at most {max(files)}": max(files) == files[0],
         f"every OSC message counted: {messages}": messages in summary,
         f"meter readings to the subscriber: {meters}": meters > 10 * seconds,
+        "the stream has a sidechain": hello["info"]["sidechain"],
+        f"views to the panel, until the end: {views}": views > 10 * seconds and latest_view > ended - 1,
         "every parameter holds its last value": last == LAST,
     }
     for words, passed in checks.items():
