@@ -35,6 +35,7 @@ struct pyrt_stream {
     pyrt_governor governor;
     double busy_seconds;
     atomic_bool told_to_finish, in_callback;
+    _Atomic uint64_t calls;
     /* Only the audio thread writes these. */
     _Atomic uint64_t samples, xruns, unrecorded, shed;
     _Atomic int atom_limit;
@@ -233,6 +234,7 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
         self->xruns += (status & PA_XRUN) != 0;
         account(self, n, playing, pyrt_clock_seconds() - began, work);
     }
+    self->calls++;
     self->in_callback = false;
     return PA_CONTINUE; /* even when finished, so that a stream which stops has lost its device */
 }
@@ -268,6 +270,8 @@ void pyrt_stream_finish(pyrt_stream *self) {
     while (self->in_callback)
         pyrt_clock_sleep(1e-4);
 }
+
+uint64_t pyrt_stream_calls(const pyrt_stream *self) { return self->calls; }
 
 int pyrt_stream_finished(const pyrt_stream *self) {
     return self->told_to_finish || self->samples == self->config.length;

@@ -73,6 +73,8 @@ size_t pyrt_stream_listen(pyrt_stream *self, float *out, size_t n);
 /* [main] Waits for a block that is under way. From then on the callback gives silence and leaves the engine,
    the loop and the trace alone, even if the device can no longer be stopped. */
 void pyrt_stream_finish(pyrt_stream *self);
+/* [any] How often the device has called back, which it goes on doing after the finish. */
+uint64_t pyrt_stream_calls(const pyrt_stream *self);
 /* [any] Whether the stream was told to finish or has reached its length. */
 int pyrt_stream_finished(const pyrt_stream *self);
 /* [any] */

@@ -191,7 +191,7 @@ class SoundCard:
             self._stream.close()
             self._unmute()
             return
-        if not self.lost and self._active():
+        if not self.lost and self._answers():
             self._closing.set()
             watchdog = Watchdog(PATIENCE_SECONDS)
             while self._closer.is_alive() and not watchdog.stuck(0):
@@ -223,6 +223,15 @@ class SoundCard:
             return bool(self._stream.active)
         except self._sd.PortAudioError:
             return False
+
+    def _answers(self) -> bool:
+        """PortAudio may not have noticed yet that JACK has gone, so JACK must call back first."""
+        calls, watchdog = lib.pyrt_stream_calls(self._handle), Watchdog(PATIENCE_SECONDS)
+        while self._active() and not watchdog.stuck(0):
+            if not self._on_jack or lib.pyrt_stream_calls(self._handle) > calls + 1:
+                return True
+            time.sleep(_POLL_SECONDS)
+        return False
 
     def _close_when_told(self) -> None:
         self._closing.wait()
