@@ -7,9 +7,24 @@
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 /* Flush to zero, denormals are zero, round to nearest, every exception masked. */
+#ifdef __MINGW32__
+/* MinGW's sines and logarithms use the x87 unit, whose control word goes in the upper half. */
+#define PYRT_AUDIO_FLOAT_MODE (0x037Full << 32 | 0x9FC0u)
+static inline uint64_t pyrt_float_mode(void) {
+    uint16_t control;
+    __asm__ volatile("fnstcw %0" : "=m"(control));
+    return (uint64_t)control << 32 | _mm_getcsr();
+}
+static inline void pyrt_set_float_mode(uint64_t mode) {
+    const uint16_t control = (uint16_t)(mode >> 32);
+    __asm__ volatile("fldcw %0" ::"m"(control) : "memory");
+    _mm_setcsr((unsigned)mode);
+}
+#else
 #define PYRT_AUDIO_FLOAT_MODE 0x9FC0u
 static inline uint64_t pyrt_float_mode(void) { return _mm_getcsr(); }
 static inline void pyrt_set_float_mode(uint64_t mode) { _mm_setcsr((unsigned)mode); }
+#endif
 #elif defined(__aarch64__)
 #define PYRT_AUDIO_FLOAT_MODE (1u << 24)
 static inline uint64_t pyrt_float_mode(void) {
