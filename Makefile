@@ -56,7 +56,11 @@ plugin-windows-setup: plugin-windows-needs $(VENV)/has-build
 plugin-windows-needs:
 	@tools/plugin_needs.sh windows "$(DPF)" $(WITH_EDITOR)
 
-test: test-c test-sanitized test-threads test-neon test-python
+# The Python tests keep only one core busy, so the C tests run beside them and report afterwards.
+test: install $(VENV)/has-test
+	@$(MAKE) --no-print-directory test-c test-sanitized test-threads test-neon >build/c-tests.log 2>&1 & c=$$!; \
+	    $(MAKE) --no-print-directory test-python; python=$$?; \
+	    wait $$c; c=$$?; cat build/c-tests.log; [ $$python = 0 ] && [ $$c = 0 ]
 
 .PHONY: test-ardour
 test-ardour: install $(VENV)/has-test
