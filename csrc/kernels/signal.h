@@ -15,6 +15,12 @@ typedef struct {
     float first, step;
 } pyrt_line;
 
+/* Sums over two runs e and l, and over d, their mean derivative, by powers of the time t. `lifted` has the
+   sums ee, ll and el of their differences. */
+typedef struct {
+    float ee, ll, el, de[2], dl[2], dd[3], lifted[3];
+} pyrt_run_sums;
+
 struct pyrt_signal_kernels {
     /* The largest magnitude. */
     float (*peak)(const float *x, int n);
@@ -28,6 +34,9 @@ struct pyrt_signal_kernels {
     void (*tilted_energy)(const float *x, int n, int wide, int narrow, float sums[PYRT_TILTS]);
     /* Add the sums of x[i] * x[i - lag] and of x[i - lag]^2. n is a multiple of 8. */
     void (*lagged_products)(const float *x, int n, int lag, float sums[2]);
+    /* Add those sums for runs of 2 * half + 1 samples, over which t goes from -1 to 1, weighted by 1 - t^4.
+     */
+    void (*compare)(const float *early, const float *late, int half, pyrt_run_sums *sums);
     /* out[i] is the sum over j of taps[j] * x[i * step + j]. The taps are followed by zeros. */
     void (*decimate)(const float *x, const float *taps, int tap_count, int step, int n, float *out);
     /* For each of `places`, add the sums over n samples of own[j] * x[i + j] and of x[i + j]^2. */

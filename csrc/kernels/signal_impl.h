@@ -62,6 +62,43 @@ static void signal_lagged_products(const float *x, int n, int lag, float sums[2]
     sums[1] += vsum(energy);
 }
 
+static void signal_compare(const float *early, const float *late, int half, pyrt_run_sums *sums) {
+    vec ee = vset(0), ll = ee, el = ee, de[2] = {ee, ee}, dl[2] = {ee, ee}, dd[3] = {ee, ee, ee},
+        lifted[3] = {ee, ee, ee};
+    const vec per_sample = vset(1 / (float)half);
+    for (int i = 1; i < 2 * half; i += LANES) {
+        const vec t = (vramp() + vset((float)(i - half))) * per_sample;
+        const vec weight = vfirst(2 * half - i, vfnma(t * t, t * t, vset(1)));
+        const vec e = vload(early + i), e_rise = vload(early + i + 1) - vload(early + i - 1);
+        const vec l = vload(late + i), l_rise = vload(late + i + 1) - vload(late + i - 1);
+        const vec d = (e_rise + l_rise) * vset(0.25f), weighted = weight * d, timed = weighted * t;
+        ee = vfma(weight * e, e, ee);
+        ll = vfma(weight * l, l, ll);
+        el = vfma(weight * e, l, el);
+        de[0] = vfma(weighted, e, de[0]);
+        de[1] = vfma(timed, e, de[1]);
+        dl[0] = vfma(weighted, l, dl[0]);
+        dl[1] = vfma(timed, l, dl[1]);
+        dd[0] = vfma(weighted, d, dd[0]);
+        dd[1] = vfma(timed, d, dd[1]);
+        dd[2] = vfma(timed * t, d, dd[2]);
+        lifted[0] = vfma(weight * e_rise, e_rise, lifted[0]);
+        lifted[1] = vfma(weight * l_rise, l_rise, lifted[1]);
+        lifted[2] = vfma(weight * e_rise, l_rise, lifted[2]);
+    }
+    sums->ee += vsum(ee);
+    sums->ll += vsum(ll);
+    sums->el += vsum(el);
+    for (int k = 0; k < 2; k++) {
+        sums->de[k] += vsum(de[k]);
+        sums->dl[k] += vsum(dl[k]);
+    }
+    for (int k = 0; k < 3; k++) {
+        sums->dd[k] += vsum(dd[k]);
+        sums->lifted[k] += vsum(lifted[k]);
+    }
+}
+
 static void signal_decimate(const float *x, const float *taps, int tap_count, int step, int n, float *out) {
     for (int i = 0; i < n; i++, x += step) {
         vec sum = vset(0);
@@ -87,7 +124,13 @@ static void signal_correlate(const float *own, const float *x, int n, int places
 
 static float signal_peak(const float *x, int n) {
     vec top = vset(0);
-    for (int i = 0; i < n; i += LANES) {
+    int i = 0;
+    for (; i + 4 * LANES <= n; i += 4 * LANES) {
+        const vec a = vload(x + i), b = vload(x + i + LANES), c = vload(x + i + 2 * LANES),
+                  d = vload(x + i + 3 * LANES);
+        top = vmax(top, vmax(vmax(vmax(a, b), vmax(c, d)), -vmin(vmin(a, b), vmin(c, d))));
+    }
+    for (; i < n; i += LANES) {
         const vec sample = vfirst(n - i, vload(x + i));
         top = vmax(top, vmax(sample, -sample));
     }
@@ -127,5 +170,5 @@ static void signal_resample(const float *x, const float *table, pyrt_line positi
 
 static const struct pyrt_signal_kernels SIGNAL_KERNELS = {
     signal_peak,          signal_energy,          signal_cell_energy, signal_cell_gain,
-    signal_tilted_energy, signal_lagged_products, signal_decimate,    signal_correlate,
-    signal_convolve,      signal_resample};
+    signal_tilted_energy, signal_lagged_products, signal_compare,     signal_decimate,
+    signal_correlate,     signal_convolve,        signal_resample};

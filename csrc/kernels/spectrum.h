@@ -7,6 +7,8 @@
 /* A row of a table of window spectra holds this many real parts, then as many imaginary ones. */
 enum { PYRT_TABLE_WIDTH = 8 };
 
+enum { PYRT_HALVING_REACH = 3 };
+
 struct pyrt_spectrum_kernels {
     /* power = re^2 + im^2, or with `add`, plus what it held */
     void (*power)(const float *re, const float *im, float *power, int n, bool add);
@@ -17,6 +19,8 @@ struct pyrt_spectrum_kernels {
     void (*rotate)(const float *re, const float *im, const float *phase, float *out_re, float *out_im, int n);
     /* Set n bins to one value. */
     void (*fill)(float re, float im, float *out_re, float *out_im, int n);
+    /* out[i] is twice the binomial mean of the seven values about x[2 * i]. */
+    void (*halve)(const float *x, int n, float *out);
     /* The sum of each band; `sums` may be `x`. */
     void (*totals)(const float *x, int width, int count, float *sums);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */

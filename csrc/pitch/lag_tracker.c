@@ -84,33 +84,16 @@ static float improve(pyrt_lag_tracker *self, const pyrt_thinned *copy, int chann
                      pyrt_lag *lag, float *sameness) {
     const int half = pyrt_max((int)(where.window / copy->by.step / 2), 2), n = 2 * half + 1;
     float *early = self->pair[0], *late = self->pair[1];
-    /* Sums over the runs e and l, and over d, their mean derivative, by powers of the time t. */
-    float ee = 0, ll = 0, el = 0, de[2] = {0}, dl[2] = {0}, dd[3] = {0}, lifted[3] = {0};
+    pyrt_run_sums sums = {0};
     for (int channel = 0; channel < channels; channel++) {
         for (int side = 0; side < 2; side++) {
             const double sign = side - 0.5, step = copy->by.step * (1 + sign * lag->slope);
             read_run(copy, channel, where.middle + sign * lag->lag - half * step, step, n, self->pair[side]);
         }
-        for (int i = 1; i < n - 1; i++) {
-            const float t = (float)(i - half) / (float)half, weight = 1 - t * t * t * t;
-            const float e = early[i], l = late[i], e_rise = early[i + 1] - early[i - 1],
-                        l_rise = late[i + 1] - late[i - 1];
-            const float d = (e_rise + l_rise) / 4, weighted = weight * d;
-            ee += weight * e * e;
-            ll += weight * l * l;
-            el += weight * e * l;
-            de[0] += weighted * e;
-            de[1] += weighted * e * t;
-            dl[0] += weighted * l;
-            dl[1] += weighted * l * t;
-            dd[0] += weighted * d;
-            dd[1] += weighted * d * t;
-            dd[2] += weighted * d * t * t;
-            lifted[0] += weight * e_rise * e_rise;
-            lifted[1] += weight * l_rise * l_rise;
-            lifted[2] += weight * e_rise * l_rise;
-        }
+        self->kernels->signal->compare(early, late, half, &sums);
     }
+    const float ee = sums.ee, ll = sums.ll, el = sums.el, *de = sums.de, *dl = sums.dl, *dd = sums.dd,
+                *lifted = sums.lifted;
     if (!(ee > 0 && ll > 0 && dd[0] > 0))
         return *sameness = 0;
     const double balance = sqrt(sqrt((double)ll / ee));

@@ -51,6 +51,7 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
                            .bins_per_hz = size / sample_rate};
     self->fft = pyrt_fft_create(arena, kernels, size);
     make_window(self, arena);
+    pyrt_centre_init(&self->centre, arena, kernels, self->fft, size, self->window, reach);
     self->samples = PYRT_TAKE(arena, float, size);
     const int most = bins / 2 + 3;
     self->edges = PYRT_TAKE(arena, int, bins + 3);
@@ -228,10 +229,15 @@ static void render(pyrt_shifter *self, const pyrt_segment *segment, float *const
     const int from = segment->from, to = segment->to;
     PYRT_ASSERT(-self->reach < from && to <= self->reach);
     const int last = self->size / 2;
-    float *restrict re = self->moved_re, *restrict im = self->moved_im;
-    int count = 0, lowest = 0;
-    for (; count < self->partials && self->edges[count] < self->moving; count++)
-        lowest = pyrt_min(lowest, self->edges[count] + (int)self->shift[count] - 2);
+    float *re = self->moved_re, *im = self->moved_im;
+    int count = self->partials;
+    while (count && self->edges[count - 1] >= self->moving)
+        count--;
+    int lowest = 0, filled = self->moving;
+    for (int i = 0; i < count; i++) {
+        lowest = pyrt_min(lowest, self->edges[i] + (int)self->shift[i] - 2);
+        filled = pyrt_max(filled, self->edges[i + 1] + (int)self->shift[i] + 3);
+    }
     const int stays = !segment->stretch || segment->whole ? self->moving : 0;
     for (int channel = 0; channel < self->channels; channel++) {
         float *x_re = self->re[channel], *x_im = self->im[channel];
@@ -251,12 +257,7 @@ static void render(pyrt_shifter *self, const pyrt_segment *segment, float *const
         }
         re[0] *= 2;
         im[0] = im[last] = 0;
-        pyrt_fft_inverse(self->fft, self->size, re, im, self->samples);
-        float *restrict y = out[channel];
-        for (int i = from; i < pyrt_min(to, 0); i++)
-            y[i - from] = self->samples[self->size + i] / self->window[i];
-        for (int i = pyrt_max(from, 0); i < to; i++)
-            y[i - from] = self->samples[i] / self->window[i];
+        pyrt_centre_render(&self->centre, re, im, pyrt_max(filled, 1 - lowest), from, to, out[channel]);
     }
 }
 

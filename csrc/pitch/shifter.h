@@ -6,13 +6,14 @@
 #ifndef PYRT_SHIFTER_H
 #define PYRT_SHIFTER_H
 
-#include "kernels/fft.h"
+#include "pitch/centre.h"
 #include "pitch/phase_lock.h"
 #include "pitch/segment.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
     pyrt_fft *fft;
+    pyrt_centre centre;
     int channels, size;
     int reach; /* of the window on each side of its centre */
     double bins_per_hz;

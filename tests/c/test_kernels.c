@@ -258,6 +258,36 @@ static void a_fill_covers_its_bins_and_none_before(void) {
     }
 }
 
+static void halving_smooths_and_keeps_every_second_bin(void) {
+    static const float TAPS[] = {1, 6, 15, 20, 15, 6, 1};
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *x = padded_noise(2 * n), *expected = floats(n), *out = floats(n);
+        for (int i = 0; i < n; i++)
+            for (int j = 0; j < COUNT(TAPS); j++)
+                expected[i] += TAPS[j] * x[2 * i + j - PYRT_HALVING_REACH] / 32;
+        kernels(0)->spectrum->halve(x, n, out);
+        CHECK_BELOW(error_db(out, expected, n), ROUNDING_DB);
+    }
+}
+
+static void comparisons_of_runs_agree(void) {
+    enum { SUMS = sizeof(pyrt_run_sums) / sizeof(float) };
+    for (int half = 2; half < 40; half++) {
+        name_case("half %d", half);
+        float *early = padded_noise(2 * half + 1), *late = padded_noise(2 * half + 1);
+        union {
+            pyrt_run_sums named;
+            float all[SUMS];
+        } sums[2] = {0};
+        for (int i = 0; i < 2; i++)
+            kernels(i)->signal->compare(early, late, half, &sums[i].named);
+        CHECK(sums[0].named.ee > 0);
+        CHECK_BELOW(error_db(sums[0].all, sums[1].all, SUMS), ROUNDING_DB);
+    }
+}
+
 static void bands_agree(void) {
     enum { BANDS = 5 };
     for (int width = 8; width <= 64; width += 8) {
@@ -426,6 +456,8 @@ int main(void) {
     RUN_ON_EACH_SET(products_and_rotations_agree);
     RUN_ON_EACH_SET(a_fill_covers_its_bins_and_none_before);
     RUN_ON_EACH_SET(lags_and_decimation_agree);
+    RUN_ON_EACH_SET(halving_smooths_and_keeps_every_second_bin);
+    RUN_ON_EACH_SET(comparisons_of_runs_agree);
     RUN_ON_EACH_SET(bands_agree);
     RUN_ON_EACH_SET(table_matches_agree);
     RUN_ON_EACH_SET(lobes_agree);

@@ -73,7 +73,7 @@ static const double WIDEN_SHARE = 0.5; /* an atom that fills half a piece may we
 static const double MISFIT_CYCLES = 5; /* how far above an atom its misfit reaches */
 static const double REFIT_TOLERANCE = 0.02; /* a disturbance is a generous guess at what a step can gain */
 static const double CROWD = 80; /* atoms; with more, each is fitted again less, to bound a frame's time */
-static const double WIDE_WORK = 0.25;      /* likewise in a live frame that needs the whole band */
+static const double WIDE_WORK = 0.1;       /* likewise in a live frame that needs the whole band */
 static const double CROWDED_LENGTH = 1024; /* offline, a longer frame has room for more */
 static const double ECHO = 2;              /* an atom's move disturbs its neighbours by more than it gains */
 static const double POLISH_WORTH = 0.003;  /* of the residual: a hundredth of a decibel */
@@ -95,7 +95,8 @@ static float kinship(pyrt_span a, const pyrt_shape *first, pyrt_span b, const py
     int shared = pyrt_min(a.start + a.length, b.start + b.length) - pyrt_max(a.start, b.start);
     if (shared <= 0)
         return 0;
-    float over_a = (float)shared / (float)a.length, over_b = (float)shared / (float)b.length;
+    const float over_a = shared == a.length ? 1 : (float)shared / (float)a.length;
+    const float over_b = shared == b.length ? 1 : (float)shared / (float)b.length;
     float distance = (float)first->cycles * over_a - (float)second->cycles * over_b;
     float width = 1 + 0.15f * (fabsf(first->slope) * over_a + fabsf(second->slope) * over_b) +
                   0.3f * (fabsf(first->sweep) * over_a + fabsf(second->sweep) * over_b);
@@ -129,12 +130,15 @@ static pyrt_shape widened(const pyrt_fitted *atom, pyrt_span span) {
     return shape;
 }
 
+static bool is_wide(const pyrt_frame *frame) { return frame->live && !frame->top_hz; }
+
 static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *candidate, span_state *span) {
     PYRT_ASSERT(frame->count < frame->max_atoms);
     pyrt_fitted *atom = frame->atoms + frame->count;
     *atom = (pyrt_fitted){.span = candidate->span, .shape = candidate->shape};
     pyrt_fit_project(frame, atom);
-    const int steps = atom->energy < self->effort.faint * span->signal ? 0 : self->effort.steps;
+    const double faint = is_wide(frame) ? self->effort.faint / WIDE_WORK : self->effort.faint;
+    const int steps = atom->energy < faint * span->signal ? 0 : self->effort.steps;
     double enough = fmax(fmin(atom->energy, span->energy - atom->energy) * self->effort.tolerance,
                          candidate->required * NOISE_TOLERANCE);
     pyrt_fit_refine(frame, atom, steps, enough);
@@ -234,7 +238,7 @@ static void pursue(pursuit *self, pyrt_frame *frame) {
         self->spans[i] = (span_state){.stale = true};
     const double room = frame->live ? CROWD : CROWD * fmax(frame->length / CROWDED_LENGTH, 1);
     const double crowding = fmax(frame->budget / room, 1);
-    const double work = frame->live && !frame->top_hz ? WIDE_WORK * self->effort.work : self->effort.work;
+    const double work = is_wide(frame) ? WIDE_WORK * self->effort.work : self->effort.work;
     const int64_t allowance = (int64_t)(work / crowding * (frame->length + PASS_OVERHEAD));
     int attempts = 2 * frame->budget;
     self->work = 0;
