@@ -7,7 +7,7 @@ TABLES = {
     "machine": ("Measured on", machine.table),
     "peers": ("Mono, in times real time", rivals.peer_table),
     "thesis": ("Mono at equal SRER, in times real time", rivals.thesis_table),
-    "blocks": ("The worst stereo block of 128 samples at 48 kHz, in % of its period", live.block_table),
+    "blocks": ("A stereo block of 128 samples, in % of its period", live.block_table),
     "signals": ("Cost of awkward input, in times that of the costliest music", live.signal_table),
     "dense": ("256 atoms on a dense mono mix", growth.dense_table),
     "making": ("One engine at 48 kHz", live.making_table),

@@ -7,20 +7,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.signal import resample_poly
 
 import pyrt
 from bench import tables
 from bench.quality import ratio_db
 from bench.retune import SEMITONES, synthetic_rows
 from bench.retune_figures import Change
-from bench.samples import RATE_HZ, Signal
+from bench.samples import KICKS, RATE_HZ, Signal
 from bench.scenes import scenes
 from bench.speed.timing import RUNS, best_seconds, clips, music, spread
-from pyrt._bench import block_times
+from pyrt._bench.timing import time_run
 
 # The recordings are played at this rate, since a block's period is shorter than at their own.
 LIVE_HZ = 48000
 BLOCK = 128
+EVERY_STAGE: dict[str, Any] = {
+    "noise_db": -6,
+    "pitch": 3,
+    "tune": "sidechain",
+    "attack_db": 6,
+    "decay": 2,
+    "duck_db": 9,
+    "align": 1,
+    "ceiling_dbfs": -1,
+}
 LOW_LATENCY = {
     "Defaults": {},
     "`frame=128`": {"frame": 128},
@@ -30,21 +41,29 @@ LOW_LATENCY = {
 _STATM = Path("/proc/self/statm")
 
 
-def loads(x: Signal, **settings: Any) -> Signal:
+def loads(x: Signal, rate: int = LIVE_HZ, key: Signal | None = None, **settings: Any) -> Signal:
     """Each stereo block's cost in % of its period. The least of several runs leaves out interruptions."""
     stereo = spread(x[: len(x) // BLOCK * BLOCK])
+    sidechain = None if key is None else np.resize(key, len(stereo)).astype(np.float32)
     runs = [
-        block_times(pyrt.Engine(LIVE_HZ, 2, transient_db=6, **settings), stereo, BLOCK) for _ in range(RUNS)
+        time_run(pyrt.Engine(rate, 2, transient_db=6, **settings), stereo, BLOCK, sidechain).seconds
+        for _ in range(RUNS)
     ]
-    return 100 * np.min(runs, axis=0) * LIVE_HZ / BLOCK
+    return 100 * np.min(runs, axis=0) * rate / BLOCK
 
 
 def block_table(folder: Path) -> str:
-    x, rows = music(folder), []
-    for pitch in 0, 3, 12, -5, -12:
-        found = loads(x, pitch=pitch)
-        rows.append([str(pitch), found.mean(), found.max()])
-    return tables.table(["`pitch`", "Mean", "Worst"], rows)
+    x, kicks = music(folder), np.concatenate(clips(folder)[: len(KICKS)])
+    rows: dict[str, list[float]] = {}
+    for times in 1, 2:
+        sound, key = (resample_poly(signal, times, 1) for signal in (x, kicks))
+        at_rate = partial(loads, sound, times * LIVE_HZ)
+        found = {f"`pitch={pitch}`": at_rate(pitch=pitch) for pitch in (0, 3, 12, -5, -12)}
+        found["Every stage and the sidechain"] = at_rate(key, **EVERY_STAGE)
+        for name, load in found.items():
+            rows.setdefault(name, []).extend([load.mean(), load.max()])
+    header = ["Setting", "Mean, 48 kHz", "Worst, 48 kHz", "Mean, 96 kHz", "Worst, 96 kHz"]
+    return tables.table(header, [[name, *figures] for name, figures in rows.items()])
 
 
 def signal_table(folder: Path) -> str:
