@@ -56,11 +56,13 @@ plugin-windows-setup: plugin-windows-needs $(VENV)/has-build
 plugin-windows-needs:
 	@tools/plugin_needs.sh windows "$(DPF)" $(WITH_EDITOR)
 
-# The Python tests keep only one core busy, so the C tests run beside them and report afterwards.
+# The Python tests keep only one core busy, and the live ones mostly wait. So those and the C tests run beside
+# the rest, and report afterwards. With ARGS, pytest runs once.
+BESIDE = test-c test-sanitized test-threads test-neon $(if $(ARGS),,test-python ARGS=tests/live)
 test: install $(VENV)/has-test
-	@$(MAKE) --no-print-directory test-c test-sanitized test-threads test-neon >build/c-tests.log 2>&1 & c=$$!; \
-	    $(MAKE) --no-print-directory test-python; python=$$?; \
-	    wait $$c; c=$$?; cat build/c-tests.log; [ $$python = 0 ] && [ $$c = 0 ]
+	@$(MAKE) --no-print-directory $(BESIDE) >build/beside.log 2>&1 & beside=$$!; \
+	    $(MAKE) --no-print-directory test-python $(if $(ARGS),,ARGS=--ignore=tests/live); rest=$$?; \
+	    wait $$beside; beside=$$?; cat build/beside.log; [ $$rest = 0 ] && [ $$beside = 0 ]
 
 .PHONY: test-ardour
 test-ardour: install $(VENV)/has-test
