@@ -64,12 +64,9 @@ static void describe_atoms(pyrt_view *view, const pyrt_frame *frame) {
 
 static void describe_bands(pyrt_scope *self, const pyrt_ducker *ducker, int64_t time) {
     const pyrt_low_line *line = pyrt_key_line(&self->key);
-    const int reach = pyrt_low_bands_reach(&self->bands);
-    const int64_t last = pyrt_low_line_last(line, pyrt_low_line_index(line, time) + reach);
     pyrt_band_reading readings[PYRT_LOW_BANDS] = {0};
     if (!pyrt_low_line_is_silent(line))
-        pyrt_low_bands_read(&self->bands, pyrt_low_line_at(line, last - 2 * reach - 1) + reach + 1, 1,
-                            readings);
+        pyrt_low_bands_read_line(&self->bands, line, pyrt_low_line_index(line, time), readings);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         self->view.key_level[band] = sqrtf(pyrt_band_power(readings[band]));
         self->view.duck_gain[band] = pyrt_ducker_band_gain(ducker, band);

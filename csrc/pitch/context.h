@@ -25,7 +25,6 @@ void pyrt_context_reset(pyrt_context *self);
    fill in the future after it. A `settled` sound's period is sought less often. */
 void pyrt_context_complete(pyrt_context *self, float *const *sound, int start, int end, bool settled);
 static inline float *const *pyrt_context_sound(const pyrt_context *self) { return self->centre; }
-static inline int pyrt_context_reach(const pyrt_context *self) { return self->reach; }
 /* [audio] Whether the `ahead` samples from x[channel][0] are so much louder than those before that the past
    is better forgotten. It reads `reach` samples back at most. */
 bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead);

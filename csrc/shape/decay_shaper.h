@@ -35,10 +35,6 @@ void pyrt_decay_shaper_init(pyrt_decay_shaper *self, pyrt_arena *arena, const py
 static inline void pyrt_decay_shaper_reset(pyrt_decay_shaper *self) {
     self->state = (struct pyrt_decay_state){0};
 }
-/* [any] How far back it reads. */
-static inline int pyrt_decay_shaper_history(const pyrt_decay_shaper *self) {
-    return pyrt_envelope_span(&self->envelope);
-}
 /* [audio] The tone's gains. They last until the next call. */
 const pyrt_gain_line *pyrt_decay_shaper_plan(pyrt_decay_shaper *self, const pyrt_decay_segment *segment,
                                              double decay);

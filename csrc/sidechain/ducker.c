@@ -92,12 +92,10 @@ static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *s
  */
 static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, float seconds, float *masks) {
     struct pyrt_ducker_state *state = &self->state;
-    const int reach = pyrt_low_bands_reach(&self->bands);
-    const int64_t centre = pyrt_low_line_last(line, state->next + count + reach) - reach;
     pyrt_band_reading key[PYRT_LOW_BANDS] = {0};
-    pyrt_low_bands_read(&self->bands, pyrt_low_line_at(line, centre - reach - 1) + reach + 1, 1, key);
+    pyrt_low_bands_read_line(&self->bands, line, state->next + count, key);
     const float share = seconds / (seconds + INPUT_SECONDS);
-    float key_hz[PYRT_LOW_BANDS], total = 0;
+    float key_hz[PYRT_LOW_BANDS], key_power[PYRT_LOW_BANDS], total = 0;
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         state->input[band].re *= 1 - share;
         state->input[band].im *= 1 - share;
@@ -107,7 +105,7 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, 
                             state->input);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         key_hz[band] = pyrt_maxf(pyrt_band_hz(&self->bands, key[band]), PYRT_LOW_BAND_HZ / 2);
-        state->key[band] = pyrt_band_power(key[band]) * (1 - pyrt_on(TREBLE, key_hz[band]));
+        key_power[band] = pyrt_band_power(key[band]) * (1 - pyrt_on(TREBLE, key_hz[band]));
         total += pyrt_band_power(state->input[band]);
     }
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
@@ -115,7 +113,7 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, 
         float rival = 0;
         for (int other = 0; other < PYRT_LOW_BANDS; other++) {
             const float ratio = pyrt_maxf(hz, PYRT_LOW_BAND_HZ * (float)band) / key_hz[other];
-            rival += state->key[other] * pyrt_minf(ratio, 1 - pyrt_on(SPARED, ratio));
+            rival += key_power[other] * pyrt_minf(ratio, 1 - pyrt_on(SPARED, ratio));
         }
         /* A partial that lies between two bands has all its power counted in both. */
         float own = LEAKAGE * total + 1e-20f;

@@ -22,7 +22,6 @@ typedef struct {
         bool running;
         int64_t next; /* the first point that is still to be made */
         pyrt_band_reading input[PYRT_LOW_BANDS];
-        float key[PYRT_LOW_BANDS]; /* power */
         float wanted[PYRT_LOW_BANDS], first_pole[PYRT_LOW_BANDS], cut[PYRT_LOW_BANDS];
     } state;
 } pyrt_ducker;

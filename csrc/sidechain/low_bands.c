@@ -35,3 +35,9 @@ void pyrt_low_bands_read(const pyrt_low_bands *self, const float *x, float weigh
         readings[band].im += weight * (im[1] * re[0] - re[1] * im[0]);
     }
 }
+
+void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_line *line, int64_t index,
+                              pyrt_band_reading *readings) {
+    const int64_t first = pyrt_low_line_last(line, index + self->reach) - 2 * self->reach - 1;
+    pyrt_low_bands_read(self, pyrt_low_line_at(line, first) + self->reach + 1, 1, readings);
+}

@@ -31,6 +31,9 @@ void pyrt_low_bands_pass(const pyrt_low_bands *self, int band, const float *x, i
 /* Add `weight` times each band's reading between x[-1] and x[0]. */
 void pyrt_low_bands_read(const pyrt_low_bands *self, const float *x, float weight,
                          pyrt_band_reading *readings);
+/* Add those of a line about sample `index`, or as near to it as the line has come. */
+void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_line *line, int64_t index,
+                              pyrt_band_reading *readings);
 static inline float pyrt_band_power(pyrt_band_reading reading) { return hypotf(reading.re, reading.im); }
 static inline float pyrt_band_hz(const pyrt_low_bands *self, pyrt_band_reading reading) {
     return fabsf(atan2f(reading.im, reading.re)) * self->rate / (float)(2 * PYRT_PI);
