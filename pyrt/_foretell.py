@@ -4,8 +4,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-import numpy as np
-
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._native import pointer
@@ -50,7 +48,7 @@ def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], No
 
     for block in blocks:
         pieces.extend(block[start : start + size] for start in range(0, len(block), size))
-        hits.extend(finder.hits(np.ascontiguousarray(block[:, : engine.channels])).reshape(-1, 1))
+        hits.extend(finder.hits(block[:, : engine.channels]).reshape(-1, 1))
         while pieces and given + len(pieces[0]) + margin <= finder.done:
             yield give()
     hits.extend(finder.last_hits().reshape(-1, 1))

@@ -111,6 +111,15 @@ class Conversion:
         return untuned
 
 
+def add_paths(parser: argparse.ArgumentParser, verb: str) -> None:
+    parser.add_argument(
+        "input", metavar="IN", type=Path, help=f"The audio file to {verb}, or a folder of them"
+    )
+    parser.add_argument(
+        "output", metavar="OUT", type=Path, help="The file to write, such as out.wav, or a folder"
+    )
+
+
 def add_loop_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--loop",

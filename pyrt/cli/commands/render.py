@@ -4,19 +4,14 @@ import argparse
 from pathlib import Path
 
 from pyrt._offline import rendered
-from pyrt.cli._convert import Conversion, add_loop_flag, convert
+from pyrt.cli._convert import Conversion, add_loop_flag, add_paths, convert
 from pyrt.cli._saving import add_saving_flags, subtype_from
 from pyrt.cli._settings import add_settings, settings_from
 from pyrt.cli._sidechain import warn_if_unkeyed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "input", metavar="IN", type=Path, help="The audio file to process, or a folder of them"
-    )
-    parser.add_argument(
-        "output", metavar="OUT", type=Path, help="The file to write, such as out.wav, or a folder"
-    )
+    add_paths(parser, "process")
     parser.add_argument(
         "--sidechain",
         metavar="FILE",

@@ -2,11 +2,10 @@
 
 import argparse
 from functools import partial
-from pathlib import Path
 
 from pyrt._engine import Engine
 from pyrt._stretch import stretched
-from pyrt.cli._convert import Conversion, add_loop_flag, convert
+from pyrt.cli._convert import Conversion, add_loop_flag, add_paths, convert
 from pyrt.cli._saving import add_saving_flags, subtype_from
 from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
 from pyrt.cli._sidechain import warn_if_unkeyed
@@ -22,12 +21,7 @@ def _factor(word: str) -> float | str:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "input", metavar="IN", type=Path, help="The audio file to stretch, or a folder of them"
-    )
-    parser.add_argument(
-        "output", metavar="OUT", type=Path, help="The file to write, such as out.wav, or a folder"
-    )
+    add_paths(parser, "stretch")
     parser.add_argument(
         "--factor",
         type=_factor,
