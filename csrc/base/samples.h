@@ -18,6 +18,9 @@ static inline void pyrt_take_samples(float *restrict to, const float *from, size
     if (stride == 1)
         for (int i = 0; i < n; i++)
             to[i] = pyrt_safe_sample(from[i]);
+    else if (stride == 2)
+        for (int i = 0; i < n; i++)
+            to[i] = pyrt_safe_sample(from[2 * i]);
     else
         for (int i = 0; i < n; i++)
             to[i] = pyrt_safe_sample(from[(size_t)i * stride]);

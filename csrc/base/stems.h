@@ -14,7 +14,8 @@ typedef struct {
     int64_t time;
     int past;                    /* indices from -past are valid, */
     int input_known, tone_known; /* up to these, */
-    int known; /* and the other stems are final up to this, and a guess as far as the tone */
+    int known;   /* and the other stems are final up to this, and a guess as far as the tone */
+    bool silent; /* all of that is zero */
     float *input[PYRT_MAX_CHANNELS];
     float *stem[PYRT_STEM_COUNT][PYRT_MAX_CHANNELS];
     float *tone_top; /* in Hz, as far as the tone is known: it has next to nothing above this */

@@ -12,6 +12,7 @@ static const double HUSH_SECONDS = 0.006;
 static const float RISE = 6;             /* in energy */
 static const float EVEN_RISE = 2.6f;     /* in a tilt that has run as evenly as hiss */
 static const float UNEVEN_RISE = 4.5f;   /* in one that comes in pulses */
+static const float ABOVE_MEAN = 1.5f;    /* any rise is */
 static const float NEGLIGIBLE = 2e-5f;   /* a tilt's energy against the whole signal's */
 static const float LEAST_CHANGE = 0.06f; /* likewise; a semitone at 55 Hz gives 0.1 */
 static const float HUSH = 1e-3f; /* against the recent mean; a zero crossing stays this low for under 1 ms */
@@ -127,11 +128,19 @@ static float lasting_change(pyrt_cues *self) {
     return least;
 }
 
+bool pyrt_cues_are_calm(pyrt_cues *self) {
+    const float least = NEGLIGIBLE * self->state.cues[WHOLE].mean;
+    bool calm = true;
+    for (pyrt_cue cue = 0; cue < CHANGE; cue++)
+        calm &= !(*slot(self, cue, 0) > least + self->state.cues[cue].mean * ABOVE_MEAN);
+    return calm;
+}
+
 pyrt_rise pyrt_cues_rise(pyrt_cues *self, pyrt_cue cue, int since) {
     const float now = cue == CHANGE ? lasting_change(self) : *slot(self, cue, 0);
     const float least = (cue == CHANGE ? LEAST_CHANGE : NEGLIGIBLE) * self->state.cues[WHOLE].mean;
     /* The mean rules out most steps without a search. */
-    if (!(now > least + self->state.cues[cue].mean * 1.5f) || (cue == CHANGE && !self->state.sure))
+    if (!(now > least + self->state.cues[cue].mean * ABOVE_MEAN) || (cue == CHANGE && !self->state.sure))
         return (pyrt_rise){0};
     const float most = most_between(self, cue, GAP, reach_of(self, cue, since)) + QUIET;
     const float lowest = self->state.lag && cue != CHANGE ? pyrt_minf(foretold(self, cue, 0), most) : most;
@@ -161,6 +170,13 @@ bool pyrt_cues_have_faded(pyrt_cues *self) {
         changed += *slot(self, CHANGE, age) + *slot(self, CHANGE, age + GAP);
     }
     return left + 2 * changed < FADED * then && then > SOUNDING * self->state.cues[WHOLE].mean;
+}
+
+void pyrt_cues_tilt(const pyrt_cues *self, const float *x, pyrt_cue cue, int n, float *out) {
+    static const float GAINS[PYRT_TILTS][3] = {{1, 0, 0}, {1, -1, 0}, {1, -2, 1}, {1, -2, 1}};
+    const int lag = cue == PYRT_CUE_TOP ? self->narrow : self->wide;
+    PYRT_ASSERT(cue != CHANGE);
+    self->kernels->signal->mix((const float *[]){x, x - lag, x - 2 * lag}, GAINS[cue], n, out);
 }
 
 float pyrt_cues_sample(const pyrt_cues *self, const float *x, pyrt_cue cue) {

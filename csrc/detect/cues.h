@@ -59,6 +59,10 @@ static inline void pyrt_cues_expect(pyrt_cues *self, int lag, bool sure) {
 static inline void pyrt_cues_meet_onset(pyrt_cues *self) { self->state.last_break = self->state.steps; }
 /* Take the step at x[channel][start]. */
 void pyrt_cues_measure(pyrt_cues *self, float *const *x, int64_t start);
+/* Steps of silence, straight after a reset. */
+static inline void pyrt_cues_skip(pyrt_cues *self, int64_t steps) { self->state.steps += steps; }
+/* Whether none of the tilts can have risen. It is far quicker than asking each. */
+bool pyrt_cues_are_calm(pyrt_cues *self);
 /* `since` is the steps since the last onset. */
 pyrt_rise pyrt_cues_rise(pyrt_cues *self, pyrt_cue cue, int since);
 static inline int pyrt_cues_period(const pyrt_cues *self) { return self->state.sure ? self->state.lag : 0; }
@@ -67,6 +71,8 @@ float pyrt_cues_level(pyrt_cues *self);
 static inline float pyrt_cues_mean(const pyrt_cues *self) { return self->state.cues[PYRT_CUE_WHOLE].mean; }
 /* Whether the last steps have kept to the waveform of a period ago, but faded to next to nothing. */
 bool pyrt_cues_have_faded(pyrt_cues *self);
+/* n samples of one of the tilts. */
+void pyrt_cues_tilt(const pyrt_cues *self, const float *x, pyrt_cue cue, int n, float *out);
 /* One sample of a cue. */
 float pyrt_cues_sample(const pyrt_cues *self, const float *x, pyrt_cue cue);
 

@@ -21,12 +21,22 @@ void pyrt_detector_reset(pyrt_detector *self) {
     self->looked = self->next_look = self->rumbling = 0;
 }
 
+void pyrt_detector_rest(pyrt_detector *self) {
+    pyrt_onsets_rest(&self->onsets);
+    self->repeat = (pyrt_repeat){0};
+    self->rumbling = 0;
+}
+
 int pyrt_detector_history(const pyrt_detector *self) {
     return pyrt_max(pyrt_period_history(&self->period), pyrt_onsets_history(&self->onsets));
 }
 
 void pyrt_detector_listen(pyrt_detector *self, const pyrt_stems *stems) {
-    pyrt_onsets_advance(&self->onsets, stems->input, stems->time, stems->time + stems->input_known);
+    const int64_t end = stems->time + stems->input_known;
+    if (stems->silent)
+        pyrt_onsets_skip(&self->onsets, end);
+    else
+        pyrt_onsets_advance(&self->onsets, stems->input, stems->time, end);
 }
 
 void pyrt_detector_end_frame(pyrt_detector *self, const pyrt_stems *frame, int end) {

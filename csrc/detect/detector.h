@@ -24,9 +24,12 @@ void pyrt_detector_init(pyrt_detector *self, pyrt_arena *arena, const pyrt_kerne
                         const pyrt_config *config);
 /* [audio] */
 void pyrt_detector_reset(pyrt_detector *self);
+/* [audio] After a long silence: forget the sound before it. */
+void pyrt_detector_rest(pyrt_detector *self);
 /* [any] How much of the input's past it reads. */
 int pyrt_detector_history(const pyrt_detector *self);
-/* [audio] Find the onsets in all the input that is known. */
+/* [audio] Find the onsets in all the input that is known. Stems that are silent must have been so since a
+ * rest. */
 void pyrt_detector_listen(pyrt_detector *self, const pyrt_stems *stems);
 /* [audio] Bring the period up to date, once the frame that starts at index 0 is whole. It ends at `end`. */
 void pyrt_detector_end_frame(pyrt_detector *self, const pyrt_stems *frame, int end);

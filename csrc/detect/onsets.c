@@ -35,6 +35,12 @@ int pyrt_onsets_history(const pyrt_onsets *self) {
 
 static float power_of(const pyrt_cues *cues, float *const *x, int64_t from, int n, pyrt_cue cue) {
     float sum = 0;
+    if (cue <= PYRT_CUE_SLOPE && n % 8 == 0) {
+        float sums[PYRT_TILTS] = {0};
+        for (int channel = 0; channel < cues->channels; channel++)
+            cues->kernels->signal->tilted_energy(x[channel] + from, n, cues->wide, cues->narrow, sums);
+        return sums[cue] / (float)n;
+    }
     for (int channel = 0; channel < cues->channels; channel++)
         for (int i = 0; i < n; i++) {
             const float sample = pyrt_cues_sample(cues, x[channel] + from + i, cue);
@@ -67,8 +73,7 @@ static int last_heard(pyrt_onsets *self, float *const *x, int64_t end, pyrt_cue 
     memset(self->products, 0, (size_t)own * sizeof(float));
     memset(self->energies, 0, (size_t)own * sizeof(float));
     for (int channel = 0; channel < cues->channels; channel++) {
-        for (int i = 0; i < own + n; i++)
-            self->tilted[i] = pyrt_cues_sample(cues, x[channel] + end - own - n + i, cue);
+        pyrt_cues_tilt(cues, x[channel] + end - own - n, cue, own + n, self->tilted);
         cues->kernels->signal->correlate(self->tilted + own, self->tilted, n, places, self->products,
                                          self->energies);
         energy += cues->kernels->signal->energy(self->tilted + own, n);
@@ -94,7 +99,7 @@ static float remainder_at(const pyrt_cues *cues, float *const *x, int64_t end, c
 
 /* Whether less than `least` was left of the sound, at most `steps` before `at`. */
 static bool has_stopped(const pyrt_cues *cues, float *const *x, int64_t at, int steps, float least) {
-    const int far = cues->memory * cues->step / 2;
+    const int far = cues->memory * cues->step / 16 * 8;
     const float usual[2] = {power_of(cues, x, at - far, far, PYRT_CUE_WHOLE) + 1e-30f,
                             power_of(cues, x, at - far, far, PYRT_CUE_SLOPE) + 1e-30f};
     for (int64_t end = at; end >= at - steps * cues->step; end -= cues->step)
@@ -161,6 +166,10 @@ static void follow_dip(pyrt_onsets *self) {
 
 static void follow_rises(pyrt_onsets *self, float *const *x, int64_t origin) {
     struct pyrt_onset_state *state = &self->state;
+    if (pyrt_cues_are_calm(&self->cues)) {
+        state->rising = false;
+        return;
+    }
     const int since = steps_since(self, true), memory = self->cues.memory, reach = REACH * self->cues.step;
     pyrt_rise rises[PYRT_CUE_COUNT];
     pyrt_cue best = 0;
@@ -207,6 +216,8 @@ static void judge_suspect(pyrt_onsets *self, float *const *x, int64_t origin) {
 
 static void follow_changes(pyrt_onsets *self, float *const *x, int64_t origin) {
     const int64_t now = self->state.now;
+    if (!pyrt_cues_period(&self->cues))
+        return;
     const pyrt_rise change = pyrt_cues_rise(&self->cues, PYRT_CUE_CHANGE, 0);
     if (change.rise && !self->state.waiting && steps_since(self, false) >= self->cues.memory) {
         const int64_t time = now - locate(&self->cues, x, now - origin, PYRT_CUE_CHANGE, change.expected);
@@ -227,6 +238,19 @@ void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int
         follow_dip(self);
         follow_changes(self, x, origin);
     }
+}
+
+void pyrt_onsets_rest(pyrt_onsets *self) {
+    pyrt_cues_reset(&self->cues);
+    self->state.rising = false;
+    self->state.waiting = 0;
+    self->state.depth = 0;
+}
+
+void pyrt_onsets_skip(pyrt_onsets *self, int64_t end) {
+    const int64_t steps = (end - self->state.now) / self->cues.step;
+    self->state.now += steps * self->cues.step;
+    pyrt_cues_skip(&self->cues, steps);
 }
 
 int64_t pyrt_onsets_after(const pyrt_onsets *self, int64_t time) {

@@ -44,6 +44,10 @@ static inline void pyrt_onsets_expect(pyrt_onsets *self, int lag, bool sure) {
 }
 /* [audio] Advance to time `end`, in whole steps. x[channel][0] is the sample at time `origin`. */
 void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end);
+/* [audio] Forget all but the onsets and the time. While there is silence after that, skipping is the same as
+   advancing. */
+void pyrt_onsets_rest(pyrt_onsets *self);
+void pyrt_onsets_skip(pyrt_onsets *self, int64_t end);
 /* [audio] The first recent onset after `time`, or INT64_MAX; and the last one up to it, or INT64_MIN. */
 int64_t pyrt_onsets_after(const pyrt_onsets *self, int64_t time);
 int64_t pyrt_onsets_until(const pyrt_onsets *self, int64_t time);

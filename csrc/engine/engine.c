@@ -184,6 +184,7 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
 static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const int channels = self->config.channels;
     const bool heard = pyrt_output_is_wanted(&block->output, channels);
+    pyrt_splitter_do_chores(&self->splitter);
     const pyrt_stems split = pyrt_splitter_due(&self->splitter);
     if (self->played == self->planned)
         plan(self, &split, heard);

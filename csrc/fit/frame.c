@@ -1,9 +1,12 @@
 #include "fit/frame.h"
+#include "fit/step.h"
 #include "kernels/signal.h"
-#include <string.h>
 
 void pyrt_frame_init(pyrt_frame *self, pyrt_arena *arena, int max_length, int max_fft) {
-    self->fft = pyrt_fft_create(arena, self->kernels, max_fft);
+    const int live_size = self->live ? pyrt_frame_live_size(self, self->max_span) : 0;
+    self->fft = pyrt_fft_create(arena, self->kernels, pyrt_max(max_fft, live_size));
+    for (int piece = 0; self->live && piece < PYRT_LIVE_PIECES; piece++)
+        pyrt_spectra_init(self->spectra + piece, arena, self->kernels, self->fft, self->channels, live_size);
     for (int channel = 0; channel < self->channels; channel++)
         self->residual[channel] = PYRT_TAKE(arena, float, max_length);
     self->weights = PYRT_TAKE(arena, float, max_length);
@@ -23,21 +26,25 @@ double pyrt_frame_energy(const pyrt_frame *self, pyrt_span span) {
     return sum;
 }
 
-static void copy_windowed(float *restrict to, const float *x, const float *window, int from, int count) {
-    if (!window)
-        memcpy(to, x + from, (size_t)count * sizeof *to);
-    else
-        for (int i = 0; i < count; i++)
-            to[i] = x[from + i] * window[from + i];
-}
-
 void pyrt_frame_spectrum(const pyrt_frame *self, pyrt_span span, int channel, const float *window, int size,
                          float *padded, float *re, float *im) {
-    PYRT_ASSERT(span.start >= 0 && span.length <= size);
-    const float *x = self->residual[channel] + span.start;
-    int before = span.length / 2, after = span.length - before;
-    copy_windowed(padded, x, window, before, after);
-    memset(padded + after, 0, (size_t)(size - span.length) * sizeof *padded);
-    copy_windowed(padded + size - before, x, window, 0, before);
+    PYRT_ASSERT(span.start >= 0);
+    pyrt_centre_on_zero(self->residual[channel] + span.start, window, span.length, size, padded);
     pyrt_fft_forward(self->fft, size, padded, re, im);
+}
+
+pyrt_spectra *pyrt_frame_spectra(pyrt_frame *self, pyrt_span span) {
+    pyrt_spectra *spectra = self->spectra + (span.start > 0);
+    if (!spectra->size)
+        pyrt_spectra_take(spectra, self->residual, span.start, span.length, NULL,
+                          pyrt_frame_live_size(self, span.length));
+    return spectra;
+}
+
+double pyrt_frame_highest_cycles(const pyrt_frame *self, pyrt_span span) {
+    const double top = span.length / 2.0 - PYRT_MIN_CYCLES;
+    /* Left free, an attack's atom would climb to the knock. */
+    if (self->ages[0] == PYRT_ATTACK && span.start == self->spans[0].start)
+        return fmin(top, 1.3 * self->attack_hz * span.length / self->sample_rate);
+    return top;
 }

@@ -2,10 +2,10 @@
 #ifndef PYRT_FRAME_H
 #define PYRT_FRAME_H
 
+#include "fit/spectra.h"
 #include "kernels/atom.h"
-#include "kernels/fft.h"
 
-enum { PYRT_MAX_SPANS = 64 };
+enum { PYRT_MAX_SPANS = 64, PYRT_LIVE_PIECES = 2 };
 
 /* A stretch of the residual that an atom may cover. Spans may overlap. */
 typedef struct {
@@ -35,6 +35,8 @@ typedef struct {
     int max_span, max_atoms;
     /* The engine's terms: stop at the noise, and spend little on each atom. */
     bool live;
+    int fade,
+        padding; /* in the engine: the shortest fade of the weights, and the least padding of a spectrum */
 
     float *residual[PYRT_MAX_CHANNELS]; /* the signal, less the atoms so far */
     float *weights; /* how much each sample's error counts, as an amplitude: above 0, and 1 unless changed */
@@ -43,13 +45,14 @@ typedef struct {
     pyrt_span spans[PYRT_MAX_SPANS];
     int span_count, pieces;
     pyrt_age ages[PYRT_MAX_SPANS];
-    /* For a frame that holds only a low band: no atom starts above top_hz, and each young span has so much
-     * energy beyond the band. Else 0. */
-    double top_hz, beyond[PYRT_MAX_SPANS];
     int budget;          /* most atoms */
     double attack_hz;    /* in an attack, no higher peak is tone */
     bool rumble;         /* the past shows that the bass is noise, however steeply it rises */
     double floor_energy; /* stop when the residual has no more than this */
+
+    /* In the engine, each piece's residual moves here when it is first transformed. Until then its size is 0.
+     */
+    pyrt_spectra spectra[PYRT_LIVE_PIECES];
 
     pyrt_fitted *atoms;
     int count;
@@ -65,6 +68,19 @@ double pyrt_frame_energy(const pyrt_frame *self, pyrt_span span);
    (length / 2) at time zero. `padded` is scratch for `size` floats. */
 void pyrt_frame_spectrum(const pyrt_frame *self, pyrt_span span, int channel, const float *window, int size,
                          float *padded, float *re, float *im);
+
+/* [audio] The residual of one of the engine's pieces, as a spectrum. */
+pyrt_spectra *pyrt_frame_spectra(pyrt_frame *self, pyrt_span span);
+/* [audio] No atom of this span may go higher. */
+double pyrt_frame_highest_cycles(const pyrt_frame *self, pyrt_span span);
+
+/* The size of a span's transform: padded by 1.5 to 3, */
+static inline int pyrt_padded_size(int length) { return pyrt_max(pyrt_next_pow2(length + length / 2), 64); }
+/* or in the engine as much further as it asks. */
+static inline int pyrt_frame_live_size(const pyrt_frame *self, int length) {
+    return pyrt_max(pyrt_padded_size(length),
+                    pyrt_next_pow2(pyrt_max(length, self->padding) + self->padding));
+}
 
 static inline bool pyrt_spans_overlap(pyrt_span a, pyrt_span b) {
     return a.start < b.start + b.length && b.start < a.start + a.length;

@@ -1,4 +1,5 @@
 #include "fit/method.h"
+#include "fit/refine.h"
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -42,11 +43,15 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     const float back = 1 / scale;
     frame->count = 0;
     frame->floor_energy = energy * scale * scale * floor_share;
+    for (int piece = 0; piece < PYRT_LIVE_PIECES; piece++)
+        frame->spectra[piece].size = 0;
     weigh(frame, scale);
     if (energy > SILENCE && frame->pieces)
         self->method->fit(self->state, frame);
     for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
         atom->energy *= (double)back * back;
+    for (int piece = 0; piece < PYRT_LIVE_PIECES; piece++)
+        frame->spectra[piece].scale *= back;
     for (int channel = 0; channel < frame->channels; channel++) {
         for (int i = 0, n = frame->length; i < n; i++)
             frame->residual[channel][i] *= back;
@@ -55,6 +60,17 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
             atom->b[channel] *= back;
         }
     }
+}
+
+void pyrt_fitter_finish(pyrt_fitter *self, pyrt_span span, const float *shares) {
+    pyrt_frame *frame = &self->frame;
+    for (int i = 0; self->method->give_back && i < frame->count; i++)
+        if (shares[i])
+            self->method->give_back(self->state, frame, frame->atoms + i, shares[i]);
+    pyrt_spectra_give(pyrt_frame_spectra(frame, span), frame->residual, span.start);
+    for (int i = 0; !self->method->give_back && i < frame->count; i++)
+        if (shares[i])
+            pyrt_fit_return(frame, frame->atoms + i, shares[i]);
 }
 
 /* A piece's share of the budget goes with this power of its energy: atoms buy decibels, not energy. */

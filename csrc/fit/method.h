@@ -12,6 +12,9 @@ typedef struct {
     int (*fft_size)(int max_span);
     /* [audio] Append atoms to the frame and subtract them from its residual, which comes weighted. */
     void (*fit)(void *state, pyrt_frame *frame);
+    /* [audio] For a method that leaves the engine's residual as a spectrum: add a share of an atom to that.
+     */
+    void (*give_back)(void *state, pyrt_frame *frame, const pyrt_fitted *atom, float share);
 } pyrt_method;
 
 extern const pyrt_method PYRT_PURSUIT;
@@ -35,5 +38,8 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
 /* [audio] Fit the signal in frame.residual, to `floor_share` of its energy at most. The level of the signal
    makes no difference. The residual is left weighted. */
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share);
+/* [audio] Then, in the engine: make a piece's spectrum its residual again, with a share of each atom added.
+ */
+void pyrt_fitter_finish(pyrt_fitter *self, pyrt_span span, const float *shares);
 
 #endif

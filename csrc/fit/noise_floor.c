@@ -19,22 +19,23 @@ void pyrt_noise_floor_init(pyrt_noise_floor *self, pyrt_arena *arena, int size) 
     self->least = PYRT_TAKE(arena, float, bands);
 }
 
-void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, const float *power, int size,
-                              float tonal_bin) {
-    PYRT_ASSERT(size >= 2 * PYRT_FLOOR_BAND);
-    self->bands = size / 2 / PYRT_FLOOR_BAND;
+void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, const float *power,
+                              pyrt_floor_scale scale, float tonal_bin) {
+    const int size = self->size = scale.size, width = self->width = PYRT_FLOOR_BAND * scale.finer;
+    PYRT_ASSERT(scale.bins >= width);
+    self->bands = scale.bins / width;
     const int bands = self->bands;
     const float *mean = self->mean;
-    frame->kernels->spectrum->bands(power, PYRT_FLOOR_BAND, bands, self->mean, self->peak);
+    frame->kernels->spectrum->bands(power, width, bands, self->mean, self->peak);
     self->bass_bins = self->body_bins = 0;
-    self->click_bin = frame->top_hz ? (int)(frame->top_hz / frame->sample_rate * size) : size;
+    self->click_bin = size;
     if (!frame->live) {
         memset(self->least, 0, (size_t)bands * sizeof *self->least);
         return;
     }
-    int bass = pyrt_clamp((int)(BASS_HZ / frame->sample_rate * size / PYRT_FLOOR_BAND + 0.5), 1, bands);
+    int bass = pyrt_clamp((int)(BASS_HZ / frame->sample_rate * size / width + 0.5), 1, bands);
     int above = pyrt_min(bass, bands - 1);
-    self->bass_bins = bass * PYRT_FLOOR_BAND;
+    self->bass_bins = bass * width;
     self->bass_level = 0.5f * (mean[above] + mean[pyrt_min(above + 1, bands - 1)]);
     self->tonal_bin = frame->rumble ? 0 : tonal_bin;
     self->rumble = frame->rumble;
@@ -46,31 +47,32 @@ void pyrt_noise_floor_measure(pyrt_noise_floor *self, const pyrt_frame *frame, c
                                                mean[pyrt_min(band + 1, bands - 1)]);
 }
 
-void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *frame, int index, int size) {
+void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *frame, int index,
+                                    double energy) {
+    const int size = self->size;
     const pyrt_span span = frame->spans[index];
     if (frame->ages[index] == PYRT_SETTLED)
         return;
     if (frame->ages[index] == PYRT_ATTACK)
-        self->click_bin = pyrt_min((int)(frame->attack_hz / frame->sample_rate * size) + 1, self->click_bin);
+        self->click_bin = (int)(frame->attack_hz / frame->sample_rate * size) + 1;
     self->body_bins = (int)(fmax(BODY_HZ, frame->ages[index] == PYRT_ATTACK ? frame->attack_hz : 0) /
                             frame->sample_rate * size) +
                       1;
-    self->body_power =
-        (float)(BODY_SHARE * (pyrt_frame_energy(frame, span) + frame->beyond[index]) * span.length / 2);
+    self->body_power = (float)(BODY_SHARE * energy * span.length / 2);
     self->least[0] = pyrt_minf(self->least[0], self->body_power);
 }
 
 static float above_noise(const pyrt_noise_floor *self, int bin) {
     if (bin >= self->bass_bins)
-        return self->least[pyrt_min(bin / PYRT_FLOOR_BAND, self->bands - 1)];
+        return self->least[pyrt_min(bin / self->width, self->bands - 1)];
     if ((float)bin < self->tonal_bin)
         return MISFIT_MARGIN * self->bass_level;
     /* The floor of the bass may rise from the bands above as pink noise does, by 3 dB an octave. But it is no
        higher than the bin's own band suggests, whose geometric mean lies at 1 / e of its top. */
-    const int band = bin / PYRT_FLOOR_BAND;
-    const float tilt = band ? 1 : pyrt_maxf(0.37f * PYRT_FLOOR_BAND / ((float)bin + 0.5f), 1);
+    const int band = bin / self->width;
+    const float tilt = band ? 1 : pyrt_maxf(0.37f * (float)self->width / ((float)bin + 0.5f), 1);
     const float local = pyrt_maxf(self->mean[band], self->bass_level) * tilt * LOCAL_DOUBT;
-    const float pink = self->bass_level * (float)(self->bass_bins + PYRT_FLOOR_BAND) / ((float)bin + 1);
+    const float pink = self->bass_level * (float)(self->bass_bins + self->width) / ((float)bin + 1);
     return MARGIN * (self->rumble ? local * tilt : pyrt_minf(local, pink));
 }
 

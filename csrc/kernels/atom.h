@@ -10,7 +10,6 @@ typedef struct {
     float sweep;
     float slope; /* the envelope is exp(slope * t), |slope| < 40; or if linear 1 + slope * t, |slope| < 2 */
     bool linear;
-    bool gliding; /* a wide sweep was measured, so the search may follow it */
 } pyrt_shape;
 
 /* A shape's real and imaginary parts, padded with zeros to a whole vector. */

@@ -4,6 +4,7 @@
 #include "kernels/atom_impl.h"
 #include "kernels/fft_impl.h"
 #include "kernels/lobe_impl.h"
+#include "kernels/node_impl.h"
 #include "kernels/partial_impl.h"
 #include "kernels/signal_impl.h"
 #include "kernels/spectrum_impl.h"
@@ -18,4 +19,5 @@ const pyrt_kernels KERNEL_SET = {
     .signal = &SIGNAL_KERNELS,
     .lobe = &LOBE_KERNELS,
     .partial = &PARTIAL_KERNELS,
+    .node = &NODE_KERNELS,
 };

@@ -14,6 +14,7 @@ typedef struct {
     const struct pyrt_signal_kernels *signal;
     const struct pyrt_lobe_kernels *lobe;
     const struct pyrt_partial_kernels *partial;
+    const struct pyrt_node_kernels *node;
 } pyrt_kernels;
 
 /* [main] The set with this name. NULL asks for PYRT_SIMD's, or else the best that the processor has. */

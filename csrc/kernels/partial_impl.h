@@ -25,16 +25,6 @@ static int partial_turns(const float *power, int from, int to, int *bins) {
     return count;
 }
 
-/* Lane i is the sum of row i. */
-VEC_INLINE vec partial_row_sums(float square[LANES][LANES]) {
-    vec columns[LANES];
-    vload_columns(square[0], LANES, columns);
-    UNROLLED
-    for (int i = 1; i < LANES; i++)
-        columns[0] += columns[i];
-    return columns[0];
-}
-
 VEC_INLINE void partial_add_moments(const float *re, const float *im, int i, int n, vec sums[6]) {
     const vec x = vfirst(n - i, vload(re + i)), y = vfirst(n - i, vload(im + i));
     const vec power = vfma(x, x, y * y), distance = vramp() + vset((float)i);
@@ -49,7 +39,7 @@ VEC_INLINE void partial_add_moments(const float *re, const float *im, int i, int
 static void partial_moments(const float *re, const float *im, const int *edges, int count, float steadiness,
                             float *energy, float *moment) {
     for (int first = 0; first < count; first += LANES) {
-        float squares[6][LANES][LANES];
+        vec squares[6][LANES];
         for (int row = 0; row < LANES; row++) {
             const int partial = pyrt_min(first + row, count - 1), from = edges[partial],
                       n = edges[partial + 1] - from;
@@ -61,14 +51,12 @@ static void partial_moments(const float *re, const float *im, const int *edges, 
                 partial_add_moments(re + from, im + from, i, n, sums);
             UNROLLED
             for (int k = 0; k < 6; k++)
-                vstore(squares[k][row], sums[k]);
+                squares[k][row] = sums[k];
         }
-        const vec x = partial_row_sums(squares[0]), y = partial_row_sums(squares[1]);
-        vstore(energy + first,
-               vload(energy + first) + x * x + y * y + vset(steadiness) * partial_row_sums(squares[2]));
-        vstore(moment + first, vload(moment + first) + x * partial_row_sums(squares[3]) +
-                                   y * partial_row_sums(squares[4]) +
-                                   vset(steadiness) * partial_row_sums(squares[5]));
+        const vec x = vsums(squares[0]), y = vsums(squares[1]);
+        vstore(energy + first, vload(energy + first) + x * x + y * y + vset(steadiness) * vsums(squares[2]));
+        vstore(moment + first, vload(moment + first) + x * vsums(squares[3]) + y * vsums(squares[4]) +
+                                   vset(steadiness) * vsums(squares[5]));
     }
 }
 
@@ -84,7 +72,7 @@ VEC_INLINE void partial_add_phasors(const float *re, const float *im, const floa
 static void partial_mean_phasors(const float *re, const float *im, const float *weights, const float *power,
                                  const int *edges, int count, float *out_re, float *out_im, float *size) {
     for (int first = 0; first < count; first += LANES) {
-        float squares[4][LANES][LANES];
+        vec squares[4][LANES];
         for (int row = 0; row < LANES; row++) {
             const int partial = pyrt_min(first + row, count - 1), from = edges[partial],
                       end = edges[partial + 1];
@@ -96,10 +84,9 @@ static void partial_mean_phasors(const float *re, const float *im, const float *
                 partial_add_phasors(re, im, weights, power, i, end, sums);
             UNROLLED
             for (int k = 0; k < 4; k++)
-                vstore(squares[k][row], sums[k]);
+                squares[k][row] = sums[k];
         }
-        vec x = partial_row_sums(squares[0]) + vmax(partial_row_sums(squares[3]), vset(0)),
-            y = partial_row_sums(squares[1]);
+        vec x = vsums(squares[0]) + vmax(vsums(squares[3]), vset(0)), y = vsums(squares[1]);
         /* Scaled first, so that the squares stay in range. Nothing at all gives 1. */
         const vec largest = vmax(vmax(x, -x), vmax(y, -y)), tiny = vset(1e-36f);
         x = x / vmax(largest, tiny) + vif_less(largest, tiny, vset(2));
@@ -107,7 +94,7 @@ static void partial_mean_phasors(const float *re, const float *im, const float *
         const vec length = vsqrt(vfma(x, x, y * y));
         vstore(out_re + first, x / length);
         vstore(out_im + first, y / length);
-        vstore(size + first, vsqrt(partial_row_sums(squares[2])));
+        vstore(size + first, vsqrt(vsums(squares[2])));
     }
 }
 

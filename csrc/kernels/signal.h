@@ -25,7 +25,7 @@ struct pyrt_signal_kernels {
     /* The largest magnitude. */
     float (*peak)(const float *x, int n);
     float (*energy)(const float *x, int n);
-    /* Add the energy of each of `count` cells to its entry in `sums`. */
+    /* Add the energy of each of `count` cells to its entry in `sums`, which it reads in whole vectors. */
     void (*cell_energy)(const float *x, int count, float *sums);
     /* out = x times a gain that moves from gain[i] to gain[i + 1] over cell i. */
     void (*cell_gain)(const float *x, const float *gain, int count, float *out);
@@ -47,6 +47,13 @@ struct pyrt_signal_kernels {
      */
     void (*resample)(const float *x, const float *table, pyrt_line position, pyrt_line gain, int n,
                      float *out);
+    /* A Catmull-Rom curve through `count` samples, at n positions that are held within them. It writes whole
+       vectors. */
+    void (*interpolate)(const float *x, int count, pyrt_line position, int n, float *out);
+    /* out[i] = (x[i] - lift * x[i - 1]) * window[i] */
+    void (*window)(const float *x, const float *window, float lift, int n, float *out);
+    /* The sum of three runs, each times its gain. */
+    void (*mix)(const float *const x[3], const float gains[3], int n, float *out);
 };
 
 #endif

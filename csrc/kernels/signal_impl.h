@@ -1,26 +1,32 @@
 #include "kernels/signal.h"
 #include "kernels/simd_math.h"
+#include "kernels/simd_shuffle.h"
 
 static float signal_energy(const float *x, int n) {
-    vec even = vset(0), odd = even;
+    vec sums[4] = {0};
     int i = 0;
-    for (; i + 2 * LANES <= n; i += 2 * LANES) {
-        even = vfma(vload(x + i), vload(x + i), even);
-        odd = vfma(vload(x + i + LANES), vload(x + i + LANES), odd);
+    for (; i + 4 * LANES <= n; i += 4 * LANES) {
+        UNROLLED
+        for (int k = 0; k < 4; k++)
+            sums[k] = vfma(vload(x + i + k * LANES), vload(x + i + k * LANES), sums[k]);
     }
     for (; i < n; i += LANES) {
         vec rest = vfirst(n - i, vload(x + i));
-        even = vfma(rest, rest, even);
+        sums[0] = vfma(rest, rest, sums[0]);
     }
-    return vsum(even + odd);
+    return vsum((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
 static void signal_cell_energy(const float *x, int count, float *sums) {
-    for (int cell = 0; cell < count; cell++, x += PYRT_CELL) {
-        vec sum = vload(x) * vload(x);
-        for (int i = LANES; i < PYRT_CELL; i += LANES)
-            sum = vfma(vload(x + i), vload(x + i), sum);
-        sums[cell] += vsum(sum);
+    for (int first = 0; first < count; first += LANES) {
+        vec rows[LANES] = {0};
+        UNROLLED
+        for (int row = 0; row < LANES; row++) {
+            const float *cell = x + pyrt_min(first + row, count - 1) * PYRT_CELL;
+            for (int i = 0; i < PYRT_CELL; i += LANES)
+                rows[row] = vfma(vload(cell + i), vload(cell + i), rows[row]);
+        }
+        vstore_first(sums + first, vload(sums + first) + vsums(rows), count - first);
     }
 }
 
@@ -52,14 +58,23 @@ static void signal_tilted_energy(const float *x, int n, int wide, int narrow, fl
 }
 
 static void signal_lagged_products(const float *x, int n, int lag, float sums[2]) {
-    vec cross = vset(0), energy = cross;
-    for (int i = 0; i < n; i += LANES) {
-        const vec past = vload(x + i - lag);
-        cross = vfma(vload(x + i), past, cross);
-        energy = vfma(past, past, energy);
+    vec cross[4] = {0}, energy[4] = {0};
+    int i = 0;
+    for (; i + 4 * LANES <= n; i += 4 * LANES) {
+        UNROLLED
+        for (int k = 0; k < 4; k++) {
+            const vec past = vload(x + i + k * LANES - lag);
+            cross[k] = vfma(vload(x + i + k * LANES), past, cross[k]);
+            energy[k] = vfma(past, past, energy[k]);
+        }
     }
-    sums[0] += vsum(cross);
-    sums[1] += vsum(energy);
+    for (; i < n; i += LANES) {
+        const vec past = vload(x + i - lag);
+        cross[0] = vfma(vload(x + i), past, cross[0]);
+        energy[0] = vfma(past, past, energy[0]);
+    }
+    sums[0] += vsum((cross[0] + cross[1]) + (cross[2] + cross[3]));
+    sums[1] += vsum((energy[0] + energy[1]) + (energy[2] + energy[3]));
 }
 
 static void signal_compare(const float *early, const float *late, int half, pyrt_run_sums *sums) {
@@ -99,27 +114,56 @@ static void signal_compare(const float *early, const float *late, int half, pyrt
     }
 }
 
+/* Every output is summed in the same order, wherever it falls in the run. */
+VEC_INLINE vec signal_decimate_some(const float *x, const float *taps, int tap_count, int step, int count) {
+    vec rows[LANES] = {0};
+    for (int j = 0; j < tap_count; j += LANES) {
+        const vec tap = vload(taps + j);
+        UNROLLED
+        for (int row = 0; row < LANES; row++)
+            rows[row] = vfma(tap, vload(x + pyrt_min(row, count - 1) * step + j), rows[row]);
+    }
+    return vsums(rows);
+}
+
 static void signal_decimate(const float *x, const float *taps, int tap_count, int step, int n, float *out) {
-    for (int i = 0; i < n; i++, x += step) {
-        vec sum = vset(0);
-        for (int j = 0; j < tap_count; j += LANES)
-            sum = vfma(vload(taps + j), vload(x + j), sum);
-        out[i] = vsum(sum);
+    int i = 0;
+    for (; i + LANES <= n; i += LANES)
+        vstore(out + i, signal_decimate_some(x + i * step, taps, tap_count, step, LANES));
+    if (i < n)
+        vstore_first(out + i, signal_decimate_some(x + i * step, taps, tap_count, step, n - i), n - i);
+}
+
+VEC_INLINE void signal_correlate_some(const float *own, const float *x, int n, const int vectors,
+                                      float *products, float *energies) {
+    vec product[4], energy[4];
+    UNROLLED
+    for (int k = 0; k < vectors; k++) {
+        product[k] = vload(products + k * LANES);
+        energy[k] = vload(energies + k * LANES);
+    }
+    for (int j = 0; j < n; j++) {
+        UNROLLED
+        for (int k = 0; k < vectors; k++) {
+            const vec other = vload(x + k * LANES + j);
+            product[k] = vfma(vset(own[j]), other, product[k]);
+            energy[k] = vfma(other, other, energy[k]);
+        }
+    }
+    UNROLLED
+    for (int k = 0; k < vectors; k++) {
+        vstore(products + k * LANES, product[k]);
+        vstore(energies + k * LANES, energy[k]);
     }
 }
 
 static void signal_correlate(const float *own, const float *x, int n, int places, float *products,
                              float *energies) {
-    for (int i = 0; i < places; i += LANES) {
-        vec product = vload(products + i), energy = vload(energies + i);
-        for (int j = 0; j < n; j++) {
-            const vec other = vload(x + i + j);
-            product = vfma(vset(own[j]), other, product);
-            energy = vfma(other, other, energy);
-        }
-        vstore(products + i, product);
-        vstore(energies + i, energy);
-    }
+    int i = 0;
+    for (; i + 3 * LANES < places; i += 4 * LANES)
+        signal_correlate_some(own, x + i, n, 4, products + i, energies + i);
+    for (; i < places; i += LANES)
+        signal_correlate_some(own, x + i, n, 1, products + i, energies + i);
 }
 
 static float signal_peak(const float *x, int n) {
@@ -157,18 +201,56 @@ static void signal_convolve(const float *x, const float *taps, int tap_count, in
 
 static void signal_resample(const float *x, const float *table, pyrt_line position, pyrt_line gain, int n,
                             float *out) {
-    for (int i = 0; i < n; i++) {
-        const int at = (int)((position.first + position.step * (float)i) * PYRT_SINC_PHASES + 0.5f);
-        const float *samples = x + at / PYRT_SINC_PHASES,
-                    *taps = table + at % PYRT_SINC_PHASES * PYRT_SINC_TAPS;
-        vec sum = vload(samples) * vload(taps);
-        for (int j = LANES; j < PYRT_SINC_TAPS; j += LANES)
-            sum = vfma(vload(samples + j), vload(taps + j), sum);
-        out[i] += (gain.first + gain.step * (float)i) * vsum(sum);
+    for (int first = 0; first < n; first += LANES) {
+        const vec index = vmin(vramp() + vset((float)first), vset((float)(n - 1)));
+        int at[LANES];
+        vstore_whole(at, vfma(vfma(index, vset(position.step), vset(position.first)), vset(PYRT_SINC_PHASES),
+                              vset(0.5f)));
+        vec rows[LANES] = {0};
+        UNROLLED
+        for (int row = 0; row < LANES; row++) {
+            const float *samples = x + (unsigned)at[row] / PYRT_SINC_PHASES,
+                        *taps = table + (unsigned)at[row] % PYRT_SINC_PHASES * PYRT_SINC_TAPS;
+            for (int j = 0; j < PYRT_SINC_TAPS; j += LANES)
+                rows[row] = vfma(vload(samples + j), vload(taps + j), rows[row]);
+        }
+        const vec level = vfma(index, vset(gain.step), vset(gain.first));
+        vstore_first(out + first, vfma(level, vsums(rows), vload(out + first)), n - first);
     }
 }
 
-static const struct pyrt_signal_kernels SIGNAL_KERNELS = {
-    signal_peak,          signal_energy,          signal_cell_energy, signal_cell_gain,
-    signal_tilted_energy, signal_lagged_products, signal_compare,     signal_decimate,
-    signal_correlate,     signal_convolve,        signal_resample};
+static void signal_interpolate(const float *x, int count, pyrt_line position, int n, float *out) {
+    for (int i = 0; i < n; i += LANES) {
+        vec at = vfma(vramp() + vset((float)i), vset(position.step), vset(position.first)), four[4];
+        at = vmin(vmax(at, vset(1)), vset((float)count - 2.001f));
+        int whole[LANES];
+        const vec u = at - vstore_whole(whole, at);
+        vload_fours(x - 1, whole, four);
+        const vec a = four[0], b = four[1], c = four[2], d = four[3], cubic = vfma(vset(3), b - c, d - a);
+        const vec square = (a - b) + (c - b) - cubic;
+        vstore(out + i, vfma(vset(0.5f) * u, vfma(u, vfma(u, cubic, square), c - a), b));
+    }
+}
+
+static void signal_window(const float *x, const float *window, float lift, int n, float *out) {
+    for (int i = 0; lift && i < n; i += LANES)
+        vstore_first(out + i, vfnma(vset(lift), vload(x + i - 1), vload(x + i)) * vload(window + i), n - i);
+    for (int i = 0; !lift && i < n; i += LANES)
+        vstore_first(out + i, vload(x + i) * vload(window + i), n - i);
+}
+
+static void signal_mix(const float *const x[3], const float gains[3], int n, float *out) {
+    const float *first = x[0], *second = x[1], *third = x[2];
+    const vec a = vset(gains[0]), b = vset(gains[1]), c = vset(gains[2]);
+    for (int i = 0; i < n; i += LANES)
+        vstore_first(out + i, vfma(a, vload(first + i), vfma(b, vload(second + i), c * vload(third + i))),
+                     n - i);
+}
+
+static const struct pyrt_signal_kernels SIGNAL_KERNELS = {signal_peak,          signal_energy,
+                                                          signal_cell_energy,   signal_cell_gain,
+                                                          signal_tilted_energy, signal_lagged_products,
+                                                          signal_compare,       signal_decimate,
+                                                          signal_correlate,     signal_convolve,
+                                                          signal_resample,      signal_interpolate,
+                                                          signal_window,        signal_mix};

@@ -106,6 +106,18 @@ VEC_INLINE vec vload(const float *from) { return *from; }
 VEC_INLINE void vstore(float *to, vec a) { *to = a; }
 #endif
 
+/* Store the whole parts, and return them. */
+#if LANES > 1
+VEC_INLINE vec vstore_whole(int to[LANES], vec a) {
+    typedef int whole_vec __attribute__((vector_size(sizeof(vec))));
+    const whole_vec whole = __builtin_convertvector(a, whole_vec);
+    memcpy(to, &whole, sizeof whole);
+    return __builtin_convertvector(whole, vec);
+}
+#else
+VEC_INLINE vec vstore_whole(int to[LANES], vec a) { return (float)(to[0] = (int)a); }
+#endif
+
 /* 0, 1, 2, ... */
 VEC_INLINE vec vramp(void) {
     static const float ramp[] = {0, 1, 2, 3, 4, 5, 6, 7};

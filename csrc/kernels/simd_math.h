@@ -38,6 +38,17 @@ VEC_INLINE vec vexp(vec x) {
     return y;
 }
 
+/* The phase of z in cycles, from -1/2 to 1/2, good to 2e-6. The polynomial is Hastings's (1955). */
+VEC_INLINE vec vphase(cvec z) {
+    const vec x = vmax(z.re, -z.re), y = vmax(z.im, -z.im), zero = vset(0);
+    const vec t = vmin(x, y) / vmax(vmax(x, y), vset(1e-36f)), q = t * t;
+    vec angle = vfma(vfma(q, vset(0.0208351f), vset(-0.0851330f)), q, vset(0.1801410f));
+    angle = vfma(vfma(angle, q, vset(-0.3302995f)), q, vset(0.9998660f)) * t * vset(0.15915494f);
+    angle += vif_less(x, y, vfnma(angle, vset(2), vset(0.25f)));
+    angle += vif_less(z.re, zero, vfnma(angle, vset(2), vset(0.5f)));
+    return angle - vif_less(z.im, zero, angle + angle);
+}
+
 /* x with the lanes from `count` on set to zero. */
 VEC_INLINE vec vfirst(int count, vec x) { return vif_less(vramp(), vset((float)count), x); }
 

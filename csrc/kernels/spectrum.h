@@ -9,6 +9,10 @@ enum { PYRT_TABLE_WIDTH = 8 };
 
 enum { PYRT_HALVING_REACH = 3 };
 
+typedef struct {
+    int from, to;
+} pyrt_bin_range;
+
 struct pyrt_spectrum_kernels {
     /* power = re^2 + im^2, or with `add`, plus what it held */
     void (*power)(const float *re, const float *im, float *power, int n, bool add);
@@ -23,15 +27,22 @@ struct pyrt_spectrum_kernels {
     void (*halve)(const float *x, int n, float *out);
     /* The sum of each band; `sums` may be `x`. */
     void (*totals)(const float *x, int width, int count, float *sums);
+    /* Add the sum of each range of bins to its entry, in whole vectors. */
+    void (*ranges)(const float *x, const pyrt_bin_range *ranges, int count, float *sums);
+    /* to[i] = sign * from[-i], for a multiple of 8 bins. */
+    void (*reflect)(const float *from, float sign, int n, float *to);
+    /* The cycles, within a half, by which each phase falls short of cycles[i] * ahead. */
+    void (*shortfall)(const float *re, const float *im, const float *cycles, float ahead, int n, float *out);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
     void (*bands)(const float *power, int width, int count, float *mean, float *peak);
     /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many.
        It reads from power[from - 1] on. */
     int (*peaks)(const float *power, int from, int to, float floor, int *bins);
     /* Correlate n bins with every spectrum in a table, bin i against row (int)(row + i * row_step). The
-       squared magnitudes go to `score`, followed by those against the spectra's conjugates. */
-    void (*match)(const float *re, const float *im, int n, const float *table, float row, float row_step,
-                  float score[2 * PYRT_TABLE_WIDTH]);
+       squared magnitudes go to `score`, followed by those against the spectra's conjugates. Returns the index
+       of the best. */
+    int (*match)(const float *re, const float *im, int n, const float *table, float row, float row_step,
+                 float score[2 * PYRT_TABLE_WIDTH]);
 };
 
 #endif

@@ -56,19 +56,46 @@ static void spectrum_halve(const float *x, int n, float *out) {
     }
 }
 
-VEC_INLINE float spectrum_total(const float *x, int n) {
+VEC_INLINE vec spectrum_total(const float *x, int n) {
     vec sum = vset(0);
     int i = 0;
-    for (; i + 2 * LANES <= n; i += 2 * LANES)
-        sum += vload(x + i) + vload(x + i + LANES);
+    for (; i + 4 * LANES <= n; i += 4 * LANES)
+        sum += (vload(x + i) + vload(x + i + LANES)) + (vload(x + i + 2 * LANES) + vload(x + i + 3 * LANES));
     for (; i < n; i += LANES)
         sum += vfirst(n - i, vload(x + i));
-    return vsum(sum);
+    return sum;
 }
 
 static void spectrum_totals(const float *x, int width, int count, float *sums) {
     for (int band = 0; band < count; band++)
-        sums[band] = spectrum_total(x + band * width, width);
+        sums[band] = vsum(spectrum_total(x + band * width, width));
+}
+
+static void spectrum_ranges(const float *x, const pyrt_bin_range *ranges, int count, float *sums) {
+    for (int first = 0; first < count; first += LANES) {
+        vec rows[LANES] = {0};
+        UNROLLED
+        for (int row = 0; row < LANES; row++) {
+            const pyrt_bin_range range = first + row < count ? ranges[first + row] : (pyrt_bin_range){0, 0};
+            for (int i = range.from; i < range.to; i += LANES)
+                rows[row] += vfirst(range.to - i, vload(x + i));
+        }
+        vstore(sums + first, vload(sums + first) + vsums(rows));
+    }
+}
+
+static void spectrum_reflect(const float *from, float sign, int n, float *to) {
+    PYRT_ASSERT(n % 8 == 0);
+    for (int i = 0; i < n; i += LANES)
+        vstore(to + i, vset(sign) * vreverse(vload(from - i - (LANES - 1))));
+}
+
+static void spectrum_shortfall(const float *re, const float *im, const float *cycles, float ahead, int n,
+                               float *out) {
+    for (int i = 0; i < n; i += LANES) {
+        const vec error = vfma(vload(cycles + i), vset(ahead), -vphase((cvec){vload(re + i), vload(im + i)}));
+        vstore(out + i, error - vround(error));
+    }
 }
 
 static void spectrum_bands(const float *power, int width, int count, float *mean, float *peak) {
@@ -101,9 +128,10 @@ static int spectrum_peaks(const float *power, int from, int to, float floor, int
     return count;
 }
 
-static void spectrum_match(const float *re, const float *im, int n, const float *table, float row,
-                           float row_step, float score[2 * PYRT_TABLE_WIDTH]) {
+static int spectrum_match(const float *re, const float *im, int n, const float *table, float row,
+                          float row_step, float score[2 * PYRT_TABLE_WIDTH]) {
     PYRT_ASSERT(row >= 0 && row_step >= 0);
+    vec top = vset(0);
     for (int lane = 0; lane < PYRT_TABLE_WIDTH; lane += LANES) {
         vec rr = vset(0), ri = rr, ir = rr, ii = rr;
         for (int i = 0; i < n; i++) {
@@ -114,11 +142,19 @@ static void spectrum_match(const float *re, const float *im, int n, const float 
             ir = vfma(vset(im[i]), w_re, ir);
             ii = vfma(vset(im[i]), w_im, ii);
         }
-        vstore(score + lane, vfma(rr + ii, rr + ii, (ir - ri) * (ir - ri)));
-        vstore(score + PYRT_TABLE_WIDTH + lane, vfma(rr - ii, rr - ii, (ir + ri) * (ir + ri)));
+        const vec plain = vfma(rr + ii, rr + ii, (ir - ri) * (ir - ri));
+        const vec conjugate = vfma(rr - ii, rr - ii, (ir + ri) * (ir + ri));
+        vstore(score + lane, plain);
+        vstore(score + PYRT_TABLE_WIDTH + lane, conjugate);
+        top = vmax(top, vmax(plain, conjugate));
     }
+    const vec best = vset(vtop(top));
+    unsigned beaten = 0;
+    for (int lane = 0; lane < 2 * PYRT_TABLE_WIDTH; lane += LANES)
+        beaten |= vless_bits(vload(score + lane), best) << lane;
+    return __builtin_ctz(~beaten) % (2 * PYRT_TABLE_WIDTH);
 }
 
-static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {spectrum_power, spectrum_cross, spectrum_rotate,
-                                                              spectrum_fill,  spectrum_halve, spectrum_totals,
-                                                              spectrum_bands, spectrum_peaks, spectrum_match};
+static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
+    spectrum_power,  spectrum_cross,   spectrum_rotate,    spectrum_fill,  spectrum_halve, spectrum_totals,
+    spectrum_ranges, spectrum_reflect, spectrum_shortfall, spectrum_bands, spectrum_peaks, spectrum_match};

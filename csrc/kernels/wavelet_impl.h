@@ -6,20 +6,6 @@
 enum { WAVELET_GROUP = 4 };
 _Static_assert(WAVELET_GROUP *LANES <= PYRT_RING_GUARD, "a group must not read past a ring's guard");
 
-/* Store at most `room` lanes. */
-VEC_INLINE void wavelet_store(float *to, vec a, size_t room) {
-    if (room >= LANES) {
-        vstore(to, a);
-        return;
-    }
-    float lanes[LANES];
-    vstore(lanes, a);
-    UNROLLED
-    for (size_t i = 0; i < LANES; i++)
-        if (i < room)
-            to[i] = lanes[i];
-}
-
 static void wavelet_admit(const float *in, float *out, size_t n) {
     size_t i = 0;
     for (; i + LANES <= n; i += LANES) {
@@ -44,8 +30,8 @@ VEC_INLINE void wavelet_analyze_vectors(pyrt_wavelet_pair pair, pyrt_wavelet_rin
     }
     UNROLLED
     for (int v = 0; v < vectors; v++) {
-        wavelet_store(approximation + v * LANES, low[v], room);
-        wavelet_store(detail + v * LANES, high[v], room);
+        vstore_first(approximation + v * LANES, low[v], (ptrdiff_t)room);
+        vstore_first(detail + v * LANES, high[v], (ptrdiff_t)room);
     }
 }
 
@@ -73,7 +59,7 @@ VEC_INLINE void wavelet_synthesize_vectors(pyrt_wavelet_pair pair, pyrt_wavelet_
     }
     UNROLLED
     for (int v = 0; v < vectors; v++)
-        wavelet_store(out + v * LANES, low[v] + high[v], room);
+        vstore_first(out + v * LANES, low[v] + high[v], (ptrdiff_t)room);
 }
 
 static void wavelet_synthesize(const pyrt_wavelet_pair *pair, const pyrt_wavelet_ring *approximation,

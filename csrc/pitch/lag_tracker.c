@@ -65,17 +65,9 @@ static place place_for(const pyrt_lag_tracker *self, const pyrt_sound *sound, do
     return (place){fmin(fmax(middle, from + half), to - half), window};
 }
 
-/* Catmull-Rom. */
-static void read_run(const pyrt_thinned *copy, int channel, double from, double step, int n,
-                     float *restrict out) {
-    const float *x = copy->samples[channel], start = (float)((from - copy->first) / copy->by.step);
-    const float stride = (float)(step / copy->by.step), last = (float)copy->count - 2.001f;
-    for (int i = 0; i < n; i++) {
-        const float at = pyrt_clampf(start + stride * (float)i, 1, last);
-        const int whole = (int)at;
-        const float u = at - (float)whole, a = x[whole - 1], b = x[whole], c = x[whole + 1], d = x[whole + 2];
-        out[i] = b + 0.5f * u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)));
-    }
+static void read_run(const pyrt_thinned *copy, int channel, double from, double step, int n, float *out) {
+    const pyrt_line position = {(float)((from - copy->first) / copy->by.step), (float)(step / copy->by.step)};
+    copy->by.kernels->signal->interpolate(copy->samples[channel], copy->count, position, n, out);
 }
 
 /* One Gauss-Newton step on the lag and its slope, for runs that may differ in gain. Returns their correlation

@@ -1,7 +1,9 @@
 #include "pitch/material.h"
+#include "kernels/signal.h"
 #include <string.h>
 
-void pyrt_material_gather(const pyrt_material *material, bool pluck, int reach, pyrt_sound *sound) {
+void pyrt_material_gather(const pyrt_material *material, const pyrt_kernels *kernels, bool pluck, int reach,
+                          pyrt_sound *sound) {
     const pyrt_stems *stems = material->stems;
     const int start = sound->start, end = sound->end;
     PYRT_ASSERT(-start <= stems->past && start <= end && end <= stems->input_known);
@@ -17,8 +19,9 @@ void pyrt_material_gather(const pyrt_material *material, bool pluck, int reach, 
                     *noise = stems->stem[PYRT_NOISE][channel];
         float *restrict x = sound->samples[channel];
         memset(x - reach, 0, (size_t)(start + reach) * sizeof *x);
-        for (int i = start; i < known; i++)
-            x[i] = tone_gain * tone[i] + noise_gain * noise[i] + transient_gain * transient[i];
+        kernels->signal->mix((const float *[]){tone + start, noise + start, transient + start},
+                             (const float[]){tone_gain, noise_gain, transient_gain}, known - start,
+                             x + start);
         for (int i = known; i < tone_known; i++)
             x[i] = tone_gain * tone[i] + (noise_gain + slope * (float)(i - known)) * (input[i] - tone[i]);
         for (int i = tone_known; i < end; i++)

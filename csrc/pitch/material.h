@@ -4,6 +4,7 @@
 #define PYRT_MATERIAL_H
 
 #include "base/stems.h"
+#include "kernels/kernels.h"
 #include "pitch/segment.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
 } pyrt_material;
 
 /* [audio] Fill the sound's samples from its start to its end, and `reach` on each side with silence. */
-void pyrt_material_gather(const pyrt_material *material, bool pluck, int reach, pyrt_sound *sound);
+void pyrt_material_gather(const pyrt_material *material, const pyrt_kernels *kernels, bool pluck, int reach,
+                          pyrt_sound *sound);
 
 #endif

@@ -3,10 +3,11 @@
 #ifndef PYRT_PHASE_LOCK_H
 #define PYRT_PHASE_LOCK_H
 
-#include "base/base.h"
+#include "kernels/kernels.h"
 
 /* For each partial. */
 typedef struct {
+    const pyrt_kernels *kernels;
     int count;
     const float *cycles; /* in a sample */
     const float *weight;
@@ -18,9 +19,7 @@ typedef struct {
     float coherence; /* 1 if that is all there is to the offsets */
 } pyrt_lock;
 
-/* [audio] */
-pyrt_lock pyrt_phase_lock(const pyrt_phases *partials, double period);
-/* [audio] The cycles, within a half, by which a partial's offset falls short of that delay. */
-float pyrt_phase_lock_error(const pyrt_phases *partials, int partial, double ahead);
+/* [audio] `scratch` has room for each partial. */
+pyrt_lock pyrt_phase_lock(const pyrt_phases *partials, double period, float *scratch);
 
 #endif

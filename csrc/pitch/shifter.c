@@ -1,5 +1,6 @@
 #include "pitch/shifter.h"
 #include "kernels/partial.h"
+#include "kernels/signal.h"
 #include "kernels/spectrum.h"
 #include "pitch/partials.h"
 #include <math.h>
@@ -52,6 +53,9 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
     self->fft = pyrt_fft_create(arena, kernels, size);
     make_window(self, arena);
     pyrt_centre_init(&self->centre, arena, kernels, self->fft, size, self->window, reach);
+    /* It takes on the transform's scale. */
+    for (int i = -reach; self->window && i < reach; i++)
+        self->window[i] /= (float)size;
     self->samples = PYRT_TAKE(arena, float, size);
     const int most = bins / 2 + 3;
     self->edges = PYRT_TAKE(arena, int, bins + 3);
@@ -113,17 +117,14 @@ static int audible_bins(const pyrt_shifter *self) {
 
 static void transform(pyrt_shifter *self, float *const *x) {
     const int size = self->size, reach = self->reach;
-    const float *window = self->window, scale = 1 / (float)size;
+    const struct pyrt_signal_kernels *signal = self->kernels->signal;
     float *power = self->last_power, *restrict samples = self->samples;
     self->last_power = self->power;
     self->power = power;
     memset(samples + reach, 0, (size_t)(size - 2 * reach) * sizeof *samples);
     for (int channel = 0; channel < self->channels; channel++) {
-        const float *sound = x[channel];
-        for (int i = 0; i < reach; i++)
-            samples[i] = sound[i] * window[i] * scale;
-        for (int i = -reach; i < 0; i++)
-            samples[size + i] = sound[i] * window[i] * scale;
+        signal->window(x[channel], self->window, 0, reach, samples);
+        signal->window(x[channel] - reach, self->window - reach, 0, reach, samples + size - reach);
         pyrt_fft_forward(self->fft, size, samples, self->re[channel], self->im[channel]);
         self->kernels->spectrum->power(self->re[channel], self->im[channel], power, size / 2 + 1,
                                        channel > 0);
@@ -183,19 +184,22 @@ static void describe_partials(pyrt_shifter *self, float depth, bool onset) {
 }
 
 /* Draw the partials' offsets towards a common delay. One that stays may only be drawn to none. */
-static void unwind(pyrt_shifter *self, const pyrt_phases *phases, const pyrt_segment *segment, int first,
-                   double ahead) {
+static void unwind(pyrt_shifter *self, const pyrt_segment *segment, int first, double ahead) {
     const float fastest = (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
     const float bins_per_cycle = (float)(self->size / (segment->before + segment->after));
-    for (int partial = first; partial < self->partials; partial++)
-        self->shift[partial] +=
-            pyrt_clampf(bins_per_cycle * pyrt_phase_lock_error(phases, partial, ahead), -fastest, fastest);
+    float *restrict shift = self->shift;
+    const float *errors = self->first_half;
+    self->kernels->spectrum->shortfall(self->start_re + first, self->start_im + first, self->cycles + first,
+                                       (float)ahead, self->partials - first, self->first_half + first);
+    for (int i = first, count = self->partials; i < count; i++)
+        shift[i] += pyrt_clampf(bins_per_cycle * errors[i], -fastest, fastest);
 }
 
 static pyrt_lock plan(pyrt_shifter *self, const pyrt_segment *segment, double period) {
     const int count = self->partials;
-    const pyrt_phases phases = {count, self->cycles, self->size_of, self->start_re, self->start_im};
-    const pyrt_lock lock = period ? pyrt_phase_lock(&phases, period) : (pyrt_lock){0};
+    const pyrt_phases phases = {self->kernels, count,          self->cycles,
+                                self->size_of, self->start_re, self->start_im};
+    const pyrt_lock lock = period ? pyrt_phase_lock(&phases, period, self->first_half) : (pyrt_lock){0};
     const float *cycles = self->cycles, limit = (float)(segment->below_hz * self->bins_per_hz / self->size);
     const float stride = (float)((segment->ratio - 1) * self->size), per_bin = 1 / (float)self->size;
     float *restrict shift = self->shift, *restrict first_half = self->first_half,
@@ -206,7 +210,7 @@ static pyrt_lock plan(pyrt_shifter *self, const pyrt_segment *segment, double pe
     for (int i = 0; i < count; i++)
         shift[i] = i < moved ? stride * cycles[i] : 0;
     if (period || !segment->stretch)
-        unwind(self, &phases, segment, period ? 0 : moved, lock.ahead);
+        unwind(self, segment, period ? 0 : moved, lock.ahead);
     const float before = (float)segment->before,
                 added_before = (float)(segment->before - segment->before_source);
     const float after = (float)segment->after, added_after = (float)(segment->after - segment->after_source);
@@ -223,6 +227,11 @@ static pyrt_lock plan(pyrt_shifter *self, const pyrt_segment *segment, double pe
     spectrum->fill(1, 0, self->offset_re + self->followed, self->offset_im + self->followed,
                    self->size / 2 + 1 - self->followed);
     return lock;
+}
+
+static void negate(const float *x, int n, float *restrict out) {
+    for (int i = 0; i < n; i++)
+        out[i] = -x[i];
 }
 
 static void render(pyrt_shifter *self, const pyrt_segment *segment, float *const *out) {
@@ -244,10 +253,8 @@ static void render(pyrt_shifter *self, const pyrt_segment *segment, float *const
         memset(re + stays, 0, (size_t)(last + 1 - stays) * sizeof *re);
         memset(im + stays, 0, (size_t)(last + 1 - stays) * sizeof *im);
         x_re[0] /= 2; /* the other half of DC belongs to the negative frequencies */
-        for (int bin = 0; bin < stays; bin++) {
-            re[bin] = -x_re[bin];
-            im[bin] = -x_im[bin];
-        }
+        negate(x_re, stays, re);
+        negate(x_im, stays, im);
         self->kernels->partial->move(x_re, x_im, self->edges, count, self->shift, self->centre_re,
                                      self->centre_im, last, re, im);
         for (int bin = lowest; bin < 0; bin++) {

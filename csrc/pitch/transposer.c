@@ -1,5 +1,6 @@
 #include "pitch/transposer.h"
 #include <math.h>
+#include <string.h>
 
 static const double SETTLING_SECONDS =
     0.0035; /* from a hit's fade to where a head may come in without its click */
@@ -11,7 +12,8 @@ static const float FURTHEST = 0.7f; /* of the reach: heads that have found no pe
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                           double sample_rate, int channels) {
     const int reach = pyrt_shifter_reach(sample_rate);
-    *self = (pyrt_transposer){.sample_rate = sample_rate, .reach = reach, .sound.channels = channels};
+    *self = (pyrt_transposer){
+        .kernels = kernels, .sample_rate = sample_rate, .reach = reach, .sound.channels = channels};
     pyrt_lag_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, reach);
     pyrt_heads_init(&self->heads, arena, kernels, sample_rate, channels, reach);
     pyrt_shifter_init(&self->shifter, arena, kernels, sample_rate, channels);
@@ -62,11 +64,11 @@ static void listen(pyrt_transposer *self, const pyrt_material *material, const p
     sound->top_hz = top_of(self, material->stems, segment);
     /* A kick's click stays as it was. A rich note's first edge would overshoot if its harmonics left it. */
     if (self->fresh) {
-        pyrt_material_gather(material, true, self->reach, sound);
+        pyrt_material_gather(material, self->kernels, true, self->reach, sound);
         sound->rich = pyrt_choice_is_rich(&self->choice, &self->tracker, sound);
     }
     self->pluck = sound->rich && self->onset == self->forgotten;
-    pyrt_material_gather(material, self->pluck, self->reach, sound);
+    pyrt_material_gather(material, self->kernels, self->pluck, self->reach, sound);
 }
 
 static bool moves_all(const pyrt_transposer *self, const pyrt_segment *segment) {
@@ -163,6 +165,12 @@ static void guard(pyrt_transposer *self, const pyrt_material *material, const py
 
 void pyrt_transposer_play(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment,
                           float *const *out) {
+    if (material->stems->silent && !segment->stretch) {
+        pyrt_transposer_reset(self);
+        for (int channel = 0; channel < self->sound.channels; channel++)
+            memset(out[channel], 0, (size_t)(segment->to - segment->from) * sizeof(float));
+        return;
+    }
     if (segment->onset)
         meet_onset(self, material, segment);
     listen(self, material, segment);

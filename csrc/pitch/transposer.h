@@ -14,6 +14,7 @@
 #include "pitch/shifter.h"
 
 typedef struct {
+    const pyrt_kernels *kernels;
     pyrt_lag_tracker tracker;
     pyrt_heads heads;
     pyrt_shifter shifter;

@@ -54,6 +54,20 @@ void pyrt_low_line_push(pyrt_low_line *self, const float *x, int n) {
     }
 }
 
+/* In several sums, none of which waits for another. */
+static double dot(const double *a, const double *b, int n) {
+    enum { SUMS = 8 };
+    double sums[SUMS] = {0};
+    int i = 0;
+    for (; i + SUMS <= n; i += SUMS)
+        for (int k = 0; k < SUMS; k++)
+            sums[k] += a[i + k] * b[i + k];
+    double sum = ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    for (; i < n; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
 /* Burg's method, whose predictors never grow without bound. Returns the order that was worth fitting. */
 static int fit_predictor(pyrt_low_line *self, double *coefficients) {
     double *restrict forward = self->forward, *restrict backward = self->backward;
@@ -65,11 +79,8 @@ static int fit_predictor(pyrt_low_line *self, double *coefficients) {
     for (int order = 0; order < ORDER; order++) {
         const int count = LEARNT - order - 1;
         double *later = forward + order + 1;
-        double product = 0, error = 0;
-        for (int i = 0; i < count; i++) {
-            product += later[i] * backward[i];
-            error += later[i] * later[i] + backward[i] * backward[i];
-        }
+        const double product = dot(later, backward, count);
+        const double error = dot(later, later, count) + dot(backward, backward, count);
         if (!(error > EXACT * power))
             return order;
         const double reflection = 2 * product / error;
@@ -97,7 +108,7 @@ void pyrt_low_line_forecast(pyrt_low_line *self, int64_t until) {
     const float most = order ? 2 * self->thinning.kernels->signal->peak(self->line - LEARNT, LEARNT) : 0;
     for (int i = 0; i < count; i++) {
         double sum = 0;
-        for (int k = 0; k < order; k++)
+        for (int k = order - 1; k >= 0; k--) /* the newest sample is the last to be needed */
             sum += coefficients[k] * self->line[i - 1 - k];
         self->line[i] = pyrt_clampf((float)sum, -most, most);
     }

@@ -21,6 +21,11 @@ typedef struct {
 
 /* [main] */
 void pyrt_attack_init(pyrt_attack *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate);
+/* [audio] */
+static inline void pyrt_attack_reset(pyrt_attack *self) {
+    self->bare = self->foreseen = false;
+    self->body_hz = 0;
+}
 /* [audio] Look over a hit that starts at index 0, of which n samples are in sight. */
 void pyrt_attack_survey(pyrt_attack *self, const pyrt_stems *hit, int n, pyrt_band_filter *filter);
 static inline bool pyrt_attack_is_bare(const pyrt_attack *self) { return self->bare; }

@@ -2,25 +2,29 @@
 #ifndef PYRT_BAND_FILTER_H
 #define PYRT_BAND_FILTER_H
 
-#include "kernels/fft.h"
+#include "fit/spectra.h"
 #include "split/bands.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
-    pyrt_fft *fft;
     pyrt_bands bands;
-    int channels;
-    int length, size; /* of the piece that it holds, and of its transform */
-    float *samples, *power, *gains, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
+    pyrt_spectra own;
+    float *power, *gains;
 } pyrt_band_filter;
 
-/* [main] */
+/* [any] The padding that takes most of the filter's response. A spectrum must have twice as many points. */
+static inline int pyrt_band_filter_padding(const pyrt_bands *bands) { return 2 * bands->window; }
+/* [main] For spectra of up to `size` points, which `fft` must serve. */
 void pyrt_band_filter_init(pyrt_band_filter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                           const pyrt_config *config, int longest);
-/* [audio] Hold n samples of each channel, times `window` if there is one, and give each band's energy. */
+                           const pyrt_config *config, pyrt_fft *fft, int size);
+/* [audio] Each band's energy. */
+void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectra,
+                              float energy[PYRT_MAX_BANDS]);
+/* [audio] The same for n samples of each channel, times a window. */
 void pyrt_band_filter_take(pyrt_band_filter *self, float *const *x, const float *window, int n,
                            float energy[PYRT_MAX_BANDS]);
-/* [audio] Write the piece back without this share of each band. */
-void pyrt_band_filter_remove(pyrt_band_filter *self, const float share[PYRT_MAX_BANDS], float *const *out);
+/* [audio] Remove this share of each band. */
+void pyrt_band_filter_remove(pyrt_band_filter *self, const float share[PYRT_MAX_BANDS],
+                             pyrt_spectra *spectra);
 
 #endif

@@ -29,9 +29,10 @@ static inline float pyrt_band_edge_hz(const pyrt_bands *bands, int band) {
 }
 
 static inline int pyrt_band_of(const pyrt_bands *bands, double hz) {
+    const int edge = (int)(hz / bands->hz_per_edge);
     int band = 0;
-    while (band < bands->count - 1 && hz >= pyrt_band_edge_hz(bands, band + 1))
-        band++;
+    for (int i = 1; i < bands->count; i++)
+        band += edge >= bands->edges[i];
     return band;
 }
 

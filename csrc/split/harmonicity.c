@@ -1,5 +1,5 @@
 #include "split/harmonicity.h"
-#include "kernels/spectrum.h"
+#include "kernels/signal.h"
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -10,11 +10,20 @@ static const int PULSE_BINS = 5;      /* in fewer, noise itself comes in pulses 
 static const float PULSE_MARGIN = 14; /* how far one bin of noise may stand above its valleys */
 static const float QUIET = 1e-30f;
 
+/* A band's bins, with its neighbours' if it has too few. */
+static pyrt_bin_range bins_of(const pyrt_bands *bands, int band, int fewest) {
+    const int from = bands->edges[band] / 2, to = (bands->edges[band + 1] + 1) / 2;
+    const int first = pyrt_max(from - pyrt_max(fewest - (to - from), 0) / 2, 0);
+    return (pyrt_bin_range){first, pyrt_min(pyrt_max(to, first + fewest), bands->window / 2)};
+}
+
 void pyrt_harmonicity_init(pyrt_harmonicity *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                            const pyrt_config *config, int longest) {
     *self = (pyrt_harmonicity){
         .kernels = kernels, .bands = pyrt_bands_at(config->sample_rate), .channels = config->channels};
     const int size = self->bands.window, bins = size / 2 + 1;
+    for (int band = 0; band < self->bands.count; band++)
+        self->pulse_bins[band] = bins_of(&self->bands, band, PULSE_BINS);
     self->fft = pyrt_fft_create(arena, kernels, size);
     self->window = PYRT_TAKE(arena, float, size);
     for (int i = 0; self->window && i < size; i++)
@@ -36,61 +45,40 @@ void pyrt_harmonicity_forget(pyrt_harmonicity *self) {
         self->valleys[band] = FLT_MAX;
 }
 
-typedef struct {
-    int from, to;
-} bin_range;
-
-/* A band's bins, with its neighbours' if it has too few. */
-static bin_range bins_of(const pyrt_bands *bands, int band, int fewest) {
-    const int from = bands->edges[band] / 2, to = (bands->edges[band + 1] + 1) / 2;
-    const int first = pyrt_max(from - pyrt_max(fewest - (to - from), 0) / 2, 0);
-    return (bin_range){first, pyrt_min(pyrt_max(to, first + fewest), bands->window / 2)};
-}
-
 /* Of the first difference, so that the bass does not leak into the other bands. */
 static void transform(pyrt_harmonicity *self, const float *x, int when) {
     const int size = self->bands.window;
-    float *restrict samples = self->samples, *restrict totals = self->totals[when];
-    const float *window = self->window, *power = self->power;
-    for (int i = 0; i < size; i++)
-        samples[i] = (x[i] - x[i - 1]) * window[i];
-    pyrt_fft_forward(self->fft, size, samples, self->re[when], self->im[when]);
-    self->kernels->spectrum->power(self->re[when], self->im[when], self->power, size / 2, false);
-    for (int bin = 0; bin < size / 2; bin++)
-        totals[bin] += power[bin];
-}
-
-static void add_levels(const pyrt_harmonicity *self, float *envelope) {
-    const float *power = self->power;
-    for (int band = 0; band < self->bands.count; band++) {
-        const bin_range bins = bins_of(&self->bands, band, PULSE_BINS);
-        for (int bin = bins.from; bin < bins.to; bin++)
-            envelope[band] += power[bin];
-    }
+    self->kernels->signal->window(x, self->window, 1, size, self->samples);
+    pyrt_fft_forward(self->fft, size, self->samples, self->re[when], self->im[when]);
 }
 
 static void measure(pyrt_harmonicity *self, float *const *x, int start, int count, int lag) {
+    const struct pyrt_spectrum_kernels *spectrum = self->kernels->spectrum;
     const int bins = self->bands.window / 2, hop = bins;
     float *sums[] = {self->totals[NOW], self->totals[PAST], self->cross_re, self->cross_im};
     for (int i = 0; i < 4; i++)
         memset(sums[i], 0, (size_t)bins * sizeof(float));
     memset(self->envelope, 0, (size_t)count * ROW * sizeof(float));
-    for (int channel = 0; channel < self->channels; channel++)
-        for (int i = 0; i < count; i++) {
+    for (int i = 0; i < count; i++) {
+        for (int channel = 0; channel < self->channels; channel++) {
             const float *now = x[channel] + start + i * hop;
             transform(self, now, NOW);
-            add_levels(self, self->envelope + i * ROW);
-            if (!lag)
-                continue;
-            transform(self, now - lag, PAST);
-            self->kernels->spectrum->cross(self->re[NOW], self->im[NOW], self->re[PAST], self->im[PAST],
-                                           self->cross_re, self->cross_im, bins, true);
+            if (lag) {
+                transform(self, now - lag, PAST);
+                spectrum->power(self->re[PAST], self->im[PAST], self->totals[PAST], bins, true);
+                spectrum->cross(self->re[NOW], self->im[NOW], self->re[PAST], self->im[PAST], self->cross_re,
+                                self->cross_im, bins, true);
+            }
+            spectrum->power(self->re[NOW], self->im[NOW], self->power, bins, channel > 0);
+            spectrum->power(self->re[NOW], self->im[NOW], self->totals[NOW], bins, true);
         }
+        spectrum->ranges(self->power, self->pulse_bins, self->bands.count, self->envelope + i * ROW);
+    }
 }
 
 /* By the size of each bin's correlation alone, which forgives a lag that is a little off. */
 static void weigh_repetition(const pyrt_harmonicity *self, int band, int count, pyrt_evidence *evidence) {
-    const bin_range bins = bins_of(&self->bands, band, 0);
+    const pyrt_bin_range bins = bins_of(&self->bands, band, 0);
     double power = QUIET, squares = 0, coherent = 0, unlike = 0;
     for (int bin = bins.from; bin < bins.to; bin++) {
         const double now = self->totals[NOW][bin], re = self->cross_re[bin], im = self->cross_im[bin];
@@ -110,7 +98,7 @@ static void weigh_repetition(const pyrt_harmonicity *self, int band, int count, 
 
 /* A pulse is what stands well above an earlier valley. */
 static void weigh_pulses(pyrt_harmonicity *self, int band, int count, pyrt_evidence *evidence) {
-    const bin_range bins = bins_of(&self->bands, band, PULSE_BINS);
+    const pyrt_bin_range bins = self->pulse_bins[band];
     const float margin = 1 + PULSE_MARGIN / sqrtf((float)(bins.to - bins.from));
     const float *now = self->envelope + band;
     float valley = self->valleys[band], lowest = FLT_MAX, total = QUIET, pulses = 0;

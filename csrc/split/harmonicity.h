@@ -6,6 +6,7 @@
 #define PYRT_HARMONICITY_H
 
 #include "kernels/fft.h"
+#include "kernels/spectrum.h"
 #include "split/bands.h"
 
 /* A band's power, and shares of it. */
@@ -21,6 +22,7 @@ typedef struct {
     pyrt_fft *fft;
     pyrt_bands bands;
     int channels;
+    pyrt_bin_range pulse_bins[PYRT_MAX_BANDS];
     float *window, *samples, *re[2], *im[2], *power;
     float *totals[2], *cross_re, *cross_im; /* for each bin: of the present and the past, and between them */
     float *envelope;                        /* for each spectrum, a row of bands */

@@ -1,50 +1,51 @@
 #include "split/splitter.h"
 #include "base/samples.h"
+#include "kernels/signal.h"
 #include <string.h>
 
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         const pyrt_config *config, int look_back, pyrt_error *error) {
     pyrt_seams_init(&self->seams, arena, config->sample_rate, config->frame);
-    self->length = pyrt_seams_length(&self->seams);
+    const int length = pyrt_seams_length(&self->seams);
     if (!pyrt_tone_init(&self->tone, arena, kernels, config, &self->seams, error) ||
-        !(self->transient = pyrt_transient_make(arena, kernels, config, self->length, error)))
+        !(self->transient = pyrt_transient_make(arena, kernels, config, length, error)))
         return false;
-    self->latency = self->length + pyrt_transient_latency(self->transient);
-    pyrt_stems *lines = &self->lines;
-    *lines = (pyrt_stems){.channels = config->channels,
-                          .past = self->latency + look_back,
-                          .known = self->length - self->latency};
-    lines->tone_top = pyrt_take_line(arena, lines->past, self->length);
-    for (int channel = 0; channel < lines->channels; channel++) {
-        lines->input[channel] = pyrt_take_line(arena, lines->past, self->length);
-        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
-            lines->stem[stem][channel] = pyrt_take_line(arena, lines->past, self->length);
-    }
+    self->kernels = kernels;
+    self->latency = length + pyrt_transient_latency(self->transient);
+    const pyrt_stems view = {
+        .channels = config->channels, .past = self->latency + look_back, .known = length - self->latency};
+    pyrt_lines_init(&self->lines, arena, view, length);
     return true;
 }
 
-static void clear(const pyrt_splitter *self, float *line) {
-    memset(line - self->lines.past, 0, (size_t)(self->lines.past + self->length) * sizeof *line);
+static void forget(pyrt_splitter *self) {
+    pyrt_lines_clear(&self->lines);
+    pyrt_tone_reset(&self->tone);
+    pyrt_transient_reset(self->transient);
+    self->hush = 0;
+    self->chores = false;
 }
 
 void pyrt_splitter_reset(pyrt_splitter *self) {
-    pyrt_stems *lines = &self->lines;
-    for (int channel = 0; channel < lines->channels; channel++) {
-        clear(self, lines->input[channel]);
-        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
-            clear(self, lines->stem[stem][channel]);
-    }
-    clear(self, lines->tone_top);
+    pyrt_stems *lines = &self->lines.view;
+    forget(self);
     lines->input_known = 2 * self->seams.guard;
     lines->time = -lines->input_known;
+    lines->silent = false;
     pyrt_seams_reset(&self->seams);
-    pyrt_tone_reset(&self->tone);
-    pyrt_transient_reset(self->transient);
+}
+
+static bool is_silent(const pyrt_splitter *self, int from, int n) {
+    const pyrt_stems *lines = &self->lines.view;
+    for (int channel = 0; channel < lines->channels; channel++)
+        if (self->kernels->signal->peak(lines->input[channel] + from, n) > 0)
+            return false;
+    return true;
 }
 
 void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
                         int n) {
-    pyrt_stems *lines = &self->lines;
+    pyrt_stems *lines = &self->lines.view;
     PYRT_ASSERT(n <= pyrt_splitter_room(self));
     for (int channel = 0; channel < lines->channels; channel++) {
         float *to = lines->input[channel] + lines->input_known;
@@ -53,6 +54,7 @@ void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt
         else
             memset(to, 0, (size_t)n * sizeof *to);
     }
+    lines->silent = lines->silent && is_silent(self, lines->input_known, n);
     lines->input_known += n;
     pyrt_detector_listen(detector, lines);
 }
@@ -68,25 +70,37 @@ static void find_noise(const pyrt_stems *stems, int n) {
     }
 }
 
-static void slide(pyrt_stems *lines, int hop) {
-    const int past = lines->past;
+/* Once the lines hold nothing but silence, whatever comes next is split as if it were the first sound. Until
+   then they stay as they are. */
+static bool sleeps(pyrt_splitter *self, pyrt_detector *detector, int hop) {
+    pyrt_stems *lines = &self->lines.view;
+    if (!lines->silent) {
+        self->hush = is_silent(self, 0, self->lines.length) ? self->hush + hop : 0;
+        if (self->hush < lines->past + self->latency)
+            return false;
+        forget(self);
+        pyrt_detector_rest(detector);
+        lines->silent = true;
+    }
     lines->time += hop;
     lines->input_known -= hop;
-    memmove(lines->tone_top - past, lines->tone_top - past + hop, (size_t)past * sizeof(float));
-    for (int channel = 0; channel < lines->channels; channel++) {
-        float *oldest = lines->input[channel] - past;
-        memmove(oldest, oldest + hop, (size_t)(past + lines->input_known) * sizeof *oldest);
-        for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
-            oldest = lines->stem[stem][channel] - past;
-            memmove(oldest, oldest + hop, (size_t)past * sizeof *oldest);
-        }
-    }
+    return true;
+}
+
+void pyrt_splitter_do_chores(pyrt_splitter *self) {
+    if (!self->chores || 2 * self->lines.view.input_known < self->lines.length)
+        return;
+    self->chores = false;
+    pyrt_transient_catch_up(self->transient, &self->lines.view);
+    pyrt_lines_tidy(&self->lines);
 }
 
 int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted) {
-    pyrt_stems *lines = &self->lines;
+    pyrt_stems *lines = &self->lines.view;
     PYRT_ASSERT(!pyrt_splitter_room(self));
     const pyrt_cut cut = pyrt_seams_cut(&self->seams, lines->time, pyrt_detector_onsets(detector));
+    if (sleeps(self, detector, cut.hop))
+        return 0;
     const pyrt_stems finished = pyrt_stems_at(lines, lines->time + lines->known);
     const pyrt_piece *last = cut.pieces + cut.count - 1;
     pyrt_detector_end_frame(detector, lines, last->start + last->length);
@@ -98,6 +112,7 @@ int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split
     for (int channel = 0; channel < lines->channels; channel++)
         memset(finished.stem[PYRT_TRANSIENT][channel] + cut.hop, 0, (size_t)pending * sizeof(float));
     find_noise(&finished, cut.hop + pending);
-    slide(lines, cut.hop);
+    pyrt_lines_advance(&self->lines, cut.hop);
+    self->chores = true;
     return fitted;
 }

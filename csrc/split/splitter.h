@@ -2,12 +2,16 @@
 #ifndef PYRT_SPLITTER_H
 #define PYRT_SPLITTER_H
 
+#include "split/lines.h"
 #include "split/tone.h"
 #include "split/transient.h"
 
 typedef struct {
-    int length, latency; /* of a frame with its guards, and of the stems */
-    pyrt_stems lines;    /* index 0 is the first guard sample of the frame being gathered */
+    const pyrt_kernels *kernels;
+    int latency;
+    pyrt_lines lines;
+    int hush;    /* samples of silence up to the last frame's end */
+    bool chores; /* the last split has left some */
     pyrt_seams seams;
     pyrt_tone tone;
     pyrt_transient *transient;
@@ -36,11 +40,11 @@ static inline const char *pyrt_splitter_method(const pyrt_splitter *self) {
 
 /* The samples taken so far. */
 static inline int64_t pyrt_splitter_now(const pyrt_splitter *self) {
-    return self->lines.time + self->lines.input_known;
+    return self->lines.view.time + self->lines.view.input_known;
 }
 /* How many more fill the frame. */
 static inline int pyrt_splitter_room(const pyrt_splitter *self) {
-    return self->length - self->lines.input_known;
+    return self->lines.length - self->lines.view.input_known;
 }
 /* Take n samples of `input` from `start` on, no more than there is room for, and let the detector hear them.
  */
@@ -48,13 +52,16 @@ void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt
                         int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
 int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted);
+/* Do what a split could leave for later, once the frame is half gathered. The stems are the same whenever
+   this is called, or if it never is. */
+void pyrt_splitter_do_chores(pyrt_splitter *self);
 /* With the atoms of the frame that is being played. */
 static inline const pyrt_frame *pyrt_splitter_frame(const pyrt_splitter *self) {
     return pyrt_tone_frame(&self->tone);
 }
-/* The stems with index 0 at `time`. The view lasts until the next split. */
+/* The stems with index 0 at `time`. The view lasts until the next split or chores. */
 static inline pyrt_stems pyrt_splitter_stems(const pyrt_splitter *self, int64_t time) {
-    return pyrt_stems_at(&self->lines, time);
+    return pyrt_stems_at(&self->lines.view, time);
 }
 /* The stems from the sample that is due as the next one arrives. They are known for as long as there is room.
  */

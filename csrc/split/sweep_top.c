@@ -19,9 +19,14 @@ typedef struct {
 } extremum;
 
 static int smooth(float *x, int n, int width) {
-    for (int i = 0; i + width <= n; i++)
-        for (int j = 1; j < width; j++)
-            x[i] += x[i + j];
+    double sum = 0;
+    for (int i = 0; i < width - 1; i++)
+        sum += x[i];
+    for (int i = 0; i + width <= n; i++) {
+        const double first = x[i], last = x[i + width - 1];
+        x[i] = (float)(sum + last);
+        sum += last - first;
+    }
     return n - width + 1;
 }
 

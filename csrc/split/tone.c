@@ -1,5 +1,4 @@
 #include "split/tone.h"
-#include "fit/refine.h"
 #include <math.h>
 #include <string.h>
 
@@ -14,7 +13,6 @@ bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kern
     const int length = pyrt_seams_length(seams);
     self->seams = seams;
     self->bands = pyrt_bands_at(config->sample_rate);
-    pyrt_band_filter_init(&self->filter, arena, kernels, config, length);
     pyrt_overtones_init(&self->overtones, arena, kernels, config, length);
     pyrt_attack_init(&self->attack, arena, kernels, config->sample_rate);
     for (int channel = 0; channel < config->channels; channel++)
@@ -24,14 +22,23 @@ bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kern
                                       .channels = config->channels,
                                       .max_span = length,
                                       .max_atoms = (int)pyrt_param_describe(PYRT_ATOMS)->maximum,
-                                      .live = true};
-    return pyrt_fitter_init(&self->fitter, arena, config->method, length + 2 * seams->guard, error);
+                                      .live = true,
+                                      .fade = seams->guard,
+                                      .padding = pyrt_band_filter_padding(&self->bands)};
+    if (!pyrt_fitter_init(&self->fitter, arena, config->method, length + 2 * seams->guard, error))
+        return false;
+    const pyrt_frame *frame = &self->fitter.frame;
+    pyrt_band_filter_init(&self->filter, arena, kernels, config, frame->fft,
+                          pyrt_frame_live_size(frame, length));
+    self->doubts = PYRT_TAKE(arena, float, frame->max_atoms);
+    return true;
 }
 
 void pyrt_tone_reset(pyrt_tone *self) {
     for (int channel = 0; channel < self->fitter.frame.channels; channel++)
         memset(self->sums[channel], 0, (size_t)pyrt_seams_length(self->seams) * sizeof(float));
     pyrt_overtones_reset(&self->overtones);
+    pyrt_attack_reset(&self->attack);
     self->fitter.frame.count = 0;
 }
 
@@ -59,12 +66,12 @@ static int band_of(const pyrt_tone *self, const pyrt_fitted *atom) {
                         atom->shape.cycles * self->fitter.frame.sample_rate / atom->span.length);
 }
 
-/* Of the n samples at `at` in the residual. The filter holds them afterwards. */
-static pyrt_band_powers measure(pyrt_tone *self, float *const *residual, int at, int n) {
-    const pyrt_frame *frame = &self->fitter.frame;
+static pyrt_band_powers measure(pyrt_tone *self, pyrt_span span) {
+    pyrt_frame *frame = &self->fitter.frame;
+    const int at = span.start, n = span.length;
     const float per_sample = 1 / frame->kernels->signal->energy(frame->weights + at, n);
     pyrt_band_powers powers = {0};
-    pyrt_band_filter_take(&self->filter, residual, NULL, n, powers.residual);
+    pyrt_band_filter_measure(&self->filter, pyrt_frame_spectra(frame, span), powers.residual);
     for (int band = 0; band < self->bands.count; band++)
         powers.residual[band] *= per_sample;
     for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
@@ -73,14 +80,15 @@ static pyrt_band_powers measure(pyrt_tone *self, float *const *residual, int at,
     return powers;
 }
 
-/* Give the residual back what it can claim of the atoms at `at`. */
-static void return_atoms(pyrt_tone *self, const float kept[PYRT_MAX_BANDS], int at) {
+/* Leave in the piece's residual what is no tone, of it and of its atoms. */
+static void keep_rest(pyrt_tone *self, const pyrt_band_shares *shares, pyrt_span span) {
     pyrt_frame *frame = &self->fitter.frame;
-    for (const pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
-        const float doubt = 1 - kept[band_of(self, atom)];
-        if (atom->span.start == at && doubt > 0.01f)
-            pyrt_fit_return(frame, atom, doubt);
+    pyrt_band_filter_remove(&self->filter, shares->residual, pyrt_frame_spectra(frame, span));
+    for (int i = 0; i < frame->count; i++) {
+        const float doubt = 1 - shares->atoms[band_of(self, frame->atoms + i)];
+        self->doubts[i] = frame->atoms[i].span.start == span.start && doubt > 0.01f ? doubt : 0;
     }
+    pyrt_fitter_finish(&self->fitter, span, self->doubts);
 }
 
 static void limit_brightness(const pyrt_bands *bands, int atoms, float share[PYRT_MAX_BANDS]) {
@@ -107,10 +115,8 @@ static float add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piec
     const pyrt_frame *frame = &self->fitter.frame;
     const pyrt_stems view = pyrt_stems_at(stems, stems->time + piece->start);
     const int n = piece->length;
-    float *residual[PYRT_MAX_CHANNELS];
-    for (int channel = 0; channel < frame->channels; channel++)
-        residual[channel] = frame->residual[channel] + at;
-    const pyrt_band_powers powers = measure(self, residual, at, n);
+    const pyrt_span span = {at, n};
+    const pyrt_band_powers powers = measure(self, span);
     pyrt_band_shares shares;
     if (!piece->attack)
         shares = pyrt_overtones_decide(&self->overtones, &view, n, detector, &powers);
@@ -118,11 +124,10 @@ static float add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piec
     if (piece->attack || !pyrt_overtones_has_looked(&self->overtones))
         shares = pyrt_attack_decide(&self->attack, &self->overtones, &powers);
     limit_brightness(&self->bands, atoms, shares.residual);
-    pyrt_band_filter_remove(&self->filter, shares.residual, residual);
-    return_atoms(self, shares.atoms, at);
+    keep_rest(self, &shares, span);
     const float *weights = frame->weights + at;
     for (int channel = 0; channel < frame->channels; channel++) {
-        const float *input = view.input[channel], *rest = residual[channel];
+        const float *input = view.input[channel], *rest = frame->residual[channel] + at;
         float *restrict sum = self->sums[channel] + piece->start;
         for (int i = 0; i < n; i++)
             sum[i] += weights[i] * (weights[i] * input[i] - rest[i]);

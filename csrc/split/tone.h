@@ -14,6 +14,7 @@ typedef struct {
     pyrt_attack attack;
     pyrt_bands bands;
     float *sums[PYRT_MAX_CHANNELS]; /* of the pieces; between calls, the last frame's part of the seam */
+    float *doubts;                  /* the share of each atom that is no tone */
 } pyrt_tone;
 
 /* [main] False if the method is unknown. Allocation failures show in the arena. */

@@ -18,5 +18,8 @@ void pyrt_transient_reset(pyrt_transient *self);
 /* [audio] From one hop of input - tone at index 0, write as much of the transient, one latency earlier. */
 void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_cut *cut,
                             float sensitivity);
+/* [audio] Between hits the transient is zero, and the transform only follows the noise's level. That can wait
+   until this is called, or else until the next frame. */
+void pyrt_transient_catch_up(pyrt_transient *self, const pyrt_stems *stems);
 
 #endif

@@ -333,7 +333,7 @@ static void energies_and_gains_agree(void) {
         int cells = LENGTHS[k], n = cells * PYRT_CELL;
         name_case("%d cells", cells);
         float *x = padded_noise(n);
-        float *gain = noise(cells + 1);
+        float *gain = padded_noise(cells + 1);
         float *sums[2];
         float *out[2];
         float energy[2];
@@ -341,7 +341,7 @@ static void energies_and_gains_agree(void) {
         for (int i = 0; i < 2; i++) {
             const struct pyrt_signal_kernels *signal = kernels(i)->signal;
             energy[i] = signal->energy(x, LENGTHS[k]);
-            signal->cell_energy(x, cells, sums[i] = copy_of(gain, cells));
+            signal->cell_energy(x, cells, sums[i] = padded_copy(gain, cells));
             signal->cell_gain(x, gain, cells, out[i] = floats(n));
             signal->tilted_energy(x, n, 7, 2, tilted[i]);
         }

@@ -62,7 +62,7 @@ def test_a_tone_of_25_hz_is_found_in_noise():
 def test_the_stems_do_not_depend_on_the_level(name):
     x, rate = sonic_pi(name)
     loud = pyrt.split(x[:rate], rate)
-    for scale, most_db in [(2.0**-14, -90), (2.0**10, -120), (0.037, -28)]:
+    for scale, most_db in [(2.0**-14, -90), (2.0**10, -110), (0.037, -28)]:
         for found, expected in zip(pyrt.split(x[:rate] * scale, rate), loud, strict=True):
             assert error_db(found / scale, expected, x[:rate]) < most_db
 

@@ -45,7 +45,7 @@ def knocks():
 )
 def test_it_holds_a_dull_knock(body):
     errors = [error_db(transient(knock + body * kick()), knock) for knock in knocks()]
-    assert np.median(errors) < -8
+    assert np.percentile(errors, 75, method="lower") < -8
 
 
 @pytest.mark.parametrize("hertz", [1800, 1200, 800])

@@ -205,4 +205,4 @@ static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
 
 static void fit(void *state, pyrt_frame *frame) { pyrt_fit_each_piece(state, frame, fit_piece); }
 
-const pyrt_method PYRT_JOINT = {"joint", create, pyrt_starts_size, fit};
+const pyrt_method PYRT_JOINT = {"joint", create, pyrt_starts_size, fit, NULL};

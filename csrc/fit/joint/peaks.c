@@ -43,8 +43,8 @@ static int find(pyrt_starts *self, const pyrt_frame *frame, int piece, int size,
         kernels->power(self->re, self->im, self->power, bins, channel > 0);
     }
     self->power[-1] = self->power[bins] = 0; /* the ends' neighbours, in the arena's slack */
-    pyrt_noise_floor_measure(&self->floor, frame, self->power, size, tonal_bin);
-    pyrt_noise_floor_allow_for_age(&self->floor, frame, piece, size);
+    pyrt_noise_floor_measure(&self->floor, frame, self->power, pyrt_whole_scale(size), tonal_bin);
+    pyrt_noise_floor_allow_for_age(&self->floor, frame, piece, pyrt_frame_energy(frame, frame->spans[piece]));
     int count = 0;
     for (int i = 0, n = kernels->peaks(self->power, 0, bins, 0, self->bins); i < n; i++)
         if (self->power[self->bins[i]] > pyrt_noise_floor_required(&self->floor, self->bins[i]))

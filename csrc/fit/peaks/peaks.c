@@ -1,7 +1,7 @@
 /* The peaks method: each atom is read from one peak of a Hann-windowed spectrum, with no search. */
 #include "fit/method.h"
+#include "fit/noise_floor.h"
 #include "fit/peaks/table.h"
-#include "fit/pursuit/scan.h"
 #include "fit/refine.h"
 #include "kernels/spectrum.h"
 #include <complex.h>
@@ -27,7 +27,7 @@ typedef struct {
     int *bins;
 } peaks;
 
-static int fft_size(int length) { return FINER * pyrt_scan_size(length); }
+static int fft_size(int length) { return FINER * pyrt_padded_size(length); }
 
 static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
     peaks *self = PYRT_TAKE(arena, peaks, 1);
@@ -71,9 +71,9 @@ static int find(peaks *self, const pyrt_frame *frame, int piece, double tonal_cy
     power[-1] = power[last + 1] = 0; /* the ends' neighbours, in the arena's slack */
     for (int bin = 0; bin <= coarse / 2; bin++)
         self->coarse[bin] = power[bin * FINER];
-    pyrt_noise_floor_measure(&self->floor, frame, self->coarse, coarse,
+    pyrt_noise_floor_measure(&self->floor, frame, self->coarse, pyrt_whole_scale(coarse),
                              (float)(tonal_cycles * coarse / span.length));
-    pyrt_noise_floor_allow_for_age(&self->floor, frame, piece, coarse);
+    pyrt_noise_floor_allow_for_age(&self->floor, frame, piece, pyrt_frame_energy(frame, frame->spans[piece]));
     int count = 0, kept = 0;
     for (int i = 0, n = frame->kernels->spectrum->peaks(power, 0, last + 1, 0, self->bins); i < n; i++) {
         const int bin = self->bins[i];
@@ -214,4 +214,4 @@ static void fit_piece(void *state, pyrt_frame *frame, int piece, int budget) {
 
 static void fit(void *state, pyrt_frame *frame) { pyrt_fit_each_piece(state, frame, fit_piece); }
 
-const pyrt_method PYRT_PEAKS = {"peaks", create, fft_size, fit};
+const pyrt_method PYRT_PEAKS = {"peaks", create, fft_size, fit, NULL};

@@ -9,27 +9,44 @@
 enum { PYRT_SCAN_PEAKS = 8 };
 
 typedef struct {
-    pyrt_span span;
     pyrt_shape shape;
     float energy;   /* an estimate */
     float required; /* with less energy than this, an atom would be fitting noise */
 } pyrt_candidate;
 
+/* How far the search of one span has come. */
+typedef struct {
+    pyrt_candidate found[PYRT_SCAN_PEAKS];
+    int count;
+    bool stale;
+    double tonal_cycles;   /* as for pyrt_noise_floor_measure() */
+    double signal, energy; /* the span's energy at first, and roughly what is left, */
+    double beyond;         /* but for this much in bins that are not searched */
+} pyrt_span_search;
+
 typedef struct {
     pyrt_window_table table;
     pyrt_noise_floor floor;
-    float *padded, *power, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
-    int *bins;
+    pyrt_spectra *spectra;
+    int bins; /* that were measured */
+    float *power;
+    int *peaks;
 } pyrt_scanner;
 
-/* The transform's size for a span: padded by 1.5 to 3. */
-static inline int pyrt_scan_size(int length) { return pyrt_max(pyrt_next_pow2(length + length / 2), 64); }
+/* [main] For transforms of up to `size` points. */
+void pyrt_scanner_init(pyrt_scanner *self, pyrt_arena *arena, int size);
 
-/* [main] */
-void pyrt_scanner_init(pyrt_scanner *self, pyrt_arena *arena, const pyrt_frame *frame);
-/* [audio] Up to `most` well-separated peaks of like strength in the span with this index, strongest first.
-   `tonal_cycles` is as for pyrt_noise_floor_required(). Returns how many. */
-int pyrt_scan(pyrt_scanner *self, const pyrt_frame *frame, int index, double tonal_cycles, int most,
-              pyrt_candidate found[PYRT_SCAN_PEAKS]);
+/* The rest are for the audio thread. */
+
+/* Look at the first bins of a spectrum: all size / 2 of them, or as many as pyrt_scanner_narrow() gave. */
+void pyrt_scanner_measure(pyrt_scanner *self, const pyrt_frame *frame, pyrt_spectra *spectra, int bins);
+/* Drop the bins above the strong peaks, and return how many are left. */
+int pyrt_scanner_narrow(pyrt_scanner *self, const pyrt_frame *frame);
+/* Straight after that: the energy that an atom would find in the quietest band up to this bin. */
+double pyrt_scanner_quietest(const pyrt_scanner *self, int bins);
+double pyrt_scanner_energy(const pyrt_scanner *self, const pyrt_frame *frame);
+/* Find up to `most` well-separated peaks of like strength, strongest first, for the span with this index. */
+void pyrt_scanner_propose(pyrt_scanner *self, const pyrt_frame *frame, int index, pyrt_span_search *search,
+                          int most);
 
 #endif

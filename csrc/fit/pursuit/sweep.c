@@ -80,7 +80,6 @@ bool pyrt_sweep_estimate(pyrt_frame *frame, const pyrt_fitted *atom, pyrt_shape 
         sum.im += term.im;
     }
     shape->cycles += atan2f(sum.im, sum.re) * blocks / (2 * PYRT_PI);
-    shape->gliding = true;
     shape->sweep = bend * blocks * blocks / (float)(2 * PYRT_PI);
     /* An exponential's centre of energy is (coth(slope) - 1 / slope) / 2; this inverts it to 5%. */
     float centre = pyrt_clampf(2 * (moment / energy + 1) / blocks - 1, -0.95f, 0.95f);

@@ -31,12 +31,9 @@ float pyrt_window_table_match(const pyrt_window_table *self, const pyrt_kernels 
     int first = (int)(lowest / spacing + 64) - 63; /* the first bin above, for negative ones too */
     float offset = (float)(first * (double)spacing - lowest), score[2 * PYRT_TABLE_WIDTH];
     int count = (int)((2 * PYRT_WINDOW_REACH - offset) / spacing) + 1;
-    int best = 0;
-    kernels->spectrum->match(re + first, im + first, count, self->rows[0][0],
-                             offset * PYRT_WINDOW_OVERSAMPLING + 0.5f, spacing * PYRT_WINDOW_OVERSAMPLING,
-                             score);
-    for (int i = 1; i < 2 * PYRT_TABLE_WIDTH; i++)
-        best = score[i] > score[best] ? i : best;
+    const int best = kernels->spectrum->match(re + first, im + first, count, self->rows[0][0],
+                                              offset * PYRT_WINDOW_OVERSAMPLING + 0.5f,
+                                              spacing * PYRT_WINDOW_OVERSAMPLING, score);
     /* Reversing time conjugates the spectrum. */
     shape->slope = best < PYRT_TABLE_WIDTH ? self->slopes[best] : -self->slopes[best - PYRT_TABLE_WIDTH];
     return score[best] * spacing * spacing;

@@ -9,6 +9,7 @@
 enum {
     PYRT_WINDOW_REACH = 4, /* unpadded bins on each side: 95% of a steady sinusoid's energy */
     PYRT_WINDOW_OVERSAMPLING = 16,
+    PYRT_WINDOW_PADDING = 8, /* the most that a spectrum may be padded by */
     PYRT_WINDOW_ROWS = 2 * PYRT_WINDOW_REACH * PYRT_WINDOW_OVERSAMPLING + 1,
 };
 

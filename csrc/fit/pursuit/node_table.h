@@ -1,0 +1,53 @@
+/* The window spectra by which the engine fits atoms, and subtracts them, with no pass over the samples.
+
+   Over one span, an atom is a carrier at some bin times a slow complex envelope. A polynomial through eight
+   times, the nodes, holds that envelope. They are the nodes of Gauss's quadrature under the squared window,
+   so the window times each node's Lagrange polynomial makes an orthonormal set. The table holds the spectra
+   of those eight shapes. Correlating them with the bins round a carrier gives the band's envelope at the
+   nodes, where any slope, detuning and sweep can be tried in one vector. Their weighted sum is the atom's
+   spectrum. */
+#ifndef PYRT_NODE_TABLE_H
+#define PYRT_NODE_TABLE_H
+
+#include "fit/frame.h"
+#include "kernels/node.h"
+
+enum { PYRT_COUPLINGS = 24 };
+
+typedef struct {
+    const pyrt_kernels *kernels;
+    pyrt_fft *fft;
+    int coarsest;     /* the most samples of a span that one of the table's may stand for */
+    int length, size; /* of the span, and of its transform; 0 at first */
+    int step, count;  /* the table's samples */
+    int grid;         /* carriers lie on every grid-th bin */
+    int reach;        /* bins on each side */
+    float *weights, *times, *scratch, *padded;
+    float *shapes, *spectra; /* a row for each node, and two */
+    int shape_stride, stride;
+    pyrt_quadrature quadrature;
+    float *skirts; /* the window's energy beyond each number of blocks */
+    pyrt_nodes couplings[PYRT_COUPLINGS][PYRT_NODES];
+    uint32_t coupled; /* which of those are known */
+} pyrt_node_table;
+
+/* [main] */
+void pyrt_node_table_init(pyrt_node_table *self, pyrt_arena *arena, const pyrt_frame *frame);
+
+/* The rest are for the audio thread. */
+
+/* Whether it was built for this span's weights. */
+bool pyrt_node_table_suits(const pyrt_node_table *self, const float *weights, int length);
+void pyrt_node_table_build(pyrt_node_table *self, const float *weights, int length, int size);
+/* The carrier nearest to a frequency. */
+int pyrt_node_table_carrier(const pyrt_node_table *self, double cycles);
+/* How the nodes of a carrier see its negative frequency, or NULL if that is too far off to matter. */
+const pyrt_nodes *pyrt_node_table_coupling(pyrt_node_table *self, int carrier);
+/* The nodes of each channel at a carrier. */
+void pyrt_node_table_read(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier, pyrt_nodes *nodes);
+/* Subtract the real signal that has these nodes in each channel, but for skirts with less energy than
+   `negligible`. */
+void pyrt_node_table_subtract(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier,
+                              const pyrt_nodes *nodes, double negligible);
+
+#endif

@@ -1,0 +1,36 @@
+/* A span's spectrum in every channel, with its middle sample (length / 2) at time zero. */
+#ifndef PYRT_SPECTRA_H
+#define PYRT_SPECTRA_H
+
+#include "kernels/fft.h"
+
+typedef struct {
+    const pyrt_kernels *kernels;
+    pyrt_fft *fft;
+    int channels;
+    int length, size; /* of the span, and of its transform */
+    float scale;      /* that makes the inverse transform the samples */
+    float *padded, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
+} pyrt_spectra;
+
+/* [main] For transforms of up to `size` points, which `fft` must serve. */
+void pyrt_spectra_init(pyrt_spectra *self, pyrt_arena *arena, const pyrt_kernels *kernels, pyrt_fft *fft,
+                       int channels, int size);
+
+/* The rest are for the audio thread. */
+
+/* Lay `length` samples, times `window` if there is one, round time zero of `size`. */
+void pyrt_centre_on_zero(const float *x, const float *window, int length, int size, float *padded);
+/* Transform `length` samples from x[channel][start] on, times `window` if there is one. */
+void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
+                       int size);
+/* Write them back. */
+void pyrt_spectra_give(pyrt_spectra *self, float *const *x, int start);
+/* Make the bins from `from` up to `to` valid, where they lie beyond an end, by size / 2 at most. */
+void pyrt_spectra_mirror(pyrt_spectra *self, int from, int to);
+/* The samples' energy, for a sum of the bins' powers. */
+static inline double pyrt_spectra_energy(const pyrt_spectra *self, double power) {
+    return 2 * power * self->size * self->scale * self->scale;
+}
+
+#endif
