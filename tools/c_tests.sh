@@ -46,7 +46,8 @@ threads)
     ;;
 neon)
     compiler=aarch64-linux-gnu-gcc runner=qemu-aarch64
-    only="test_kernels test_fft test_wavelet test_float_mode test_neon"
+    only="$(basename -s .c tests/c/test_*_kernels.c | xargs) test_node_table"
+    only="$only test_fft test_wavelet test_float_mode test_neon"
     need "the system packages gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user" works -static
     set -- "$@" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_EXE_LINKER_FLAGS=-static \
         -DCMAKE_CROSSCOMPILING_EMULATOR=$runner
