@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sounds import at, click
 
 import pyrt
 
@@ -127,6 +128,15 @@ def test_more_sensitivity_puts_more_in_the_transient():
     x = kick_and_bass()
     low, middle, high = (np.sum(pyrt.split(x, RATE, sensitivity=s).transient ** 2) for s in (0, 0.5, 1))
     assert low < middle < high
+
+
+def test_reset_forgets_the_attack_of_the_last_hit():
+    """An impulse on the very first sample is judged by the attack's rule before any hit has been surveyed."""
+    used, fresh = pyrt.Engine(RATE, 1), pyrt.Engine(RATE, 1)
+    used.process(at(click(), 100, 2000))
+    used.reset()
+    impulse = at([1.0], 0, 4000)
+    np.testing.assert_array_equal(used.split(impulse), fresh.split(impulse))
 
 
 def test_reset_forgets_the_audio_and_keeps_the_parameters():

@@ -1,14 +1,15 @@
-"""The window table alone gives a faint atom its envelope."""
+"""The engine proposes, fits and subtracts its atoms through tables of window spectra."""
 
 import numpy as np
-from sounds import RATE
+import pytest
+from sounds import RATE, seconds
 from spectra import level_db
 
 import pyrt
 
 
 def test_faint_partials_keep_their_tremolo():
-    """With the table's match taken out of the scan, the misfit is -13.5 dB."""
+    """The scan's match alone gives a faint atom its envelope. The misfit is -20.7 dB, or -15.2 without it."""
     rng, t, misfits = np.random.default_rng(0), np.arange(RATE // 2) / RATE, []
     for _ in range(12):
         bass = 0.5 * np.sin(2 * np.pi * rng.uniform(45, 70) * t)
@@ -18,4 +19,27 @@ def test_faint_partials_keep_their_tremolo():
         )
         tone = pyrt.split(bass + faint, RATE, atoms=3).tone
         misfits.append(level_db((tone - bass - faint)[4000:-4000], faint[4000:-4000]))
-    assert np.mean(misfits) < -15
+    assert np.mean(misfits) < -18
+
+
+def sine(hertz, hertz_per_s=0, nepers_per_s=0):
+    t = seconds(0.5)
+    return np.exp(-nepers_per_s * t) * np.sin(2 * np.pi * (hertz + hertz_per_s * t / 2) * t)
+
+
+# Each limit lies between the engine's misfit and what it is without the part named.
+@pytest.mark.parametrize(
+    ("partials", "atoms", "limit_db"),
+    [
+        pytest.param([(440,)], 1, -55, id="steady"),  # -64 dB; 0 with no subtraction
+        pytest.param([(300, 1000, 10)], 1, -55, id="swept"),  # -64; -18 with no Gauss-Newton steps
+        pytest.param([(31, 0, 10)], 1, -38, id="near DC"),  # -46; -19 with the image left in
+        pytest.param([(23975,)], 1, -33, id="near Nyquist"),  # -41; -15 likewise
+        pytest.param([(55,), (165,)], 4, -31, id="neighbours"),  # -34; -27 with no second fit
+    ],
+)
+def test_a_few_atoms_hold_a_few_partials(partials, atoms, limit_db):
+    """With four atoms or fewer, the tone is nothing but them, so no filter makes up for a bad fit."""
+    x = sum(sine(*partial) for partial in partials)
+    tone = pyrt.split(x, RATE, atoms=atoms).tone
+    assert level_db((tone - x)[4000:-4000], x[4000:-4000]) < limit_db
