@@ -2,12 +2,13 @@
 #include "probe/timing_probe.h"
 #include "stream/clock.h"
 
-void pyrt_probe_time_blocks(pyrt_engine *engine, const float *in, float *out, size_t block, size_t count,
-                            double *seconds) {
+void pyrt_probe_time_blocks(pyrt_engine *engine, const float *in, const float *sidechain, float *out,
+                            size_t block, size_t count, double *seconds) {
     const size_t stride = block * (size_t)pyrt_engine_config(engine)->channels;
     double before = pyrt_clock_seconds();
     for (size_t i = 0; i < count; i++) {
-        pyrt_engine_process(engine, in + i * stride, out, block);
+        pyrt_engine_process_keyed(engine, in + i * stride, sidechain ? sidechain + i * block : NULL, 1, out,
+                                  block);
         const double after = pyrt_clock_seconds();
         seconds[i] = after - before;
         before = after;

@@ -4,10 +4,10 @@
 
 #include "pyrt.h"
 
-/* [audio] Process `count` blocks of `block` samples from `in`, and write the seconds that each took. `out`
-   has room for one block, and is left holding the last. */
-void pyrt_probe_time_blocks(pyrt_engine *engine, const float *in, float *out, size_t block, size_t count,
-                            double *seconds);
+/* [audio] Process `count` blocks of `block` samples from `in`, and write the seconds that each took.
+   `sidechain` is mono, or NULL for none. `out` has room for one block, and is left holding the last. */
+void pyrt_probe_time_blocks(pyrt_engine *engine, const float *in, const float *sidechain, float *out,
+                            size_t block, size_t count, double *seconds);
 
 /* [any] The x86 time-stamp counter, which ticks at a fixed rate whatever the core's clock. 0 elsewhere. */
 uint64_t pyrt_probe_time_stamp(void);

@@ -1,8 +1,5 @@
 """Time an engine block by block."""
 
-from collections.abc import Callable
-from functools import partial
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyrt._base import checks
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
-from pyrt._native import lib, pointer
+from pyrt._native import NULL, lib, pointer
 
 
 class Timing(NamedTuple):
@@ -33,37 +30,17 @@ def time_run(engine: Engine, audio: ArrayLike, block: int, sidechain: Samples | 
     samples = engine._accept(audio)
     seconds = np.full(len(samples) // block, np.nan)  # filled, so that no page fault is timed
     out = np.full_like(samples[:block], np.nan)
-    if sidechain is None:
-        arguments = pointer(samples), pointer(out), block, len(seconds), pointer(seconds, "double[]")
-        run: Callable[[], None] = partial(lib.pyrt_probe_time_blocks, engine._handle, *arguments)
-    else:
-        run = _keyed_run(engine, samples, sidechain, out, seconds)
+    if sidechain is not None and sidechain.shape != (len(samples),):
+        raise ValueError(f"the sidechain must have shape ({len(samples)},), not {sidechain.shape}")
+    key = NULL if sidechain is None else pointer(sidechain)
+    arguments = pointer(samples), key, pointer(out), block, len(seconds), pointer(seconds, "double[]")
     engine._claim("being timed in another thread")
     counter = lib.pyrt_probe_counter_start(lib.PYRT_COUNT_INSTRUCTIONS)
     try:
         start = lib.pyrt_probe_time_stamp()
-        run()
+        lib.pyrt_probe_time_blocks(engine._handle, *arguments)
         cycles = lib.pyrt_probe_time_stamp() - start
     finally:
         instructions = lib.pyrt_probe_counter_stop(counter)
         engine._release()
     return Timing(seconds, instructions or None, cycles or None)
-
-
-def _keyed_run(
-    engine: Engine, samples: Samples, sidechain: Samples, out: Samples, seconds: NDArray[np.float64]
-) -> Callable[[], None]:
-    """What fills `seconds`. The C probe takes no sidechain, so each block is one bare call from Python."""
-    if sidechain.shape != (len(samples),):
-        raise ValueError(f"the sidechain must have shape ({len(samples)},), not {sidechain.shape}")
-    process, handle, block = lib.pyrt_engine_process_keyed, engine._handle, len(out)
-    source, key, target = pointer(samples), pointer(sidechain), pointer(out)
-
-    def run() -> None:
-        for index in range(len(seconds)):
-            heard, keying = source + index * out.size, key + index * block
-            before = perf_counter()
-            process(handle, heard, keying, 1, target, block)
-            seconds[index] = perf_counter() - before
-
-    return run
