@@ -1,7 +1,6 @@
 #include "readouts.h"
 
 #include "layout.h"
-#include <algorithm>
 #include <cmath>
 
 namespace editor {
@@ -10,22 +9,15 @@ namespace {
 
 constexpr float FLOOR_DB = -90, LEVEL_RANGE_DB = 72, REDUCTION_RANGE_DB = 24;
 constexpr int IN_TUNE_CENTS = 5, A4_KEY = 69, TICKS = 10;
-/* The sweep at the start of a kick can count as a hit with a doubtful note. A sure one outranks it for 2 s.
- */
-constexpr float SURE = 0.5f;
-constexpr int KEEP_VIEWS = 125;
 
 float above_floor(float mean_square) { return clamp(10 * std::log10(mean_square) - FLOOR_DB, 0, 999); }
 
 } // namespace
 
 bool Tuner::update(pyrt_note heard) {
-    const bool sure = heard.confidence >= SURE;
-    kept_views = sure ? KEEP_VIEWS : std::max(0, kept_views - 1);
-    if (heard.hertz == note.hertz || (!sure && kept_views))
-        return false;
-    note = heard;
-    return true;
+    const bool changed = heard.hertz != hertz;
+    hertz = heard.hertz;
+    return changed;
 }
 
 void Tuner::draw(Pen &pen) const {
@@ -35,16 +27,16 @@ void Tuner::draw(Pen &pen) const {
     for (int tick = 0; tick <= TICKS; tick++)
         pen.fill({scale.x + scale.width * tick / TICKS - 1, scale.y, 2, scale.height},
                  2 * tick == TICKS ? MUTED : LINE);
-    if (!(note.hertz > 0)) {
+    if (!(hertz > 0)) {
         pen.bold(name, "–", MUTED, 44, CENTRE);
         pen.text(remark, "No note yet", MUTED, 13, CENTRE);
         return;
     }
-    const double pitch = std::fmax(0, A4_KEY + 12 * std::log2(note.hertz / 440.0));
+    const double pitch = std::fmax(0, A4_KEY + 12 * std::log2(hertz / 440.0));
     const int key = int(std::lround(pitch)), cents = int(std::lround(100 * (pitch - key)));
     /* Tune's choices are "off", and then the notes from C. */
     pen.bold(name, pyrt_param_choice(PYRT_TUNE, 1 + key % 12) + fixed(key / 12 - 1, 0), TEXT, 44, CENTRE);
-    pen.text({card.right() - PADDING, card.y + 19}, fixed(note.hertz, 1) + " Hz", MUTED, 13, RIGHT);
+    pen.text({card.right() - PADDING, card.y + 19}, fixed(hertz, 1) + " Hz", MUTED, 13, RIGHT);
     pen.text(remark, (cents > 0 ? "+" : "") + fixed(cents, 0) + (std::abs(cents) == 1 ? " cent" : " cents"),
              MUTED, 13, CENTRE);
     pen.fill({scale.centre().x + scale.width * cents / 100 - 2, scale.y - 4, 4, scale.height + 8},

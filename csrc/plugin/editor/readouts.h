@@ -14,8 +14,7 @@ class Tuner {
     void draw(Pen &pen) const;
 
   private:
-    pyrt_note note = {};
-    int kept_views = 0; /* for which the note still outranks a doubtful one */
+    float hertz = 0;
 };
 
 class Levels {
