@@ -1,28 +1,48 @@
 """Tuning with the whole sound at hand: the note finder runs ahead, so that the first hit is in tune too."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._native import pointer
-from pyrt._note import Hits, NoteFinder, note_of_blocks
+from pyrt._note import Hits, NoteFinder, elected, hits_of_blocks
 
 _PIECE_SECONDS = 0.25  # which cannot hold more hits than the core keeps waiting
 _MARGIN_SECONDS = 0.02  # a hit's start may lie a little after its onset
 _NOTES = range(1, 14)  # of `tune`
 
 
-def untune_if_noteless(engine: Engine, blocks: Iterable[Samples]) -> bool:
-    """Turn `tune` off, and say so, if it is set to a note and the whole sound has none.
+@dataclass(frozen=True)
+class Heard:
+    """A sound's blocks, with its hits if they are known, which spares `foretold` a search.
 
-    Single hits of noise have a note by chance. The blocks are read only if `tune` is set.
+    Any sound that is made from it, such as a loop with its surroundings, has other hits and is searched.
     """
-    if engine.params["tune"] not in _NOTES or note_of_blocks(blocks, engine.sample_rate, engine.channels):
-        return False
-    engine.set(tune="off")
-    return True
+
+    blocks: Iterable[Samples]
+    hits: Hits | None
+
+    def __iter__(self) -> Iterator[Samples]:
+        return iter(self.blocks)
+
+
+def hear_ahead(engine: Engine, blocks: Iterable[Samples]) -> Hits | None:
+    """The hits of the whole sound, if `tune` is set. Otherwise the blocks are not read.
+
+    If the sound has no note, `tune` is turned off: single hits of noise have one by chance.
+    """
+    if engine.params["tune"] not in _NOTES:
+        return None
+    hits = hits_of_blocks(blocks, engine.sample_rate, engine.channels)
+    if not elected(hits):
+        engine.set(tune="off")
+    return hits
 
 
 def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], None]) -> Iterator[Samples]:
@@ -33,7 +53,6 @@ def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], No
     if engine.params["tune"] not in _NOTES:
         yield from blocks
         return
-    finder = NoteFinder(engine.sample_rate, engine.channels)
     size, margin = (round(seconds * engine.sample_rate) for seconds in (_PIECE_SECONDS, _MARGIN_SECONDS))
     pieces: deque[Samples] = deque()
     hits: deque[Hits] = deque()
@@ -46,11 +65,22 @@ def foretold(engine: Engine, blocks: Iterable[Samples], tell: Callable[[Any], No
             tell(pointer(hits.popleft(), "pyrt_hit[]"))
         return pieces.popleft()
 
-    for block in blocks:
+    for block, found, done in _searched(engine, blocks):
         pieces.extend(block[start : start + size] for start in range(0, len(block), size))
-        hits.extend(finder.hits(block[:, : engine.channels]).reshape(-1, 1))
-        while pieces and given + len(pieces[0]) + margin <= finder.done:
+        hits.extend(found.reshape(-1, 1))
+        while pieces and given + len(pieces[0]) + margin <= done:
             yield give()
-    hits.extend(finder.last_hits().reshape(-1, 1))
-    while pieces:
-        yield give()
+
+
+def _searched(engine: Engine, blocks: Iterable[Samples]) -> Iterator[tuple[Samples, Hits, float]]:
+    """Each block, with further hits, and the sample before which no more will start."""
+    nothing = np.empty((0, engine.channels), np.float32)
+    if isinstance(blocks, Heard) and blocks.hits is not None:
+        yield nothing, blocks.hits, math.inf
+        for block in blocks:
+            yield block, blocks.hits[:0], math.inf
+        return
+    finder = NoteFinder(engine.sample_rate, engine.channels)
+    for block in blocks:
+        yield block, finder.hits(block[:, : engine.channels]), finder.done
+    yield nothing, finder.last_hits(), math.inf

@@ -59,8 +59,12 @@ def note(audio: ArrayLike, rate: float) -> Note | None:
 
 
 def note_of_blocks(blocks: Iterable[Samples], rate: float, channels: int) -> Note | None:
+    return elected(hits_of_blocks(blocks, rate, channels))
+
+
+def hits_of_blocks(blocks: Iterable[Samples], rate: float, channels: int) -> Hits:
     finder = NoteFinder(rate, channels)
-    return _elected(np.concatenate([*map(finder.hits, blocks), finder.last_hits()]))
+    return np.concatenate([*map(finder.hits, blocks), finder.last_hits()], dtype=HIT)
 
 
 class NoteFinder:
@@ -104,7 +108,8 @@ def _semitones(hertz: Any) -> Any:
     return 69 + 12 * np.log2(hertz / 440)
 
 
-def _elected(hits: Hits) -> Note | None:
+def elected(hits: Hits) -> Note | None:
+    """The note that a sound's hits vote for."""
     if not hits["hertz"].any():
         return None
     # Decibels above the floor: loud hits count for more, yet one cannot outvote a long note.

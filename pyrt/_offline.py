@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine, Stems
-from pyrt._foretell import foretold, untune_if_noteless
+from pyrt._foretell import Heard, foretold, hear_ahead
 from pyrt._loop import Step, looped
 from pyrt._native import lib
+from pyrt._note import Hits
 from pyrt._sidechain import as_sidechain, beside
 
 # Samples for each call into C: few enough that Ctrl-C is noticed at once, and enough to hide Python's cost.
@@ -31,8 +32,8 @@ def render(
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
     key = None if sidechain is None else as_sidechain(sidechain, engine.channels)
-    untune_if_noteless(engine, blocks_of(samples))
-    blocks = applied(rendered, engine, samples, loop, sidechain=key)
+    hits = hear_ahead(engine, blocks_of(samples))
+    blocks = applied(rendered, engine, samples, loop, sidechain=key, hits=hits)
     return gathered(blocks, len(samples), engine.channels).reshape(samples.shape)
 
 
@@ -54,6 +55,7 @@ def applied(
     loop: bool,
     factor: float = 1,
     sidechain: Samples | None = None,
+    hits: Hits | None = None,
 ) -> Iterator[Samples]:
     """What `step` makes of a whole sound, which it makes `factor` times as long."""
 
@@ -64,7 +66,7 @@ def applied(
 
     if checks.switch("loop", loop):
         return looped(step, engine, blocks(), blocks(), factor)
-    return step(engine, blocks())
+    return step(engine, Heard(blocks(), hits))
 
 
 def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:

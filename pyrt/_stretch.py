@@ -11,7 +11,7 @@ from pyrt import _native
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
-from pyrt._foretell import foretold, untune_if_noteless
+from pyrt._foretell import foretold, hear_ahead
 from pyrt._native import lib, pointer
 from pyrt._offline import applied, blocks_of, engine_for, gathered, rendered
 
@@ -34,11 +34,11 @@ def stretch(
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    untune_if_noteless(engine, blocks_of(samples))
+    hits = hear_ahead(engine, blocks_of(samples))
     step = partial(stretched, factor=factor, keep_modulation=keep_modulation)
     if checks.switch("loop", loop):
         step(engine, [])  # a wrong factor must raise before a loop is laid out by it
-    blocks = applied(step, engine, samples, loop, checks.real("factor", factor))
+    blocks = applied(step, engine, samples, loop, checks.real("factor", factor), hits=hits)
     shape = (round(len(samples) * float(factor)), *samples.shape[1:])
     return gathered(blocks, shape[0], engine.channels).reshape(shape)
 

@@ -18,7 +18,7 @@ from pyrt._base.checks import naming
 from pyrt._base.stderr import say
 from pyrt._engine import Engine
 from pyrt._files import Reader, container_for, write_blocks
-from pyrt._foretell import untune_if_noteless
+from pyrt._foretell import Heard, hear_ahead
 from pyrt._loop import Step, looped
 from pyrt.cli import _extras, _sampler
 from pyrt.cli._progress import REDRAW_S, progress_bar
@@ -79,11 +79,13 @@ class Conversion:
                     yield block
                     report(0)  # which lets a folder's job be stopped
 
+            hits = None if self.stems else hear_ahead(engine, previewed())
+
             def blocks() -> Iterator[Samples]:
                 engine.reset()  # a file may need a second pass
                 if self.loop:
                     return looped(self.step, engine, with_key(previewed()), with_key(counted()), self.growth)
-                return self.step(engine, with_key(counted()))
+                return self.step(engine, Heard(with_key(counted()), hits))
 
             def process(sound: Iterable[Samples]) -> Iterator[Samples]:
                 engine.reset()
@@ -92,15 +94,14 @@ class Conversion:
             def key_blocks() -> Iterator[Samples]:
                 return (block[:, -1:].repeat(channels, axis=1) for block in with_key(previewed()))
 
-            untuned = not self.stems and untune_if_noteless(engine, previewed())
             form = reader.source._replace(
                 length=round(length * self.growth), subtype="FLOAT" if self.stems else subtype
             )
             finished: _sampler.Blocks = blocks
             if not self.stems:
                 pitch, tuned, old = engine.params["pitch"], 0.0, meta
-                if old.root is not None or old.loops:
-                    tuned = _sampler.tuning(engine, previewed, key_blocks if key else None)
+                if hits is not None and (old.root is not None or old.loops):
+                    tuned = _sampler.tuning(engine, hits, key_blocks if key else None)
                 meta = _sampler.followed(old, source, self.growth, pitch, tuned)
                 if not (self.loop and [loop[:2] for loop in old.loops] == [(0, length)]):
                     finished = _sampler.sustained(
@@ -108,7 +109,7 @@ class Conversion:
                         source=source, rate=rate, factor=self.growth, semitones=pitch + tuned,
                     )  # fmt: skip
             write_blocks(targets, finished, form, meta, self.subtype)
-        return untuned
+        return hits is not None and not engine.params["tune"]
 
 
 def add_paths(parser: argparse.ArgumentParser, verb: str) -> None:

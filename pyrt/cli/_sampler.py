@@ -10,25 +10,28 @@ from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._metadata import Metadata, summary
 from pyrt._metadata.model import FORWARD
-from pyrt._note import note_of_blocks
+from pyrt._note import Hits, elected, note_of_blocks
 
 Blocks = Callable[[], Iterator[Samples]]
 
 _SIDECHAIN_NOTE = 13  # of `tune`
 
 
-def tuning(engine: Engine, sound: Blocks, key: Blocks | None) -> float:
-    """The semitones by which `tune` moves the sound's note."""
-
-    def midi_key(blocks: Blocks) -> float | None:
-        found = note_of_blocks(blocks(), engine.sample_rate, engine.channels)
-        return 69 + 12 * math.log2(found.hertz / 440) if found else None
-
+def tuning(engine: Engine, hits: Hits, key: Blocks | None) -> float:
+    """The semitones by which `tune` moves the note of the sound that has these hits."""
     tune = round(engine.params["tune"])
-    if not tune or (own := midi_key(sound)) is None:
+    if not tune or not (own := elected(hits)):
         return 0
-    target = tune - 1 if tune != _SIDECHAIN_NOTE else midi_key(key) if key else None
-    return 0 if target is None else (target - own + 6) % 12 - 6
+    target: float = tune - 1
+    if tune == _SIDECHAIN_NOTE:
+        if not key or not (theirs := note_of_blocks(key(), engine.sample_rate, engine.channels)):
+            return 0
+        target = _midi_key(theirs.hertz)
+    return (target - _midi_key(own.hertz) + 6) % 12 - 6
+
+
+def _midi_key(hertz: float) -> float:
+    return 69 + 12 * math.log2(hertz / 440)
 
 
 def followed(meta: Metadata, source: Path, factor: float, pitch: float, tuned: float) -> Metadata:
