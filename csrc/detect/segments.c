@@ -23,8 +23,8 @@ pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *du
     self->onset = last;
 
     int hop = segment.young ? self->young_hop : self->hop;
-    if (brief && due->input_known < 2 * self->hop)
-        hop = pyrt_min(hop, due->input_known / 6);
+    if (brief)
+        hop = pyrt_min(hop, due->input_known / (due->input_known < 2 * self->hop ? 8 : 6));
     const int room = next < time + due->tone_known ? (int)(next - time) : due->tone_known;
     segment.length = room / ((room + hop - 1) / hop);
     return segment;

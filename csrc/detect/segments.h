@@ -31,7 +31,7 @@ static inline void pyrt_segmenter_reset(pyrt_segmenter *self) { self->onset = IN
 /* [any] */
 static inline int pyrt_segmenter_longest(const pyrt_segmenter *self) { return self->hop; }
 /* [audio] The one that starts with the stems that are `due`. If it is to be `brief`, it takes little of the
-   room ahead, which short frames have little of. */
+   room ahead, least of all in short frames. */
 pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
                                       bool brief);
 

@@ -44,7 +44,7 @@ struct pyrt_signal_kernels {
     /* out[i] is the sum over j of taps[j] * x[i + j]. */
     void (*convolve)(const float *x, const float *taps, int tap_count, int n, float *out);
     /* Add the gain times x at each position, which is not negative and counts from x[PYRT_SINC_TAPS / 2 - 1].
-     */
+       It reads `out` in whole vectors. */
     void (*resample)(const float *x, const float *table, pyrt_line position, pyrt_line gain, int n,
                      float *out);
     /* A Catmull-Rom curve through `count` samples, at n positions that are held within them. It writes whole

@@ -4,8 +4,6 @@
 static const double LOOK_SECONDS = 0.024; /* at a sound's richness, and between looks for its period */
 static const double CREST_SECONDS = 0.03;
 static const double EARLY_SECONDS = 0.055; /* of a note: the lowest may not have shown their period yet */
-static const double BLIND_SECONDS =
-    0.012; /* with less of the future in sight, the shifter is the last resort */
 static const double HASTY_SECONDS = 0.004, PATIENT_SECONDS = 0.2;
 static const double CHANGE_SECONDS = 0.04; /* for which a change of note hides the period */
 static const float RICH = 0.15f;
@@ -35,7 +33,7 @@ static float crest_of(const pyrt_choice *self, const pyrt_sound *sound) {
 
 bool pyrt_choice_keeps_heads(pyrt_choice *self, const pyrt_sound *sound, pyrt_lag lag, int n) {
     const bool early = !lag.lag && sound->end - sound->start < samples_in(self, EARLY_SECONDS);
-    const bool blind = !sound->ends && sound->end < samples_in(self, BLIND_SECONDS);
+    const bool blind = pyrt_sound_is_blind(sound, self->sample_rate);
     const bool suits = early || (blind ? lag.correlation > BLINDLY_SAME : lag.sameness > SAME);
     if (lag.sameness > SAME_AGAIN)
         self->credit = pyrt_min(self->credit + n, samples_in(self, CHANGE_SECONDS));

@@ -10,6 +10,7 @@ static const double MATCH_SECONDS = 0.034; /* must hold an edge of the lowest sa
 static const double JOIN_SECONDS = 0.006;
 static const float NEW_SOUND = 6;       /* in power, over the last 32 ms, */
 static const float AFTER_SILENCE = 300; /* or over the last 4 */
+static const float GONE = 0.5f;         /* of a note's amplitude */
 
 void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                        int channels, int reach) {
@@ -76,4 +77,12 @@ bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead) {
     const float power = energy_of(self, x, 0, ahead) / (float)ahead;
     return power * (float)back > NEW_SOUND * energy_of(self, x, -back, back) ||
            power * (float)(back / 8) > AFTER_SILENCE * energy_of(self, x, -back / 8, back / 8);
+}
+
+bool pyrt_context_has_stopped(const pyrt_context *self, float *const *x, int ahead, int lag) {
+    const int n = pyrt_min(ahead, self->reach / 4) / 8 * 8;
+    float sums[2] = {0};
+    for (int channel = 0; lag && channel < self->channels; channel++)
+        self->kernels->signal->lagged_products(x[channel], n, lag, sums);
+    return sums[0] < GONE * sums[1];
 }

@@ -28,5 +28,7 @@ static inline float *const *pyrt_context_sound(const pyrt_context *self) { retur
 /* [audio] Whether the `ahead` samples from x[channel][0] are so much louder than those before that the past
    is better forgotten. It reads `reach` samples back at most. */
 bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead);
+/* [audio] Whether they have lost most of the note that sounded one `lag` earlier. */
+bool pyrt_context_has_stopped(const pyrt_context *self, float *const *x, int ahead, int lag);
 
 #endif

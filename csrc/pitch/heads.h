@@ -1,7 +1,8 @@
 /* Shifts and stretches a periodic sound with its waveform kept. Two heads read it faster or slower, one
    period apart, and fade into each other so that on the whole they stay at the present.
 
-   With little of the future in sight, the fade is short and the heads spend more time behind. */
+   With little of the future in sight, the fade is short and the heads spend more time behind. A head
+   that runs out of input waits, but its place moves on, so that the next head comes in on the beat. */
 #ifndef PYRT_HEADS_H
 #define PYRT_HEADS_H
 
@@ -11,6 +12,7 @@
 typedef struct {
     double lead, trail; /* in the source, at the next segment's start */
     float weight;       /* of the leading head */
+    double held;        /* how far behind its place that one reads, for having waited for the input */
 } pyrt_head_pair;
 
 typedef struct {
@@ -19,8 +21,9 @@ typedef struct {
     int stride, interval; /* samples between moves of the fade, and between looks at the lag */
     pyrt_head_pair pair;
     pyrt_lag lag;
-    int waited; /* since the last look */
-    bool lost;  /* the lag must be sought again, once one head is alone */
+    int waited;  /* since the last look */
+    bool lost;   /* the lag must be sought again, once one head is alone */
+    bool hollow; /* it is too short or too poor to be the period */
 } pyrt_heads;
 
 /* [main] For sounds of up to `reach` on each side of their centre. */
@@ -36,6 +39,7 @@ void pyrt_heads_start(pyrt_heads *self, const pyrt_sound *sound, const pyrt_segm
 /* Look at the lag if it is time to. Its correlation says how well the heads suit the sound. */
 pyrt_lag pyrt_heads_listen(pyrt_heads *self, pyrt_lag_tracker *tracker, const pyrt_sound *sound,
                            const pyrt_segment *segment);
+static inline double pyrt_heads_lag(const pyrt_heads *self) { return self->lag.lag; }
 /* The heads at the segment's first hand-over, counted from the source there. */
 pyrt_head_pair pyrt_heads_offsets(const pyrt_heads *self, const pyrt_sound *sound,
                                   const pyrt_segment *segment);

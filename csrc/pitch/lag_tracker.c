@@ -29,6 +29,7 @@ static void init_copy(pyrt_thinned *self, pyrt_arena *arena, pyrt_thinning by, i
 void pyrt_lag_tracker_init(pyrt_lag_tracker *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                            double sample_rate, int channels, int reach) {
     self->kernels = kernels;
+    self->sample_rate = sample_rate;
     self->shortest = (int)(sample_rate * SHORTEST_SECONDS);
     self->longest = (int)(sample_rate * LONGEST_SECONDS);
     self->least_window = (int)(sample_rate * WINDOW_SECONDS);
@@ -61,7 +62,9 @@ typedef struct {
 
 static place place_for(const pyrt_lag_tracker *self, const pyrt_sound *sound, double lag, double middle) {
     const double margin = self->coarse.by.taps * 0.45, from = first_of(sound), to = sound->end - margin;
-    const double window = fmin(fmax(lag, self->least_window), to - from - lag), half = (lag + window) / 2;
+    /* Heads that run behind fade on what is found at the very end, so that must be surer. */
+    const int least = self->least_window * (pyrt_sound_is_blind(sound, self->sample_rate) ? 2 : 1);
+    const double window = fmin(fmax(lag, least), to - from - lag), half = (lag + window) / 2;
     return (place){fmin(fmax(middle, from + half), to - half), window};
 }
 

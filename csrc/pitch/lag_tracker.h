@@ -26,6 +26,7 @@ typedef struct {
 
 typedef struct {
     const pyrt_kernels *kernels;
+    double sample_rate;
     int shortest, longest; /* lags */
     int least_window;
     pyrt_thinned coarse, fine;

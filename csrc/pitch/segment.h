@@ -39,6 +39,11 @@ typedef struct {
     float top_hz;   /* what lies above is no tone, and stays */
 } pyrt_sound;
 
+/* With so little of the future in sight, the shifter is the last resort, and the heads must run behind. */
+static inline bool pyrt_sound_is_blind(const pyrt_sound *sound, double sample_rate) {
+    return !sound->ends && sound->end < (int)(0.012 * sample_rate);
+}
+
 /* Over which the sound fades from moving to staying, as a share of its top. */
 #define PYRT_TOP_SLOPE 0.25f
 

@@ -16,8 +16,9 @@ static const float STEADINESS = 0.2f;      /* weight of a partial's mean frequen
 static const double ALWAYS_HZ = 1000, YOUNG_HZ = 4000;
 /* A shallow valley may part two detuned voices, but in a lone sweep it is a ripple of the envelope. */
 static const float RICH_DEPTH = 1.2f, PLAIN_DEPTH = 2;
-static const double OFFSET_HZ = 35;   /* the main lobe of an offset ends below this */
-static const float INAUDIBLE = 1e-7f; /* a band's power against the strongest */
+static const double LOCK_SECONDS = 0.3; /* to win a waveform back: any quicker, and its harmonics waver */
+static const double OFFSET_HZ = 35;     /* the main lobe of an offset ends below this */
+static const float INAUDIBLE = 1e-7f;   /* a band's power against the strongest */
 
 static double bessel_i0(double x) {
     double sum = 1, term = 1;
@@ -184,8 +185,8 @@ static void describe_partials(pyrt_shifter *self, float depth, bool onset) {
 }
 
 /* Draw the partials' offsets towards a common delay. One that stays may only be drawn to none. */
-static void unwind(pyrt_shifter *self, const pyrt_segment *segment, int first, double ahead) {
-    const float fastest = (float)(self->bins_per_hz / (2 * PYRT_UNWIND_SECONDS));
+static void unwind(pyrt_shifter *self, const pyrt_segment *segment, int first, double ahead, double seconds) {
+    const float fastest = (float)(self->bins_per_hz / (2 * seconds));
     const float bins_per_cycle = (float)(self->size / (segment->before + segment->after));
     float *restrict shift = self->shift;
     const float *errors = self->first_half;
@@ -210,7 +211,7 @@ static pyrt_lock plan(pyrt_shifter *self, const pyrt_segment *segment, double pe
     for (int i = 0; i < count; i++)
         shift[i] = i < moved ? stride * cycles[i] : 0;
     if (period || !segment->stretch)
-        unwind(self, segment, period ? 0 : moved, lock.ahead);
+        unwind(self, segment, period ? 0 : moved, lock.ahead, period ? LOCK_SECONDS : PYRT_UNWIND_SECONDS);
     const float before = (float)segment->before,
                 added_before = (float)(segment->before - segment->before_source);
     const float after = (float)segment->after, added_after = (float)(segment->after - segment->after_source);

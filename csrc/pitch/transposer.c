@@ -4,7 +4,8 @@
 
 static const double SETTLING_SECONDS =
     0.0035; /* from a hit's fade to where a head may come in without its click */
-static const double TOP_SECONDS = 0.1;
+static const double TOP_SECONDS = 0.1, UNHEARD_SECONDS = 0.03;
+static const float AUDIBLE_HZ = 20000;
 static const float TOP_ROOM = 1.3f; /* the bands that the tone's top comes from are coarse */
 static const float LOCKED = 0.995f; /* any less coherent, and the heads would take over with a tick */
 static const float FURTHEST = 0.7f; /* of the reach: heads that have found no period get no further */
@@ -28,13 +29,17 @@ void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_k
 void pyrt_transposer_reset(pyrt_transposer *self) {
     self->forgotten = self->onset = INT64_MIN / 2;
     self->fresh = true;
+    self->by_heads = false;
 }
 
 static void meet_onset(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment) {
     const pyrt_stems hit = pyrt_stems_at(material->stems, material->stems->time + segment->from);
     self->onset = hit.time;
     pyrt_choice_meet_hit(&self->choice);
-    if (material->restart || pyrt_context_is_new(&self->context, hit.input, material->end - segment->from)) {
+    const int ahead = material->end - segment->from,
+              lag = self->by_heads ? (int)pyrt_heads_lag(&self->heads) : 0;
+    if (material->restart || pyrt_context_is_new(&self->context, hit.input, ahead) ||
+        pyrt_context_has_stopped(&self->context, hit.input, ahead, lag)) {
         self->forgotten = hit.time;
         self->fresh = true;
     }
@@ -67,6 +72,10 @@ static void listen(pyrt_transposer *self, const pyrt_material *material, const p
         pyrt_material_gather(material, self->kernels, true, self->reach, sound);
         sound->rich = pyrt_choice_is_rich(&self->choice, &self->tracker, sound);
     }
+    /* The split has to hear some of a note before it will call its treble tone. */
+    if (sound->rich && sound->top_hz && -sound->start < UNHEARD_SECONDS * self->sample_rate &&
+        sound->settled < 0 && !pyrt_sound_is_blind(sound, self->sample_rate))
+        sound->top_hz = pyrt_maxf(sound->top_hz, AUDIBLE_HZ);
     self->pluck = sound->rich && self->onset == self->forgotten;
     pyrt_material_gather(material, self->kernels, self->pluck, self->reach, sound);
 }

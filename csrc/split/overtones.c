@@ -25,12 +25,17 @@ void pyrt_overtones_reset(pyrt_overtones *self) {
     pyrt_harmonicity_forget(&self->harmonicity);
 }
 
+static void start_gathering(struct pyrt_overtones_state *state, int64_t time) {
+    state->looked = time;
+    state->gathered = 0;
+    state->sums = (pyrt_band_powers){0};
+}
+
 void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled, bool restart) {
     for (int band = 0; restart && band < self->bands.count; band++)
         self->state.beliefs[band].power = self->state.beliefs[band].overtones = 0;
-    self->state.settled = self->state.looked = settled;
-    self->state.gathered = 0;
-    self->state.sums = (pyrt_band_powers){0};
+    self->state.settled = settled;
+    start_gathering(&self->state, settled);
     pyrt_harmonicity_forget(&self->harmonicity);
 }
 
@@ -56,12 +61,23 @@ static float brightness_at(const pyrt_bands *bands, const pyrt_evidence *evidenc
     return pyrt_on(BRIGHT, most);
 }
 
+static bool is_silent(const pyrt_overtones *self) {
+    for (int band = 0; band < self->bands.count; band++)
+        if (self->state.sums.atoms[band] + self->state.sums.residual[band] > 0)
+            return false;
+    return true;
+}
+
 static void look(pyrt_overtones *self, const pyrt_stems *piece, int n, const pyrt_detector *detector) {
     struct pyrt_overtones_state *state = &self->state;
     const int64_t end = piece->time + n, age = end - state->settled + self->bands.window / 2;
     const int longest = pyrt_max(self->look_back, n), length = age < longest ? (int)age : longest;
     if (end - state->looked < self->interval || length < 2 * self->bands.window)
         return;
+    if (is_silent(self)) { /* which says nothing of the next sound */
+        start_gathering(state, end);
+        return;
+    }
     const pyrt_repeat repeat = pyrt_detector_repeat(detector);
     pyrt_evidence evidence[PYRT_MAX_BANDS];
     pyrt_harmonicity_weigh(&self->harmonicity, piece->input, n - length, n, repeat.lag, evidence);
@@ -77,9 +93,7 @@ static void look(pyrt_overtones *self, const pyrt_stems *piece, int n, const pyr
         now.whole = now.residual + state->sums.atoms[band] / (float)state->gathered;
         pyrt_belief_learn(state->beliefs + band, &now);
     }
-    state->looked = end;
-    state->gathered = 0;
-    state->sums = (pyrt_band_powers){0};
+    start_gathering(state, end);
 }
 
 pyrt_band_shares pyrt_overtones_decide(pyrt_overtones *self, const pyrt_stems *piece, int n,

@@ -81,3 +81,14 @@ def test_a_note_that_is_cut_off_lasts_to_its_end_and_leaves_no_echo(hertz, semit
         before, after = slice(end - 2400, end), slice(end + 96, end + 2496)
         assert level_db(y[before], x[before]) > -2
         assert level_db(y[after], x[before]) < -35
+
+
+def test_the_treble_of_a_detuned_stack_moves_from_its_first_frame():
+    voices = enumerate((218, 219.3, 220, 221.4, 223, 110))
+    x = at(sum(0.2 * np.roll(saw(hertz, 0.2, top_hz=9000), 77 * i) for i, hertz in voices), 5000, 20000)
+
+    def treble_at_first(x):
+        bins = abs(np.fft.rfft(x[5300:5900] * np.hanning(600)))
+        return bins[np.fft.rfftfreq(600, 1 / RATE) > 5500]
+
+    assert level_db(treble_at_first(pyrt.render(x, RATE, pitch=-12)), treble_at_first(x)) < -25

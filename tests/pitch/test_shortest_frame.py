@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from likeness import peak_growth_db
 from played import STARTS_S, line
-from sounds import RATE, at, click, kick, level_db, saw
+from sounds import RATE, at, click, kick, level_db, saw, seconds
 from spectra import off_harmonics_db, ratio, treble
 
 import pyrt
@@ -50,3 +51,22 @@ def test_a_low_b_shifts_cleanly(semitones):
     y = live(x, semitones)
     assert off_harmonics_db(y, 30.87 * ratio(semitones)) < -45
     assert abs(level_db(y, x)) < 0.3
+
+
+@pytest.mark.parametrize("hertz", [49, 55, 65, 73])
+def test_the_edges_of_a_low_note_stay_on_their_beat_while_the_heads_wait_for_its_period(hertz):
+    y = live(at(saw(hertz, 0.3, top_hz=4000), 5000, 20000), 3)
+    period = RATE / hertz / ratio(3)
+    later = 5000 + np.round(period * np.arange(4, 10)).astype(int)
+    edges = [np.diff(y[start - 200 : start + 200]).argmax() - 200 for start in later]
+    assert max(map(abs, edges)) < 25
+
+
+@pytest.mark.parametrize("last_hz", [49, 55, 62])
+def test_a_note_whose_start_is_found_late_does_not_peak(last_hz):
+    """Each FM note fades in as soon as the last has faded out."""
+    t = seconds(0.22)
+    gate = np.minimum(np.minimum(t / 0.002, (0.22 - t) / 0.005), 1)
+    phases = (2 * np.pi * note * t for note in (98, 82.41, last_hz))
+    x = np.concatenate([0.4 * gate * np.sin(p + (1 + 6 * np.exp(-t / 0.08)) * np.sin(2 * p)) for p in phases])
+    assert peak_growth_db(live(x, 3), x) < 1

@@ -34,7 +34,7 @@ def play(engine, x, changes):
         (128, 41.2, "sweep"),
         (128, 65, "sweep"),
         (128, 65, "stutter"),
-        known_fault(128, 41.2, "stutter", reason="a jump ticks"),
+        (128, 41.2, "stutter"),
         known_fault(128, 65, "jumps", reason="a jump ticks"),
     ],
 )

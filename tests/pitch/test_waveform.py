@@ -9,7 +9,6 @@ from spectra import ratio
 
 import pyrt
 
-from support import known_fault
 
 CHANGES = [(1, -12), (1, -2), (1, 7), (0.5, 0), (2, 0), (1.25, 3)]  # factor and semitones
 
@@ -28,9 +27,7 @@ def test_a_saw_stays_a_saw(hertz, factor, semitones):
     assert saw_error_db(y, hertz * ratio(semitones), 0.4 * factor, 0.9 * factor) < -50
 
 
-@pytest.mark.parametrize(
-    "semitones", [-5, known_fault(9, reason="the heads give up at the start, and never take over again")]
-)
+@pytest.mark.parametrize("semitones", [-5, 9])
 def test_the_lowest_saw_stays_a_saw_however_far_it_moves(semitones):
     y = pyrt.render(saw(30.87, 1, top_hz=8000), RATE, pitch=semitones)
     assert saw_error_db(y, 30.87 * ratio(semitones), 0.4, 0.9) < -50

@@ -66,11 +66,10 @@ def test_nothing_is_remembered_of_what_came_before_a_long_silence(settings, name
 @pytest.mark.parametrize("start", [0, 500, 1023])
 @pytest.mark.parametrize("name", SOUNDS)
 def test_a_sound_that_wakes_the_engine_is_split_and_shifted_as_by_a_fresh_one(name, start):
-    """Not to the bit: beliefs about the overtones drift in silence, whether the engine sleeps or not."""
     x = placed(SOUNDS[name], 1024 + start)
     stems, fresh_stems = asleep()[0].split(x), pyrt.Engine(RATE, 2).split(x)
     shifted, fresh = asleep(pitch=3)[0].process(x), pyrt.Engine(RATE, 2, pitch=3).process(x)
-    assert error_db(np.array(stems), np.array(fresh_stems)) < (-25 if name == "swell" else -80)
+    assert error_db(np.array(stems), np.array(fresh_stems)) < -80
     assert error_db(shifted, fresh) < -80
 
 
