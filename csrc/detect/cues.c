@@ -152,7 +152,9 @@ pyrt_rise pyrt_cues_rise(pyrt_cues *self, pyrt_cue cue, int since) {
         cue == WHOLE || cue == CHANGE
             ? RISE
             : pyrt_clampf(0.9f * most / (self->state.cues[cue].mean + QUIET), EVEN_RISE, UNEVEN_RISE);
-    return (pyrt_rise){now > needed * before + least ? now / (before + least / RISE) : 0, before,
+    /* Else a faint pulse of the old sound, just ahead of a loud hit, would pass for its start. */
+    const float base = pyrt_maxf(before, pyrt_minf(now / RISE, most));
+    return (pyrt_rise){now > needed * before + least ? now / (before + least / RISE) : 0, base,
                        now < needed * most_between(self, cue, GAP, self->memory)};
 }
 

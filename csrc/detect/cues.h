@@ -44,9 +44,9 @@ typedef struct {
 } pyrt_cues;
 
 typedef struct {
-    float rise;     /* over what was expected, if that is an onset's worth; else 0 */
-    float expected; /* an energy of two steps */
-    bool usual;     /* it is no louder than the recent past, only out of its place */
+    float rise; /* over what was expected, if that is an onset's worth; else 0 */
+    float base; /* that it rose from, as an energy of two steps */
+    bool usual; /* it is no louder than the recent past, only out of its place */
 } pyrt_rise;
 
 /* [main] */

@@ -183,7 +183,7 @@ static void follow_rises(pyrt_onsets *self, float *const *x, int64_t origin) {
     state->rising = rises[best].rise > 0;
     if (!state->rising || since < 2 * GAP || (was_rising && (usual || !state->waiting)))
         return;
-    int64_t time = state->now - locate(&self->cues, x, state->now - origin, best, rises[best].expected);
+    int64_t time = state->now - locate(&self->cues, x, state->now - origin, best, rises[best].base);
     /* Within a period of a note's start comes an edge that nothing foretold, and the note may swell. A new
        hit brings both at once. */
     const float swell = rises[PYRT_CUE_WHOLE].rise;
@@ -220,7 +220,7 @@ static void follow_changes(pyrt_onsets *self, float *const *x, int64_t origin) {
         return;
     const pyrt_rise change = pyrt_cues_rise(&self->cues, PYRT_CUE_CHANGE, 0);
     if (change.rise && !self->state.waiting && steps_since(self, false) >= self->cues.memory) {
-        const int64_t time = now - locate(&self->cues, x, now - origin, PYRT_CUE_CHANGE, change.expected);
+        const int64_t time = now - locate(&self->cues, x, now - origin, PYRT_CUE_CHANGE, change.base);
         record(self, time,
                has_stopped(&self->cues, x, time - origin, GAP / 2, SURELY_STOPPED) ? PYRT_ONSET_RESTART
                                                                                    : PYRT_ONSET_LEGATO);

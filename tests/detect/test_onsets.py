@@ -8,7 +8,7 @@ from onset_probe import onsets
 from played import BETWEEN_S, LENGTH_S, STARTS_S, line, vibrato
 from sounds import RATE, at, click, hits, kick, saw
 
-from support import known_fault
+from support import known_fault, sonic_pi
 
 THIRTY_SECOND_S = 60 / 180 / 8
 
@@ -80,3 +80,11 @@ def test_a_held_low_saw_has_only_its_start(hertz):
 )
 def test_vibrato_sets_off_no_onset(hertz, cents):
     assert onsets(vibrato(hertz, cents)).max() < 0.05
+
+
+def test_a_click_is_not_dated_from_a_faint_pulse_of_the_bass_before_it():
+    bass, rate = sonic_pi("bass_thick_c")
+    bass = bass[:24000].reshape(24000, -1).mean(axis=1)
+    for start in range(15000, 20000, 50):
+        found = onsets(bass + at(click(), start, len(bass)), rate) * rate
+        assert abs(found - start).min() < 20
