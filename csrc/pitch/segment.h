@@ -22,8 +22,10 @@ typedef struct {
 
 /* Where the source is at this sample of the output, from the centre. */
 static inline double pyrt_source_at(const pyrt_segment *segment, double time) {
-    return time *
-           (time < 0 ? segment->before_source / segment->before : segment->after_source / segment->after);
+    const double source = time < 0 ? segment->before_source : segment->after_source;
+    const double output = time < 0 ? segment->before : segment->after;
+    /* A segment of one sample has its centre on a hand-over. */
+    return output ? time * (source / output) : time;
 }
 
 /* Indices count from the segment's centre in the source. */
