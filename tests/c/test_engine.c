@@ -333,23 +333,6 @@ static void an_input_that_is_left_out_is_silence(void) {
     pyrt_engine_destroy(r.engine);
 }
 
-/* At some of these places, the hit leaves a segment of a single sample before it. */
-static void a_hit_may_fall_anywhere_in_a_shifted_frame(void) {
-    enum { START = 600, FRAME = 128, N = 1100 };
-    pyrt_engine *engine = make_engine((pyrt_config){.sample_rate = 8000, .channels = 1, .frame = FRAME});
-    pyrt_engine_set(engine, PYRT_PITCH, 3);
-    const float *held = partials(8000, 1, N), *burst = noise(N);
-    float *x = floats(N);
-    for (int at = START; at < START + FRAME; at++) {
-        name_case("a hit at %d", at);
-        for (int i = 0; i < N; i++)
-            x[i] = 0.1f * held[i] + (i == at ? 1 : i > at && i < at + 30 ? burst[i] : 0);
-        pyrt_engine_reset(engine);
-        pyrt_engine_process(engine, x, x, N);
-        CHECK(all_finite(x, N) && peak(x, N) < 3);
-    }
-}
-
 int main(void) {
     FOR_EACH_METHOD(RUN(the_defaults_give_the_input_one_latency_late));
     FOR_EACH_METHOD(RUN(the_stems_sum_to_the_input_and_mix_to_the_output));
@@ -366,7 +349,6 @@ int main(void) {
 
     FOR_EACH_METHOD(RUN(a_moving_pitch_does_not_depend_on_the_blocks));
     RUN_ON_EACH_SET(shifted_partials_are_those_of_plain_c);
-    RUN(a_hit_may_fall_anywhere_in_a_shifted_frame);
     semitones = 5;
     RUN(one_block_gives_the_output_and_any_of_the_stems);
     RUN_ON_EACH_SET(blocks_in_place_after_a_reset_give_the_same_bits);

@@ -1,4 +1,5 @@
 /* The stretcher keeps to its buffers at the corners of its settings. */
+#include "pitch/segment.h"
 #include "support.h"
 
 static void output_fits_its_room_and_has_the_exact_length(void) {
@@ -59,7 +60,14 @@ static void the_released_constructor_reads_only_ten_values(void) {
                 2 * SHORT));
 }
 
+static void a_segment_whose_centre_is_a_hand_over_still_has_a_source(void) {
+    const pyrt_segment segment = {.after = 2, .after_source = 1};
+    CHECK(pyrt_source_at(&segment, -4) == -4);
+    CHECK(pyrt_source_at(&segment, 4) == 2);
+}
+
 int main(void) {
+    RUN(a_segment_whose_centre_is_a_hand_over_still_has_a_source);
     RUN(the_released_constructor_reads_only_ten_values);
     RUN(output_fits_its_room_and_has_the_exact_length);
     return exit_status();
