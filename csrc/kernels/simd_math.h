@@ -38,7 +38,7 @@ VEC_INLINE vec vexp(vec x) {
     return y;
 }
 
-/* The phase of z in cycles, from -1/2 to 1/2, good to 2e-6. The polynomial is Hastings's (1955). */
+/* The phase of z in cycles, from -1/2 to 1/2, good to 2e-6. */
 VEC_INLINE vec vphase(cvec z) {
     const vec x = vmax(z.re, -z.re), y = vmax(z.im, -z.im), zero = vset(0);
     const vec t = vmin(x, y) / vmax(vmax(x, y), vset(1e-36f)), q = t * t;
