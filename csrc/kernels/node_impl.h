@@ -47,8 +47,9 @@ static void node_correlate(const float *table, int stride, const float *re, cons
                    (cvec){vset(scale) * vsums(rows_re + node), vset(scale) * vsums(rows_im + node)});
 }
 
-static void node_subtract(const float *table, int stride, const pyrt_nodes *values, float sign, int n,
-                          float *re, float *im) {
+static void node_subtract(const float *table, int stride, const pyrt_nodes *values, float sign,
+                          pyrt_node_taper taper, int n, float *re, float *im) {
+    const vec per_bin = vset(1 / (float)taper.width);
     pyrt_nodes half;
     for (int node = 0; node < PYRT_NODES; node += LANES) {
         const cvec value = node_load(values, node);
@@ -67,8 +68,11 @@ static void node_subtract(const float *table, int stride, const pyrt_nodes *valu
         }
         UNROLLED
         for (int k = 0; k < 2; k++) {
-            vstore(re + i + k * LANES, vload(re + i + k * LANES) - sums[k].re);
-            vstore(im + i + k * LANES, vload(im + i + k * LANES) - sums[k].im);
+            const vec distance = vramp() + vset((float)(taper.first + i + k * LANES));
+            const vec u = vmin((vset((float)taper.reach) - vmax(distance, -distance)) * per_bin, vset(1));
+            const vec gain = u * u * vfnma(u, vset(2), vset(3));
+            vstore(re + i + k * LANES, vfnma(gain, sums[k].re, vload(re + i + k * LANES)));
+            vstore(im + i + k * LANES, vfnma(gain, sums[k].im, vload(im + i + k * LANES)));
         }
     }
 }

@@ -51,21 +51,23 @@ static void a_correlation_sums_the_bins_times_each_conjugate_spectrum(void) {
     }
 }
 
-static void a_subtraction_takes_half_of_each_value_or_of_its_conjugate(void) {
+static void a_subtraction_takes_half_of_each_value_or_of_its_conjugate_under_the_taper(void) {
     const float *table = noise(2 * NODES * STRIDE);
     for (int n = PYRT_NODE_BLOCK; n < STRIDE; n += PYRT_NODE_BLOCK)
         for (int sign = -1; sign <= 1; sign += 2) {
             name_case("%d bins, sign %d", n, sign);
             const pyrt_nodes values = noisy_nodes();
             float *re = noise(STRIDE), *im = noise(STRIDE);
+            const pyrt_node_taper taper = {.first = -n / 2, .reach = n / 2, .width = n / 4};
             double complex expected[STRIDE];
             for (int i = 0; i < STRIDE; i++) {
+                const double u = fmin((double)(taper.reach - abs(taper.first + i)) / taper.width, 1);
                 expected[i] = re[i] + I * im[i];
                 for (int node = 0; i < n && node < NODES; node++)
-                    expected[i] -=
-                        spectrum_of(table, node, i) * (values.re[node] + I * sign * values.im[node]) / 2;
+                    expected[i] -= u * u * (3 - 2 * u) * spectrum_of(table, node, i) *
+                                   (values.re[node] + I * sign * values.im[node]) / 2;
             }
-            kernels(0)->node->subtract(table, STRIDE, &values, sign, n, re, im);
+            kernels(0)->node->subtract(table, STRIDE, &values, sign, taper, n, re, im);
             CHECK_BELOW(complex_error_db(re, im, expected, STRIDE), ROUNDING_DB);
         }
 }
@@ -219,7 +221,7 @@ static void a_coupling_sums_each_two_rows_under_a_phasor(void) {
 
 int main(void) {
     RUN_ON_EACH_SET(a_correlation_sums_the_bins_times_each_conjugate_spectrum);
-    RUN_ON_EACH_SET(a_subtraction_takes_half_of_each_value_or_of_its_conjugate);
+    RUN_ON_EACH_SET(a_subtraction_takes_half_of_each_value_or_of_its_conjugate_under_the_taper);
     RUN_ON_EACH_SET(a_wave_is_its_shape_at_the_nodes_with_no_image_unless_coupled);
     RUN_ON_EACH_SET(a_coupled_wave_has_an_image_and_its_sums);
     RUN_ON_EACH_SET(dots_are_taken_with_three_powers_of_the_time);

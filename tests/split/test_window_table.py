@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from sounds import RATE, seconds
-from spectra import level_db
+from spectra import level_db, treble
 
 import pyrt
 
@@ -43,3 +43,9 @@ def test_a_few_atoms_hold_a_few_partials(partials, atoms, limit_db):
     x = sum(sine(*partial) for partial in partials)
     tone = pyrt.split(x, RATE, atoms=atoms).tone
     assert level_db((tone - x)[4000:-4000], x[4000:-4000]) < limit_db
+
+
+def test_the_end_of_an_atoms_skirts_does_not_whistle():
+    """In noise they are cut short. The tone's treble is at -93 dB, or -83 if they end sharply."""
+    x = sine(55) + 0.02 * np.random.default_rng(0).standard_normal(RATE // 2)
+    assert np.median(abs(treble(pyrt.split(x, RATE).tone, 1500)[5000:-5000])) < 10 ** (-88 / 20)

@@ -11,8 +11,11 @@ enum {
     FEWEST_SAMPLES = 32, /* of the table's in a span that has so many */
     COUPLED_CYCLES = 6,  /* from either end: further in, an image is left to the next fit */
     READ_CYCLES = 8,     /* on each side of a carrier; so is the error of stopping there */
+    WIDEST_TAPER = 64,   /* bins */
     BISECTIONS = 22,
 };
+
+static const float TAPER_LOSS = 4; /* what a taper leaves, over what a sharp end would */
 
 _Static_assert(PYRT_COUPLINGS <= 32, "each coupling needs a bit");
 _Static_assert(3 * COUPLED_CYCLES < PYRT_COUPLINGS - 1, "carriers are a third of a cycle apart at least");
@@ -237,7 +240,7 @@ static int reach_for(const pyrt_node_table *self, const pyrt_nodes *nodes, int c
             sum += own->re[node] * own->re[node] + own->im[node] * own->im[node];
         power += sum / (4 * self->quadrature.roots[node] * self->quadrature.roots[node]);
     }
-    const float most = (float)negligible / (power + 1e-30f);
+    const float most = (float)negligible / (TAPER_LOSS * power + 1e-30f);
     int blocks = 1;
     for (int block = 1, count = self->reach / BLOCK; block < count; block++)
         blocks += self->skirts[block] > most;
@@ -250,8 +253,11 @@ static void subtract_side(const pyrt_node_table *self, int carrier, int reach, c
     const int from = pyrt_max(-reach, -carrier & -BLOCK), to = pyrt_min(reach, self->size / 2 + 1 - carrier);
     if (from >= to)
         return;
-    self->kernels->node->subtract(middle_of(self) + from, self->stride, nodes, sign, in_blocks(to - from),
-                                  re + carrier + from, im + carrier + from);
+    /* Cut off sharply, the skirts would whistle through the whole span. A table of every bin has no end. */
+    const bool whole = 2 * reach == self->size;
+    const pyrt_node_taper taper = {from, whole ? 2 * reach : reach, pyrt_min(reach / 2, WIDEST_TAPER)};
+    self->kernels->node->subtract(middle_of(self) + from, self->stride, nodes, sign, taper,
+                                  in_blocks(to - from), re + carrier + from, im + carrier + from);
 }
 
 void pyrt_node_table_subtract(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier,
