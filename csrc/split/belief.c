@@ -16,6 +16,7 @@ static const pyrt_ramp REPEATING = {0, 0.15f}, PULSING = {0.05f, 0.3f},
                        FITTED = {0.1f, 0.4f};   /* shares of a band */
 static const pyrt_ramp PRESENT = {0.6f, 0.95f}; /* of the time */
 static const pyrt_ramp CHANGED = {6, 12};       /* decibels from one look to the next */
+static const pyrt_ramp ARRIVED = {10, 100};     /* times the power */
 
 static const float QUIET = 1e-30f;
 
@@ -87,6 +88,10 @@ void pyrt_belief_learn(pyrt_band_belief *belief, const pyrt_sighting *now) {
     /* The share moves slowly, unless a change of level hides the move. */
     const float change = 10 * fabsf(log10f((now->evidence.power + QUIET) / (belief->last_power + QUIET)));
     const float pace = 1 - powf(1 - weight, wanted < belief->noise_share ? TO_TONE : 1);
-    approach(&belief->noise_share, wanted, pyrt_maxf(pace, pyrt_on(CHANGED, change)));
+    /* The evidence is too coarse to show that a partial has swept in from the next band. */
+    const float arrival =
+        wanted < belief->noise_share ? pyrt_on(ARRIVED, now->whole / (belief->last_whole + QUIET)) : 0;
+    approach(&belief->noise_share, wanted, pyrt_maxf(pyrt_maxf(pace, arrival), pyrt_on(CHANGED, change)));
+    belief->last_whole = now->whole;
     belief->last_power = now->evidence.power;
 }

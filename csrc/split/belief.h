@@ -9,6 +9,7 @@
 
 typedef struct {
     float power, last_power;         /* on average, and at the last look */
+    float last_whole;                /* the piece's own power in the band, at the last look */
     float repeating, doubt, pulsing; /* the evidence, averaged */
     float fitted, present;           /* the share that the atoms take, and how often there are any */
     float pitched;                   /* the verdict, from 0 to 1 */

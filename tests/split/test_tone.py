@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from played import BETWEEN_S, LENGTH_S, LINES, STARTS_S, line
 from scipy import signal
-from sounds import RATE, band_noise, burst, click, hits, kick, level_db, saw, seconds
+from sounds import RATE, at, band_noise, burst, click, hits, kick, level_db, saw, seconds, swept_kick
 from spectra import treble
 
 import pyrt
@@ -85,3 +85,10 @@ def test_noise_stays_out_of_the_tone(noise, under):
 def test_hats_stay_out_of_the_tone_of_a_played_line(name):
     leak = pyrt.split(line(name) + hats(), RATE).tone - pyrt.split(line(name), RATE).tone
     assert level_db(treble(leak, 6000), hats()) < -15
+
+
+@pytest.mark.parametrize("frame", [256, 512])
+@pytest.mark.parametrize("top_hz", [230, 260, 300])
+def test_a_kick_stays_tone_as_it_sweeps_into_a_band_that_held_only_noise(top_hz, frame):
+    x = at(swept_kick(top_hz, 0.03), 6000, 20000) + 0.003 * np.random.default_rng(0).standard_normal(20000)
+    assert level_db(pyrt.split(x, RATE, frame=frame).noise[6000:9000], x[6000:9000]) < -40
