@@ -9,7 +9,6 @@ from spectra import ratio
 
 import pyrt
 
-
 CHANGES = [(1, -12), (1, -2), (1, 7), (0.5, 0), (2, 0), (1.25, 3)]  # factor and semitones
 
 
