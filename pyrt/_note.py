@@ -38,13 +38,13 @@ class Note:
     @property
     def name(self) -> str:
         """The nearest key, such as "G1" or "F#2"."""
-        key = round(_semitones(self.hertz))
+        key = round(midi_key(self.hertz))
         return f"{_NAMES[key % 12]}{key // 12 - 1}"
 
     @property
     def cents(self) -> float:
         """How far it is above that key, from -50 to 50."""
-        semitones = float(_semitones(self.hertz))
+        semitones = float(midi_key(self.hertz))
         return 100 * (semitones - round(semitones))
 
     def __str__(self) -> str:
@@ -103,7 +103,8 @@ class NoteFinder:
         return Note(found.hertz, found.confidence) if found.hertz else None
 
 
-def _semitones(hertz: Any) -> Any:
+def midi_key(hertz: Any) -> Any:
+    """With a fraction, for a number or an array."""
     """As MIDI counts them."""
     return 69 + 12 * np.log2(hertz / 440)
 
@@ -120,7 +121,7 @@ def elected(hits: Hits) -> Note | None:
         return None
     order = np.argsort(hits["hertz"][pitched])
     hits, weights = hits[pitched][order], weights[pitched][order]
-    keys = _semitones(hits["hertz"].astype(float))
+    keys = midi_key(hits["hertz"].astype(float))
     votes = np.concatenate([[0], np.cumsum(weights * hits["confidence"])])
     first, end = np.searchsorted(keys, keys - _SAME_NOTE), np.searchsorted(keys, keys + _SAME_NOTE)
     best = np.argmax(votes[end] - votes[first])

@@ -1,4 +1,5 @@
 #include "detect/cues.h"
+#include "kernels/channels.h"
 #include <math.h>
 
 #define WHOLE PYRT_CUE_WHOLE
@@ -70,11 +71,10 @@ static float expected(pyrt_cues *self, pyrt_cue cue, float most) {
 static float change(const pyrt_cues *self, float *const *x, int64_t start, float energy) {
     if (!self->state.sure)
         return energy;
-    float sums[2] = {0};
-    for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->signal->lagged_products(x[channel] + start, self->step, self->state.lag, sums);
-    const float gain = pyrt_clampf(sums[0] / (sums[1] + QUIET), 0, 1);
-    return pyrt_maxf(energy - gain * (2 * sums[0] - gain * sums[1]), 0);
+    const pyrt_lagged past =
+        pyrt_channels_lagged(self->kernels, x, self->channels, start, self->step, self->state.lag);
+    const float gain = pyrt_clampf(past.product / (past.energy + QUIET), 0, 1);
+    return pyrt_maxf(energy - gain * (2 * past.product - gain * past.energy), 0);
 }
 
 /* A pulse train falls silent in every period, so only a silence after a longer sound ends a note. */
@@ -128,20 +128,29 @@ static float lasting_change(pyrt_cues *self) {
     return least;
 }
 
+static float negligible(const pyrt_cues *self, pyrt_cue cue) {
+    return (cue == CHANGE ? LEAST_CHANGE : NEGLIGIBLE) * self->state.cues[WHOLE].mean;
+}
+
+/* The mean rules out most steps without a search. */
+static bool stands_out(const pyrt_cues *self, pyrt_cue cue, float now) {
+    return now > negligible(self, cue) + self->state.cues[cue].mean * ABOVE_MEAN;
+}
+
 bool pyrt_cues_are_calm(pyrt_cues *self) {
-    const float least = NEGLIGIBLE * self->state.cues[WHOLE].mean;
     bool calm = true;
     for (pyrt_cue cue = 0; cue < CHANGE; cue++)
-        calm &= !(*slot(self, cue, 0) > least + self->state.cues[cue].mean * ABOVE_MEAN);
+        calm &= !stands_out(self, cue, *slot(self, cue, 0));
     return calm;
 }
 
 pyrt_rise pyrt_cues_rise(pyrt_cues *self, pyrt_cue cue, int since) {
-    const float now = cue == CHANGE ? lasting_change(self) : *slot(self, cue, 0);
-    const float least = (cue == CHANGE ? LEAST_CHANGE : NEGLIGIBLE) * self->state.cues[WHOLE].mean;
-    /* The mean rules out most steps without a search. */
-    if (!(now > least + self->state.cues[cue].mean * ABOVE_MEAN) || (cue == CHANGE && !self->state.sure))
+    if (cue == CHANGE && !self->state.sure)
         return (pyrt_rise){0};
+    const float now = cue == CHANGE ? lasting_change(self) : *slot(self, cue, 0);
+    if (!stands_out(self, cue, now))
+        return (pyrt_rise){0};
+    const float least = negligible(self, cue);
     const float most = most_between(self, cue, GAP, reach_of(self, cue, since)) + QUIET;
     const float lowest = self->state.lag && cue != CHANGE ? pyrt_minf(foretold(self, cue, 0), most) : most;
     if (!(now > EVEN_RISE * lowest))

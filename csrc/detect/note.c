@@ -1,5 +1,5 @@
 #include "detect/note.h"
-#include "kernels/signal.h"
+#include "kernels/channels.h"
 #include "kernels/spectrum.h"
 #include <math.h>
 #include <string.h>
@@ -53,9 +53,8 @@ static float window_at(int i, int n) {
 /* Returns the number of points, or 0 if the run is constant. */
 static int transform(pyrt_note_gauge *self, float *const *x, int from, int n) {
     const int size = pyrt_min(pyrt_next_pow2(4 * n), self->size);
-    float loudest = 0, varied = 0;
-    for (int channel = 0; channel < self->channels; channel++)
-        loudest = pyrt_maxf(loudest, self->kernels->signal->peak(x[channel] + from, n));
+    const float loudest = pyrt_channels_peak(self->kernels, x, self->channels, from, n);
+    float varied = 0;
     if (!(loudest > 1e-30f))
         return 0;
     memset(self->samples + n, 0, (size_t)(size - n) * sizeof(float));

@@ -216,8 +216,6 @@ static void judge_suspect(pyrt_onsets *self, float *const *x, int64_t origin) {
 
 static void follow_changes(pyrt_onsets *self, float *const *x, int64_t origin) {
     const int64_t now = self->state.now;
-    if (!pyrt_cues_period(&self->cues))
-        return;
     const pyrt_rise change = pyrt_cues_rise(&self->cues, PYRT_CUE_CHANGE, 0);
     if (change.rise && !self->state.waiting && steps_since(self, false) >= self->cues.memory) {
         const int64_t time = now - locate(&self->cues, x, now - origin, PYRT_CUE_CHANGE, change.base);

@@ -1,5 +1,5 @@
 #include "detect/period.h"
-#include "kernels/signal.h"
+#include "kernels/channels.h"
 #include "kernels/spectrum.h"
 #include <math.h>
 #include <string.h>
@@ -78,10 +78,9 @@ static pyrt_repeat search(pyrt_period *self, int length, float lift) {
 }
 
 static float match(const pyrt_period *self, float *const *x, int end, int length, int lag) {
-    float sums[2] = {0};
-    for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->signal->lagged_products(x[channel] + end - length, length, lag, sums);
-    return sums[0] / (sqrtf(sums[1]) + 1e-30f);
+    const pyrt_lagged past =
+        pyrt_channels_lagged(self->kernels, x, self->channels, end - length, length, lag);
+    return past.product / (sqrtf(past.energy) + 1e-30f);
 }
 
 /* Climb to the nearest sample, on the sound itself. */

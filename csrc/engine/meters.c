@@ -1,6 +1,6 @@
 #include "engine/meters.h"
 #include "engine/gains.h"
-#include "kernels/signal.h"
+#include "kernels/channels.h"
 #include <math.h>
 
 static const double SMOOTHING_SECONDS = 0.05;
@@ -18,9 +18,8 @@ void pyrt_stem_meters_reset(pyrt_stem_meters *self) {
 void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, const double *params) {
     const float share = 1 - expf(-(float)frame->known / self->smoothing);
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
-        float sum = 0;
-        for (int channel = 0; channel < frame->channels; channel++)
-            sum += self->kernels->signal->energy(frame->stem[stem][channel], frame->known);
+        const float sum =
+            pyrt_channels_energy(self->kernels, frame->stem[stem], frame->channels, 0, frame->known);
         const float gain = (float)pyrt_stem_gain(params, stem);
         const float now = gain * gain * sum / (float)(frame->known * frame->channels);
         const float before = self->power[stem];

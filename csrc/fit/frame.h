@@ -78,8 +78,7 @@ double pyrt_frame_highest_cycles(const pyrt_frame *self, pyrt_span span);
 static inline int pyrt_padded_size(int length) { return pyrt_max(pyrt_next_pow2(length + length / 2), 64); }
 /* or in the engine as much further as it asks. */
 static inline int pyrt_frame_live_size(const pyrt_frame *self, int length) {
-    return pyrt_max(pyrt_padded_size(length),
-                    pyrt_next_pow2(pyrt_max(length, self->padding) + self->padding));
+    return pyrt_max(pyrt_padded_size(length), pyrt_spectra_size(length, self->padding));
 }
 
 static inline bool pyrt_spans_overlap(pyrt_span a, pyrt_span b) {

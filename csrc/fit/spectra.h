@@ -13,6 +13,10 @@ typedef struct {
     float *padded, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
 } pyrt_spectra;
 
+/* [any] The size that leaves at least `padding` after a span, and is at least twice that. */
+static inline int pyrt_spectra_size(int length, int padding) {
+    return pyrt_next_pow2(pyrt_max(length, padding) + padding);
+}
 /* [main] For transforms of up to `size` points, which `fft` must serve. */
 void pyrt_spectra_init(pyrt_spectra *self, pyrt_arena *arena, const pyrt_kernels *kernels, pyrt_fft *fft,
                        int channels, int size);

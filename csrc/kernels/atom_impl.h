@@ -85,7 +85,7 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
 
 /* Two oscillators take turns, since each step of one waits for its last. */
 VEC_INLINE void atom_add_of(const pyrt_shape *shape, const float *weights, int n, const float *a,
-                            const float *b, const int channels, float *const *x, const bool linear) {
+                            const float *b, int channels, float *const *x, const bool linear) {
     for (int from = 0; from < n; from += 2 * ATOM_RUN) {
         const int to = pyrt_min(from + 2 * ATOM_RUN, n),
                   half = (to - from + 2 * LANES - 1) / (2 * LANES) * LANES;
@@ -106,15 +106,8 @@ VEC_INLINE void atom_add_of(const pyrt_shape *shape, const float *weights, int n
 
 static void atom_add(const pyrt_shape *shape, const float *weights, int n, const float *a, const float *b,
                      int channels, float *const *x) {
-    /* Copies, which no store can alias. */
-    const float own_a[2] = {a[0], a[channels > 1]}, own_b[2] = {b[0], b[channels > 1]};
-    float *const own_x[2] = {x[0], x[channels > 1]};
     if (shape->linear)
         atom_add_of(shape, weights, n, a, b, channels, x, true);
-    else if (channels == 1)
-        atom_add_of(shape, weights, n, own_a, own_b, 1, own_x, false);
-    else if (channels == 2)
-        atom_add_of(shape, weights, n, own_a, own_b, 2, own_x, false);
     else
         atom_add_of(shape, weights, n, a, b, channels, x, false);
 }

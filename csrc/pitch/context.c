@@ -1,6 +1,6 @@
 #include "pitch/context.h"
 #include "base/stems.h"
-#include "kernels/signal.h"
+#include "kernels/channels.h"
 #include <math.h>
 #include <string.h>
 
@@ -31,10 +31,7 @@ void pyrt_context_init(pyrt_context *self, pyrt_arena *arena, const pyrt_kernels
 void pyrt_context_reset(pyrt_context *self) { self->repeat = (pyrt_repeat){0}; }
 
 static float energy_of(const pyrt_context *self, float *const *x, int from, int n) {
-    float sum = 0;
-    for (int channel = 0; channel < self->channels; channel++)
-        sum += self->kernels->signal->energy(x[channel] + from, n);
-    return sum;
+    return pyrt_channels_energy(self->kernels, x, self->channels, from, n);
 }
 
 void pyrt_context_complete(pyrt_context *self, float *const *sound, int start, int end, bool settled) {
@@ -81,8 +78,6 @@ bool pyrt_context_is_new(const pyrt_context *self, float *const *x, int ahead) {
 
 bool pyrt_context_has_stopped(const pyrt_context *self, float *const *x, int ahead, int lag) {
     const int n = pyrt_min(ahead, self->reach / 4) / 8 * 8;
-    float sums[2] = {0};
-    for (int channel = 0; lag && channel < self->channels; channel++)
-        self->kernels->signal->lagged_products(x[channel], n, lag, sums);
-    return sums[0] < GONE * sums[1];
+    const pyrt_lagged past = pyrt_channels_lagged(self->kernels, x, self->channels, 0, n, lag);
+    return past.product < GONE * past.energy;
 }

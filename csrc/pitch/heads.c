@@ -29,6 +29,13 @@ void pyrt_heads_start(pyrt_heads *self, const pyrt_sound *sound, const pyrt_segm
     self->lost = true;
 }
 
+/* The same heads, counted from `by` earlier. */
+static pyrt_head_pair moved(pyrt_head_pair pair, double by) {
+    pair.lead += by;
+    pair.trail += by;
+    return pair;
+}
+
 static bool is_alone(const pyrt_head_pair *pair) { return pair->weight == 0 || pair->weight == 1; }
 
 static void look(pyrt_heads *self, pyrt_lag_tracker *tracker, const pyrt_sound *sound, double middle) {
@@ -69,8 +76,7 @@ pyrt_head_pair pyrt_heads_offsets(const pyrt_heads *self, const pyrt_sound *soun
                                   const pyrt_segment *segment) {
     const double move =
         segment->ratio * (-segment->before - segment->from) - (double)sound->centre + segment->before_source;
-    return (pyrt_head_pair){self->pair.lead + move, self->pair.trail + move, self->pair.weight,
-                            self->pair.held};
+    return moved(self->pair, move);
 }
 
 /* What bounds the heads during one stride. All count from the sound's centre. */
@@ -175,8 +181,7 @@ void pyrt_heads_play(pyrt_heads *self, const pyrt_sound *sound, const pyrt_segme
                      float *const *out) {
     const double centre = (double)sound->centre;
     const int count = segment->to - segment->from, margin = pyrt_reader_margin(&self->reader);
-    pyrt_head_pair pair = {self->pair.lead - centre, self->pair.trail - centre, self->pair.weight,
-                           self->pair.held};
+    pyrt_head_pair pair = moved(self->pair, -centre);
     pyrt_reader_open(&self->reader, sound, segment->ratio);
     for (int channel = 0; channel < sound->channels; channel++)
         memset(out[channel], 0, (size_t)count * sizeof(float));
@@ -199,7 +204,7 @@ void pyrt_heads_play(pyrt_heads *self, const pyrt_sound *sound, const pyrt_segme
                             time - segment->from);
         pair = to;
         if (time + n == segment->next)
-            self->pair = (pyrt_head_pair){pair.lead + centre, pair.trail + centre, pair.weight, pair.held};
+            self->pair = moved(pair, centre);
     }
     if (!segment->stretch || segment->whole)
         pyrt_reader_subtract_present(&self->reader, segment->from, count, out);

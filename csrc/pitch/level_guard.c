@@ -1,5 +1,5 @@
 #include "pitch/level_guard.h"
-#include "kernels/signal.h"
+#include "kernels/channels.h"
 #include <math.h>
 
 static const double SPAN_SECONDS = 0.022, SMOOTHING_SECONDS = 0.0003;
@@ -19,10 +19,7 @@ void pyrt_level_guard_init(pyrt_level_guard *self, pyrt_arena *arena, const pyrt
 }
 
 static float peak_of(const pyrt_level_guard *self, float *const *x, int channels, int from, int to) {
-    float peak = 0;
-    for (int channel = 0; from < to && channel < channels; channel++)
-        peak = pyrt_maxf(peak, self->kernels->signal->peak(x[channel] + from, to - from));
-    return peak;
+    return pyrt_channels_peak(self->kernels, x, channels, from, to - from);
 }
 
 void pyrt_level_guard_limit(pyrt_level_guard *self, const pyrt_sound *sound, const pyrt_segment *segment,

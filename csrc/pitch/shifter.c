@@ -70,7 +70,7 @@ void pyrt_shifter_init(pyrt_shifter *self, pyrt_arena *arena, const pyrt_kernels
     float **per_partial[] = {&self->energy,   &self->moment,     &self->cycles,      &self->size_of,
                              &self->shift,    &self->first_half, &self->second_half, &self->start_re,
                              &self->start_im, &self->centre_re,  &self->centre_im,   &self->end_re,
-                             &self->end_im};
+                             &self->end_im,   &self->errors};
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
         *per_partial[i] = PYRT_TAKE(arena, float, most);
     /* A shift down takes a wide partial's skirt below zero, by half its top at most. */
@@ -189,9 +189,9 @@ static void unwind(pyrt_shifter *self, const pyrt_segment *segment, int first, d
     const float fastest = (float)(self->bins_per_hz / (2 * seconds));
     const float bins_per_cycle = (float)(self->size / (segment->before + segment->after));
     float *restrict shift = self->shift;
-    const float *errors = self->first_half;
+    const float *errors = self->errors;
     self->kernels->spectrum->shortfall(self->start_re + first, self->start_im + first, self->cycles + first,
-                                       (float)ahead, self->partials - first, self->first_half + first);
+                                       (float)ahead, self->partials - first, self->errors + first);
     for (int i = first, count = self->partials; i < count; i++)
         shift[i] += pyrt_clampf(bins_per_cycle * errors[i], -fastest, fastest);
 }
@@ -200,7 +200,7 @@ static pyrt_lock plan(pyrt_shifter *self, const pyrt_segment *segment, double pe
     const int count = self->partials;
     const pyrt_phases phases = {self->kernels, count,          self->cycles,
                                 self->size_of, self->start_re, self->start_im};
-    const pyrt_lock lock = period ? pyrt_phase_lock(&phases, period, self->first_half) : (pyrt_lock){0};
+    const pyrt_lock lock = period ? pyrt_phase_lock(&phases, period, self->errors) : (pyrt_lock){0};
     const float *cycles = self->cycles, limit = (float)(segment->below_hz * self->bins_per_hz / self->size);
     const float stride = (float)((segment->ratio - 1) * self->size), per_bin = 1 / (float)self->size;
     float *restrict shift = self->shift, *restrict first_half = self->first_half,

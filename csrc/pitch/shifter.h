@@ -26,6 +26,7 @@ typedef struct {
     int *edges, partials;
     float *energy, *moment, *cycles, *size_of, *shift, *first_half, *second_half, *start_re, *start_im,
         *centre_re, *centre_im, *end_re, *end_im;
+    float *errors; /* scratch: of the offsets, against some delay */
 } pyrt_shifter;
 
 int pyrt_shifter_reach(double sample_rate);

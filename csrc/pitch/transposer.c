@@ -36,10 +36,10 @@ static void meet_onset(pyrt_transposer *self, const pyrt_material *material, con
     const pyrt_stems hit = pyrt_stems_at(material->stems, material->stems->time + segment->from);
     self->onset = hit.time;
     pyrt_choice_meet_hit(&self->choice);
-    const int ahead = material->end - segment->from,
-              lag = self->by_heads ? (int)pyrt_heads_lag(&self->heads) : 0;
+    const int ahead = material->end - segment->from;
+    const int lag = self->by_heads ? (int)pyrt_heads_lag(&self->heads) : 0;
     if (material->restart || pyrt_context_is_new(&self->context, hit.input, ahead) ||
-        pyrt_context_has_stopped(&self->context, hit.input, ahead, lag)) {
+        (lag && pyrt_context_has_stopped(&self->context, hit.input, ahead, lag))) {
         self->forgotten = hit.time;
         self->fresh = true;
     }

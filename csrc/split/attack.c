@@ -1,4 +1,5 @@
 #include "split/attack.h"
+#include "kernels/channels.h"
 #include "split/sweep_top.h"
 #include <math.h>
 #include <string.h>
@@ -32,10 +33,7 @@ void pyrt_attack_init(pyrt_attack *self, pyrt_arena *arena, const pyrt_kernels *
 }
 
 static float energy_of(const pyrt_attack *self, const pyrt_stems *hit, int from, int to) {
-    float sum = 0;
-    for (int channel = 0; channel < hit->channels; channel++)
-        sum += self->kernels->signal->energy(hit->input[channel] + from, to - from);
-    return sum;
+    return pyrt_channels_energy(self->kernels, hit->input, hit->channels, from, to - from);
 }
 
 static double find_sweep(pyrt_attack *self, const pyrt_stems *hit, int n) {

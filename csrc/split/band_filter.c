@@ -29,8 +29,8 @@ void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectr
 
 void pyrt_band_filter_take(pyrt_band_filter *self, float *const *x, const float *window, int n,
                            float energy[PYRT_MAX_BANDS]) {
-    const int padding = pyrt_band_filter_padding(&self->bands);
-    pyrt_spectra_take(&self->own, x, 0, n, window, pyrt_next_pow2(pyrt_max(n, padding) + padding));
+    const int size = pyrt_spectra_size(n, pyrt_band_filter_padding(&self->bands));
+    pyrt_spectra_take(&self->own, x, 0, n, window, size);
     pyrt_band_filter_measure(self, &self->own, energy);
 }
 

@@ -1,6 +1,6 @@
 #include "split/splitter.h"
 #include "base/samples.h"
-#include "kernels/signal.h"
+#include "kernels/channels.h"
 #include <string.h>
 
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
@@ -37,10 +37,7 @@ void pyrt_splitter_reset(pyrt_splitter *self) {
 
 static bool is_silent(const pyrt_splitter *self, int from, int n) {
     const pyrt_stems *lines = &self->lines.view;
-    for (int channel = 0; channel < lines->channels; channel++)
-        if (self->kernels->signal->peak(lines->input[channel] + from, n) > 0)
-            return false;
-    return true;
+    return pyrt_channels_peak(self->kernels, lines->input, lines->channels, from, n) == 0;
 }
 
 void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,

@@ -1,6 +1,5 @@
 """Makes a file's root note, tempo and loops follow what is done to its sound."""
 
-import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -10,7 +9,7 @@ from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._metadata import Metadata, summary
 from pyrt._metadata.model import FORWARD
-from pyrt._note import Hits, elected, note_of_blocks
+from pyrt._note import Hits, elected, midi_key, note_of_blocks
 
 Blocks = Callable[[], Iterator[Samples]]
 
@@ -26,12 +25,8 @@ def tuning(engine: Engine, hits: Hits, key: Blocks | None) -> float:
     if tune == _SIDECHAIN_NOTE:
         if not key or not (theirs := note_of_blocks(key(), engine.sample_rate, engine.channels)):
             return 0
-        target = _midi_key(theirs.hertz)
-    return (target - _midi_key(own.hertz) + 6) % 12 - 6
-
-
-def _midi_key(hertz: float) -> float:
-    return 69 + 12 * math.log2(hertz / 440)
+        target = float(midi_key(theirs.hertz))
+    return (target - float(midi_key(own.hertz)) + 6) % 12 - 6
 
 
 def followed(meta: Metadata, source: Path, factor: float, pitch: float, tuned: float) -> Metadata:

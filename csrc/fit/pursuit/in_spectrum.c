@@ -72,8 +72,8 @@ static pyrt_node_table *table_for(in_spectrum *self, const pyrt_frame *frame, py
     return self->tables + index;
 }
 
-/* Look once at all the bins, to tell which are worth searching. */
-static void survey(in_spectrum *self, const pyrt_frame *frame, piece_state *piece, pyrt_span_search *search) {
+/* Look once at all the bins, to tell which are worth searching. Returns the energy of all. */
+static double survey(in_spectrum *self, const pyrt_frame *frame, piece_state *piece) {
     pyrt_scanner *scanner = &self->scanner;
     const int all = piece->spectra->size / 2;
     pyrt_scanner_measure(scanner, frame, piece->spectra, all);
@@ -81,17 +81,20 @@ static void survey(in_spectrum *self, const pyrt_frame *frame, piece_state *piec
     piece->bins = pyrt_scanner_narrow(scanner, frame);
     piece->negligible = fmax(FLOOR_SKIRTS * frame->floor_energy,
                              NOISE_SKIRTS * pyrt_scanner_quietest(scanner, piece->bins + all / 4));
-    search->beyond = fmax(energy - pyrt_scanner_energy(scanner, frame), 0);
+    return energy;
 }
 
 static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *search, int most) {
     in_spectrum *self = state;
     piece_state *piece = self->pieces + index;
-    if (piece->bins)
+    if (piece->bins) {
         pyrt_scanner_measure(&self->scanner, frame, piece->spectra, piece->bins);
-    else
-        survey(self, frame, piece, search);
-    search->energy = pyrt_scanner_energy(&self->scanner, frame);
+        search->energy = pyrt_scanner_energy(&self->scanner, frame);
+    } else {
+        const double whole = survey(self, frame, piece);
+        search->energy = pyrt_scanner_energy(&self->scanner, frame);
+        search->beyond = fmax(whole - search->energy, 0);
+    }
     search->count = 0;
     if (search->energy > frame->floor_energy / frame->pieces)
         pyrt_scanner_propose(&self->scanner, frame, index, search, most);
