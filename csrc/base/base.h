@@ -7,6 +7,9 @@
 
 #define PYRT_PI 3.14159265358979323846
 
+/* The period of the lowest note that the engine follows, 27 Hz. */
+#define PYRT_LOWEST_PERIOD_SECONDS 0.037
+
 /* An invariant. The C tests and the fuzzer check it; other builds only compile it. */
 #ifdef PYRT_ASSERTIONS
 #define PYRT_ASSERT(condition) ((condition) ? (void)0 : pyrt_assertion_failed(#condition, __FILE__, __LINE__))
@@ -59,15 +62,17 @@ static inline float pyrt_smooth_step(float u) {
 }
 
 /* The same step, as x goes from `low` to `high`. */
-static inline float pyrt_between(float x, float low, float high) {
+static inline float pyrt_smooth_between(float x, float low, float high) {
     return pyrt_smooth_step((x - low) / (high - low));
 }
 
-/* A measure that counts for nothing up to `from`, and in full at `to`. */
+/* A threshold with a soft knee: it gives 0 up to `from`, and 1 from `to` on. */
 typedef struct {
     float from, to;
-} pyrt_ramp;
+} pyrt_knee;
 
-static inline float pyrt_on(pyrt_ramp ramp, float x) { return pyrt_between(x, ramp.from, ramp.to); }
+static inline float pyrt_soft_threshold(pyrt_knee knee, float x) {
+    return pyrt_smooth_between(x, knee.from, knee.to);
+}
 
 #endif

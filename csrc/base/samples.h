@@ -7,10 +7,10 @@
 #include <math.h>
 
 /* Unscaled 32-bit integers pass, and sums of squares still fit in a float. */
-#define PYRT_LOUDEST 4294967296.0f
+#define PYRT_MAX_SAMPLE 4294967296.0f
 
 static inline float pyrt_safe_sample(float x) {
-    return pyrt_clampf(fabsf(x) <= FLT_MAX ? x : 0, -PYRT_LOUDEST, PYRT_LOUDEST);
+    return pyrt_clampf(fabsf(x) <= FLT_MAX ? x : 0, -PYRT_MAX_SAMPLE, PYRT_MAX_SAMPLE);
 }
 
 /* Copy n samples that lie `stride` apart. NaN and infinity become silence. */

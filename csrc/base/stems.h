@@ -2,7 +2,7 @@
 #ifndef PYRT_STEMS_H
 #define PYRT_STEMS_H
 
-#include "base/base.h"
+#include "dsp/history.h"
 
 typedef enum { PYRT_TONE, PYRT_TRANSIENT, PYRT_NOISE, PYRT_STEM_COUNT } pyrt_stem;
 
@@ -38,12 +38,6 @@ static inline pyrt_stems pyrt_stems_at(const pyrt_stems *stems, int64_t time) {
             view.stem[stem][channel] += offset;
     }
     return view;
-}
-
-/* [main] A buffer whose indices run from -before up to `after`. NULL if the arena fails. */
-static inline float *pyrt_take_line(pyrt_arena *arena, int before, int after) {
-    float *buffer = PYRT_TAKE(arena, float, before + after);
-    return buffer ? buffer + before : NULL;
 }
 
 #endif

@@ -11,13 +11,13 @@ typedef struct {
     pyrt_period period;
     int window; /* the least that a look compares with its past, if there is so much */
     int attack; /* samples after an onset that are no guide to the period */
-    pyrt_repeat repeat;
+    pyrt_periodicity repeat;
     int lag;                   /* the one to trust: this look's, or the last one's if this is doubtful */
     int64_t looked, next_look; /* the end of the last frame, and when the period is due again */
     int rumbling;              /* looks in a row that found nothing but noise in the bass */
 } pyrt_detector;
 
-#define PYRT_SURE_CORRELATION 0.9f
+#define PYRT_LOCKED_CORRELATION 0.9f
 
 /* [main] */
 void pyrt_detector_init(pyrt_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
@@ -30,16 +30,16 @@ void pyrt_detector_rest(pyrt_detector *self);
 int pyrt_detector_history(const pyrt_detector *self);
 /* [audio] Find the onsets in all the input that is known. Stems that are silent must have been so since a
  * rest. */
-void pyrt_detector_listen(pyrt_detector *self, const pyrt_stems *stems);
+void pyrt_detector_process(pyrt_detector *self, const pyrt_stems *stems);
 /* [audio] Bring the period up to date, once the frame that starts at index 0 is whole. It ends at `end`. */
 void pyrt_detector_end_frame(pyrt_detector *self, const pyrt_stems *frame, int end);
 
 static inline const pyrt_onsets *pyrt_detector_onsets(const pyrt_detector *self) { return &self->onsets; }
 /* How well the sound since the last attack repeats. The lag is 0 while there is too little of it. */
-static inline pyrt_repeat pyrt_detector_repeat(const pyrt_detector *self) {
-    return (pyrt_repeat){self->repeat.lag ? self->lag : 0, self->repeat.correlation};
+static inline pyrt_periodicity pyrt_detector_periodicity(const pyrt_detector *self) {
+    return (pyrt_periodicity){self->repeat.lag ? self->lag : 0, self->repeat.correlation};
 }
 /* Whether the bass has been mere noise for some time. */
-bool pyrt_detector_hears_rumble(const pyrt_detector *self);
+bool pyrt_detector_is_rumble(const pyrt_detector *self);
 
 #endif

@@ -3,27 +3,27 @@
 
 enum { WIDTH = 8 }; /* leaves out clicks and hiss from about 750 Hz, and gives the crests enough samples */
 
-static const double THINNED_HZ = 6000;
+static const double DECIMATED_HZ = 6000;
 static const double SPAN_SECONDS = 0.041; /* a period of 27 Hz, and the filter's length */
 
 void pyrt_envelope_init(pyrt_envelope *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         double sample_rate) {
-    self->thinning = pyrt_thinning_make(arena, kernels, sample_rate, THINNED_HZ, WIDTH);
+    self->decimator = pyrt_decimator_make(arena, kernels, sample_rate, DECIMATED_HZ, WIDTH);
     self->span = (int)(sample_rate * SPAN_SECONDS);
-    self->thinned = PYRT_TAKE(arena, float, self->span / self->thinning.step + 1);
-    self->power = PYRT_TAKE(arena, float, self->span / self->thinning.step + 1);
+    self->decimated = PYRT_TAKE(arena, float, self->span / self->decimator.step + 1);
+    self->power = PYRT_TAKE(arena, float, self->span / self->decimator.step + 1);
 }
 
 pyrt_crest pyrt_envelope_crest(pyrt_envelope *self, const pyrt_stems *stems, int from, int to) {
-    const pyrt_thinning *thinning = &self->thinning;
+    const pyrt_decimator *decimator = &self->decimator;
     PYRT_ASSERT(to - from <= self->span && -from <= stems->past && to <= stems->input_known);
-    const int count = pyrt_thinned_count(thinning, to - from);
+    const int count = pyrt_decimated_count(decimator, to - from);
     float *power = self->power;
     memset(power, 0, (size_t)count * sizeof *power);
     for (int channel = 0; channel < stems->channels; channel++) {
-        pyrt_thin(thinning, stems->input[channel] + from, count, self->thinned);
+        pyrt_decimate(decimator, stems->input[channel] + from, count, self->decimated);
         for (int i = 0; i < count; i++)
-            power[i] += self->thinned[i] * self->thinned[i];
+            power[i] += self->decimated[i] * self->decimated[i];
     }
     int best = 0;
     for (int i = 1; i < count - 1; i++)
@@ -34,5 +34,5 @@ pyrt_crest pyrt_envelope_crest(pyrt_envelope *self, const pyrt_stems *stems, int
     const float before = power[best - 1], after = power[best + 1];
     const float shift = pyrt_clampf((after - before) / (2 * (2 * power[best] - before - after)), -0.5f, 0.5f);
     return (pyrt_crest){sqrtf(power[best] + (after - before) * shift / 4),
-                        from + best * thinning->step + thinning->taps / 2};
+                        from + best * decimator->step + decimator->taps / 2};
 }

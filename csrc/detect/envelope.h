@@ -4,12 +4,12 @@
 #define PYRT_ENVELOPE_H
 
 #include "base/stems.h"
-#include "detect/thinning.h"
+#include "dsp/decimator.h"
 
 typedef struct {
-    pyrt_thinning thinning;
+    pyrt_decimator decimator;
     int span; /* samples in which there is sure to be a crest */
-    float *thinned, *power;
+    float *decimated, *power;
 } pyrt_envelope;
 
 typedef struct {

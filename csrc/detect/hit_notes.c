@@ -1,7 +1,7 @@
 #include "detect/hit_notes.h"
 #include <string.h>
 
-static const double THINNED_HZ = 6000;
+static const double DECIMATED_HZ = 6000;
 static const double CELL_SECONDS = 0.002, LONGEST_SECONDS = 0.8;
 static const double WAIT_SECONDS = 0.014; /* after an onset, for the new hit to show its level */
 static const double SPAN_SECONDS = 0.034; /* a period of the lowest note */
@@ -12,15 +12,15 @@ static const float SETTLING = 0.4f; /* of a hit: as a share, it holds for a samp
 
 void pyrt_hit_notes_init(pyrt_hit_notes *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                          double sample_rate, int channels) {
-    self->thinning = pyrt_thinning_make(arena, kernels, sample_rate, THINNED_HZ, 4);
-    const double rate = sample_rate / self->thinning.step;
+    self->decimator = pyrt_decimator_make(arena, kernels, sample_rate, DECIMATED_HZ, 4);
+    const double rate = sample_rate / self->decimator.step;
     self->channels = channels;
     self->cell = (int)(rate * CELL_SECONDS);
     self->longest = (int)(rate * LONGEST_SECONDS);
     self->wait = (int)(rate * WAIT_SECONDS);
     self->span = (int)(rate * SPAN_SECONDS);
-    pyrt_note_gauge_init(&self->gauge, arena, kernels, rate, channels,
-                         (int)((1 - SETTLING) * (float)(self->longest + self->cell)) + 1);
+    pyrt_note_estimator_init(&self->gauge, arena, kernels, rate, channels,
+                             (int)((1 - SETTLING) * (float)(self->longest + self->cell)) + 1);
     for (int channel = 0; channel < channels; channel++)
         self->copy[channel] = PYRT_TAKE(arena, float, self->longest + self->cell);
 }
@@ -66,10 +66,10 @@ static int audible_end(const pyrt_hit_notes *self, int end) {
 static pyrt_note settled_note(pyrt_hit_notes *self, int end) {
     const int settled = (int)(SETTLING * (float)end);
     const bool dies = level_of(self, end - end / 6, end) < DYING * self->peak;
-    const pyrt_note late = pyrt_note_gauge_read(&self->gauge, self->copy, settled, end, dies);
+    const pyrt_note late = pyrt_note_estimator_run(&self->gauge, self->copy, settled, end, dies);
     if (late.hertz || !dies)
         return late;
-    const pyrt_note early = pyrt_note_gauge_read(&self->gauge, self->copy, 0, end - settled, true);
+    const pyrt_note early = pyrt_note_estimator_run(&self->gauge, self->copy, 0, end - settled, true);
     return (pyrt_note){early.hertz, early.confidence / 2};
 }
 
@@ -77,7 +77,7 @@ static pyrt_hit close_hit(pyrt_hit_notes *self, int end) {
     end = audible_end(self, end);
     self->open = false;
     return (pyrt_hit){.start = self->start,
-                      .length = (int64_t)end * self->thinning.step,
+                      .length = (int64_t)end * self->decimator.step,
                       .level = self->peak,
                       .note = settled_note(self, end)};
 }
@@ -85,7 +85,7 @@ static pyrt_hit close_hit(pyrt_hit_notes *self, int end) {
 /* Keep only what follows this sample. */
 static void drop(pyrt_hit_notes *self, int count) {
     self->count -= count;
-    self->start += (int64_t)count * self->thinning.step;
+    self->start += (int64_t)count * self->decimator.step;
     for (int channel = 0; channel < self->channels; channel++)
         memmove(self->copy[channel], self->copy[channel] + count, (size_t)self->count * sizeof(float));
 }
@@ -99,13 +99,13 @@ static void open_hit(pyrt_hit_notes *self, int at) {
 
 /* The sample at which a new hit has proved to start, or -1. */
 static int new_hit(pyrt_hit_notes *self, const pyrt_onsets *onsets) {
-    const int step = self->thinning.step;
+    const int step = self->decimator.step;
     const int64_t onset = pyrt_onsets_after(onsets, self->onset);
     if (onset > self->start + (int64_t)(self->count - self->wait) * step)
         return -1;
     self->onset = onset;
     const int at = onset > self->start ? (int)(onset - self->start) / step : 0;
-    const int before = at - self->thinning.taps / step;
+    const int before = at - self->decimator.taps / step;
     const bool rose = level_of(self, at, self->count) > RISE * level_of(self, before - self->span, before);
     return rose || pyrt_onsets_kind(onsets, onset) != PYRT_ONSET_HIT ? at : -1;
 }
@@ -143,14 +143,16 @@ static bool review(pyrt_hit_notes *self, const pyrt_onsets *onsets, pyrt_hit *hi
 
 bool pyrt_hit_notes_next(pyrt_hit_notes *self, const pyrt_stems *stems, const pyrt_onsets *onsets,
                          pyrt_hit *hit) {
-    const pyrt_thinning *thinning = &self->thinning;
+    const pyrt_decimator *decimator = &self->decimator;
     for (;;) {
-        const int from = (int)(self->start - stems->time) + self->count * thinning->step - thinning->taps / 2;
-        if (pyrt_thinned_count(thinning, stems->input_known - from) < self->cell)
+        const int from =
+            (int)(self->start - stems->time) + self->count * decimator->step - decimator->taps / 2;
+        if (pyrt_decimated_count(decimator, stems->input_known - from) < self->cell)
             return false;
         PYRT_ASSERT(-from <= stems->past && self->count <= self->longest);
         for (int channel = 0; channel < self->channels; channel++)
-            pyrt_thin(thinning, stems->input[channel] + from, self->cell, self->copy[channel] + self->count);
+            pyrt_decimate(decimator, stems->input[channel] + from, self->cell,
+                          self->copy[channel] + self->count);
         self->count += self->cell;
         if (review(self, onsets, hit))
             return true;
@@ -160,10 +162,10 @@ bool pyrt_hit_notes_next(pyrt_hit_notes *self, const pyrt_stems *stems, const py
 int64_t pyrt_hit_notes_done(const pyrt_hit_notes *self) { return self->start; }
 
 pyrt_note pyrt_hit_notes_measure(pyrt_hit_notes *self, const pyrt_stems *stems, int n) {
-    const pyrt_thinning *thinning = &self->thinning;
-    const int count = pyrt_min(pyrt_thinned_count(thinning, n), self->longest / 2);
-    const int from = stems->input_known - thinning->taps - (count - 1) * thinning->step;
+    const pyrt_decimator *decimator = &self->decimator;
+    const int count = pyrt_min(pyrt_decimated_count(decimator, n), self->longest / 2);
+    const int from = stems->input_known - decimator->taps - (count - 1) * decimator->step;
     for (int channel = 0; count && channel < self->channels; channel++)
-        pyrt_thin(thinning, stems->input[channel] + from, count, self->copy[channel]);
-    return pyrt_note_gauge_read(&self->gauge, self->copy, 0, count, false);
+        pyrt_decimate(decimator, stems->input[channel] + from, count, self->copy[channel]);
+    return pyrt_note_estimator_run(&self->gauge, self->copy, 0, count, false);
 }

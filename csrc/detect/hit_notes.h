@@ -7,13 +7,13 @@
 #include "base/stems.h"
 #include "detect/note.h"
 #include "detect/onsets.h"
-#include "detect/thinning.h"
+#include "dsp/decimator.h"
 
 typedef struct {
-    pyrt_thinning thinning;
-    pyrt_note_gauge gauge;
+    pyrt_decimator decimator;
+    pyrt_note_estimator gauge;
     int channels;
-    int cell, longest, wait, span;  /* in samples of the thinned copy */
+    int cell, longest, wait, span;  /* in samples of the decimated copy */
     float *copy[PYRT_MAX_CHANNELS]; /* of the present hit */
     int count;                      /* in it */
     int64_t start;                  /* the time of its first sample */

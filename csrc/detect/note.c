@@ -31,11 +31,11 @@ typedef struct {
     float hz_per_bin, lobe_hz, total;
 } reading;
 
-void pyrt_note_gauge_init(pyrt_note_gauge *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                          double sample_rate, int channels, int longest) {
+void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                              double sample_rate, int channels, int longest) {
     const int size = pyrt_next_pow2(2 * longest);
-    *self =
-        (pyrt_note_gauge){.kernels = kernels, .sample_rate = sample_rate, .channels = channels, .size = size};
+    *self = (pyrt_note_estimator){
+        .kernels = kernels, .sample_rate = sample_rate, .channels = channels, .size = size};
     self->fft = pyrt_fft_create(arena, kernels, size);
     self->samples = PYRT_TAKE(arena, float, size);
     self->re = PYRT_TAKE(arena, float, size / 2 + 1);
@@ -51,7 +51,7 @@ static float window_at(int i, int n) {
 }
 
 /* Returns the number of points, or 0 if the run is constant. */
-static int transform(pyrt_note_gauge *self, float *const *x, int from, int n) {
+static int transform(pyrt_note_estimator *self, float *const *x, int from, int n) {
     const int size = pyrt_min(pyrt_next_pow2(4 * n), self->size);
     const float loudest = pyrt_channels_peak(self->kernels, x, self->channels, from, n);
     float varied = 0;
@@ -75,7 +75,7 @@ static int transform(pyrt_note_gauge *self, float *const *x, int from, int n) {
     return varied > 1e-10f * (float)n ? size : 0;
 }
 
-static void find_peaks(pyrt_note_gauge *self, reading *found) {
+static void find_peaks(pyrt_note_estimator *self, reading *found) {
     const float *power = self->power;
     const int first = pyrt_max((int)(LOWEST_HZ / found->hz_per_bin), 1);
     const int last = pyrt_min((int)(HIGHEST_HZ / found->hz_per_bin), found->bins - 1);
@@ -133,7 +133,7 @@ static float fundamental_of(const reading *found, peak main) {
     return hz;
 }
 
-static float power_about(const pyrt_note_gauge *self, const reading *found, float hz, float reach,
+static float power_about(const pyrt_note_estimator *self, const reading *found, float hz, float reach,
                          int *next) {
     const int from = pyrt_max((int)((hz - reach) / found->hz_per_bin + 0.5f), *next);
     float sum = 0;
@@ -144,7 +144,7 @@ static float power_about(const pyrt_note_gauge *self, const reading *found, floa
 }
 
 /* Against the spectrum from half its frequency to half as much again, or over a few lobes. */
-static bool stands_out(const pyrt_note_gauge *self, const reading *found, peak partial) {
+static bool stands_out(const pyrt_note_estimator *self, const reading *found, peak partial) {
     const float reach = pyrt_maxf(partial.hz / 2, 8 * found->lobe_hz);
     const int from = (int)(pyrt_maxf(partial.hz - reach, 0.7f * LOWEST_HZ) / found->hz_per_bin);
     const int to =
@@ -155,7 +155,7 @@ static bool stands_out(const pyrt_note_gauge *self, const reading *found, peak p
     return 2 * logf(partial.height) > logf(STANDS_OUT) + logs / (float)(to - from);
 }
 
-pyrt_note pyrt_note_gauge_read(pyrt_note_gauge *self, float *const *x, int from, int to, bool guess) {
+pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess) {
     const int n = to - from, size = n < FEWEST_SAMPLES ? 0 : transform(self, x, from, n);
     PYRT_ASSERT(2 * n <= self->size);
     if (!size)

@@ -13,12 +13,12 @@ typedef struct {
     int channels, size;
     float *samples, *re, *im, *power;
     int *bins;
-} pyrt_note_gauge;
+} pyrt_note_estimator;
 
 /* [main] For runs of up to `longest` samples. */
-void pyrt_note_gauge_init(pyrt_note_gauge *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                          double sample_rate, int channels, int longest);
+void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                              double sample_rate, int channels, int longest);
 /* [audio] Of x[channel][from] up to [to]. If it is to `guess`, a sweep or a smear will do for a partial. */
-pyrt_note pyrt_note_gauge_read(pyrt_note_gauge *self, float *const *x, int from, int to, bool guess);
+pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess);
 
 #endif

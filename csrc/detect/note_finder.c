@@ -29,7 +29,7 @@ pyrt_note_finder *pyrt_note_finder_create(double sample_rate, int channels, pyrt
     self->lines = (pyrt_stems){.channels = channels, .past = (int)(sample_rate * RECENT_SECONDS)};
     self->room = self->lines.past / RUN * RUN;
     for (int channel = 0; channel < channels; channel++)
-        self->lines.input[channel] = pyrt_take_line(&arena, self->lines.past, self->room);
+        self->lines.input[channel] = pyrt_history_take(&arena, self->lines.past, self->room);
     self->arena = arena;
     if (arena.failed) {
         pyrt_note_finder_destroy(self);

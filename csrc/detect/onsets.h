@@ -2,7 +2,7 @@
 #ifndef PYRT_ONSETS_H
 #define PYRT_ONSETS_H
 
-#include "detect/cues.h"
+#include "detect/features.h"
 
 #define PYRT_ATTACK_SECONDS 0.005 /* holds the click and the bend of the envelope */
 
@@ -15,14 +15,14 @@ typedef enum {
 } pyrt_onset_kind;
 
 typedef struct {
-    pyrt_cues cues;
+    pyrt_features cues;
     float *tilted, *products, *energies; /* for comparing an edge with the past */
     struct pyrt_onset_state {
         int64_t now; /* samples seen */
         bool rising;
         int64_t edge;    /* the last rise that came too soon after an onset */
         int64_t suspect; /* a rise that may be one of the note's own edges, */
-        pyrt_cue suspect_cue;
+        pyrt_feature suspect_cue;
         int waiting; /* which is judged after this many more steps */
         int64_t dip; /* the bottom of a dip that has not ended yet, */
         float depth; /* and its level; 0 for no dip */
@@ -40,7 +40,7 @@ void pyrt_onsets_reset(pyrt_onsets *self);
 int pyrt_onsets_history(const pyrt_onsets *self);
 /* [audio] From now on, expect the sound to repeat after this many samples. 0 for no such thing. */
 static inline void pyrt_onsets_expect(pyrt_onsets *self, int lag, bool sure) {
-    pyrt_cues_expect(&self->cues, lag, sure);
+    pyrt_features_expect(&self->cues, lag, sure);
 }
 /* [audio] Advance to time `end`, in whole steps. x[channel][0] is the sample at time `origin`. */
 void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end);

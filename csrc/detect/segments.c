@@ -4,8 +4,8 @@ void pyrt_segmenter_init(pyrt_segmenter *self, const pyrt_config *config, int fa
     *self = (pyrt_segmenter){.fade = fade,
                              .hop = pyrt_min((int)(config->sample_rate * PYRT_HOP_SECONDS), config->frame),
                              .young_hop =
-                                 pyrt_min((int)(config->sample_rate * PYRT_YOUNG_HOP_SECONDS), config->frame),
-                             .youth = (int)(config->sample_rate * PYRT_YOUNG_SECONDS)};
+                                 pyrt_min((int)(config->sample_rate * PYRT_SWEEP_HOP_SECONDS), config->frame),
+                             .youth = (int)(config->sample_rate * PYRT_SWEEP_AGE_SECONDS)};
 }
 
 pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,

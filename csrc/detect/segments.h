@@ -7,8 +7,8 @@
 #include "detect/onsets.h"
 
 /* A hit's sweep is followed in short steps, until it is settled which of its partials are tone. */
-#define PYRT_YOUNG_SECONDS 0.08
-#define PYRT_YOUNG_HOP_SECONDS 0.005
+#define PYRT_SWEEP_AGE_SECONDS 0.08
+#define PYRT_SWEEP_HOP_SECONDS 0.005
 #define PYRT_HOP_SECONDS 0.008
 
 typedef struct {

@@ -1,10 +1,10 @@
 #include "engine/effects.h"
 #include "engine/gains.h"
-#include "split/seams.h"
+#include "split/framer.h"
 
 void pyrt_effects_init(pyrt_effects *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                        const pyrt_config *config) {
-    const int fade = pyrt_seams_guard(config->sample_rate, config->frame);
+    const int fade = pyrt_framer_overlap(config->sample_rate, config->frame);
     pyrt_segmenter_init(&self->segmenter, config, fade);
     const int longest = pyrt_effects_longest(self);
     pyrt_tuner_init(&self->tuner, arena, kernels, config);

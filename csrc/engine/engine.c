@@ -184,7 +184,7 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
 static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const int channels = self->config.channels;
     const bool heard = pyrt_output_is_wanted(&block->output, channels);
-    pyrt_splitter_do_chores(&self->splitter);
+    pyrt_splitter_do_deferred_work(&self->splitter);
     const pyrt_stems split = pyrt_splitter_due(&self->splitter);
     if (self->played == self->planned)
         plan(self, &split, heard);
@@ -218,8 +218,8 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
 }
 
 static void end_frame(pyrt_engine *self, int most_atoms, pyrt_work *work) {
-    const pyrt_splitting wanted = {(int)self->params[PYRT_ATOMS], most_atoms,
-                                   (float)self->params[PYRT_SENSITIVITY]};
+    const pyrt_split_settings wanted = {(int)self->params[PYRT_ATOMS], most_atoms,
+                                        (float)self->params[PYRT_SENSITIVITY]};
     work->atoms += (size_t)pyrt_splitter_split(&self->splitter, &self->detector, wanted);
     work->frames++;
     const pyrt_stems frame = pyrt_splitter_due(&self->splitter);

@@ -63,10 +63,10 @@ static void describe_atoms(pyrt_view *view, const pyrt_frame *frame) {
 }
 
 static void describe_bands(pyrt_scope *self, const pyrt_ducker *ducker, int64_t time) {
-    const pyrt_low_line *line = pyrt_key_line(&self->key);
+    const pyrt_low_end *line = pyrt_key_line(&self->key);
     pyrt_band_reading readings[PYRT_LOW_BANDS] = {0};
-    if (!pyrt_low_line_is_silent(line))
-        pyrt_low_bands_read_line(&self->bands, line, pyrt_low_line_index(line, time), readings);
+    if (!pyrt_low_end_is_silent(line))
+        pyrt_low_bands_read_line(&self->bands, line, pyrt_low_end_index(line, time), readings);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         self->view.key_level[band] = sqrtf(pyrt_band_power(readings[band]));
         self->view.duck_gain[band] = pyrt_ducker_band_gain(ducker, band);
@@ -96,7 +96,7 @@ void pyrt_scope_show(pyrt_scope *self, const pyrt_scene *scene, int n) {
     if (!self->watched)
         return;
     const pyrt_stems *stems = scene->stems;
-    const pyrt_low_line *key = pyrt_key_line(&self->key);
+    const pyrt_low_end *key = pyrt_key_line(&self->key);
     float gains[PYRT_STEM_COUNT];
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
         gains[stem] = (float)pyrt_stem_gain(scene->params, stem);
@@ -110,9 +110,9 @@ void pyrt_scope_show(pyrt_scope *self, const pyrt_scene *scene, int n) {
             widen_to_mean(ranges + PYRT_TRACE_TONE + stem, stems->stem[stem], stems->channels, from, to,
                           gains[stem]);
         widen_to_mean(ranges + PYRT_TRACE_OUTPUT, scene->output, stems->channels, from, to, 1);
-        for (int64_t index = pyrt_low_line_index(key, stems->time + from);
-             index <= pyrt_low_line_index(key, stems->time + to - 1); index++)
-            widen(ranges + PYRT_TRACE_SIDECHAIN, *pyrt_low_line_at(key, pyrt_low_line_last(key, index)));
+        for (int64_t index = pyrt_low_end_index(key, stems->time + from);
+             index <= pyrt_low_end_index(key, stems->time + to - 1); index++)
+            widen(ranges + PYRT_TRACE_SIDECHAIN, *pyrt_low_end_at(key, pyrt_low_end_last(key, index)));
         self->filled += to - from;
         if (self->filled == PYRT_VIEW_COLUMNS * self->column_length)
             publish(self, scene, stems->time + to);

@@ -29,7 +29,7 @@ double pyrt_frame_energy(const pyrt_frame *self, pyrt_span span) {
 void pyrt_frame_spectrum(const pyrt_frame *self, pyrt_span span, int channel, const float *window, int size,
                          float *padded, float *re, float *im) {
     PYRT_ASSERT(span.start >= 0);
-    pyrt_centre_on_zero(self->residual[channel] + span.start, window, span.length, size, padded);
+    pyrt_pruned_ifft_on_zero(self->residual[channel] + span.start, window, span.length, size, padded);
     pyrt_fft_forward(self->fft, size, padded, re, im);
 }
 

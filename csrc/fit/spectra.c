@@ -8,8 +8,8 @@ void pyrt_spectra_init(pyrt_spectra *self, pyrt_arena *arena, const pyrt_kernels
     *self = (pyrt_spectra){
         .kernels = kernels, .fft = fft, .channels = channels, .padded = PYRT_TAKE(arena, float, size)};
     for (int channel = 0; channel < channels; channel++) {
-        self->re[channel] = pyrt_take_line(arena, size / 2, size + 1);
-        self->im[channel] = pyrt_take_line(arena, size / 2, size + 1);
+        self->re[channel] = pyrt_history_take(arena, size / 2, size + 1);
+        self->im[channel] = pyrt_history_take(arena, size / 2, size + 1);
     }
 }
 
@@ -21,7 +21,7 @@ static void copy_windowed(float *restrict to, const float *x, const float *windo
             to[i] = x[from + i] * window[from + i];
 }
 
-void pyrt_centre_on_zero(const float *x, const float *window, int length, int size, float *padded) {
+void pyrt_pruned_ifft_on_zero(const float *x, const float *window, int length, int size, float *padded) {
     PYRT_ASSERT(length <= size);
     const int before = length / 2, after = length - before;
     copy_windowed(padded, x, window, before, after);
@@ -35,7 +35,7 @@ void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int lengt
     self->size = size;
     self->scale = 1 / (float)size;
     for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_centre_on_zero(x[channel] + start, window, length, size, self->padded);
+        pyrt_pruned_ifft_on_zero(x[channel] + start, window, length, size, self->padded);
         pyrt_fft_forward(self->fft, size, self->padded, self->re[channel], self->im[channel]);
     }
 }

@@ -24,7 +24,7 @@ void pyrt_spectra_init(pyrt_spectra *self, pyrt_arena *arena, const pyrt_kernels
 /* The rest are for the audio thread. */
 
 /* Lay `length` samples, times `window` if there is one, round time zero of `size`. */
-void pyrt_centre_on_zero(const float *x, const float *window, int length, int size, float *padded);
+void pyrt_pruned_ifft_on_zero(const float *x, const float *window, int length, int size, float *padded);
 /* Transform `length` samples from x[channel][start] on, times `window` if there is one. */
 void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
                        int size);

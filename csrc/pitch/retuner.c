@@ -10,7 +10,7 @@ void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels
                        const pyrt_config *config, int guard, int longest) {
     self->channels = config->channels;
     self->sample_rate = config->sample_rate;
-    self->reach = pyrt_transposer_reach(config->sample_rate);
+    self->reach = pyrt_transposer_half_window(config->sample_rate);
     self->longest = longest;
     self->fade_length = guard;
     self->rest = (int)(config->sample_rate * PYRT_UNWIND_SECONDS * 1.5);
@@ -49,7 +49,7 @@ static void glide(pyrt_retuner *self, double target, int length) {
 }
 
 bool pyrt_retuner_is_nimble(const pyrt_retuner *self, const pyrt_retuning *wanted) {
-    return (!at_rest(self) || wanted->semitones) && pyrt_transposer_is_nimble(&self->transposer);
+    return (!at_rest(self) || wanted->semitones) && pyrt_transposer_prefers_short_segments(&self->transposer);
 }
 
 static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_segment *live,
@@ -57,11 +57,11 @@ static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_seg
     const int length = live->length;
     const int fade = self->fade_length, middle = (length + fade) / 2;
     const pyrt_stems centred = pyrt_stems_at(due, due->time + middle);
-    pyrt_material material = {.stems = &centred,
-                              .end = pyrt_max(live->end - middle, 1),
-                              .ends = live->ends,
-                              .dies = live->dies,
-                              .restart = live->restart};
+    pyrt_source_mix material = {.stems = &centred,
+                                .end = pyrt_max(live->end - middle, 1),
+                                .ends = live->ends,
+                                .dies = live->dies,
+                                .restart = live->restart};
     memcpy(material.gains, wanted->shares, sizeof material.gains);
     const double before = middle - fade / 2, after = length - before;
     const pyrt_segment segment = {.ratio = exp2(fmin(fmax(self->semitones, -MOST), MOST) / 12),
@@ -75,7 +75,7 @@ static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_seg
                                   .after_source = after,
                                   .onset = live->hit,
                                   .young = live->young};
-    pyrt_transposer_play(&self->transposer, &material, &segment, self->spare);
+    pyrt_transposer_process(&self->transposer, &material, &segment, self->spare);
 }
 
 void pyrt_retuner_plan(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_segment *segment,

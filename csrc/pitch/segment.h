@@ -42,7 +42,7 @@ typedef struct {
 } pyrt_sound;
 
 /* With so little of the future in sight, the shifter is the last resort, and the heads must run behind. */
-static inline bool pyrt_sound_is_blind(const pyrt_sound *sound, double sample_rate) {
+static inline bool pyrt_sound_lacks_lookahead(const pyrt_sound *sound, double sample_rate) {
     return !sound->ends && sound->end < (int)(0.012 * sample_rate);
 }
 
@@ -51,7 +51,7 @@ static inline bool pyrt_sound_is_blind(const pyrt_sound *sound, double sample_ra
 
 /* How much of the sound moves at a frequency. */
 static inline float pyrt_moving_share(float top_hz, float hz) {
-    return top_hz > 0 ? 1 - pyrt_between(hz, top_hz, (1 + PYRT_TOP_SLOPE) * top_hz) : 0;
+    return top_hz > 0 ? 1 - pyrt_smooth_between(hz, top_hz, (1 + PYRT_TOP_SLOPE) * top_hz) : 0;
 }
 
 #endif

@@ -12,18 +12,18 @@ static const float FURTHEST = 0.7f; /* of the reach: heads that have found no pe
 
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                           double sample_rate, int channels) {
-    const int reach = pyrt_shifter_reach(sample_rate);
+    const int reach = pyrt_vocoder_half_window(sample_rate);
     *self = (pyrt_transposer){
         .kernels = kernels, .sample_rate = sample_rate, .reach = reach, .sound.channels = channels};
-    pyrt_lag_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, reach);
-    pyrt_heads_init(&self->heads, arena, kernels, sample_rate, channels, reach);
-    pyrt_shifter_init(&self->shifter, arena, kernels, sample_rate, channels);
-    pyrt_context_init(&self->context, arena, kernels, sample_rate, channels, reach);
-    pyrt_choice_init(&self->choice, kernels, sample_rate);
-    pyrt_level_guard_init(&self->guard, arena, kernels, sample_rate, 2 * reach);
-    const int room = reach + pyrt_heads_margin(&self->heads);
+    pyrt_period_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, reach);
+    pyrt_splicer_init(&self->heads, arena, kernels, sample_rate, channels, reach);
+    pyrt_vocoder_init(&self->shifter, arena, kernels, sample_rate, channels);
+    pyrt_extrapolator_init(&self->context, arena, kernels, sample_rate, channels, reach);
+    pyrt_selector_init(&self->choice, kernels, sample_rate);
+    pyrt_limiter_init(&self->guard, arena, kernels, sample_rate, 2 * reach);
+    const int room = reach + pyrt_splicer_margin(&self->heads);
     for (int channel = 0; channel < channels; channel++)
-        self->sound.samples[channel] = pyrt_take_line(arena, room, room);
+        self->sound.samples[channel] = pyrt_history_take(arena, room, room);
 }
 
 void pyrt_transposer_reset(pyrt_transposer *self) {
@@ -32,14 +32,14 @@ void pyrt_transposer_reset(pyrt_transposer *self) {
     self->by_heads = false;
 }
 
-static void meet_onset(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment) {
+static void meet_onset(pyrt_transposer *self, const pyrt_source_mix *material, const pyrt_segment *segment) {
     const pyrt_stems hit = pyrt_stems_at(material->stems, material->stems->time + segment->from);
     self->onset = hit.time;
-    pyrt_choice_meet_hit(&self->choice);
+    pyrt_selector_meet_hit(&self->choice);
     const int ahead = material->end - segment->from;
-    const int lag = self->by_heads ? (int)pyrt_heads_lag(&self->heads) : 0;
-    if (material->restart || pyrt_context_is_new(&self->context, hit.input, ahead) ||
-        (lag && pyrt_context_has_stopped(&self->context, hit.input, ahead, lag))) {
+    const int lag = self->by_heads ? (int)pyrt_splicer_lag(&self->heads) : 0;
+    if (material->restart || pyrt_extrapolator_is_new(&self->context, hit.input, ahead) ||
+        (lag && pyrt_extrapolator_has_stopped(&self->context, hit.input, ahead, lag))) {
         self->forgotten = hit.time;
         self->fresh = true;
     }
@@ -58,7 +58,7 @@ static float top_of(const pyrt_transposer *self, const pyrt_stems *stems, const 
     return pyrt_maxf(top, self->sound.top_hz * (float)exp(-seconds / TOP_SECONDS));
 }
 
-static void listen(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment) {
+static void listen(pyrt_transposer *self, const pyrt_source_mix *material, const pyrt_segment *segment) {
     pyrt_sound *sound = &self->sound;
     sound->centre = material->stems->time;
     sound->start = index_of(self, self->forgotten);
@@ -69,15 +69,15 @@ static void listen(pyrt_transposer *self, const pyrt_material *material, const p
     sound->top_hz = top_of(self, material->stems, segment);
     /* A kick's click stays as it was. A rich note's first edge would overshoot if its harmonics left it. */
     if (self->fresh) {
-        pyrt_material_gather(material, self->kernels, true, self->reach, sound);
-        sound->rich = pyrt_choice_is_rich(&self->choice, &self->tracker, sound);
+        pyrt_source_mix_gather(material, self->kernels, true, self->reach, sound);
+        sound->rich = pyrt_selector_is_rich(&self->choice, &self->tracker, sound);
     }
     /* The split has to hear some of a note before it will call its treble tone. */
     if (sound->rich && sound->top_hz && -sound->start < UNHEARD_SECONDS * self->sample_rate &&
-        sound->settled < 0 && !pyrt_sound_is_blind(sound, self->sample_rate))
+        sound->settled < 0 && !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
         sound->top_hz = pyrt_maxf(sound->top_hz, AUDIBLE_HZ);
     self->pluck = sound->rich && self->onset == self->forgotten;
-    pyrt_material_gather(material, self->kernels, self->pluck, self->reach, sound);
+    pyrt_source_mix_gather(material, self->kernels, self->pluck, self->reach, sound);
 }
 
 static bool moves_all(const pyrt_transposer *self, const pyrt_segment *segment) {
@@ -90,16 +90,16 @@ static bool heads_can(const pyrt_transposer *self, const pyrt_segment *segment) 
 }
 
 static void start_heads(pyrt_transposer *self, const pyrt_segment *segment, double ahead) {
-    pyrt_heads_start(&self->heads, &self->sound, segment, ahead);
-    pyrt_choice_reset(&self->choice);
+    pyrt_splicer_start(&self->heads, &self->sound, segment, ahead);
+    pyrt_selector_reset(&self->choice);
     self->by_heads = self->sound.rich = true;
 }
 
 static void start_afresh(pyrt_transposer *self, const pyrt_segment *segment) {
-    pyrt_shifter_reset(&self->shifter);
-    pyrt_context_reset(&self->context);
-    pyrt_choice_reset(&self->choice);
-    pyrt_level_guard_reset(&self->guard);
+    pyrt_vocoder_reset(&self->shifter);
+    pyrt_extrapolator_reset(&self->context);
+    pyrt_selector_reset(&self->choice);
+    pyrt_limiter_reset(&self->guard);
     self->fresh = self->by_heads = false;
     if (self->sound.rich && heads_can(self, segment))
         start_heads(self, segment, 0);
@@ -113,27 +113,28 @@ static bool choose(pyrt_transposer *self, const pyrt_segment *segment) {
         start_heads(self, segment, self->lock.ahead);
     if (!self->by_heads)
         return false;
-    const pyrt_lag lag = pyrt_heads_listen(&self->heads, &self->tracker, &self->sound, segment);
-    const pyrt_head_pair heads = pyrt_heads_offsets(&self->heads, &self->sound, segment);
+    const pyrt_lag lag = pyrt_splicer_listen(&self->heads, &self->tracker, &self->sound, segment);
+    const pyrt_tap_pair heads = pyrt_splicer_offsets(&self->heads, &self->sound, segment);
     if (heads_can(self, segment) && fmax(heads.lead, -heads.trail) < FURTHEST * self->reach &&
-        pyrt_choice_keeps_heads(&self->choice, &self->sound, lag, segment->next - segment->from))
+        pyrt_selector_keeps_heads(&self->choice, &self->sound, lag, segment->next - segment->from))
         return false;
-    pyrt_shifter_take_over(&self->shifter, heads.lead, heads.trail, heads.weight);
-    pyrt_context_reset(&self->context);
-    pyrt_choice_reset(&self->choice);
+    pyrt_vocoder_take_over(&self->shifter, heads.lead, heads.trail, heads.weight);
+    pyrt_extrapolator_reset(&self->context);
+    pyrt_selector_reset(&self->choice);
     self->by_heads = false;
     return true;
 }
 
 static void play_partials(pyrt_transposer *self, const pyrt_segment *segment, bool onset, float *const *out) {
     const pyrt_sound *sound = &self->sound;
-    pyrt_context_complete(&self->context, sound->samples, sound->start, sound->end,
-                          !segment->young && !segment->stretch);
-    pyrt_shifter_listen(&self->shifter, pyrt_context_sound(&self->context), sound, segment, onset);
-    const double period = heads_can(self, segment) ? pyrt_choice_period(&self->choice, &self->tracker, sound,
-                                                                        segment->next - segment->from)
-                                                   : 0;
-    self->lock = pyrt_shifter_play(&self->shifter, segment, period, out);
+    pyrt_extrapolator_complete(&self->context, sound->samples, sound->start, sound->end,
+                               !segment->young && !segment->stretch);
+    pyrt_vocoder_listen(&self->shifter, pyrt_extrapolator_sound(&self->context), sound, segment, onset);
+    const double period =
+        heads_can(self, segment)
+            ? pyrt_selector_period(&self->choice, &self->tracker, sound, segment->next - segment->from)
+            : 0;
+    self->lock = pyrt_vocoder_play(&self->shifter, segment, period, out);
     if (period) {
         const double drift = segment->ratio * (segment->before + segment->after) - segment->before_source -
                              segment->after_source;
@@ -151,29 +152,29 @@ static void add(float *const *to, float *const *x, float gain, int channels, con
 }
 
 /* Both ways give a change, or in a stretch the moved sound. The guard has to hear what that will make. */
-static void guard(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment,
+static void guard(pyrt_transposer *self, const pyrt_source_mix *material, const pyrt_segment *segment,
                   float *const *out) {
     const pyrt_sound *sound = &self->sound;
     const int channels = sound->channels;
     if (segment->stretch) {
         if (segment->whole)
-            add(out, self->by_heads ? sound->samples : pyrt_context_sound(&self->context), 1, channels,
+            add(out, self->by_heads ? sound->samples : pyrt_extrapolator_sound(&self->context), 1, channels,
                 segment);
-        pyrt_level_guard_limit(&self->guard, sound, segment, moves_all(self, segment), out);
-        pyrt_level_guard_cut(&self->guard, sound, sound->samples, segment, out);
+        pyrt_limiter_limit(&self->guard, sound, segment, moves_all(self, segment), out);
+        pyrt_limiter_cut(&self->guard, sound, sound->samples, segment, out);
         return;
     }
     float *const *input = material->stems->input;
     add(out, sound->samples, 1, channels, segment);
-    pyrt_level_guard_limit(&self->guard, sound, segment, moves_all(self, segment), out);
+    pyrt_limiter_limit(&self->guard, sound, segment, moves_all(self, segment), out);
     add(out, sound->samples, -1, channels, segment);
     add(out, input, 1, channels, segment);
-    pyrt_level_guard_cut(&self->guard, sound, input, segment, out);
+    pyrt_limiter_cut(&self->guard, sound, input, segment, out);
     add(out, input, -1, channels, segment);
 }
 
-void pyrt_transposer_play(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment,
-                          float *const *out) {
+void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *material,
+                             const pyrt_segment *segment, float *const *out) {
     if (material->stems->silent && !segment->stretch) {
         pyrt_transposer_reset(self);
         for (int channel = 0; channel < self->sound.channels; channel++)
@@ -185,7 +186,7 @@ void pyrt_transposer_play(pyrt_transposer *self, const pyrt_material *material, 
     listen(self, material, segment);
     const bool taken_over = choose(self, segment);
     if (self->by_heads)
-        pyrt_heads_play(&self->heads, &self->sound, segment, out);
+        pyrt_splicer_play(&self->heads, &self->sound, segment, out);
     else
         play_partials(self, segment, segment->onset && !taken_over, out);
     guard(self, material, segment, out);

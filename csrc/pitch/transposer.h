@@ -6,21 +6,21 @@
 #ifndef PYRT_TRANSPOSER_H
 #define PYRT_TRANSPOSER_H
 
-#include "pitch/choice.h"
-#include "pitch/context.h"
-#include "pitch/heads.h"
-#include "pitch/level_guard.h"
-#include "pitch/material.h"
-#include "pitch/shifter.h"
+#include "pitch/extrapolator.h"
+#include "pitch/limiter.h"
+#include "pitch/selector.h"
+#include "pitch/source_mix.h"
+#include "pitch/splicer.h"
+#include "pitch/vocoder.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
-    pyrt_lag_tracker tracker;
-    pyrt_heads heads;
-    pyrt_shifter shifter;
-    pyrt_context context;
-    pyrt_choice choice;
-    pyrt_level_guard guard;
+    pyrt_period_tracker tracker;
+    pyrt_splicer heads;
+    pyrt_vocoder shifter;
+    pyrt_extrapolator context;
+    pyrt_selector choice;
+    pyrt_limiter guard;
     pyrt_sound sound;
     pyrt_lock lock; /* where the shifter's last segment would have the heads start */
     double sample_rate;
@@ -33,7 +33,9 @@ typedef struct {
 } pyrt_transposer;
 
 /* [any] How far it reads on each side of a segment's centre. */
-static inline int pyrt_transposer_reach(double sample_rate) { return pyrt_shifter_reach(sample_rate); }
+static inline int pyrt_transposer_half_window(double sample_rate) {
+    return pyrt_vocoder_half_window(sample_rate);
+}
 /* [main] */
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                           double sample_rate, int channels);
@@ -42,12 +44,12 @@ void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_k
 
 void pyrt_transposer_reset(pyrt_transposer *self);
 /* Whether short segments cost no more than long ones. */
-static inline bool pyrt_transposer_is_nimble(const pyrt_transposer *self) {
+static inline bool pyrt_transposer_prefers_short_segments(const pyrt_transposer *self) {
     return self->by_heads || self->fresh;
 }
 /* Write to out[channel] what moving the segment changes, or in a stretch the moved sound itself. */
-void pyrt_transposer_play(pyrt_transposer *self, const pyrt_material *material, const pyrt_segment *segment,
-                          float *const *out);
+void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *material,
+                             const pyrt_segment *segment, float *const *out);
 /* The sound that the last segment was made from. */
 static inline const pyrt_sound *pyrt_transposer_sound(const pyrt_transposer *self) { return &self->sound; }
 static inline bool pyrt_transposer_has_pluck(const pyrt_transposer *self) { return self->pluck; }

@@ -5,7 +5,7 @@
 
 static int listen_to(pyrt_splitter *splitter, pyrt_detector *detector, const pyrt_input *input, size_t n,
                      int64_t *times, int most) {
-    const pyrt_splitting wanted = {.atoms = 1, .affordable = 1}; /* the fit has no say in the onsets */
+    const pyrt_split_settings wanted = {.atoms = 1, .affordable = 1}; /* the fit has no say in the onsets */
     const pyrt_onsets *onsets = pyrt_detector_onsets(detector);
     int64_t last = INT64_MIN;
     int count = 0;

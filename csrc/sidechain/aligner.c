@@ -19,10 +19,10 @@ void pyrt_aligner_init(pyrt_aligner *self, pyrt_arena *arena, const pyrt_kernels
     self->longest_delay = (int)(config->sample_rate * LONGEST_SECONDS);
     self->fade = fade;
     pyrt_tone_change_init(&self->change, arena, self->channels, longest);
-    pyrt_low_line_init(&self->lows, arena, kernels, config->sample_rate, 0);
+    pyrt_low_end_init(&self->lows, arena, kernels, config->sample_rate, 0);
     self->mean = PYRT_TAKE(arena, float, longest);
     for (int channel = 0; channel < self->channels; channel++)
-        self->tone[channel] = pyrt_take_line(arena, self->longest_delay + 4, longest);
+        self->tone[channel] = pyrt_history_take(arena, self->longest_delay + 4, longest);
 }
 
 void pyrt_aligner_reset(pyrt_aligner *self) {
@@ -38,7 +38,7 @@ bool pyrt_aligner_is_busy(const pyrt_aligner *self, double amount) {
 
 static void listen(pyrt_aligner *self, const pyrt_stems *shaped, int n) {
     if (!self->state.running) {
-        pyrt_low_line_reset(&self->lows, shaped->time);
+        pyrt_low_end_reset(&self->lows, shaped->time);
         for (int channel = 0; channel < self->channels; channel++)
             memset(self->tone[channel] - self->longest_delay - 4, 0,
                    (size_t)(self->longest_delay + 4) * sizeof(float));
@@ -50,7 +50,7 @@ static void listen(pyrt_aligner *self, const pyrt_stems *shaped, int n) {
         for (int i = 0; i < n; i++)
             self->mean[i] += self->tone[channel][i] / (float)self->channels;
     }
-    pyrt_low_line_push(&self->lows, self->mean, n);
+    pyrt_low_end_push(&self->lows, self->mean, n);
     pyrt_fundamental_follow(&self->state.fundamental, &self->lows, shaped->time + n);
 }
 

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     pyrt_tone_change change;
-    pyrt_low_line lows;
+    pyrt_low_end lows;
     double sample_rate;
     int channels, longest_delay, fade;
     float *mean, *tone[PYRT_MAX_CHANNELS];

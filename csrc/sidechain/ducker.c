@@ -2,8 +2,8 @@
 #include <string.h>
 
 static const float MARGIN = 0.08f;             /* a key with this share of a band's power ducks it half way */
-static const pyrt_ramp SPARED = {1.55f, 2.3f}; /* the input's frequency over the key's */
-static const pyrt_ramp TREBLE = {300, 450};    /* Hz: a key up there is no low end */
+static const pyrt_knee SPARED = {1.55f, 2.3f}; /* the input's frequency over the key's */
+static const pyrt_knee TREBLE = {300, 450};    /* Hz: a key up there is no low end */
 static const float LEAKAGE = 0.002f;           /* of the input's power, which any band may seem to have */
 static const float INPUT_SECONDS = 0.012f;     /* evens out the beats of harmonics that share a band */
 static const float GLIDE_SECONDS = 0.0015f, ARRIVED = 1e-5f;
@@ -14,19 +14,19 @@ void pyrt_ducker_init(pyrt_ducker *self, pyrt_arena *arena, const pyrt_kernels *
     self->channels = config->channels;
     pyrt_tone_change_init(&self->change, arena, self->channels, longest);
     for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_low_line_init(self->dry + channel, arena, kernels, config->sample_rate, 0);
-        pyrt_low_line_init(self->changed + channel, arena, kernels, config->sample_rate, 0);
+        pyrt_low_end_init(self->dry + channel, arena, kernels, config->sample_rate, 0);
+        pyrt_low_end_init(self->changed + channel, arena, kernels, config->sample_rate, 0);
     }
     pyrt_low_bands_init(&self->bands, arena, kernels, self->dry);
-    const int step = pyrt_low_line_step(self->dry), points = longest / step + 2 * PYRT_SPLINE_POINTS;
+    const int step = pyrt_low_end_step(self->dry), points = longest / step + 2 * PYRT_SPLINE_POINTS;
     const int reach = pyrt_low_bands_reach(&self->bands) + 2;
     self->difference = PYRT_TAKE(arena, float, longest);
     self->band = PYRT_TAKE(arena, float, points);
     for (int band = 0; band < PYRT_LOW_BANDS; band++)
         self->cuts[band] = PYRT_TAKE(arena, float, points);
     for (int channel = 0; channel < self->channels; channel++) {
-        self->lows[channel] = pyrt_take_line(arena, reach, points + reach);
-        self->taken[channel] = pyrt_take_line(arena, PYRT_SPLINE_POINTS, points);
+        self->lows[channel] = pyrt_history_take(arena, reach, points + reach);
+        self->taken[channel] = pyrt_history_take(arena, PYRT_SPLINE_POINTS, points);
     }
     /* A cubic B-spline, whose images lie more than 100 dB down. */
     self->spline = PYRT_TAKE(arena, float, PYRT_SPLINE_POINTS *step);
@@ -45,22 +45,22 @@ void pyrt_ducker_reset(pyrt_ducker *self) {
     self->change.idle = true;
 }
 
-bool pyrt_ducker_is_busy(const pyrt_ducker *self, const pyrt_low_line *key, pyrt_ducking wanted) {
+bool pyrt_ducker_is_busy(const pyrt_ducker *self, const pyrt_low_end *key, pyrt_ducking wanted) {
     float cut = 0;
     for (int band = 0; band < PYRT_LOW_BANDS; band++)
         cut += self->state.cut[band] + self->state.wanted[band];
-    return cut > ARRIVED || (wanted.decibels > 0 && !pyrt_low_line_is_silent(key));
+    return cut > ARRIVED || (wanted.decibels > 0 && !pyrt_low_end_is_silent(key));
 }
 
 static void start(pyrt_ducker *self, const pyrt_stems *due) {
     const int history =
-        pyrt_min(due->past, 4 * pyrt_low_bands_reach(&self->bands) * pyrt_low_line_step(self->dry));
+        pyrt_min(due->past, 4 * pyrt_low_bands_reach(&self->bands) * pyrt_low_end_step(self->dry));
     for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_low_line_reset(self->dry + channel, due->time - history);
-        pyrt_low_line_reset(self->changed + channel, due->time);
+        pyrt_low_end_reset(self->dry + channel, due->time - history);
+        pyrt_low_end_reset(self->changed + channel, due->time);
         memset(self->taken[channel] - PYRT_SPLINE_POINTS, 0, PYRT_SPLINE_POINTS * sizeof(float));
     }
-    self->state.next = pyrt_low_line_index(self->dry, due->time) + 1;
+    self->state.next = pyrt_low_end_index(self->dry, due->time) + 1;
     self->state.running = true;
 }
 
@@ -69,20 +69,20 @@ static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *s
     const int reach = pyrt_low_bands_reach(&self->bands) + 2;
     const int64_t first = self->state.next - reach, end = self->state.next + count + reach - 2;
     for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_low_line *dry = self->dry + channel, *changed = self->changed + channel;
-        const int from = (int)(pyrt_low_line_time(dry) - due->time);
-        const int to = pyrt_min(due->input_known, n + (reach + PYRT_SPLINE_POINTS) * pyrt_low_line_step(dry));
-        pyrt_low_line_push(dry, due->input[channel] + from, pyrt_max(to - from, 0));
+        pyrt_low_end *dry = self->dry + channel, *changed = self->changed + channel;
+        const int from = (int)(pyrt_low_end_time(dry) - due->time);
+        const int to = pyrt_min(due->input_known, n + (reach + PYRT_SPLINE_POINTS) * pyrt_low_end_step(dry));
+        pyrt_low_end_push(dry, due->input[channel] + from, pyrt_max(to - from, 0));
         memset(self->difference, 0, (size_t)n * sizeof(float));
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
             const float *before = due->stem[stem][channel], *after = shaped->stem[stem][channel];
             for (int i = 0; after != before && i < n; i++)
                 self->difference[i] += after[i] - before[i];
         }
-        pyrt_low_line_push(changed, self->difference, n);
-        pyrt_low_line_forecast(dry, end);
-        pyrt_low_line_forecast(changed, end);
-        const float *input = pyrt_low_line_at(dry, first), *change = pyrt_low_line_at(changed, first);
+        pyrt_low_end_push(changed, self->difference, n);
+        pyrt_low_end_extrapolate(dry, end);
+        pyrt_low_end_extrapolate(changed, end);
+        const float *input = pyrt_low_end_at(dry, first), *change = pyrt_low_end_at(changed, first);
         for (int i = 0; i < end - first; i++)
             self->lows[channel][i - reach] = input[i] + change[i];
     }
@@ -90,7 +90,7 @@ static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *s
 
 /* How far the key competes in each band, from 0 to 1. A kick masks all that lies below it, and little above.
  */
-static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, float seconds, float *masks) {
+static void find_masks(pyrt_ducker *self, const pyrt_low_end *line, int count, float seconds, float *masks) {
     struct pyrt_ducker_state *state = &self->state;
     pyrt_band_reading key[PYRT_LOW_BANDS] = {0};
     pyrt_low_bands_read_line(&self->bands, line, state->next + count, key);
@@ -105,7 +105,7 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, 
                             state->input);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         key_hz[band] = pyrt_maxf(pyrt_band_hz(&self->bands, key[band]), PYRT_LOW_BAND_HZ / 2);
-        key_power[band] = pyrt_band_power(key[band]) * (1 - pyrt_on(TREBLE, key_hz[band]));
+        key_power[band] = pyrt_band_power(key[band]) * (1 - pyrt_soft_threshold(TREBLE, key_hz[band]));
         total += pyrt_band_power(state->input[band]);
     }
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
@@ -113,7 +113,7 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, 
         float rival = 0;
         for (int other = 0; other < PYRT_LOW_BANDS; other++) {
             const float ratio = pyrt_maxf(hz, PYRT_LOW_BAND_HZ * (float)band) / key_hz[other];
-            rival += key_power[other] * pyrt_minf(ratio, 1 - pyrt_on(SPARED, ratio));
+            rival += key_power[other] * pyrt_minf(ratio, 1 - pyrt_soft_threshold(SPARED, ratio));
         }
         /* A partial that lies between two bands has all its power counted in both. */
         float own = LEAKAGE * total + 1e-20f;
@@ -126,7 +126,7 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_line *line, int count, 
 
 static void draw_cuts(pyrt_ducker *self, const float *masks, int count, pyrt_ducking wanted) {
     struct pyrt_ducker_state *state = &self->state;
-    const float rate = (float)pyrt_low_line_rate(self->dry), glide = 1 - expf(-1 / (GLIDE_SECONDS * rate));
+    const float rate = (float)pyrt_low_end_rate(self->dry), glide = 1 - expf(-1 / (GLIDE_SECONDS * rate));
     const float release = 1 - expf(-1000 * RELEASE_POLES / ((float)wanted.release_ms * rate));
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         const float cut = 1 - powf(10, -(float)wanted.decibels * masks[band] / 20);
@@ -146,8 +146,8 @@ static void take(pyrt_ducker *self, int channel, int64_t time, int n, int count)
         for (int i = 0; i < count; i++)
             taken[i] -= self->cuts[band][i] * self->band[i];
     }
-    const int step = pyrt_low_line_step(self->dry);
-    const int64_t index = pyrt_low_line_index(self->dry, time);
+    const int step = pyrt_low_end_step(self->dry);
+    const int64_t index = pyrt_low_end_index(self->dry, time);
     const float *points = taken + (index - 1 - self->state.next);
     for (int i = 0, phase = (int)(time - index * step); i < n; i++) {
         const float *weights = self->spline + PYRT_SPLINE_POINTS * phase;
@@ -163,18 +163,18 @@ static void take(pyrt_ducker *self, int channel, int64_t time, int n, int count)
 }
 
 const pyrt_tone_change *pyrt_ducker_plan(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *shaped,
-                                         int n, const pyrt_low_line *key, pyrt_ducking wanted) {
+                                         int n, const pyrt_low_end *key, pyrt_ducking wanted) {
     if (!pyrt_ducker_is_busy(self, key, wanted)) {
         pyrt_ducker_reset(self);
         return &self->change;
     }
     if (!self->state.running)
         start(self, due);
-    const int count = (int)(pyrt_low_line_index(self->dry, due->time + n - 1) + 3 - self->state.next);
+    const int count = (int)(pyrt_low_end_index(self->dry, due->time + n - 1) + 3 - self->state.next);
     gather(self, due, shaped, n, count);
     float masks[PYRT_LOW_BANDS] = {0};
-    if (count && wanted.decibels > 0 && !pyrt_low_line_is_silent(key))
-        find_masks(self, key, count, (float)(count / pyrt_low_line_rate(self->dry)), masks);
+    if (count && wanted.decibels > 0 && !pyrt_low_end_is_silent(key))
+        find_masks(self, key, count, (float)(count / pyrt_low_end_rate(self->dry)), masks);
     draw_cuts(self, masks, count, wanted);
     for (int channel = 0; channel < self->channels; channel++)
         take(self, channel, due->time, n, count);

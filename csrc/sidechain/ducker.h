@@ -12,7 +12,7 @@ enum { PYRT_SPLINE_POINTS = 4 };
 typedef struct {
     pyrt_tone_change change;
     pyrt_low_bands bands;
-    pyrt_low_line dry[PYRT_MAX_CHANNELS], changed[PYRT_MAX_CHANNELS];
+    pyrt_low_end dry[PYRT_MAX_CHANNELS], changed[PYRT_MAX_CHANNELS];
     int channels;
     float *difference, *band, *spline;
     float *lows[PYRT_MAX_CHANNELS];  /* the sum of the two lines, about this segment */
@@ -38,10 +38,10 @@ void pyrt_ducker_init(pyrt_ducker *self, pyrt_arena *arena, const pyrt_kernels *
 
 void pyrt_ducker_reset(pyrt_ducker *self);
 /* Whether the next plan will do any work. */
-bool pyrt_ducker_is_busy(const pyrt_ducker *self, const pyrt_low_line *key, pyrt_ducking wanted);
+bool pyrt_ducker_is_busy(const pyrt_ducker *self, const pyrt_low_end *key, pyrt_ducking wanted);
 /* For the segment of n samples that is `due`, and that the stages so far have `shaped`. */
 const pyrt_tone_change *pyrt_ducker_plan(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *shaped,
-                                         int n, const pyrt_low_line *key, pyrt_ducking wanted);
+                                         int n, const pyrt_low_end *key, pyrt_ducking wanted);
 /* The gain of the low end as a whole. */
 float pyrt_ducker_gain(const pyrt_ducker *self);
 static inline float pyrt_ducker_band_gain(const pyrt_ducker *self, int band) {

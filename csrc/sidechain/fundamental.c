@@ -14,11 +14,10 @@ typedef struct {
 } reading;
 
 /* What the window for `hz` holds. Its frequency is the phase gained since a sample earlier. */
-static reading read_about(const pyrt_low_line *line, int64_t last, double hz) {
-    const double rate = pyrt_low_line_rate(line), step = 2 * PYRT_PI * hz / rate,
-                 length = PERIODS * rate / hz;
+static reading read_about(const pyrt_low_end *line, int64_t last, double hz) {
+    const double rate = pyrt_low_end_rate(line), step = 2 * PYRT_PI * hz / rate, length = PERIODS * rate / hz;
     const int count = (int)length;
-    const float *x = pyrt_low_line_at(line, last - count - 1) + count + 1;
+    const float *x = pyrt_low_end_at(line, last - count - 1) + count + 1;
     const double step_re = cos(step), step_im = sin(step), twice_cosine = 2 * cos(2 * PYRT_PI / length);
     double turn_re = 1, turn_im = 0, cosine = twice_cosine / 2, last_cosine = 1;
     double re = 0, im = 0, earlier_re = 0, earlier_im = 0, power = 0;
@@ -45,10 +44,10 @@ static reading read_about(const pyrt_low_line *line, int64_t last, double hz) {
                      .share = level * level / (2 * power + 1e-60)};
 }
 
-void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_line *line, int64_t until) {
-    const int64_t last = pyrt_low_line_last(line, pyrt_low_line_index(line, until));
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *line, int64_t until) {
+    const int64_t last = pyrt_low_end_last(line, pyrt_low_end_index(line, until));
     reading found = {.hz = FIRST_HZ};
-    for (int round = 0; round < ROUNDS && !pyrt_low_line_is_silent(line); round++)
+    for (int round = 0; round < ROUNDS && !pyrt_low_end_is_silent(line); round++)
         found = read_about(line, last, fmin(fmax(found.hz, LOWEST_HZ), HIGHEST_HZ));
     if (!(found.share > PROMINENT && found.hz > LOWEST_HZ && found.hz < HIGHEST_HZ)) {
         *self = (pyrt_fundamental){.settled_hz = self->settled_hz};

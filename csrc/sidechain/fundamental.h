@@ -3,7 +3,7 @@
 #ifndef PYRT_FUNDAMENTAL_H
 #define PYRT_FUNDAMENTAL_H
 
-#include "sidechain/low_line.h"
+#include "sidechain/low_end.h"
 
 typedef struct {
     double hz;         /* 0 if there is none */
@@ -17,7 +17,7 @@ typedef struct {
 } pyrt_fundamental;
 
 /* [audio] Look at the line up to this time, or to its end. Start from {0}. */
-void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_line *line, int64_t until);
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *line, int64_t until);
 /* [audio] */
 static inline double pyrt_fundamental_phase(const pyrt_fundamental *self, double time) {
     return self->phase + self->hz * (time - self->time);

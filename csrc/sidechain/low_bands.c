@@ -1,10 +1,10 @@
 #include "sidechain/low_bands.h"
 
 void pyrt_low_bands_init(pyrt_low_bands *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                         const pyrt_low_line *line) {
-    const double spacing = PYRT_LOW_BAND_HZ / pyrt_low_line_rate(line);
+                         const pyrt_low_end *line) {
+    const double spacing = PYRT_LOW_BAND_HZ / pyrt_low_end_rate(line);
     *self = (pyrt_low_bands){
-        .kernels = kernels, .rate = (float)pyrt_low_line_rate(line), .reach = (int)(1 / spacing)};
+        .kernels = kernels, .rate = (float)pyrt_low_end_rate(line), .reach = (int)(1 / spacing)};
     const int count = 2 * self->reach + 1;
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         self->pass[band] = PYRT_TAKE(arena, float, count);
@@ -36,8 +36,8 @@ void pyrt_low_bands_read(const pyrt_low_bands *self, const float *x, float weigh
     }
 }
 
-void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_line *line, int64_t index,
+void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_end *line, int64_t index,
                               pyrt_band_reading *readings) {
-    const int64_t first = pyrt_low_line_last(line, index + self->reach) - 2 * self->reach - 1;
-    pyrt_low_bands_read(self, pyrt_low_line_at(line, first) + self->reach + 1, 1, readings);
+    const int64_t first = pyrt_low_end_last(line, index + self->reach) - 2 * self->reach - 1;
+    pyrt_low_bands_read(self, pyrt_low_end_at(line, first) + self->reach + 1, 1, readings);
 }

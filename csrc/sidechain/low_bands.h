@@ -2,7 +2,7 @@
 #ifndef PYRT_LOW_BANDS_H
 #define PYRT_LOW_BANDS_H
 
-#include "sidechain/low_line.h"
+#include "sidechain/low_end.h"
 
 enum { PYRT_LOW_BANDS = 7 };
 #define PYRT_LOW_BAND_HZ 50.0f
@@ -21,7 +21,7 @@ typedef struct {
 
 /* [main] For lines like this one. */
 void pyrt_low_bands_init(pyrt_low_bands *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                         const pyrt_low_line *line);
+                         const pyrt_low_end *line);
 
 /* The rest are for the audio thread. They read `reach` samples to each side. */
 
@@ -32,7 +32,7 @@ void pyrt_low_bands_pass(const pyrt_low_bands *self, int band, const float *x, i
 void pyrt_low_bands_read(const pyrt_low_bands *self, const float *x, float weight,
                          pyrt_band_reading *readings);
 /* Add those of a line about sample `index`, or as near to it as the line has come. */
-void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_line *line, int64_t index,
+void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_end *line, int64_t index,
                               pyrt_band_reading *readings);
 static inline float pyrt_band_power(pyrt_band_reading reading) { return hypotf(reading.re, reading.im); }
 static inline float pyrt_band_hz(const pyrt_low_bands *self, pyrt_band_reading reading) {

@@ -73,12 +73,13 @@ pyrt_band_shares pyrt_attack_decide(const pyrt_attack *self, const pyrt_overtone
     for (int band = 0; band < bands->count; band++) {
         const float from = pyrt_band_edge_hz(bands, band), to = pyrt_band_edge_hz(bands, band + 1);
         const float hz = (from + to) / 2, residual = powers->residual[band] + QUIET;
-        const float lasts =
-            self->foreseen ? pyrt_between(self->lasting[band] / residual, DYING, LASTING) : hz < BLIND_HZ;
+        const float lasts = self->foreseen
+                                ? pyrt_smooth_between(self->lasting[band] / residual, DYING, LASTING)
+                                : hz < BLIND_HZ;
         /* A bend in the body's envelope spreads upwards, falling by 12 dB an octave. */
         const float spread = BEND * body * (to - from) / hz * powf(BEND_HZ / hz, 3);
-        const float own = pyrt_maxf(lasts, pyrt_between(spread / residual, 0.25f, 1)) *
-                          (1 - pyrt_between(hz, KNOCK_HZ, PLUCK_HZ));
+        const float own = pyrt_maxf(lasts, pyrt_smooth_between(spread / residual, 0.25f, 1)) *
+                          (1 - pyrt_smooth_between(hz, KNOCK_HZ, PLUCK_HZ));
         const float old = pyrt_minf(pyrt_overtones_power(before, band) / residual, MOST_OLD);
         const float swept = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);
         shares.residual[band] = pyrt_maxf(old, self->bare ? 0 : pyrt_maxf(hz < BEND_HZ ? 1 : swept, own));

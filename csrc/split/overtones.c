@@ -4,9 +4,9 @@
 static const double LOOK_SECONDS = 0.024, INTERVAL_SECONDS = 0.005;
 static const float RUMBLE_HASTE = 10;
 static const float BASS_HZ = 700, TREBLE_HZ = 1700;
-static const pyrt_ramp NOTE = {0.1f, 0.25f};  /* the share of the whole sound that is plainly pitched */
-static const pyrt_ramp SURE = {0.93f, 0.99f}; /* the period's correlation */
-static const pyrt_ramp BRIGHT = {0.5f, 0.8f}; /* the share that repeats, in some band of the treble */
+static const pyrt_knee NOTE = {0.1f, 0.25f};  /* the share of the whole sound that is plainly pitched */
+static const pyrt_knee SURE = {0.93f, 0.99f}; /* the period's correlation */
+static const pyrt_knee BRIGHT = {0.5f, 0.8f}; /* the share that repeats, in some band of the treble */
 static const float QUIET = 1e-30f;
 
 void pyrt_overtones_init(pyrt_overtones *self, pyrt_arena *arena, const pyrt_kernels *kernels,
@@ -49,7 +49,7 @@ static float trust_in(const pyrt_overtones *self, const pyrt_evidence *evidence)
                 bass * sums->residual[band] * pyrt_maxf(evidence[band].pulsing, evidence[band].repeating);
         all += sums->atoms[band] + sums->residual[band];
     }
-    return pyrt_on(NOTE, note / all);
+    return pyrt_soft_threshold(NOTE, note / all);
 }
 
 /* Whether the treble repeats within an octave of this band. */
@@ -58,7 +58,7 @@ static float brightness_at(const pyrt_bands *bands, const pyrt_evidence *evidenc
     for (int near = pyrt_max(band - 2, pyrt_band_of(bands, TREBLE_HZ));
          near <= band + 2 && near < bands->count; near++)
         most = pyrt_maxf(most, evidence[near].repeating);
-    return pyrt_on(BRIGHT, most);
+    return pyrt_soft_threshold(BRIGHT, most);
 }
 
 static bool is_silent(const pyrt_overtones *self) {
@@ -78,20 +78,21 @@ static void look(pyrt_overtones *self, const pyrt_stems *piece, int n, const pyr
         start_gathering(state, end);
         return;
     }
-    const pyrt_repeat repeat = pyrt_detector_repeat(detector);
+    const pyrt_periodicity repeat = pyrt_detector_periodicity(detector);
     pyrt_evidence evidence[PYRT_MAX_BANDS];
     pyrt_harmonicity_weigh(&self->harmonicity, piece->input, n - length, n, repeat.lag, evidence);
     /* The detector has already waited long enough before it says that the bass is rumble. */
-    const double haste = pyrt_detector_hears_rumble(detector) ? RUMBLE_HASTE : 1;
-    pyrt_sighting now = {.seconds = (float)(haste * (double)(end - state->looked) / self->sample_rate),
-                         .trust = trust_in(self, evidence),
-                         .sureness = repeat.lag ? pyrt_on(SURE, repeat.correlation) : 0};
+    const double haste = pyrt_detector_is_rumble(detector) ? RUMBLE_HASTE : 1;
+    pyrt_band_observation now = {.seconds =
+                                     (float)(haste * (double)(end - state->looked) / self->sample_rate),
+                                 .trust = trust_in(self, evidence),
+                                 .sureness = repeat.lag ? pyrt_soft_threshold(SURE, repeat.correlation) : 0};
     for (int band = 0; band < self->bands.count; band++) {
         now.evidence = evidence[band];
         now.brightness = brightness_at(&self->bands, evidence, band);
         now.residual = state->sums.residual[band] / (float)state->gathered + QUIET;
         now.whole = now.residual + state->sums.atoms[band] / (float)state->gathered;
-        pyrt_belief_learn(state->beliefs + band, &now);
+        pyrt_voicing_update(state->beliefs + band, &now);
     }
     start_gathering(state, end);
 }
@@ -108,7 +109,7 @@ pyrt_band_shares pyrt_overtones_decide(pyrt_overtones *self, const pyrt_stems *p
     /* The noise takes its share from the residual first. */
     pyrt_band_shares shares;
     for (int band = 0; band < self->bands.count; band++) {
-        pyrt_band_belief *belief = state->beliefs + band;
+        pyrt_voicing *belief = state->beliefs + band;
         const float atoms = powers->atoms[band], residual = powers->residual[band];
         const float noise = pyrt_maxf(belief->noise_share, belief->burst) * (atoms + residual);
         belief->overtones = pyrt_maxf(residual - noise, 0);

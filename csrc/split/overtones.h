@@ -5,7 +5,7 @@
 #define PYRT_OVERTONES_H
 
 #include "detect/detector.h"
-#include "split/belief.h"
+#include "split/voicing.h"
 
 /* A piece's power in each band. */
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
         int64_t settled, looked; /* when the last attack ended, and the last look */
         int gathered;            /* samples since that look, over which these were summed: */
         pyrt_band_powers sums;
-        pyrt_band_belief beliefs[PYRT_MAX_BANDS];
+        pyrt_voicing beliefs[PYRT_MAX_BANDS];
     } state;
 } pyrt_overtones;
 

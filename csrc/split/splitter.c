@@ -5,8 +5,8 @@
 
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         const pyrt_config *config, int look_back, pyrt_error *error) {
-    pyrt_seams_init(&self->seams, arena, config->sample_rate, config->frame);
-    const int length = pyrt_seams_length(&self->seams);
+    pyrt_framer_init(&self->seams, arena, config->sample_rate, config->frame);
+    const int length = pyrt_framer_length(&self->seams);
     if (!pyrt_tone_init(&self->tone, arena, kernels, config, &self->seams, error) ||
         !(self->transient = pyrt_transient_make(arena, kernels, config, length, error)))
         return false;
@@ -14,12 +14,12 @@ bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kerne
     self->latency = length + pyrt_transient_latency(self->transient);
     const pyrt_stems view = {
         .channels = config->channels, .past = self->latency + look_back, .known = length - self->latency};
-    pyrt_lines_init(&self->lines, arena, view, length);
+    pyrt_stem_buffer_init(&self->lines, arena, view, length);
     return true;
 }
 
 static void forget(pyrt_splitter *self) {
-    pyrt_lines_clear(&self->lines);
+    pyrt_stem_buffer_clear(&self->lines);
     pyrt_tone_reset(&self->tone);
     pyrt_transient_reset(self->transient);
     self->hush = 0;
@@ -32,7 +32,7 @@ void pyrt_splitter_reset(pyrt_splitter *self) {
     lines->input_known = 2 * self->seams.guard;
     lines->time = -lines->input_known;
     lines->silent = false;
-    pyrt_seams_reset(&self->seams);
+    pyrt_framer_reset(&self->seams);
 }
 
 static bool is_silent(const pyrt_splitter *self, int from, int n) {
@@ -53,7 +53,7 @@ void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt
     }
     lines->silent = lines->silent && is_silent(self, lines->input_known, n);
     lines->input_known += n;
-    pyrt_detector_listen(detector, lines);
+    pyrt_detector_process(detector, lines);
 }
 
 static void find_noise(const pyrt_stems *stems, int n) {
@@ -84,22 +84,22 @@ static bool sleeps(pyrt_splitter *self, pyrt_detector *detector, int hop) {
     return true;
 }
 
-void pyrt_splitter_do_chores(pyrt_splitter *self) {
+void pyrt_splitter_do_deferred_work(pyrt_splitter *self) {
     if (!self->chores || 2 * self->lines.view.input_known < self->lines.length)
         return;
     self->chores = false;
     pyrt_transient_catch_up(self->transient, &self->lines.view);
-    pyrt_lines_tidy(&self->lines);
+    pyrt_stem_buffer_tidy(&self->lines);
 }
 
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted) {
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings wanted) {
     pyrt_stems *lines = &self->lines.view;
     PYRT_ASSERT(!pyrt_splitter_room(self));
-    const pyrt_cut cut = pyrt_seams_cut(&self->seams, lines->time, pyrt_detector_onsets(detector));
+    const pyrt_frame_layout cut = pyrt_framer_next(&self->seams, lines->time, pyrt_detector_onsets(detector));
     if (sleeps(self, detector, cut.hop))
         return 0;
     const pyrt_stems finished = pyrt_stems_at(lines, lines->time + lines->known);
-    const pyrt_piece *last = cut.pieces + cut.count - 1;
+    const pyrt_subframe *last = cut.pieces + cut.count - 1;
     pyrt_detector_end_frame(detector, lines, last->start + last->length);
     const int fitted = pyrt_tone_fit(&self->tone, lines, &cut, detector, wanted.atoms,
                                      pyrt_min(wanted.atoms, wanted.affordable));
@@ -109,7 +109,7 @@ int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split
     for (int channel = 0; channel < lines->channels; channel++)
         memset(finished.stem[PYRT_TRANSIENT][channel] + cut.hop, 0, (size_t)pending * sizeof(float));
     find_noise(&finished, cut.hop + pending);
-    pyrt_lines_advance(&self->lines, cut.hop);
+    pyrt_stem_buffer_advance(&self->lines, cut.hop);
     self->chores = true;
     return fitted;
 }

@@ -2,17 +2,17 @@
 #ifndef PYRT_SPLITTER_H
 #define PYRT_SPLITTER_H
 
-#include "split/lines.h"
+#include "split/stem_buffer.h"
 #include "split/tone.h"
 #include "split/transient.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
     int latency;
-    pyrt_lines lines;
+    pyrt_stem_buffer lines;
     int hush;    /* samples of silence up to the last frame's end */
     bool chores; /* the last split has left some */
-    pyrt_seams seams;
+    pyrt_framer seams;
     pyrt_tone tone;
     pyrt_transient *transient;
 } pyrt_splitter;
@@ -21,7 +21,7 @@ typedef struct {
     int atoms;
     int affordable; /* fewer atoms than were asked for take less time, but do not make the tone duller */
     float sensitivity;
-} pyrt_splitting;
+} pyrt_split_settings;
 
 /* [main] `look_back` samples are kept before the one that is due. False if a setting is wrong. Allocation
    failures may show only in the arena. */
@@ -51,10 +51,10 @@ static inline int pyrt_splitter_room(const pyrt_splitter *self) {
 void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
                         int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_splitting wanted);
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings wanted);
 /* Do what a split could leave for later, once the frame is half gathered. The stems are the same whenever
    this is called, or if it never is. */
-void pyrt_splitter_do_chores(pyrt_splitter *self);
+void pyrt_splitter_do_deferred_work(pyrt_splitter *self);
 /* With the atoms of the frame that is being played. */
 static inline const pyrt_frame *pyrt_splitter_frame(const pyrt_splitter *self) {
     return pyrt_tone_frame(&self->tone);

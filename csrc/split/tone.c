@@ -9,8 +9,8 @@ static const double FLOOR_SHARE = 3e-7; /* of a frame's energy: a misfit below t
 static const double OVERTONES_HZ = 750; /* with each further atom, the overtones reach an octave higher */
 
 bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                    const pyrt_config *config, const pyrt_seams *seams, pyrt_error *error) {
-    const int length = pyrt_seams_length(seams);
+                    const pyrt_config *config, const pyrt_framer *seams, pyrt_error *error) {
+    const int length = pyrt_framer_length(seams);
     self->seams = seams;
     self->bands = pyrt_bands_at(config->sample_rate);
     pyrt_overtones_init(&self->overtones, arena, kernels, config, length);
@@ -36,7 +36,7 @@ bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kern
 
 void pyrt_tone_reset(pyrt_tone *self) {
     for (int channel = 0; channel < self->fitter.frame.channels; channel++)
-        memset(self->sums[channel], 0, (size_t)pyrt_seams_length(self->seams) * sizeof(float));
+        memset(self->sums[channel], 0, (size_t)pyrt_framer_length(self->seams) * sizeof(float));
     pyrt_overtones_reset(&self->overtones);
     pyrt_attack_reset(&self->attack);
     self->fitter.frame.count = 0;
@@ -44,14 +44,14 @@ void pyrt_tone_reset(pyrt_tone *self) {
 
 /* The pieces overlap, so each gets its own copy in the residual. An error counts as much as it will be heard:
    unweighted, atoms would chase the misfit at the very edges up through the spectrum. */
-static void lay_out(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut) {
+static void lay_out(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *cut) {
     pyrt_frame *frame = &self->fitter.frame;
     frame->length = frame->pieces = 0;
-    for (const pyrt_piece *piece = cut->pieces; piece < cut->pieces + cut->count; piece++) {
+    for (const pyrt_subframe *piece = cut->pieces; piece < cut->pieces + cut->count; piece++) {
         for (int channel = 0; channel < frame->channels; channel++)
             memcpy(frame->residual[channel] + frame->length, stems->input[channel] + piece->start,
                    (size_t)piece->length * sizeof(float));
-        pyrt_seams_weigh(self->seams, piece, frame->weights + frame->length);
+        pyrt_framer_weigh(self->seams, piece, frame->weights + frame->length);
         const bool young = stems->time + piece->start + piece->length - cut->onset < 3 * self->seams->attack;
         frame->ages[frame->pieces] = piece->attack ? PYRT_ATTACK : young ? PYRT_YOUNG : PYRT_SETTLED;
         if (!piece->attack || !pyrt_attack_is_bare(&self->attack))
@@ -110,7 +110,7 @@ static float top_of(const pyrt_bands *bands, const pyrt_band_powers *powers, con
 }
 
 /* Add a piece's tone to the sums, and return its top. `at` is its place in the residual. */
-static float add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piece *piece, int at,
+static float add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_subframe *piece, int at,
                        const pyrt_detector *detector, int atoms) {
     const pyrt_frame *frame = &self->fitter.frame;
     const pyrt_stems view = pyrt_stems_at(stems, stems->time + piece->start);
@@ -135,15 +135,16 @@ static float add_piece(pyrt_tone *self, const pyrt_stems *stems, const pyrt_piec
     return top_of(&self->bands, &powers, &shares);
 }
 
-static void meet_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut, pyrt_onset_kind kind) {
-    const pyrt_piece *last = cut->pieces + cut->count - 1;
+static void meet_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *cut,
+                     pyrt_onset_kind kind) {
+    const pyrt_subframe *last = cut->pieces + cut->count - 1;
     const pyrt_stems hit = pyrt_stems_at(stems, cut->onset);
     pyrt_attack_survey(&self->attack, &hit, (int)(stems->time - cut->onset) + last->start + last->length,
                        &self->filter);
     pyrt_overtones_meet_hit(&self->overtones, cut->onset + self->seams->attack, kind == PYRT_ONSET_RESTART);
 }
 
-int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
+int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *cut,
                   const pyrt_detector *detector, int atoms, int budget) {
     pyrt_frame *frame = &self->fitter.frame;
     const size_t hop = (size_t)cut->hop, seam = 2 * (size_t)self->seams->guard;
@@ -151,11 +152,11 @@ int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
         meet_hit(self, stems, cut, pyrt_onsets_kind(pyrt_detector_onsets(detector), cut->onset));
     lay_out(self, stems, cut);
     frame->budget = budget;
-    frame->rumble = pyrt_detector_hears_rumble(detector);
+    frame->rumble = pyrt_detector_is_rumble(detector);
     frame->attack_hz = pyrt_attack_body_hz(&self->attack);
     pyrt_fitter_run(&self->fitter, FLOOR_SHARE);
     for (int channel = 0; channel < frame->channels; channel++)
-        pyrt_seams_trim(self->seams, cut, self->sums[channel]);
+        pyrt_framer_trim(self->seams, cut, self->sums[channel]);
     float top = 0;
     for (int i = 0, at = 0; i < cut->count; at += cut->pieces[i++].length) {
         /* An attack that leads to no tone has none to speak of. */

@@ -4,10 +4,10 @@
 
 #include "fit/method.h"
 #include "split/attack.h"
-#include "split/seams.h"
+#include "split/framer.h"
 
 typedef struct {
-    const pyrt_seams *seams;
+    const pyrt_framer *seams;
     pyrt_fitter fitter;
     pyrt_band_filter filter;
     pyrt_overtones overtones;
@@ -19,7 +19,7 @@ typedef struct {
 
 /* [main] False if the method is unknown. Allocation failures show in the arena. */
 bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                    const pyrt_config *config, const pyrt_seams *seams, pyrt_error *error);
+                    const pyrt_config *config, const pyrt_framer *seams, pyrt_error *error);
 /* [audio] */
 void pyrt_tone_reset(pyrt_tone *self);
 /* [any] */
@@ -28,7 +28,7 @@ static inline const char *pyrt_tone_method(const pyrt_tone *self) { return self-
 static inline const pyrt_frame *pyrt_tone_frame(const pyrt_tone *self) { return &self->fitter.frame; }
 /* [audio] Write one hop of the tone of the frame at index 0. It is as bright as `atoms` asks, and is fitted
    with `budget` of them at most. Returns how many that took. */
-int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_cut *cut,
+int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *cut,
                   const pyrt_detector *detector, int atoms, int budget);
 
 #endif

@@ -62,7 +62,7 @@ pyrt_transient *pyrt_transient_make(pyrt_arena *arena, const pyrt_kernels *kerne
         self->rows[channel] = PYRT_TAKE(arena, float, self->bands * self->stride);
     }
     self->residual = PYRT_TAKE(arena, float, longest);
-    self->cells = pyrt_take_line(arena, SMOOTHING, self->stride / CELL + SMOOTHING);
+    self->cells = pyrt_history_take(arena, SMOOTHING, self->stride / CELL + SMOOTHING);
     self->gains = PYRT_TAKE(arena, float, self->stride / CELL + 1);
     self->energies = PYRT_TAKE(arena, float, self->stride / CELL);
     self->caps = PYRT_TAKE(arena, float, self->stride / CELL);
@@ -216,7 +216,7 @@ void pyrt_transient_catch_up(pyrt_transient *self, const pyrt_stems *stems) {
     self->waiting.length = 0;
 }
 
-void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_cut *cut,
+void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_frame_layout *cut,
                             float sensitivity) {
     pyrt_transient_catch_up(self, stems);
     /* From 12 dB above what noise may reach to 12 dB below it. */

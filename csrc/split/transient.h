@@ -4,7 +4,7 @@
 #define PYRT_TRANSIENT_H
 
 #include "base/stems.h"
-#include "split/seams.h"
+#include "split/framer.h"
 
 typedef struct pyrt_transient pyrt_transient;
 
@@ -16,7 +16,7 @@ int pyrt_transient_latency(const pyrt_transient *self);
 /* [audio] */
 void pyrt_transient_reset(pyrt_transient *self);
 /* [audio] From one hop of input - tone at index 0, write as much of the transient, one latency earlier. */
-void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_cut *cut,
+void pyrt_transient_extract(pyrt_transient *self, const pyrt_stems *stems, const pyrt_frame_layout *cut,
                             float sensitivity);
 /* [audio] Between hits the transient is zero, and the transform only follows the noise's level. That can wait
    until this is called, or else until the next frame. */

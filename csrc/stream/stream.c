@@ -1,9 +1,9 @@
 #include "stream/stream.h"
+#include "dsp/ring.h"
 #include "engine/block.h"
 #include "stream/clock.h"
 #include "stream/governor.h"
 #include "stream/portaudio_abi.h"
-#include "stream/ring.h"
 #include "stream/route.h"
 #include <math.h>
 #include <string.h>
@@ -117,9 +117,9 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
     self->scratch = PYRT_TAKE(&arena, float, PIECE *channels);
     choose_channels(self, &arena, device_inputs);
     if (config->record_room)
-        pyrt_ring_init(&self->recording, &arena, config->record_room * self->channels);
+        pyrt_ring_init(&self->recording, &arena, config->record_room * self->channels, sizeof(float));
     if (config->listen_room)
-        pyrt_ring_init(&self->listening, &arena, config->listen_room * self->channels);
+        pyrt_ring_init(&self->listening, &arena, config->listen_room * self->channels, sizeof(float));
     self->arena = arena;
     if (arena.failed) {
         pyrt_stream_destroy(self);

@@ -8,7 +8,7 @@
 #include "shape/decay_shaper.h"
 #include "shape/tuner.h"
 #include "split/splitter.h"
-#include "stretch/clicks.h"
+#include "stretch/transients.h"
 #include "stretch/voice.h"
 #include <math.h>
 #include <string.h>
@@ -21,9 +21,9 @@ struct pyrt_stretcher {
     pyrt_detector detector;
     pyrt_splitter splitter;
     pyrt_timeline timeline;
-    pyrt_clicks clicks;
+    pyrt_transients clicks;
     double params[PYRT_PARAM_COUNT];
-    pyrt_splitting splitting;
+    pyrt_split_settings splitting;
     pyrt_tuner tuner;
     pyrt_voice wet, dry; /* the dry sound has a voice of its own only where a stage makes it differ */
     float transient_gain, dry_gain;
@@ -45,13 +45,13 @@ static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels) {
     self->dry_gain = shaped ? (float)gains.dry : 0;
     const double together = shaped ? 0 : gains.dry;
     self->transient_gain = (float)(gains.stem[PYRT_TRANSIENT] + together);
-    const pyrt_voicing wet = {(float)(gains.stem[PYRT_TONE] + together),
-                              (float)(gains.stem[PYRT_NOISE] + together), self->params[PYRT_PITCH_BELOW_HZ],
-                              self->transient_gain};
+    const pyrt_voice_gains wet = {(float)(gains.stem[PYRT_TONE] + together),
+                                  (float)(gains.stem[PYRT_NOISE] + together),
+                                  self->params[PYRT_PITCH_BELOW_HZ], self->transient_gain};
     pyrt_voice_init(&self->wet, &self->arena, kernels, self->channels, &self->timeline, wet);
     if (self->dry_gain)
         pyrt_voice_init(&self->dry, &self->arena, kernels, self->channels, &self->timeline,
-                        (pyrt_voicing){self->dry_gain, self->dry_gain, 0, 0});
+                        (pyrt_voice_gains){self->dry_gain, self->dry_gain, 0, 0});
 }
 
 static void take_params(pyrt_stretcher *self, const double *given, int count) {
@@ -70,7 +70,7 @@ static void take_params(pyrt_stretcher *self, const double *given, int count) {
     if (params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN)
         params[PYRT_TUNE] = PYRT_TUNE_OFF;
     const int atoms = (int)params[PYRT_ATOMS];
-    self->splitting = (pyrt_splitting){atoms, atoms, (float)params[PYRT_SENSITIVITY]};
+    self->splitting = (pyrt_split_settings){atoms, atoms, (float)params[PYRT_SENSITIVITY]};
 }
 
 static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_error *error) {
@@ -78,14 +78,14 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     if (!kernels || !pyrt_config_complete(&config, error) ||
         !pyrt_check_range(error, "factor", factor, 0.25, 4))
         return false;
-    const int sight = pyrt_transposer_reach(config.sample_rate);
+    const int sight = pyrt_transposer_half_window(config.sample_rate);
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
-                       pyrt_seams_guard(config.sample_rate, config.frame), sight);
+                       pyrt_framer_overlap(config.sample_rate, config.frame), sight);
     self->channels = config.channels;
     pyrt_detector_init(&self->detector, &self->arena, kernels, &config);
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * sight, error))
         return false;
-    pyrt_clicks_init(&self->clicks, &self->arena, &self->timeline, config.channels);
+    pyrt_transients_init(&self->clicks, &self->arena, &self->timeline, config.channels);
     make_voices(self, kernels);
     const int longest = pyrt_timeline_longest(&self->timeline), fade = self->timeline.fade;
     pyrt_tuner_init(&self->tuner, &self->arena, kernels, &config);
@@ -162,9 +162,9 @@ static void shape_grain(pyrt_stretcher *self, const pyrt_grain *grain, int n) {
     for (int channel = 0; channel < self->channels; channel++)
         memset(self->grain[channel], 0, (size_t)n * sizeof(float));
     pyrt_voice_play(&self->wet, &self->timeline, grain, &stems, &shape, self->grain);
-    pyrt_clicks_place(&self->clicks, &self->timeline, pyrt_detector_onsets(&self->detector), grain,
-                      stems.stem[PYRT_TRANSIENT]);
-    pyrt_clicks_add(&self->clicks, grain->begin, n, self->transient_gain, self->grain);
+    pyrt_transients_place(&self->clicks, &self->timeline, pyrt_detector_onsets(&self->detector), grain,
+                          stems.stem[PYRT_TRANSIENT]);
+    pyrt_transients_add(&self->clicks, grain->begin, n, self->transient_gain, self->grain);
     const bool hit = grain->first && grain->onset >= 0;
     pyrt_gain_line_apply(
         pyrt_attack_shaper_plan(&self->attack, n, hit, params[PYRT_ATTACK_DB], params[PYRT_ATTACK_MS]),
@@ -172,9 +172,9 @@ static void shape_grain(pyrt_stretcher *self, const pyrt_grain *grain, int n) {
     if (self->dry_gain) {
         pyrt_voice_play(&self->dry, &self->timeline, grain, &stems, &(pyrt_voice_shape){1, NULL},
                         self->grain);
-        pyrt_clicks_add(&self->clicks, grain->begin, n, self->dry_gain, self->grain);
+        pyrt_transients_add(&self->clicks, grain->begin, n, self->dry_gain, self->grain);
     }
-    pyrt_clicks_forget(&self->clicks, grain->begin, n);
+    pyrt_transients_forget(&self->clicks, grain->begin, n);
     const float level = pyrt_ceiling_level(params[PYRT_CEILING_DBFS]);
     pyrt_ceiling_foresee(&self->ceiling, self->grain, isinf(level) ? 0 : n, level);
     pyrt_ceiling_run(&self->ceiling, self->grain, n, level);

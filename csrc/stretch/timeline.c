@@ -7,7 +7,7 @@ static const double CATCH_UP = 3;           /* attacks, in the source or the out
 
 /* No hop is longer than this in the source either, or a wrong frequency would add up to a jump in phase. */
 static int hop_of(const pyrt_timeline *self, bool young) {
-    return (int)(self->sample_rate * (young ? PYRT_YOUNG_HOP_SECONDS : PYRT_HOP_SECONDS) *
+    return (int)(self->sample_rate * (young ? PYRT_SWEEP_HOP_SECONDS : PYRT_HOP_SECONDS) *
                  fmin(self->factor, 1));
 }
 
@@ -66,7 +66,7 @@ pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets)
     }
     grain.source = pyrt_timeline_source(self, &grain, grain.centre);
     grain.attack = grain.first || (double)(grain.centre - start) <= self->attack;
-    grain.young = (double)(grain.source - grain.onset) < PYRT_YOUNG_SECONDS * self->sample_rate;
+    grain.young = (double)(grain.source - grain.onset) < PYRT_SWEEP_AGE_SECONDS * self->sample_rate;
     const int hop = hop_of(self, grain.young);
     grain.last = grain.centre + hop + hop / 2 > stop - fade;
     grain.finish = grain.last ? stop : grain.centre + hop;

@@ -3,12 +3,13 @@
 #include <string.h>
 
 void pyrt_voice_init(pyrt_voice *self, pyrt_arena *arena, const pyrt_kernels *kernels, int channels,
-                     const pyrt_timeline *timeline, pyrt_voicing voicing) {
-    *self = (pyrt_voice){
-        .voicing = voicing, .channels = channels, .reach = pyrt_transposer_reach(timeline->sample_rate)};
+                     const pyrt_timeline *timeline, pyrt_voice_gains voicing) {
+    *self = (pyrt_voice){.voicing = voicing,
+                         .channels = channels,
+                         .reach = pyrt_transposer_half_window(timeline->sample_rate)};
     pyrt_transposer_init(&self->transposer, arena, kernels, timeline->sample_rate, channels);
     const int longest = pyrt_timeline_longest(timeline);
-    pyrt_hiss_init(&self->hiss, arena, kernels, timeline->sample_rate, channels, timeline->factor);
+    pyrt_noise_synth_init(&self->hiss, arena, kernels, timeline->sample_rate, channels, timeline->factor);
     for (int channel = 0; channel < channels; channel++) {
         self->grain[channel] = PYRT_TAKE(arena, float, longest);
         self->tail[channel] = PYRT_TAKE(arena, float, longest);
@@ -26,14 +27,14 @@ static int offset_of(const pyrt_grain *grain, int64_t source, int reach) {
 static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *stems, double ratio) {
     const int end = offset_of(grain, grain->limit, self->reach);
     const float pluck_gain = grain->attack && ratio != 1 ? self->voicing.transient_gain : 0;
-    const pyrt_material material = {.stems = stems,
-                                    .gains = {[PYRT_TONE] = self->voicing.tone_gain,
-                                              [PYRT_TRANSIENT] = pluck_gain,
-                                              [PYRT_NOISE] = self->voicing.noise_gain},
-                                    .end = end,
-                                    .ends = end < self->reach,
-                                    .dies = end < self->reach && grain->dies,
-                                    .restart = grain->restart};
+    const pyrt_source_mix material = {.stems = stems,
+                                      .gains = {[PYRT_TONE] = self->voicing.tone_gain,
+                                                [PYRT_TRANSIENT] = pluck_gain,
+                                                [PYRT_NOISE] = self->voicing.noise_gain},
+                                      .end = end,
+                                      .ends = end < self->reach,
+                                      .dies = end < self->reach && grain->dies,
+                                      .restart = grain->restart};
     const pyrt_segment segment = {.ratio = ratio,
                                   .below_hz = self->voicing.below_hz,
                                   .from = (int)(grain->begin - grain->centre),
@@ -47,7 +48,7 @@ static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *s
                                   .young = grain->young,
                                   .stretch = true,
                                   .whole = grain->attack};
-    pyrt_transposer_play(&self->transposer, &material, &segment, self->grain);
+    pyrt_transposer_process(&self->transposer, &material, &segment, self->grain);
     /* A pluck that has moved with its note must not be heard again among the clicks. */
     if (!pluck_gain || !pyrt_transposer_has_pluck(&self->transposer))
         return;
@@ -66,9 +67,9 @@ static void next_hiss(pyrt_voice *self, const pyrt_timeline *timeline, const pyr
     const int centre = offset_of(grain, pyrt_timeline_source(timeline, grain, self->hiss_end), reach);
     /* The attack's noise has been played already. */
     const int start = offset_of(grain, grain->onset + (int64_t)(timeline->attack / 2), reach);
-    pyrt_hiss_next(&self->hiss, stems->stem[PYRT_NOISE],
-                   pyrt_max(centre - hop, pyrt_max(start, sound->start)), pyrt_min(centre + hop, sound->end),
-                   self->voicing.noise_gain, sound->top_hz);
+    pyrt_noise_synth_next(&self->hiss, stems->stem[PYRT_NOISE],
+                          pyrt_max(centre - hop, pyrt_max(start, sound->start)),
+                          pyrt_min(centre + hop, sound->end), self->voicing.noise_gain, sound->top_hz);
 }
 
 static float rising(int i, int length) { return ((float)i + 0.5f) / (float)length; }

@@ -8,14 +8,14 @@
 
 #include "pitch/transposer.h"
 #include "shape/gain_line.h"
-#include "stretch/hiss.h"
+#include "stretch/noise_synth.h"
 #include "stretch/timeline.h"
 
 typedef struct {
     float tone_gain, noise_gain;
     double below_hz;
     float transient_gain; /* at which the clicks are played, apart from the voice */
-} pyrt_voicing;
+} pyrt_voice_gains;
 
 /* What the stages have planned for one grain. */
 typedef struct {
@@ -24,9 +24,9 @@ typedef struct {
 } pyrt_voice_shape;
 
 typedef struct {
-    pyrt_voicing voicing;
+    pyrt_voice_gains voicing;
     pyrt_transposer transposer;
-    pyrt_hiss hiss;
+    pyrt_noise_synth hiss;
     int channels, reach;
     float *grain[PYRT_MAX_CHANNELS], *tail[PYRT_MAX_CHANNELS];
     int64_t hiss_end; /* the output time at which the hiss's complete hop ends */
@@ -35,7 +35,7 @@ typedef struct {
 
 /* [main] */
 void pyrt_voice_init(pyrt_voice *self, pyrt_arena *arena, const pyrt_kernels *kernels, int channels,
-                     const pyrt_timeline *timeline, pyrt_voicing voicing);
+                     const pyrt_timeline *timeline, pyrt_voice_gains voicing);
 /* Add the output from the grain's beginning up to its fall. The stems have index 0 at the grain's
    source, and are read for the timeline's sight each way. */
 void pyrt_voice_play(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt_grain *grain,

@@ -1,7 +1,7 @@
 /* The tables of a window's shapes, and the fit at their nodes, against atoms made sample by sample. */
 #include "fit/pursuit/node_fit.h"
 #include "split/band_filter.h"
-#include "split/seams.h"
+#include "split/framer.h"
 #include "support.h"
 
 enum { NODES = PYRT_NODES, CHANNELS = 2, RATE = 48000, FRAME = 1024, GUARD = 64 };
@@ -36,14 +36,14 @@ typedef struct {
 static rig *make_rig(const window *shape) {
     rig *self = test_memory(1, sizeof *self);
     self->window = shape;
-    pyrt_seams seams;
-    pyrt_seams_init(&seams, &self->arena, RATE, shape->frame);
+    pyrt_framer seams;
+    pyrt_framer_init(&seams, &self->arena, RATE, shape->frame);
     const pyrt_bands bands = pyrt_bands_at(RATE);
     pyrt_frame *frame = &self->frame;
     *frame = (pyrt_frame){.kernels = pyrt_kernels_find(NULL, NULL),
                           .sample_rate = RATE,
                           .channels = CHANNELS,
-                          .max_span = pyrt_seams_length(&seams),
+                          .max_span = pyrt_framer_length(&seams),
                           .max_atoms = 1,
                           .live = true,
                           .fade = seams.guard,
@@ -51,15 +51,15 @@ static rig *make_rig(const window *shape) {
     pyrt_frame_init(frame, &self->arena, frame->max_span, 0);
     pyrt_node_table_init(&self->table, &self->arena, frame);
     /* A table is used again for one window after another, and must keep nothing of the last. */
-    pyrt_seams_weigh(&seams, &(pyrt_piece){0, frame->max_span, seams.guard, seams.guard, false},
-                     frame->weights);
+    pyrt_framer_weigh(&seams, &(pyrt_subframe){0, frame->max_span, seams.guard, seams.guard, false},
+                      frame->weights);
     pyrt_node_table_build(&self->table, frame->weights, frame->max_span,
                           pyrt_frame_live_size(frame, frame->max_span));
     for (int cycles = 0; cycles < 6; cycles++)
         pyrt_node_table_coupling(&self->table, pyrt_node_table_carrier(&self->table, cycles));
     self->span = (pyrt_span){0, shape->length};
-    pyrt_seams_weigh(&seams, &(pyrt_piece){0, shape->length, shape->fade_in, shape->fade_out, false},
-                     frame->weights);
+    pyrt_framer_weigh(&seams, &(pyrt_subframe){0, shape->length, shape->fade_in, shape->fade_out, false},
+                      frame->weights);
     pyrt_node_table_build(&self->table, frame->weights, shape->length,
                           pyrt_frame_live_size(frame, shape->length));
     return self;

@@ -1,8 +1,8 @@
 /* Modelled Pursuit (Murray 2022): propose atoms from the residual's spectrum, refine each by a guided search,
    subtract it, and fit again the earlier atoms that it disturbed. */
 #include "fit/method.h"
+#include "fit/pursuit/coherence.h"
 #include "fit/pursuit/domain.h"
-#include "fit/pursuit/kinship.h"
 #include <math.h>
 
 enum { PASS_OVERHEAD = 256 }; /* the fixed cost of a pass, in samples */

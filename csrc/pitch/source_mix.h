@@ -1,0 +1,22 @@
+/* What the pitch stage moves: the tone, with whatever of the other stems lies among its partials. Leaving
+   that behind would leave part of a rough or detuned note at its old pitch. */
+#ifndef PYRT_SOURCE_MIX_H
+#define PYRT_SOURCE_MIX_H
+
+#include "base/stems.h"
+#include "kernels/kernels.h"
+#include "pitch/segment.h"
+
+typedef struct {
+    const pyrt_stems *stems;      /* with the segment's centre at index 0 */
+    float gains[PYRT_STEM_COUNT]; /* the transient counts only where it is a note's own pluck */
+    int end;                      /* how far the stems may be read */
+    bool ends, dies;              /* another hit comes there, and the sound stops before it */
+    bool restart;                 /* the segment's onset, if it has one, comes after such a stop */
+} pyrt_source_mix;
+
+/* [audio] Fill the sound's samples from its start to its end, and `reach` on each side with silence. */
+void pyrt_source_mix_gather(const pyrt_source_mix *material, const pyrt_kernels *kernels, bool pluck,
+                            int reach, pyrt_sound *sound);
+
+#endif

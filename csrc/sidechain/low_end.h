@@ -1,0 +1,53 @@
+/* The last 170 ms of a signal's low end, at about 3 kHz, and a forecast of what follows. Sample m
+   stands for the time m * step - 1/2 of the signal, so all lines share one grid. */
+#ifndef PYRT_LOW_END_H
+#define PYRT_LOW_END_H
+
+#include "dsp/decimator.h"
+
+typedef struct {
+    pyrt_decimator decimator;
+    double rate;
+    int kept, ahead; /* samples of the line before its end, and room after it */
+    float *raw;      /* of the signal, which the next sample is to be made from */
+    int raw_count;
+    float *line; /* index 0 is sample `end` */
+    int64_t end;
+    int64_t time;  /* of the signal's next sample */
+    int64_t quiet; /* every sample of the line from this one on is zero */
+    double *forward, *backward;
+} pyrt_low_end;
+
+/* [main] It keeps `lead` samples of the signal more, for a signal that runs so far ahead of its reader. */
+void pyrt_low_end_init(pyrt_low_end *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
+                       int lead);
+
+/* The rest are for the audio thread. */
+
+/* Silent up to this time. */
+void pyrt_low_end_reset(pyrt_low_end *self, int64_t time);
+/* The signal's next n samples. */
+void pyrt_low_end_push(pyrt_low_end *self, const float *x, int n);
+/* Fill in the line from its end up to sample `until`, at most 30 ms on, by linear prediction. */
+void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until);
+
+static inline double pyrt_low_end_rate(const pyrt_low_end *self) { return self->rate; }
+static inline int pyrt_low_end_step(const pyrt_low_end *self) { return self->decimator.step; }
+static inline int64_t pyrt_low_end_time(const pyrt_low_end *self) { return self->time; }
+/* This sample, or the newest if that is still to come. */
+static inline int64_t pyrt_low_end_last(const pyrt_low_end *self, int64_t index) {
+    return index < self->end ? index : self->end - 1;
+}
+static inline bool pyrt_low_end_is_silent(const pyrt_low_end *self) {
+    return self->quiet <= self->end - self->kept;
+}
+/* The last sample of the line that is not later than this time of the signal. */
+static inline int64_t pyrt_low_end_index(const pyrt_low_end *self, int64_t time) {
+    return time / self->decimator.step - (time % self->decimator.step < 0);
+}
+static inline const float *pyrt_low_end_at(const pyrt_low_end *self, int64_t index) {
+    PYRT_ASSERT(index >= self->end - self->kept && index <= self->end + self->ahead);
+    return self->line + (index - self->end);
+}
+
+#endif
