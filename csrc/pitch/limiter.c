@@ -1,74 +1,75 @@
 #include "pitch/limiter.h"
+#include "dsp/follower.h"
 #include "kernels/channels.h"
+#include "pitch/tuning.h"
 #include <math.h>
 
-static const double SPAN_SECONDS = 0.022, SMOOTHING_SECONDS = 0.0003;
-static const float HOLD_SECONDS = 4, RELEASE_SECONDS = 0.04f;
-/* Over the source's peak. A lone sweep that is shifted up reaches the top of its envelope sooner. */
-static const float RICH_ROOM = 1.04f, PLAIN_ROOM = 1.1f;
-static const float SLACK = 2;         /* over what is to come: no natural decay is faster than this */
-static const float LEAST_SEEN = 0.1f; /* of the span */
+static const float SETTLED_GAIN = 0.999f;
 
 void pyrt_limiter_init(pyrt_limiter *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                       int longest) {
+                       int max_length) {
     *self = (pyrt_limiter){.kernels = kernels,
                            .sample_rate = (float)sample_rate,
-                           .smoothing = (float)(1 / (SMOOTHING_SECONDS * sample_rate)),
-                           .span = (int)(sample_rate * SPAN_SECONDS),
-                           .peaks = PYRT_TAKE(arena, float, longest + 1)};
+                           .smoothing = (float)(1 / (GATE_SMOOTHING_SECONDS * sample_rate)),
+                           .window = (int)(sample_rate * LIMITER_WINDOW_SECONDS),
+                           .peaks = PYRT_TAKE(arena, float, max_length + 1)};
 }
 
 static float peak_of(const pyrt_limiter *self, float *const *x, int channels, int from, int to) {
     return pyrt_channels_peak(self->kernels, x, channels, from, to - from);
 }
 
-void pyrt_limiter_limit(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_segment *segment, bool whole,
-                        float *const *moved) {
+void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_segment *segment,
+                          bool full_band, float *const *shifted) {
     const int count = segment->to - segment->from, advance = pyrt_max(segment->next - segment->from, 1);
     const float seconds = (float)advance / self->sample_rate;
-    const float near = peak_of(self, sound->samples, sound->channels, pyrt_max(-self->span, sound->start),
-                               pyrt_min(self->span, sound->end));
-    self->loudest = pyrt_maxf(near, self->loudest * expf(-seconds / HOLD_SECONDS));
-    const float ceiling = (sound->rich ? RICH_ROOM : PLAIN_ROOM) * self->loudest;
-    const float most = whole ? ceiling / (peak_of(self, moved, sound->channels, 0, count) + 1e-30f) : 1;
-    const float first = pyrt_minf(self->gain, most);
-    self->gain = pyrt_minf(1 - (1 - self->gain) * expf(-seconds / RELEASE_SECONDS), most);
-    if (self->gain > 0.999f)
+    const float local_peak =
+        peak_of(self, sound->samples, sound->channels, pyrt_max(-self->window, sound->start),
+                pyrt_min(self->window, sound->end));
+    self->source_peak =
+        pyrt_maxf(local_peak, self->source_peak * expf(-seconds / LIMITER_PEAK_DECAY_SECONDS));
+    const float ceiling =
+        (sound->harmonic ? HARMONIC_HEADROOM_GAIN : SINUSOIDAL_HEADROOM_GAIN) * self->source_peak;
+    const float max_gain =
+        full_band ? ceiling / (peak_of(self, shifted, sound->channels, 0, count) + 1e-30f) : 1;
+    const float first = pyrt_minf(self->gain, max_gain);
+    self->gain = pyrt_minf(1 - (1 - self->gain) * expf(-seconds / LIMITER_RELEASE_SECONDS), max_gain);
+    if (self->gain > SETTLED_GAIN)
         self->gain = 1;
     const float slope = (self->gain - first) / (float)advance;
     for (int channel = 0; first < 1 && channel < sound->channels; channel++)
         for (int i = 0; i < count; i++)
-            moved[channel][i] *= pyrt_minf(first + slope * (float)i, most);
+            shifted[channel][i] *= pyrt_minf(first + slope * (float)i, max_gain);
 }
 
-void pyrt_limiter_cut(pyrt_limiter *self, const pyrt_sound *sound, float *const *source,
-                      const pyrt_segment *segment, float *const *moved) {
+void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const *source,
+                       const pyrt_segment *segment, float *const *shifted) {
     const int first = (int)floor(pyrt_source_at(segment, segment->from));
     const int last = (int)ceil(pyrt_source_at(segment, segment->to));
-    const int end = pyrt_min(last + self->span, sound->end), count = segment->to - segment->from;
-    /* With less than a period in sight, the waveform may merely be crossing zero. */
-    const float seen = sound->dies ? 1 : (float)(end - last) / (float)self->span;
-    if (seen < LEAST_SEEN)
+    const int end = pyrt_min(last + self->window, sound->end), count = segment->to - segment->from;
+    /* With less than a period of lookahead, the waveform may merely be crossing zero. */
+    const float lookahead = sound->dies ? 1 : (float)(end - last) / (float)self->window;
+    if (lookahead < GATE_MIN_LOOKAHEAD_WINDOWS)
         return;
-    const float slack = SLACK / seen, peak = peak_of(self, moved, sound->channels, 0, count);
-    float coming = peak_of(self, source, sound->channels, last, end);
-    if (slack * coming >= peak)
+    const float headroom = GATE_HEADROOM_GAIN / lookahead,
+                peak = peak_of(self, shifted, sound->channels, 0, count);
+    float future_peak = peak_of(self, source, sound->channels, last, end);
+    if (headroom * future_peak >= peak)
         return;
     PYRT_ASSERT(first <= last);
-    float smooth[2] = {coming,
-                       coming}; /* backwards in time, so that the fade has no corners and is never late */
-    self->peaks[last - first] = coming;
+    /* Two poles smooth the envelope backwards in time, so that the fade has no corners and is never late. */
+    float first_pole = future_peak, envelope = future_peak;
+    self->peaks[last - first] = future_peak;
     for (int i = last - 1; i >= first; i--) {
         for (int channel = 0; i < sound->end && channel < sound->channels; channel++)
-            coming = pyrt_maxf(coming, fabsf(source[channel][i]));
-        smooth[0] += self->smoothing * (coming - smooth[0]);
-        smooth[1] += self->smoothing * (smooth[0] - smooth[1]);
-        self->peaks[i - first] = smooth[1];
+            future_peak = pyrt_maxf(future_peak, fabsf(source[channel][i]));
+        first_pole = pyrt_follow(first_pole, future_peak, self->smoothing);
+        self->peaks[i - first] = envelope = pyrt_follow(envelope, first_pole, self->smoothing);
     }
     for (int i = 0; i < count; i++) {
         const int at = (int)ceil(pyrt_source_at(segment, segment->from + i)) - first;
-        const float gain = pyrt_minf(slack * self->peaks[pyrt_clamp(at, 0, last - first)] / peak, 1);
+        const float gain = pyrt_minf(headroom * self->peaks[pyrt_clamp(at, 0, last - first)] / peak, 1);
         for (int channel = 0; channel < sound->channels; channel++)
-            moved[channel][i] *= gain;
+            shifted[channel][i] *= gain;
     }
 }

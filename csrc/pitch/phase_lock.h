@@ -5,21 +5,21 @@
 
 #include "kernels/kernels.h"
 
-/* For each partial. */
+/* The arrays have an entry for each partial. */
 typedef struct {
     const pyrt_kernels *kernels;
     int count;
-    const float *cycles; /* in a sample */
+    const float *frequency; /* in cycles a sample */
     const float *weight;
-    const float *offset_re, *offset_im; /* of size 1 */
+    const float *offset_re, *offset_im; /* unit phasors */
 } pyrt_phases;
 
 typedef struct {
-    double ahead;    /* samples, within half a period */
-    float coherence; /* 1 if that is all there is to the offsets */
-} pyrt_lock;
+    double advance;  /* samples, within half a period */
+    float coherence; /* 1 if that delay explains the offsets entirely */
+} pyrt_alignment;
 
 /* [audio] `scratch` has room for each partial. */
-pyrt_lock pyrt_phase_lock(const pyrt_phases *partials, double period, float *scratch);
+pyrt_alignment pyrt_phase_lock(const pyrt_phases *partials, double period, float *scratch);
 
 #endif

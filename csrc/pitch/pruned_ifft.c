@@ -3,22 +3,22 @@
 #include <math.h>
 #include <string.h>
 
-/* The size over the furthest sample that each halving serves, with aliasing 90 dB down. */
-static const int LEAST_RATIOS[PYRT_MOST_HALVINGS] = {12, 28};
+/* Each halving keeps aliasing 90 dB down within size / ratio samples of the middle. */
+static const int MIN_SIZE_RATIOS[PYRT_MAX_HALVINGS] = {12, 28};
 
 void pyrt_pruned_ifft_init(pyrt_pruned_ifft *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                           pyrt_fft *fft, int size, const float *window, int reach) {
+                           pyrt_fft *fft, int size, const float *window, int half_window) {
     *self = (pyrt_pruned_ifft){
         .kernels = kernels, .fft = fft, .size = size, .samples = PYRT_TAKE(arena, float, size)};
-    self->gains[0] = PYRT_TAKE(arena, float, reach);
-    for (int i = 0; !arena->failed && i < reach; i++)
+    self->gains[0] = PYRT_TAKE(arena, float, half_window);
+    for (int i = 0; !arena->failed && i < half_window; i++)
         self->gains[0][i] = 1 / window[i];
-    for (int step = 0; step < PYRT_MOST_HALVINGS; step++) {
-        const int furthest = size / LEAST_RATIOS[step];
+    for (int step = 0; step < PYRT_MAX_HALVINGS; step++) {
+        const int max_index = size / MIN_SIZE_RATIOS[step];
         self->re[step] = PYRT_TAKE(arena, float, (size >> step) / 4 + 1);
         self->im[step] = PYRT_TAKE(arena, float, (size >> step) / 4 + 1);
-        self->gains[step + 1] = PYRT_TAKE(arena, float, furthest + 1);
-        for (int i = 0; !arena->failed && i <= furthest; i++)
+        self->gains[step + 1] = PYRT_TAKE(arena, float, max_index + 1);
+        for (int i = 0; !arena->failed && i <= max_index; i++)
             self->gains[step + 1][i] = (float)(self->gains[step][i] / pow(cos(PYRT_PI * i / (size >> step)),
                                                                           2 * PYRT_HALVING_REACH));
     }
@@ -36,7 +36,7 @@ static void mirror(float *re, float *im, int last, float gain) {
 void pyrt_pruned_ifft_render(pyrt_pruned_ifft *self, float *re, float *im, int filled, int from, int to,
                              float *out) {
     int size = self->size, step = 0;
-    for (; step < PYRT_MOST_HALVINGS && pyrt_max(-from, to) * LEAST_RATIOS[step] <= self->size; step++) {
+    for (; step < PYRT_MAX_HALVINGS && pyrt_max(-from, to) * MIN_SIZE_RATIOS[step] <= self->size; step++) {
         mirror(re, im, size / 2, 1);
         const int bins = size / 4 + 1;
         filled = pyrt_min((filled + PYRT_HALVING_REACH + 1) / 2, bins);

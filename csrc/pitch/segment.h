@@ -4,11 +4,12 @@
 
 #include "base/base.h"
 
+/* A partial that is no longer shifted loses its phase offset within this time. */
 #define PYRT_UNWIND_SECONDS 0.1
 
 typedef struct {
     double ratio;
-    double below_hz; /* higher partials stay, and lose any phase offset within PYRT_UNWIND_SECONDS */
+    double below_hz; /* higher partials are not shifted */
     /* Output samples from the centre: what is rendered, and where in that the next segment starts. */
     int from, next, to;
     /* Output samples from the hand-over with the last segment to the centre, and from there to the next. */
@@ -16,8 +17,8 @@ typedef struct {
     double before_source, after_source; /* the same in the source; they differ only in a stretch */
     bool onset;                         /* a hit fades in at `from` */
     bool young;                         /* the hit may still be sweeping */
-    bool stretch; /* a partial that stays keeps its phase offset, which is what holds its phase together */
-    bool whole;   /* what lies above the top is copied, as in a stretch's attacks */
+    bool stretch; /* an unshifted partial keeps its phase offset, which keeps its phase continuous */
+    bool whole;   /* what lies above the cutoff is copied, as in a stretch's attacks */
 } pyrt_segment;
 
 /* Where the source is at this sample of the output, from the centre. */
@@ -33,25 +34,27 @@ typedef struct {
     int channels;
     int64_t centre;
     float *samples[PYRT_MAX_CHANNELS];
-    int start, end; /* of what is known and not forgotten; silence lies outside */
-    int settled;    /* where the hit's attack is over */
-    bool ends;      /* `end` is where the hit does, and not just as far as the input has come */
-    bool dies;      /* and it stops before that */
-    bool rich;      /* it is more than one gliding sinusoid */
-    float top_hz;   /* what lies above is no tone, and stays */
+    int start, end; /* of the usable samples; silence lies outside */
+    int attack_end; /* where the hit's attack is over */
+    bool ends;      /* the next hit starts at `end`, which is otherwise the end of the lookahead */
+    bool dies;      /* the sound stops before that hit */
+    bool harmonic;  /* it is more than one gliding sinusoid */
+    float top_hz;   /* the cutoff: what lies above is no tone, and is not shifted */
 } pyrt_sound;
 
-/* With so little of the future in sight, the shifter is the last resort, and the heads must run behind. */
+/* With less lookahead than this, the phase vocoder is the last resort, and the splicer must read behind. */
+#define PYRT_MIN_LOOKAHEAD_SECONDS 0.012
+
 static inline bool pyrt_sound_lacks_lookahead(const pyrt_sound *sound, double sample_rate) {
-    return !sound->ends && sound->end < (int)(0.012 * sample_rate);
+    return !sound->ends && sound->end < (int)(PYRT_MIN_LOOKAHEAD_SECONDS * sample_rate);
 }
 
-/* Over which the sound fades from moving to staying, as a share of its top. */
-#define PYRT_TOP_SLOPE 0.25f
+/* The width of the transition from shifted to unshifted, as a share of the cutoff. */
+#define PYRT_CUTOFF_TRANSITION_RATIO 0.25f
 
-/* How much of the sound moves at a frequency. */
+/* The share of the sound that is shifted at a frequency. */
 static inline float pyrt_moving_share(float top_hz, float hz) {
-    return top_hz > 0 ? 1 - pyrt_smooth_between(hz, top_hz, (1 + PYRT_TOP_SLOPE) * top_hz) : 0;
+    return top_hz > 0 ? 1 - pyrt_smooth_between(hz, top_hz, (1 + PYRT_CUTOFF_TRANSITION_RATIO) * top_hz) : 0;
 }
 
 #endif

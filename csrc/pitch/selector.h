@@ -1,4 +1,4 @@
-/* Which of the two ways to move a sound suits it. All but the first call are for the audio thread. */
+/* Chooses between the splicer and the phase vocoder. All but the first call are for the audio thread. */
 #ifndef PYRT_SELECTOR_H
 #define PYRT_SELECTOR_H
 
@@ -7,26 +7,27 @@
 typedef struct {
     const pyrt_kernels *kernels;
     double sample_rate;
-    int doubted;         /* samples for which the heads have not suited the sound */
-    int credit;          /* for which they may do so unblamed, since it was one steady note */
-    int waited, trusted; /* since the last look for a period, and for which there has been one again */
-    pyrt_lag lag;        /* that period */
+    int aperiodic_for;              /* samples for which the sound has not suited the splicer */
+    int grace;                      /* aperiodic samples that will be tolerated, after a steady note */
+    int since_search, periodic_for; /* samples since the last search for a period, and with one */
+    pyrt_lag lag;                   /* that period */
 } pyrt_selector;
 
 /* [main] */
 static inline void pyrt_selector_init(pyrt_selector *self, const pyrt_kernels *kernels, double sample_rate) {
     *self = (pyrt_selector){.kernels = kernels, .sample_rate = sample_rate};
 }
-/* Whenever the way changes. */
+/* Call this whenever the method changes. */
 static inline void pyrt_selector_reset(pyrt_selector *self) {
-    self->doubted = self->credit = self->waited = self->trusted = 0;
+    self->aperiodic_for = self->grace = self->since_search = self->periodic_for = 0;
 }
-static inline void pyrt_selector_meet_hit(pyrt_selector *self) { self->credit = 0; }
+static inline void pyrt_selector_onset(pyrt_selector *self) { self->grace = 0; }
 /* Whether a new sound is more than one gliding sinusoid, or too little of it is known to tell. */
-bool pyrt_selector_is_rich(const pyrt_selector *self, pyrt_period_tracker *tracker, const pyrt_sound *sound);
-/* While the heads play, at this lag: whether they should go on for n more samples. */
-bool pyrt_selector_keeps_heads(pyrt_selector *self, const pyrt_sound *sound, pyrt_lag lag, int n);
-/* While the shifter plays n samples: the period of a sound that would suit the heads again, or 0. */
+bool pyrt_selector_is_harmonic(const pyrt_selector *self, pyrt_period_tracker *tracker,
+                               const pyrt_sound *sound);
+/* While the splicer runs at this lag: whether it should go on for n more samples. */
+bool pyrt_selector_keeps_splicer(pyrt_selector *self, const pyrt_sound *sound, pyrt_lag lag, int n);
+/* While the vocoder runs for n samples: the period of a sound that would suit the splicer again, or 0. */
 double pyrt_selector_period(pyrt_selector *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
                             int n);
 

@@ -1,5 +1,5 @@
-/* What the pitch stage moves: the tone, with whatever of the other stems lies among its partials. Leaving
-   that behind would leave part of a rough or detuned note at its old pitch. */
+/* Mixes what the pitch stage shifts: the tone, with whatever of the other stems lies among its partials.
+   Without those, part of a rough or detuned note would stay at its old pitch. */
 #ifndef PYRT_SOURCE_MIX_H
 #define PYRT_SOURCE_MIX_H
 
@@ -15,8 +15,8 @@ typedef struct {
     bool restart;                 /* the segment's onset, if it has one, comes after such a stop */
 } pyrt_source_mix;
 
-/* [audio] Fill the sound's samples from its start to its end, and `reach` on each side with silence. */
-void pyrt_source_mix_gather(const pyrt_source_mix *material, const pyrt_kernels *kernels, bool pluck,
-                            int reach, pyrt_sound *sound);
+/* [audio] Fill the sound's samples from its start to its end, and the rest of the window with silence. */
+void pyrt_source_mix_gather(const pyrt_source_mix *mix, const pyrt_kernels *kernels, bool with_transient,
+                            int half_window, pyrt_sound *sound);
 
 #endif

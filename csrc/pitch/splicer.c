@@ -1,214 +1,215 @@
 #include "pitch/splicer.h"
+#include "pitch/tuning.h"
 #include <math.h>
 #include <string.h>
 
-static const double STRIDE_SECONDS = 0.0007, INTERVAL_SECONDS = 0.001;
-static const double QUICKEST_SECONDS = 0.004; /* of a fade from one head to the other; twice that if blind */
-static const double ALONE_SECONDS = 0.008;    /* how far a head goes from the present on a doubtful lag */
-static const double SIGHT_USED = 0.95;        /* of the room ahead: the rest is for a fade that runs late */
-static const float SURE = 0.9f, DOUBTFUL = 0.85f, HOLLOW = 0.65f, BETTER = 0.1f; /* correlations */
-static const double FIRST_SECONDS = 0.035; /* of a note, by which the lowest has shown its period */
-static const double MOST_HELD_SECONDS = 0.012;
-static const pyrt_knee SLIDING = {0.06f, 0.12f}; /* a rate of the lag that is no mere error */
-static const double NEARBY = 0.1; /* a lag within this share of the last can be taken up in mid-fade */
-
 void pyrt_splicer_init(pyrt_splicer *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                       int channels, int reach) {
+                       int channels, int half_window) {
     self->sample_rate = sample_rate;
-    self->stride = (int)(sample_rate * STRIDE_SECONDS);
-    self->interval = (int)(sample_rate * INTERVAL_SECONDS);
-    pyrt_resampler_init(&self->reader, arena, kernels, sample_rate, channels, reach);
+    self->step_length = (int)(sample_rate * SPLICER_STEP_SECONDS);
+    self->hop = (int)(sample_rate * SPLICER_HOP_SECONDS);
+    pyrt_resampler_init(&self->resampler, arena, kernels, sample_rate, channels, half_window);
 }
 
 void pyrt_splicer_start(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
-                        double ahead) {
-    const double head = (double)sound->centre + pyrt_source_at(segment, -segment->before) + ahead +
-                        segment->ratio * (segment->from + segment->before);
-    self->pair = (pyrt_tap_pair){head, head, 1, 0};
+                        double advance) {
+    const double tap = (double)sound->centre + pyrt_source_at(segment, -segment->before) + advance +
+                       segment->ratio * (segment->from + segment->before);
+    self->pair = (pyrt_tap_pair){tap, tap, 1, 0};
     self->lag = (pyrt_lag){0};
-    self->waited = self->interval;
+    self->since_analysis = self->hop;
     self->lost = true;
 }
 
-/* The same heads, counted from `by` earlier. */
-static pyrt_tap_pair moved(pyrt_tap_pair pair, double by) {
+/* The same taps, counted from an origin that is `by` samples earlier. */
+static pyrt_tap_pair translated(pyrt_tap_pair pair, double by) {
     pair.lead += by;
     pair.trail += by;
     return pair;
 }
 
-static bool is_alone(const pyrt_tap_pair *pair) { return pair->weight == 0 || pair->weight == 1; }
+static bool is_single_tap(const pyrt_tap_pair *pair) { return pair->weight == 0 || pair->weight == 1; }
 
-static void look(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound, double middle) {
-    const bool alone = is_alone(&self->pair);
-    if (self->lost && alone) {
-        self->lag = pyrt_lag_find(tracker, sound, middle);
+static void update_lag(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
+                       double middle) {
+    const bool single_tap = is_single_tap(&self->pair);
+    if (self->lost && single_tap) {
+        self->lag = pyrt_period_tracker_search(tracker, sound, middle);
         self->lost = !self->lag.lag;
         return;
     }
-    self->lag = pyrt_lag_follow(tracker, sound, self->lag, middle);
-    const bool too_short = pyrt_lag_is_short(tracker, self->lag);
-    if (self->lost || (self->lag.correlation >= SURE && !too_short))
+    self->lag = pyrt_period_tracker_follow(tracker, sound, self->lag, middle);
+    const bool too_short = pyrt_period_tracker_is_too_short(tracker, self->lag);
+    if (self->lost || (self->lag.correlation >= TRACKING_CORRELATION && !too_short))
         return;
-    const pyrt_lag found = pyrt_lag_find(tracker, sound, middle);
-    if (!found.lag || (found.correlation < self->lag.correlation + BETTER && !too_short))
+    const pyrt_lag found = pyrt_period_tracker_search(tracker, sound, middle);
+    if (!found.lag || (found.correlation < self->lag.correlation + NEW_LAG_CORRELATION_MARGIN && !too_short))
         return;
-    if (alone || fabs(found.lag / self->lag.lag - 1) < NEARBY)
+    if (single_tap || fabs(found.lag / self->lag.lag - 1) < MAX_CROSSFADE_LAG_CHANGE_RATIO)
         self->lag = found;
     else
         self->lost = true;
 }
 
-pyrt_lag pyrt_splicer_listen(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
-                             const pyrt_segment *segment) {
+pyrt_lag pyrt_splicer_track(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
+                            const pyrt_segment *segment) {
     const int n = segment->next - segment->from;
-    if (self->waited >= self->interval) {
-        /* A little beyond where the heads will be by the next look. */
-        const double travel = 1.2 * segment->ratio * pyrt_max(n, self->interval);
-        look(self, tracker, sound, (self->pair.lead + self->pair.trail) / 2 - (double)sound->centre + travel);
-        self->hollow = self->lag.correlation < HOLLOW || pyrt_lag_is_short(tracker, self->lag);
-        self->waited = 0;
+    if (self->since_analysis >= self->hop) {
+        /* The lag is measured a little beyond where the taps will be after the next hop. */
+        const double travel = 1.2 * segment->ratio * pyrt_max(n, self->hop);
+        update_lag(self, tracker, sound,
+                   (self->pair.lead + self->pair.trail) / 2 - (double)sound->centre + travel);
+        self->unreliable = self->lag.correlation < PERIOD_CORRELATION ||
+                           pyrt_period_tracker_is_too_short(tracker, self->lag);
+        self->since_analysis = 0;
     }
-    self->waited += n;
+    self->since_analysis += n;
     return self->lag;
 }
 
 pyrt_tap_pair pyrt_splicer_offsets(const pyrt_splicer *self, const pyrt_sound *sound,
                                    const pyrt_segment *segment) {
-    const double move =
+    const double shift =
         segment->ratio * (-segment->before - segment->from) - (double)sound->centre + segment->before_source;
-    return moved(self->pair, move);
+    return translated(self->pair, shift);
 }
 
-/* What bounds the heads during one stride. All count from the sound's centre. */
+/* The bounds on the taps during one step. Positions count from the sound's centre. */
 typedef struct {
-    double source;   /* at its end */
-    double drift;    /* of the heads against the source, for each sample */
-    double earliest; /* that a head may come in */
-    double furthest; /* that it may go */
-    double closing;  /* how fast it nears that, if a hit comes there; else 0 */
+    double source;         /* the source's position at the step's end */
+    double drift;          /* of the taps against the source, for each sample */
+    double earliest;       /* position at which a tap may come in */
+    double latest;         /* position that a tap may read */
+    double approach_speed; /* of a tap towards `latest`, if a hit starts there; else 0 */
 } bounds;
 
-/* The leading head has all the weight up to `low` ahead of the source, and none from `high`. */
+/* The leading tap has all the weight up to `low` ahead of the source, and none from `high`. */
 typedef struct {
     double low, high;
-    double quickest; /* samples */
-    bool sighted;    /* there is room ahead for more than a short fade */
-} fade;
+    double min_length;  /* samples */
+    bool has_lookahead; /* enough for more than a short crossfade */
+} crossfade;
 
-static fade fade_for(const pyrt_splicer *self, const bounds *at, double lag) {
-    const double room = at->furthest - at->source, high = fmin(lag, SIGHT_USED * room);
-    const bool sighted = room > ALONE_SECONDS * self->sample_rate;
-    const double quickest = (sighted ? 1 : 2) * QUICKEST_SECONDS * self->sample_rate;
-    const double least = fmin(0.9 * lag, quickest * fabs(at->drift)) + 1;
-    return (fade){fmin(0, high - least), high, quickest, sighted};
+static crossfade crossfade_for(const pyrt_splicer *self, const bounds *at, double lag) {
+    const double lookahead = at->latest - at->source, high = fmin(lag, USABLE_LOOKAHEAD_SHARE * lookahead);
+    const bool has_lookahead = lookahead > FULL_CROSSFADE_LOOKAHEAD_SECONDS * self->sample_rate;
+    const double min_length = (has_lookahead ? 1 : 2) * MIN_CROSSFADE_SECONDS * self->sample_rate;
+    const double min_width = fmin(0.9 * lag, min_length * fabs(at->drift)) + 1;
+    return (crossfade){fmin(0, high - min_width), high, min_length, has_lookahead};
 }
 
-/* The weight that the leading head should have. */
-static float aim(const pyrt_splicer *self, const pyrt_tap_pair *pair, const bounds *at, fade span) {
-    const double ahead = pair->lead - at->source, patience = ALONE_SECONDS * self->sample_rate;
-    /* A fade by a false period would put all the rest of the note off the beat. */
-    if (self->hollow && pair->weight == 1 && !span.sighted &&
-        at->source - at->earliest < FIRST_SECONDS * self->sample_rate)
+/* The weight that the leading tap should have. */
+static float target_weight(const pyrt_splicer *self, const pyrt_tap_pair *pair, const bounds *at,
+                           crossfade fade) {
+    const double advance = pair->lead - at->source, max_drift = SINGLE_TAP_DRIFT_SECONDS * self->sample_rate;
+    /* A crossfade over a false period would put all the rest of the note off the beat. */
+    if (self->unreliable && pair->weight == 1 && !fade.has_lookahead &&
+        at->source - at->earliest < FIRST_PERIOD_SECONDS * self->sample_rate)
         return 1;
-    if ((self->hollow || self->lag.correlation < DOUBTFUL) && is_alone(pair)) {
-        const double furthest =
-            at->furthest - at->source > 2 * patience ? patience : fmin(patience, (span.low + span.high) / 2);
-        if (pair->weight ? ahead < furthest : at->source - pair->trail < patience)
+    if ((self->unreliable || self->lag.correlation < CROSSFADE_CORRELATION) && is_single_tap(pair)) {
+        const double max_advance =
+            at->latest - at->source > 2 * max_drift ? max_drift : fmin(max_drift, (fade.low + fade.high) / 2);
+        if (pair->weight ? advance < max_advance : at->source - pair->trail < max_drift)
             return pair->weight;
     }
-    const float least = pair->trail < at->earliest ? pair->weight : 0;
+    const float min_weight = pair->trail < at->earliest ? pair->weight : 0;
     if (self->lost)
-        return pyrt_maxf(pair->weight > 0.5f && ahead < span.high, least);
-    double weight = pair->held > 0 ? 0 : (span.high - ahead) / (span.high - span.low);
-    if (at->closing) /* it must be gone by the time that it gets there */
-        weight = fmin(weight, (at->furthest - pair->lead) / (at->closing * span.quickest));
-    return pyrt_clampf((float)weight, least, 1);
+        return pyrt_maxf(pair->weight > 0.5f && advance < fade.high, min_weight);
+    double weight = pair->stall > 0 ? 0 : (fade.high - advance) / (fade.high - fade.low);
+    if (at->approach_speed) /* The leading tap must have faded out before it reaches the hit. */
+        weight = fmin(weight, (at->latest - pair->lead) / (at->approach_speed * fade.min_length));
+    return pyrt_clampf((float)weight, min_weight, 1);
 }
 
-/* Away from the present, a sliding note has another pitch. Far behind it, only a clear slide is worth making
-   up for. */
-static double pace(const pyrt_splicer *self, fade span, double away, double lag) {
+/* A gliding note has another pitch at a distance from the source's position, and this factor on the speed
+   corrects for it. Without lookahead the taps are far behind, and only a clear glide is worth correcting. */
+static double glide_compensation(const pyrt_splicer *self, crossfade fade, double distance, double lag) {
     const float rate = pyrt_lag_rate(self->lag);
-    const float trust = span.sighted                ? 1
-                        : self->lag.sameness > SURE ? pyrt_soft_threshold(SLIDING, fabsf(rate))
-                                                    : 0;
-    return lag ? fmin(fmax(1 + trust * rate * away / lag, 0.7), 1.4) : 1;
+    const float confidence = fade.has_lookahead ? 1
+                             : self->lag.emphasized > GLIDE_EMPHASIZED_CORRELATION
+                                 ? pyrt_soft_threshold(GLIDE_LAG_SLOPE, fabsf(rate))
+                                 : 0;
+    return lag ? fmin(fmax(1 + confidence * rate * distance / lag, MIN_GLIDE_SPEED_RATIO),
+                      MAX_GLIDE_SPEED_RATIO)
+               : 1;
 }
 
-/* A head that can go no further waits for the input, at the old pitch. */
-static void keep_in_sight(const pyrt_splicer *self, const pyrt_tap_pair *from, pyrt_tap_pair *to,
-                          double furthest) {
+/* A tap that reaches the end of the input stalls: it reads on at the original pitch. */
+static void stall_at_input_end(const pyrt_splicer *self, const pyrt_tap_pair *from, pyrt_tap_pair *to,
+                               double latest) {
     to->lead = fmax(to->lead, from->lead);
-    const double excess = fmin(to->lead - to->held - furthest, to->lead - from->lead);
+    const double excess = fmin(to->lead - to->stall - latest, to->lead - from->lead);
     if (excess > 0 && (from->weight > 0 || to->weight > 0)) {
         const double room =
-            to->trail > furthest ? 0 : fmax(MOST_HELD_SECONDS * self->sample_rate - to->held, 0);
-        const double held = fmin(excess, room);
-        to->held += held;
-        to->lead -= excess - held;
-        to->trail -= excess - held;
+            to->trail > latest ? 0 : fmax(MAX_STALL_SECONDS * self->sample_rate - to->stall, 0);
+        const double stall = fmin(excess, room);
+        to->stall += stall;
+        to->lead -= excess - stall;
+        to->trail -= excess - stall;
     }
     to->trail = fmax(to->trail, from->trail);
 }
 
-/* One stride of n samples, of which `left` remain to the segment. A head that is alone gets a new partner. */
-static pyrt_tap_pair move(const pyrt_splicer *self, pyrt_tap_pair *from, const bounds *at, double centre,
-                          double ratio, int n, int left) {
-    const double coming = pyrt_lag_at(self->lag, centre + (from->lead + from->trail) / 2 + ratio * n);
-    const double lag = fmin(fmax(coming, 0.7 * self->lag.lag), 1.3 * self->lag.lag);
-    const fade span = fade_for(self, at, lag);
-    if (is_alone(from)) {
-        const double head = from->weight ? from->lead : from->trail;
-        const bool leads = head + ratio * n - at->source >= span.low;
-        *from = leads ? (pyrt_tap_pair){head, head - lag, 1, from->weight ? from->held : 0}
-                      : (pyrt_tap_pair){head + lag, head, 0, 0};
+/* Advance the taps by one step of n samples, with `left` to go in the segment. A single tap gets a new
+   partner. */
+static pyrt_tap_pair step_taps(const pyrt_splicer *self, pyrt_tap_pair *from, const bounds *at, double centre,
+                               double ratio, int n, int left) {
+    const double predicted = pyrt_lag_at(self->lag, centre + (from->lead + from->trail) / 2 + ratio * n);
+    const double lag = fmin(fmax(predicted, MIN_PREDICTED_LAG_RATIO * self->lag.lag),
+                            MAX_PREDICTED_LAG_RATIO * self->lag.lag);
+    const crossfade fade = crossfade_for(self, at, lag);
+    if (is_single_tap(from)) {
+        const double tap = from->weight ? from->lead : from->trail;
+        const bool leads = tap + ratio * n - at->source >= fade.low;
+        *from = leads ? (pyrt_tap_pair){tap, tap - lag, 1, from->weight ? from->stall : 0}
+                      : (pyrt_tap_pair){tap + lag, tap, 0, 0};
     }
-    /* The heads part as the lag does, and make up any error in a few strides. */
-    const double apart = from->lead - from->trail, sliding = pyrt_lag_rate(self->lag) * ratio * n;
-    const double parting = sliding + (lag - apart - sliding) * n / fmax(left, self->interval);
+    /* The taps' spacing follows the lag, and any error is corrected over a few steps. */
+    const double spacing = from->lead - from->trail, glide = pyrt_lag_rate(self->lag) * ratio * n;
+    const double spacing_change = glide + (lag - spacing - glide) * n / fmax(left, self->hop);
     const double travel =
-        ratio * n * pace(self, span, from->trail + from->weight * apart + ratio * n - at->source, lag);
-    pyrt_tap_pair to = {from->lead + travel + (1 - from->weight) * parting,
-                        from->trail + travel - from->weight * parting, from->weight, from->held};
+        ratio * n *
+        glide_compensation(self, fade, from->trail + from->weight * spacing + ratio * n - at->source, lag);
+    pyrt_tap_pair to = {from->lead + travel + (1 - from->weight) * spacing_change,
+                        from->trail + travel - from->weight * spacing_change, from->weight, from->stall};
     if (lag) {
         const float step =
-            (float)(n * fmax(1 / span.quickest, 1.2 * fabs(at->drift) / (span.high - span.low)));
-        to.weight = pyrt_clampf(aim(self, &to, at, span), from->weight - step, from->weight + step);
+            (float)(n * fmax(1 / fade.min_length, 1.2 * fabs(at->drift) / (fade.high - fade.low)));
+        to.weight = pyrt_clampf(target_weight(self, &to, at, fade), from->weight - step, from->weight + step);
     }
-    keep_in_sight(self, from, &to, at->furthest);
+    stall_at_input_end(self, from, &to, at->latest);
     return to;
 }
 
-void pyrt_splicer_play(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
-                       float *const *out) {
+void pyrt_splicer_process(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
+                          float *const *out) {
     const double centre = (double)sound->centre;
-    const int count = segment->to - segment->from, margin = pyrt_resampler_margin(&self->reader);
-    pyrt_tap_pair pair = moved(self->pair, -centre);
-    pyrt_resampler_open(&self->reader, sound, segment->ratio);
+    const int count = segment->to - segment->from, margin = pyrt_resampler_margin(&self->resampler);
+    pyrt_tap_pair pair = translated(self->pair, -centre);
+    pyrt_resampler_set_source(&self->resampler, sound, segment->ratio);
     for (int channel = 0; channel < sound->channels; channel++)
         memset(out[channel], 0, (size_t)count * sizeof(float));
     for (int time = segment->from, n; time < segment->to; time += n) {
         const int left = (time < segment->next ? segment->next : segment->to) - time;
-        n = left / ((left + self->stride - 1) / self->stride);
+        n = left / ((left + self->step_length - 1) / self->step_length);
         const double source = pyrt_source_at(segment, time + n);
-        /* The input comes no faster than the output goes, so the room ahead is that of the segment's end. */
-        const double furthest =
+        /* The input arrives no faster than the output leaves, so the segment's end sets the lookahead. */
+        const double latest =
             sound->end - margin - (sound->ends ? 0 : pyrt_source_at(segment, segment->to) - source);
         const bounds at = {source, segment->ratio - (source - pyrt_source_at(segment, time)) / n,
-                           pyrt_max(sound->settled, sound->start + margin), fmax(furthest, source),
+                           pyrt_max(sound->attack_end, sound->start + margin), fmax(latest, source),
                            sound->ends ? segment->ratio : 0};
-        const pyrt_tap_pair to = move(self, &pair, &at, centre, segment->ratio, n, left);
+        const pyrt_tap_pair to = step_taps(self, &pair, &at, centre, segment->ratio, n, left);
         if (pair.weight > 0 || to.weight > 0)
-            pyrt_resampler_add(&self->reader, pair.lead - pair.held, to.lead - to.held, pair.weight,
+            pyrt_resampler_add(&self->resampler, pair.lead - pair.stall, to.lead - to.stall, pair.weight,
                                to.weight, n, out, time - segment->from);
         if (pair.weight < 1 || to.weight < 1)
-            pyrt_resampler_add(&self->reader, pair.trail, to.trail, 1 - pair.weight, 1 - to.weight, n, out,
+            pyrt_resampler_add(&self->resampler, pair.trail, to.trail, 1 - pair.weight, 1 - to.weight, n, out,
                                time - segment->from);
         pair = to;
         if (time + n == segment->next)
-            self->pair = moved(pair, centre);
+            self->pair = translated(pair, centre);
     }
     if (!segment->stretch || segment->whole)
-        pyrt_resampler_subtract_present(&self->reader, segment->from, count, out);
+        pyrt_resampler_subtract_original(&self->resampler, segment->from, count, out);
 }

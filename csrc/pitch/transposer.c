@@ -1,144 +1,144 @@
 #include "pitch/transposer.h"
+#include "pitch/tuning.h"
 #include <math.h>
 #include <string.h>
 
-static const double SETTLING_SECONDS =
-    0.0035; /* from a hit's fade to where a head may come in without its click */
-static const double TOP_SECONDS = 0.1, UNHEARD_SECONDS = 0.03;
-static const float AUDIBLE_HZ = 20000;
-static const float TOP_ROOM = 1.3f; /* the bands that the tone's top comes from are coarse */
-static const float LOCKED = 0.995f; /* any less coherent, and the heads would take over with a tick */
-static const float FURTHEST = 0.7f; /* of the reach: heads that have found no period get no further */
-
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                           double sample_rate, int channels) {
-    const int reach = pyrt_vocoder_half_window(sample_rate);
-    *self = (pyrt_transposer){
-        .kernels = kernels, .sample_rate = sample_rate, .reach = reach, .sound.channels = channels};
-    pyrt_period_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, reach);
-    pyrt_splicer_init(&self->heads, arena, kernels, sample_rate, channels, reach);
-    pyrt_vocoder_init(&self->shifter, arena, kernels, sample_rate, channels);
-    pyrt_extrapolator_init(&self->context, arena, kernels, sample_rate, channels, reach);
-    pyrt_selector_init(&self->choice, kernels, sample_rate);
-    pyrt_limiter_init(&self->guard, arena, kernels, sample_rate, 2 * reach);
-    const int room = reach + pyrt_splicer_margin(&self->heads);
+    const int half_window = pyrt_vocoder_half_window(sample_rate);
+    *self = (pyrt_transposer){.kernels = kernels,
+                              .sample_rate = sample_rate,
+                              .half_window = half_window,
+                              .sound.channels = channels};
+    pyrt_period_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, half_window);
+    pyrt_splicer_init(&self->splicer, arena, kernels, sample_rate, channels, half_window);
+    pyrt_vocoder_init(&self->vocoder, arena, kernels, sample_rate, channels);
+    pyrt_extrapolator_init(&self->extrapolator, arena, kernels, sample_rate, channels, half_window);
+    pyrt_selector_init(&self->selector, kernels, sample_rate);
+    pyrt_limiter_init(&self->limiter, arena, kernels, sample_rate, 2 * half_window);
+    const int room = half_window + pyrt_splicer_margin(&self->splicer);
     for (int channel = 0; channel < channels; channel++)
         self->sound.samples[channel] = pyrt_history_take(arena, room, room);
 }
 
 void pyrt_transposer_reset(pyrt_transposer *self) {
-    self->forgotten = self->onset = INT64_MIN / 2;
+    self->sound_start = self->onset = INT64_MIN / 2;
     self->fresh = true;
-    self->by_heads = false;
+    self->splicing = false;
 }
 
-static void meet_onset(pyrt_transposer *self, const pyrt_source_mix *material, const pyrt_segment *segment) {
-    const pyrt_stems hit = pyrt_stems_at(material->stems, material->stems->time + segment->from);
+static void handle_onset(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment) {
+    const pyrt_stems hit = pyrt_stems_at(mix->stems, mix->stems->time + segment->from);
     self->onset = hit.time;
-    pyrt_selector_meet_hit(&self->choice);
-    const int ahead = material->end - segment->from;
-    const int lag = self->by_heads ? (int)pyrt_splicer_lag(&self->heads) : 0;
-    if (material->restart || pyrt_extrapolator_is_new(&self->context, hit.input, ahead) ||
-        (lag && pyrt_extrapolator_has_stopped(&self->context, hit.input, ahead, lag))) {
-        self->forgotten = hit.time;
+    pyrt_selector_onset(&self->selector);
+    const int lookahead = mix->end - segment->from;
+    const int lag = self->splicing ? (int)pyrt_splicer_lag(&self->splicer) : 0;
+    if (mix->restart || pyrt_extrapolator_is_new_sound(&self->extrapolator, hit.input, lookahead) ||
+        (lag && pyrt_extrapolator_has_stopped(&self->extrapolator, hit.input, lookahead, lag))) {
+        self->sound_start = hit.time;
         self->fresh = true;
     }
 }
 
 static int index_of(const pyrt_transposer *self, int64_t time) {
-    return time > self->sound.centre - self->reach ? (int)(time - self->sound.centre) : -self->reach;
+    return time > self->sound.centre - self->half_window ? (int)(time - self->sound.centre)
+                                                         : -self->half_window;
 }
 
-static float top_of(const pyrt_transposer *self, const pyrt_stems *stems, const pyrt_segment *segment) {
-    const float top = TOP_ROOM * stems->tone_top[pyrt_min((int)segment->after_source, stems->tone_known) - 1];
-    if (self->fresh || !self->sound.rich || !top)
-        return top;
-    /* A band that stopped moving in mid-note would jump to another phase, so the top falls slowly. */
+static float cutoff_of(const pyrt_transposer *self, const pyrt_stems *stems, const pyrt_segment *segment) {
+    const float cutoff =
+        CUTOFF_MARGIN_RATIO * stems->tone_top[pyrt_min((int)segment->after_source, stems->tone_known) - 1];
+    if (self->fresh || !self->sound.harmonic || !cutoff)
+        return cutoff;
+    /* A band whose shift ended in mid-note would jump to another phase, so the cutoff falls slowly. */
     const double seconds = (segment->next - segment->from) / self->sample_rate;
-    return pyrt_maxf(top, self->sound.top_hz * (float)exp(-seconds / TOP_SECONDS));
+    return pyrt_maxf(cutoff, self->sound.top_hz * (float)exp(-seconds / CUTOFF_RELEASE_SECONDS));
 }
 
-static void listen(pyrt_transposer *self, const pyrt_source_mix *material, const pyrt_segment *segment) {
+static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment) {
     pyrt_sound *sound = &self->sound;
-    sound->centre = material->stems->time;
-    sound->start = index_of(self, self->forgotten);
-    sound->end = pyrt_clamp(material->end, sound->start, self->reach);
-    sound->settled = index_of(self, self->onset + (int64_t)(SETTLING_SECONDS * self->sample_rate));
-    sound->ends = material->ends;
-    sound->dies = material->dies;
-    sound->top_hz = top_of(self, material->stems, segment);
-    /* A kick's click stays as it was. A rich note's first edge would overshoot if its harmonics left it. */
+    sound->centre = mix->stems->time;
+    sound->start = index_of(self, self->sound_start);
+    sound->end = pyrt_clamp(mix->end, sound->start, self->half_window);
+    sound->attack_end = index_of(self, self->onset + (int64_t)(ATTACK_CLICK_SECONDS * self->sample_rate));
+    sound->ends = mix->ends;
+    sound->dies = mix->dies;
+    sound->top_hz = cutoff_of(self, mix->stems, segment);
+    /* A kick's click is not shifted. A harmonic note's first edge is, since it would overshoot if its
+       harmonics moved without it. */
     if (self->fresh) {
-        pyrt_source_mix_gather(material, self->kernels, true, self->reach, sound);
-        sound->rich = pyrt_selector_is_rich(&self->choice, &self->tracker, sound);
+        pyrt_source_mix_gather(mix, self->kernels, true, self->half_window, sound);
+        sound->harmonic = pyrt_selector_is_harmonic(&self->selector, &self->tracker, sound);
     }
-    /* The split has to hear some of a note before it will call its treble tone. */
-    if (sound->rich && sound->top_hz && -sound->start < UNHEARD_SECONDS * self->sample_rate &&
-        sound->settled < 0 && !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
-        sound->top_hz = pyrt_maxf(sound->top_hz, AUDIBLE_HZ);
-    self->pluck = sound->rich && self->onset == self->forgotten;
-    pyrt_source_mix_gather(material, self->kernels, self->pluck, self->reach, sound);
+    /* The split needs some of a note before it counts the treble as tone. */
+    if (sound->harmonic && sound->top_hz && -sound->start < FULL_BAND_SECONDS * self->sample_rate &&
+        sound->attack_end < 0 && !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
+        sound->top_hz = pyrt_maxf(sound->top_hz, FULL_BAND_HZ);
+    self->has_pluck = sound->harmonic && self->onset == self->sound_start;
+    pyrt_source_mix_gather(mix, self->kernels, self->has_pluck, self->half_window, sound);
 }
 
-static bool moves_all(const pyrt_transposer *self, const pyrt_segment *segment) {
+static bool shifts_full_band(const pyrt_transposer *self, const pyrt_segment *segment) {
     return segment->below_hz >= fmin(self->sound.top_hz, pyrt_param_describe(PYRT_PITCH_BELOW_HZ)->maximum);
 }
 
-/* Only the shifter can leave some partials where they are, or bring them back there. */
-static bool heads_can(const pyrt_transposer *self, const pyrt_segment *segment) {
-    return segment->ratio == 1 ? segment->stretch : moves_all(self, segment);
+/* Only the vocoder can leave some partials unshifted, or return them to their original phase. */
+static bool can_splice(const pyrt_transposer *self, const pyrt_segment *segment) {
+    return segment->ratio == 1 ? segment->stretch : shifts_full_band(self, segment);
 }
 
-static void start_heads(pyrt_transposer *self, const pyrt_segment *segment, double ahead) {
-    pyrt_splicer_start(&self->heads, &self->sound, segment, ahead);
-    pyrt_selector_reset(&self->choice);
-    self->by_heads = self->sound.rich = true;
+static void start_splicer(pyrt_transposer *self, const pyrt_segment *segment, double advance) {
+    pyrt_splicer_start(&self->splicer, &self->sound, segment, advance);
+    pyrt_selector_reset(&self->selector);
+    self->splicing = self->sound.harmonic = true;
 }
 
-static void start_afresh(pyrt_transposer *self, const pyrt_segment *segment) {
-    pyrt_vocoder_reset(&self->shifter);
-    pyrt_extrapolator_reset(&self->context);
-    pyrt_selector_reset(&self->choice);
-    pyrt_limiter_reset(&self->guard);
-    self->fresh = self->by_heads = false;
-    if (self->sound.rich && heads_can(self, segment))
-        start_heads(self, segment, 0);
+static void start_sound(pyrt_transposer *self, const pyrt_segment *segment) {
+    pyrt_vocoder_reset(&self->vocoder);
+    pyrt_extrapolator_reset(&self->extrapolator);
+    pyrt_selector_reset(&self->selector);
+    pyrt_limiter_reset(&self->limiter);
+    self->fresh = self->splicing = false;
+    if (self->sound.harmonic && can_splice(self, segment))
+        start_splicer(self, segment, 0);
 }
 
-/* Returns whether the shifter has just taken over from the heads. */
-static bool choose(pyrt_transposer *self, const pyrt_segment *segment) {
+/* Returns whether the vocoder has just taken over from the splicer. */
+static bool select_method(pyrt_transposer *self, const pyrt_segment *segment) {
     if (self->fresh)
-        start_afresh(self, segment);
-    else if (!self->by_heads && self->lock.coherence > LOCKED && heads_can(self, segment) && !segment->onset)
-        start_heads(self, segment, self->lock.ahead);
-    if (!self->by_heads)
+        start_sound(self, segment);
+    else if (!self->splicing && self->alignment.coherence > HANDOVER_COHERENCE && can_splice(self, segment) &&
+             !segment->onset)
+        start_splicer(self, segment, self->alignment.advance);
+    if (!self->splicing)
         return false;
-    const pyrt_lag lag = pyrt_splicer_listen(&self->heads, &self->tracker, &self->sound, segment);
-    const pyrt_tap_pair heads = pyrt_splicer_offsets(&self->heads, &self->sound, segment);
-    if (heads_can(self, segment) && fmax(heads.lead, -heads.trail) < FURTHEST * self->reach &&
-        pyrt_selector_keeps_heads(&self->choice, &self->sound, lag, segment->next - segment->from))
+    const pyrt_lag lag = pyrt_splicer_track(&self->splicer, &self->tracker, &self->sound, segment);
+    const pyrt_tap_pair taps = pyrt_splicer_offsets(&self->splicer, &self->sound, segment);
+    if (can_splice(self, segment) &&
+        fmax(taps.lead, -taps.trail) < MAX_TAP_DRIFT_HALF_WINDOWS * self->half_window &&
+        pyrt_selector_keeps_splicer(&self->selector, &self->sound, lag, segment->next - segment->from))
         return false;
-    pyrt_vocoder_take_over(&self->shifter, heads.lead, heads.trail, heads.weight);
-    pyrt_extrapolator_reset(&self->context);
-    pyrt_selector_reset(&self->choice);
-    self->by_heads = false;
+    pyrt_vocoder_take_over(&self->vocoder, taps.lead, taps.trail, taps.weight);
+    pyrt_extrapolator_reset(&self->extrapolator);
+    pyrt_selector_reset(&self->selector);
+    self->splicing = false;
     return true;
 }
 
-static void play_partials(pyrt_transposer *self, const pyrt_segment *segment, bool onset, float *const *out) {
+static void run_vocoder(pyrt_transposer *self, const pyrt_segment *segment, bool onset, float *const *out) {
     const pyrt_sound *sound = &self->sound;
-    pyrt_extrapolator_complete(&self->context, sound->samples, sound->start, sound->end,
-                               !segment->young && !segment->stretch);
-    pyrt_vocoder_listen(&self->shifter, pyrt_extrapolator_sound(&self->context), sound, segment, onset);
+    pyrt_extrapolator_extend(&self->extrapolator, sound->samples, sound->start, sound->end,
+                             !segment->young && !segment->stretch);
+    pyrt_vocoder_analyze(&self->vocoder, pyrt_extrapolator_sound(&self->extrapolator), sound, segment, onset);
     const double period =
-        heads_can(self, segment)
-            ? pyrt_selector_period(&self->choice, &self->tracker, sound, segment->next - segment->from)
+        can_splice(self, segment)
+            ? pyrt_selector_period(&self->selector, &self->tracker, sound, segment->next - segment->from)
             : 0;
-    self->lock = pyrt_vocoder_play(&self->shifter, segment, period, out);
+    self->alignment = pyrt_vocoder_synthesize(&self->vocoder, segment, period, out);
     if (period) {
         const double drift = segment->ratio * (segment->before + segment->after) - segment->before_source -
                              segment->after_source;
-        self->lock.ahead = remainder(self->lock.ahead + drift, period);
+        self->alignment.advance = remainder(self->alignment.advance + drift, period);
     }
 }
 
@@ -151,43 +151,43 @@ static void add(float *const *to, float *const *x, float gain, int channels, con
     }
 }
 
-/* Both ways give a change, or in a stretch the moved sound. The guard has to hear what that will make. */
-static void guard(pyrt_transposer *self, const pyrt_source_mix *material, const pyrt_segment *segment,
+/* Both methods give a difference, except in a stretch. The limiter needs the sum that it will make. */
+static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment,
                   float *const *out) {
     const pyrt_sound *sound = &self->sound;
     const int channels = sound->channels;
     if (segment->stretch) {
         if (segment->whole)
-            add(out, self->by_heads ? sound->samples : pyrt_extrapolator_sound(&self->context), 1, channels,
-                segment);
-        pyrt_limiter_limit(&self->guard, sound, segment, moves_all(self, segment), out);
-        pyrt_limiter_cut(&self->guard, sound, sound->samples, segment, out);
+            add(out, self->splicing ? sound->samples : pyrt_extrapolator_sound(&self->extrapolator), 1,
+                channels, segment);
+        pyrt_limiter_process(&self->limiter, sound, segment, shifts_full_band(self, segment), out);
+        pyrt_limiter_gate(&self->limiter, sound, sound->samples, segment, out);
         return;
     }
-    float *const *input = material->stems->input;
+    float *const *input = mix->stems->input;
     add(out, sound->samples, 1, channels, segment);
-    pyrt_limiter_limit(&self->guard, sound, segment, moves_all(self, segment), out);
+    pyrt_limiter_process(&self->limiter, sound, segment, shifts_full_band(self, segment), out);
     add(out, sound->samples, -1, channels, segment);
     add(out, input, 1, channels, segment);
-    pyrt_limiter_cut(&self->guard, sound, input, segment, out);
+    pyrt_limiter_gate(&self->limiter, sound, input, segment, out);
     add(out, input, -1, channels, segment);
 }
 
-void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *material,
-                             const pyrt_segment *segment, float *const *out) {
-    if (material->stems->silent && !segment->stretch) {
+void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment,
+                             float *const *out) {
+    if (mix->stems->silent && !segment->stretch) {
         pyrt_transposer_reset(self);
         for (int channel = 0; channel < self->sound.channels; channel++)
             memset(out[channel], 0, (size_t)(segment->to - segment->from) * sizeof(float));
         return;
     }
     if (segment->onset)
-        meet_onset(self, material, segment);
-    listen(self, material, segment);
-    const bool taken_over = choose(self, segment);
-    if (self->by_heads)
-        pyrt_splicer_play(&self->heads, &self->sound, segment, out);
+        handle_onset(self, mix, segment);
+    gather_sound(self, mix, segment);
+    const bool taken_over = select_method(self, segment);
+    if (self->splicing)
+        pyrt_splicer_process(&self->splicer, &self->sound, segment, out);
     else
-        play_partials(self, segment, segment->onset && !taken_over, out);
-    guard(self, material, segment, out);
+        run_vocoder(self, segment, segment->onset && !taken_over, out);
+    limit(self, mix, segment, out);
 }

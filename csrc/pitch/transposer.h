@@ -1,8 +1,9 @@
-/* The pitch stage's core, which the live retuner and the stretcher both run. It moves one segment at a time,
+/* The pitch stage's core, which the live retuner and the stretcher both run. It shifts one segment at a time,
    and each carries on from the last.
 
-   A periodic sound goes through the heads, which keep its waveform. A kick's lone sweep, a chord or a detuned
-   stack goes through the shifter, which moves each partial by itself. Either can take over in mid-note. */
+   A periodic sound goes through the splicer, which keeps its waveform. A kick's lone sweep, a chord or a
+   detuned stack goes through the phase vocoder, which shifts each partial by itself. Either can take over in
+   mid-note. */
 #ifndef PYRT_TRANSPOSER_H
 #define PYRT_TRANSPOSER_H
 
@@ -16,20 +17,20 @@
 typedef struct {
     const pyrt_kernels *kernels;
     pyrt_period_tracker tracker;
-    pyrt_splicer heads;
-    pyrt_vocoder shifter;
-    pyrt_extrapolator context;
-    pyrt_selector choice;
-    pyrt_limiter guard;
+    pyrt_splicer splicer;
+    pyrt_vocoder vocoder;
+    pyrt_extrapolator extrapolator;
+    pyrt_selector selector;
+    pyrt_limiter limiter;
     pyrt_sound sound;
-    pyrt_lock lock; /* where the shifter's last segment would have the heads start */
+    pyrt_alignment alignment; /* where the splicer would start after the vocoder's last segment */
     double sample_rate;
-    int reach;
-    int64_t forgotten; /* the sound before this time is ignored */
-    int64_t onset;     /* at which the present hit faded in */
-    bool fresh;        /* nothing has been moved since the past was forgotten */
-    bool by_heads;
-    bool pluck; /* the sound holds the transient too */
+    int half_window;
+    int64_t sound_start; /* the sound before this time is ignored */
+    int64_t onset;       /* at which the present hit faded in */
+    bool fresh;          /* nothing has been shifted since `sound_start` */
+    bool splicing;
+    bool has_pluck; /* the sound holds the transient too */
 } pyrt_transposer;
 
 /* [any] How far it reads on each side of a segment's centre. */
@@ -45,13 +46,13 @@ void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_k
 void pyrt_transposer_reset(pyrt_transposer *self);
 /* Whether short segments cost no more than long ones. */
 static inline bool pyrt_transposer_prefers_short_segments(const pyrt_transposer *self) {
-    return self->by_heads || self->fresh;
+    return self->splicing || self->fresh;
 }
-/* Write to out[channel] what moving the segment changes, or in a stretch the moved sound itself. */
-void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *material,
-                             const pyrt_segment *segment, float *const *out);
+/* Write to out[channel] the shifted segment less the original, or in a stretch the shifted segment itself. */
+void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment,
+                             float *const *out);
 /* The sound that the last segment was made from. */
 static inline const pyrt_sound *pyrt_transposer_sound(const pyrt_transposer *self) { return &self->sound; }
-static inline bool pyrt_transposer_has_pluck(const pyrt_transposer *self) { return self->pluck; }
+static inline bool pyrt_transposer_has_pluck(const pyrt_transposer *self) { return self->has_pluck; }
 
 #endif

@@ -1,4 +1,4 @@
-/* Moves each partial of a sound rigidly, by (ratio - 1) times its own frequency at that moment.
+/* A phase vocoder that shifts each partial rigidly, by (ratio - 1) times its instantaneous frequency.
 
    A partial's analytic signal z(t) becomes z(t) * exp(i * offset(t)), so its envelope stays as it was. The
    partials are found in a long window, but only a short segment at its centre is used. A segment's phase
@@ -13,20 +13,20 @@
 typedef struct {
     const pyrt_kernels *kernels;
     pyrt_fft *fft;
-    pyrt_pruned_ifft centre;
+    pyrt_pruned_ifft ifft;
     int channels, size;
-    int reach; /* of the window on each side of its centre */
+    int half_window; /* samples */
     double bins_per_hz;
     float *window, *samples;
     /* For each bin: */
     float *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
-    float *moved_re, *moved_im, *power, *last_power, *offset_re, *offset_im;
-    int followed, moving; /* bins that are divided into partials, and of those, the ones that move */
-    /* For each partial: */
+    float *shifted_re, *shifted_im, *power, *last_power, *offset_re, *offset_im;
+    int tracked_bins, shifted_bins; /* the tracked bins are divided into partials */
+    /* For each partial, with frequencies in cycles a sample, shifts in bins and turns in cycles: */
     int *edges, partials;
-    float *energy, *moment, *cycles, *size_of, *shift, *first_half, *second_half, *start_re, *start_im,
+    float *energy, *moment, *frequency, *weight, *shift, *turn_before, *turn_after, *start_re, *start_im,
         *centre_re, *centre_im, *end_re, *end_im;
-    float *errors; /* scratch: of the offsets, against some delay */
+    float *errors; /* scratch: the phase offsets' errors against some delay */
 } pyrt_vocoder;
 
 int pyrt_vocoder_half_window(double sample_rate);
@@ -35,15 +35,15 @@ void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels
                        int channels);
 /* [audio] Forget all phase offsets. */
 void pyrt_vocoder_reset(pyrt_vocoder *self);
-/* [audio] Carry on from two heads that were this many samples ahead, the first with this weight. */
+/* [audio] Carry on from two read taps that were this many samples ahead, the first with this weight. */
 void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, float weight);
-/* [audio] Hear x[channel], which points to the centre, with `reach` samples on each side. What lies below the
-   sound's top will move. With `onset`, whatever is new starts with no phase offset. */
-void pyrt_vocoder_listen(pyrt_vocoder *self, float *const *x, const pyrt_sound *sound,
-                         const pyrt_segment *segment, bool onset);
-/* [audio] Move it. Given its `period`, draw the partials towards the waveform that they came from, and say
-   how near they were at the segment's first hand-over. */
-pyrt_lock pyrt_vocoder_play(pyrt_vocoder *self, const pyrt_segment *segment, double period,
-                            float *const *out);
+/* [audio] Analyze x[channel], which points to the centre, with `half_window` samples on each side. What lies
+   below the sound's cutoff will be shifted. With `onset`, whatever is new starts with no phase offset. */
+void pyrt_vocoder_analyze(pyrt_vocoder *self, float *const *x, const pyrt_sound *sound,
+                          const pyrt_segment *segment, bool onset);
+/* [audio] Write the shifted segment. Given a `period`, it pulls the partials' phases towards the original
+   waveform, and returns how well they were aligned at the segment's first hand-over. */
+pyrt_alignment pyrt_vocoder_synthesize(pyrt_vocoder *self, const pyrt_segment *segment, double period,
+                                       float *const *out);
 
 #endif

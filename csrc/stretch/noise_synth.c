@@ -1,23 +1,20 @@
 #include "stretch/noise_synth.h"
 #include "kernels/spectrum.h"
 #include "pitch/segment.h"
+#include "stretch/tuning.h"
 #include <math.h>
 #include <string.h>
 
-enum { NEIGHBOURS = 6 }; /* bins on each side; fewer in the bass, where the spectrum is steep */
-
-static const double HOP_SECONDS = 0.007; /* at least; a shorter frame would blur the bass */
-
 void pyrt_noise_synth_init(pyrt_noise_synth *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                            double sample_rate, int channels, double factor) {
-    const int hop = pyrt_next_pow2((int)(sample_rate * HOP_SECONDS)), size = 2 * hop;
+    const int hop = pyrt_next_pow2((int)(sample_rate * NOISE_MIN_HOP_SECONDS)), size = 2 * hop;
     *self = (pyrt_noise_synth){.kernels = kernels,
                                .channels = channels,
                                .hop = hop,
                                .hz_per_bin = (float)(sample_rate / size),
-                               .evenness = (float)fmax(1 - 1 / factor, 0)};
+                               .smoothing = (float)fmax(1 - 1 / factor, 0)};
     self->fft = pyrt_fft_create(arena, kernels, size);
-    float **buffers[] = {&self->window, &self->samples, &self->power, &self->turns};
+    float **buffers[] = {&self->window, &self->samples, &self->power, &self->phases};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)
         *buffers[i] = PYRT_TAKE(arena, float, size);
     for (int channel = 0; channel < channels; channel++) {
@@ -25,18 +22,18 @@ void pyrt_noise_synth_init(pyrt_noise_synth *self, pyrt_arena *arena, const pyrt
         self->re[channel] = PYRT_TAKE(arena, float, hop + 1);
         self->im[channel] = PYRT_TAKE(arena, float, hop + 1);
     }
-    /* Frames are unrelated, so their powers must sum to one. */
+    /* Frames are uncorrelated, so their windows' powers must sum to one. */
     for (int i = 0; self->window && i < size; i++)
         self->window[i] = (float)sin(PYRT_PI * (i + 0.5) / size);
 }
 
 /* From 0 to 1: the top bits of a linear congruential generator, with Knuth's constants. */
-static float draw(pyrt_noise_synth *self) {
+static float uniform_random(pyrt_noise_synth *self) {
     self->random = self->random * 6364136223846793005u + 1442695040888963407u;
     return (float)(self->random >> 40) / (1 << 24);
 }
 
-static void measure(pyrt_noise_synth *self, float *const *x, int from, int length) {
+static void analyze(pyrt_noise_synth *self, float *const *x, int from, int length) {
     const int hop = self->hop, size = 2 * hop;
     /* A Hann window has a mean square of 3/8. */
     const float scale = 1 / sqrtf(0.375f * (float)pyrt_max(length, 1) * (float)size);
@@ -55,33 +52,33 @@ static void measure(pyrt_noise_synth *self, float *const *x, int from, int lengt
 
 /* A long stretch reads the same noise for several frames, and its chance peaks would ring. This gain draws a
    bin's power towards that of its neighbours. */
-static float evening(const pyrt_noise_synth *self, int bin) {
+static float smoothing_gain(const pyrt_noise_synth *self, int bin) {
     if (self->power[bin] == 0) /* it may have underflowed, from a bin that is not empty */
         return 1;
-    const int width = pyrt_min(pyrt_min(bin / 8, NEIGHBOURS), self->hop - bin);
+    const int width = pyrt_min(pyrt_min(bin / 8, NOISE_SMOOTHING_BINS), self->hop - bin);
     float sum = 0;
     for (int i = bin - width; i <= bin + width; i++)
         sum += self->power[i];
     const float ratio = pyrt_minf(sum / ((float)(2 * width + 1) * self->power[bin]), 1e6f);
-    return sqrtf(1 + self->evenness * (ratio - 1));
+    return sqrtf(1 + self->smoothing * (ratio - 1));
 }
 
 void pyrt_noise_synth_next(pyrt_noise_synth *self, float *const *x, int from, int to, float level,
-                           float top_hz) {
+                           float cutoff_hz) {
     const int hop = self->hop;
-    measure(self, x, from, pyrt_max(to - from, 0));
+    analyze(self, x, from, pyrt_max(to - from, 0));
     for (int bin = 0; bin <= hop; bin++) {
-        const float moved = pyrt_moving_share(top_hz, self->hz_per_bin * (float)bin);
-        const float gain = moved < 1 ? level * sqrtf(1 - moved * moved) * evening(self, bin) : 0;
+        const float shifted = pyrt_moving_share(cutoff_hz, self->hz_per_bin * (float)bin);
+        const float gain = shifted < 1 ? level * sqrtf(1 - shifted * shifted) * smoothing_gain(self, bin) : 0;
         for (int channel = 0; channel < self->channels; channel++) {
             self->re[channel][bin] *= gain;
             self->im[channel][bin] *= gain;
         }
-        self->turns[bin] = draw(self);
+        self->phases[bin] = uniform_random(self);
     }
     for (int channel = 0; channel < self->channels; channel++) {
         float *re = self->re[channel], *im = self->im[channel], *sum = self->sum[channel];
-        self->kernels->spectrum->rotate(re, im, self->turns, re, im, hop + 1);
+        self->kernels->spectrum->rotate(re, im, self->phases, re, im, hop + 1);
         pyrt_fft_inverse(self->fft, 2 * hop, re, im, self->samples);
         for (int i = 0; i < hop; i++) {
             sum[i] = sum[hop + i] + self->samples[i] * self->window[i];

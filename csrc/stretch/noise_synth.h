@@ -1,6 +1,6 @@
-/* New noise with the spectrum of the old. Slowing noise down as if it were partials would narrow each of
-   them, which sounds metallic, so each short spectrum gets random phases instead. All channels share them,
-   which keeps the stereo image, and they come from a fixed seed. */
+/* Synthesizes noise with the spectrum of the source's. Stretching noise as if it were partials would narrow
+   each of them, which sounds metallic, so each short spectrum gets random phases instead. The phases come
+   from a fixed seed. All channels share them, which keeps the stereo image. */
 #ifndef PYRT_NOISE_SYNTH_H
 #define PYRT_NOISE_SYNTH_H
 
@@ -10,9 +10,9 @@ typedef struct {
     const pyrt_kernels *kernels;
     pyrt_fft *fft;
     int channels, hop; /* a frame is two hops */
-    float *window, *samples, *power, *turns, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
+    float *window, *samples, *power, *phases, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
     float *sum[PYRT_MAX_CHANNELS]; /* a hop that is complete, then one that waits for the next frame */
-    float evenness, hz_per_bin;
+    float smoothing, hz_per_bin;
     uint64_t random;
 } pyrt_noise_synth;
 
@@ -20,8 +20,9 @@ typedef struct {
 void pyrt_noise_synth_init(pyrt_noise_synth *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                            double sample_rate, int channels, double factor);
 /* Complete the next hop of `sum`. The new frame, centred on that hop's end, takes its spectrum from
-   x[channel][from] up to [to]: two hops at most. It leaves out what moves with a tone of this top. */
+   x[channel][from] up to [to]: two hops at most. It leaves out what the transposer shifts, below the
+   cutoff. */
 void pyrt_noise_synth_next(pyrt_noise_synth *self, float *const *x, int from, int to, float gain,
-                           float top_hz);
+                           float cutoff_hz);
 
 #endif

@@ -1,7 +1,7 @@
-/* Which moment of the source each stretch of the output is made from.
+/* The time map from the output to the source.
 
-   An onset lands at its scaled time. The attack behind it runs at its own speed, and the sound then catches
-   up with the scaled time. The output is cut into overlapping segments, counted from the last onset. */
+   An onset lands at its scaled time. The attack after it runs at its own speed, and the sound then catches up
+   with the scaled time. The output is cut into overlapping grains, counted from the last onset. */
 #ifndef PYRT_TIMELINE_H
 #define PYRT_TIMELINE_H
 
@@ -9,12 +9,12 @@
 
 typedef struct {
     int64_t begin, centre, finish; /* in the output */
-    int rise, fall;                /* samples shared with the last segment and with the next */
+    int rise, fall;                /* samples of crossfade with the last grain and with the next */
     int64_t source;                /* of the centre */
     int64_t onset, limit;          /* in the source: this hit's start, and where it must not be read past */
     double before, after, before_source, after_source; /* from the centre to the two hand-overs */
     bool first, last;                                  /* of its hit */
-    bool attack, young;
+    bool attack, young; /* it lies in the unstretched attack; the hit may still be sweeping */
     bool restart, dies; /* the sound stopped before this hit, and stops before the next */
 } pyrt_grain;
 
@@ -25,11 +25,11 @@ typedef struct {
     int64_t end;   /* of the source; INT64_MAX until it is known */
     double attack; /* samples of this hit that keep their speed */
     double handover, handover_source;
-    pyrt_grain next; /* all that is known of it before it is planned */
+    pyrt_grain next; /* only partly filled in, until it is planned */
 } pyrt_timeline;
 
 /* The output starts a little before time 0. */
-void pyrt_timeline_init(pyrt_timeline *self, double sample_rate, double factor, int fade, int sight);
+void pyrt_timeline_init(pyrt_timeline *self, double sample_rate, double factor, int fade, int lookahead);
 /* The most samples from a grain's beginning to its finish. */
 int pyrt_timeline_longest(const pyrt_timeline *self);
 /* The most samples of a hit that keep their speed. */

@@ -1,17 +1,16 @@
 #include "stretch/transients.h"
+#include "stretch/tuning.h"
 #include <math.h>
-
-static const double LONGEST_SECONDS = 0.04, GAP_SECONDS = 0.003;
 
 void pyrt_transients_init(pyrt_transients *self, pyrt_arena *arena, const pyrt_timeline *timeline,
                           int channels) {
     *self = (pyrt_transients){.channels = channels,
                               .size = pyrt_next_pow2((int)(timeline->sight * (2 * timeline->factor + 3))),
-                              .longest = (int)(timeline->sample_rate * LONGEST_SECONDS),
-                              .gap = (int)(timeline->sample_rate * GAP_SECONDS),
+                              .max_burst = (int)(timeline->sample_rate * MAX_BURST_SECONDS),
+                              .gap = (int)(timeline->sample_rate * BURST_GAP_SECONDS),
                               .source = timeline->next.source,
                               .onset = INT64_MIN};
-    self->age = self->longest;
+    self->age = self->max_burst;
     for (int channel = 0; channel < channels; channel++)
         self->ring[channel] = PYRT_TAKE(arena, float, self->size);
 }
@@ -23,7 +22,7 @@ void pyrt_transients_place(pyrt_transients *self, const pyrt_timeline *timeline,
         bool silent = true;
         for (int channel = 0; channel < self->channels; channel++)
             silent &= transient[channel][index] == 0;
-        self->age = pyrt_min(self->age + 1, self->longest);
+        self->age = pyrt_min(self->age + 1, self->max_burst);
         if (silent) {
             self->silence = pyrt_min(self->silence + 1, self->gap);
             continue;
@@ -31,7 +30,7 @@ void pyrt_transients_place(pyrt_transients *self, const pyrt_timeline *timeline,
         /* A hit's click stays with its attack, which starts a fade ahead of the onset. */
         const int64_t onset = pyrt_onsets_until(onsets, self->source + timeline->fade);
         const bool in_attack = onset > self->source - (int64_t)pyrt_timeline_attack(timeline);
-        if (in_attack ? onset != self->onset : self->age == self->longest || self->silence == self->gap) {
+        if (in_attack ? onset != self->onset : self->age == self->max_burst || self->silence == self->gap) {
             const int64_t anchor = in_attack ? onset : self->source;
             self->offset = pyrt_timeline_scale(timeline, anchor) - anchor;
             self->onset = onset;

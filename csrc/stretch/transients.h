@@ -1,4 +1,4 @@
-/* Moves each burst of the transient to its scaled time, whole. */
+/* Moves each burst of the transient to its scaled time, without stretching it. */
 #ifndef PYRT_TRANSIENTS_H
 #define PYRT_TRANSIENTS_H
 
@@ -6,7 +6,7 @@
 
 typedef struct {
     int channels, size;             /* of the ring, a power of two */
-    int longest, gap;               /* samples in a burst, and of the silence that ends one */
+    int max_burst, gap;             /* samples in a burst, and of the silence that ends one */
     float *ring[PYRT_MAX_CHANNELS]; /* by output time */
     int64_t source, onset;          /* the next sample to place, and the onset that the burst belongs to */
     int64_t offset;                 /* output less source, for this burst */
@@ -16,13 +16,12 @@ typedef struct {
 /* [main] */
 void pyrt_transients_init(pyrt_transients *self, pyrt_arena *arena, const pyrt_timeline *timeline,
                           int channels);
-/* Place the source up to a timeline's sight past the grain. transient[channel][0] is at the grain's source.
- */
+/* Place the source up to the end of the grain's lookahead. transient[channel][0] is at the grain's source. */
 void pyrt_transients_place(pyrt_transients *self, const pyrt_timeline *timeline, const pyrt_onsets *onsets,
                            const pyrt_grain *grain, float *const *transient);
 /* Add `gain` times n samples from output time `time` to out[channel]. */
 void pyrt_transients_add(const pyrt_transients *self, int64_t time, int n, float gain, float *const *out);
-/* Once they have been played. */
+/* Clear n samples from output time `time`, once they have been played. */
 void pyrt_transients_forget(pyrt_transients *self, int64_t time, int n);
 
 #endif
