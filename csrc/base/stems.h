@@ -12,10 +12,10 @@ typedef enum { PYRT_TONE, PYRT_TRANSIENT, PYRT_NOISE, PYRT_STEM_COUNT } pyrt_ste
 typedef struct {
     int channels;
     int64_t time;
-    int past;                    /* indices from -past are valid, */
-    int input_known, tone_known; /* up to these, */
-    int known;   /* and the other stems are final up to this, and a guess as far as the tone */
-    bool silent; /* all of that is zero */
+    int past;                    /* all indices from -past on are valid */
+    int input_known, tone_known; /* where the input and the tone end */
+    int known;   /* the other stems are final up to here, and provisional as far as the tone */
+    bool silent; /* every sample is zero */
     float *input[PYRT_MAX_CHANNELS];
     float *stem[PYRT_STEM_COUNT][PYRT_MAX_CHANNELS];
     float *tone_top; /* in Hz, as far as the tone is known: it has next to nothing above this */

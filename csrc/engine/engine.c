@@ -1,12 +1,13 @@
 /* The engine: takes blocks of any length and parameters from any thread, and drives the stages. */
 #include "engine/engine.h"
 #include "base/float_mode.h"
+#include "chain/chain.h"
 #include "engine/block.h"
 #include "engine/config.h"
-#include "engine/effects.h"
 #include "engine/meters.h"
 #include "engine/mixer.h"
 #include "engine/scope.h"
+#include "pitch/retuner.h"
 #include "shape/ceiling.h"
 #include "split/splitter.h"
 #include <limits.h>
@@ -27,12 +28,14 @@ struct pyrt_engine {
     pyrt_detector detector;
     pyrt_splitter splitter;
     pyrt_key key;
-    pyrt_effects effects;
+    pyrt_segmenter segmenter;
+    pyrt_retuner retuner;
+    pyrt_chain chain;
     int planned, played; /* samples of the present segment */
     pyrt_mixer mixer;
     pyrt_ceiling ceiling;
     float ceiling_level;
-    bool lifted; /* by a bypass */
+    bool unlimited; /* a bypass has turned the ceiling off */
     _Atomic pyrt_note note;
     _Atomic float duck_gain, ceiling_gain;
     pyrt_stem_meters meters;
@@ -47,11 +50,14 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
         return false;
     config = &self->config;
     pyrt_detector_init(&self->detector, &self->arena, kernels, config);
-    pyrt_effects_init(&self->effects, &self->arena, kernels, config);
-    const int longest = pyrt_effects_longest(&self->effects);
+    const int fade = pyrt_framer_overlap(config->sample_rate, config->frame);
+    pyrt_segmenter_init(&self->segmenter, config, fade);
+    const int longest = pyrt_segmenter_longest(&self->segmenter);
+    pyrt_chain_init(&self->chain, &self->arena, &(pyrt_stage_setup){kernels, config, fade, longest},
+                    (pyrt_link){&PYRT_PITCH_STAGE, &self->retuner});
     pyrt_ceiling_init(&self->ceiling, config);
-    const int look_back =
-        pyrt_max(pyrt_detector_history(&self->detector), pyrt_effects_history(&self->effects));
+    const int look_back = pyrt_max(pyrt_detector_history(&self->detector),
+                                   pyrt_transposer_half_window(config->sample_rate) + longest);
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, config, look_back, error))
         return false;
     pyrt_key_init(&self->key, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter), longest);
@@ -122,14 +128,15 @@ pyrt_reductions pyrt_engine_reductions(const pyrt_engine *self) {
 pyrt_note pyrt_engine_note(const pyrt_engine *self) { return self->note; }
 
 void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit) {
-    pyrt_effects_foretell(&self->effects, hit);
+    pyrt_tuner_foretell(&self->chain.tuner, hit);
 }
 
 void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_detector_reset(&self->detector);
     pyrt_splitter_reset(&self->splitter);
     pyrt_key_reset(&self->key);
-    pyrt_effects_reset(&self->effects);
+    pyrt_segmenter_reset(&self->segmenter);
+    pyrt_chain_reset(&self->chain);
     pyrt_ceiling_reset(&self->ceiling);
     self->planned = self->played = 0;
     self->note = (pyrt_note){0};
@@ -152,32 +159,46 @@ static void take_params(pyrt_engine *self) {
         return;
     if (changed) {
         memcpy(self->params, wanted, sizeof wanted);
-        pyrt_effects_take_params(&self->effects, self->params);
-        self->lifted &= self->params[PYRT_BYPASS] > 0;
+
+        self->unlimited &= self->params[PYRT_BYPASS] > 0;
         self->ceiling_level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
-        pyrt_mixer_aim(&self->mixer, pyrt_gains_of(self->params), self->fresh);
+        pyrt_mixer_set(&self->mixer, pyrt_gains_of(self->params), self->fresh);
     }
     self->fresh = false;
 }
 
 /* Have each stage plan the segment that starts with the stems that are due. */
 static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
-    const double *params = self->params;
-    const int n = self->planned = pyrt_effects_plan(
-        &self->effects, due, pyrt_detector_onsets(&self->detector), &self->key, params, heard);
+    /* While only the stems are wanted, the costly stages come to rest. */
+    double params[PYRT_PARAM_COUNT];
+    memcpy(params, self->params, sizeof params);
+    if (!heard)
+        params[PYRT_PITCH] = params[PYRT_TUNE] = params[PYRT_ALIGN] = params[PYRT_DUCK_DB] = 0;
+    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
+    const pyrt_live_segment segment = pyrt_segmenter_next(
+        &self->segmenter, due, onsets, pyrt_retuner_prefers_short_segments(&self->retuner, params));
+    pyrt_key_listen(&self->key, due, params[PYRT_DUCK_DB] > 0,
+                    params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN);
+    pyrt_chain_plan(&self->chain, &(pyrt_plan){.segment = segment,
+                                               .source = due,
+                                               .onsets = onsets,
+                                               .key = &self->key,
+                                               .params = params,
+                                               .stems = *due});
+    const int n = self->planned = segment.length;
     self->played = 0;
-    pyrt_scope_listen(&self->scope, due, pyrt_detector_onsets(&self->detector), heard);
-    self->note = pyrt_effects_note(&self->effects);
-    self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(pyrt_effects_ducker(&self->effects));
+    pyrt_scope_listen(&self->scope, due, onsets, heard);
+    self->note = pyrt_tuner_note(&self->chain.tuner);
+    self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(&self->chain.ducker);
     self->ceiling_gain = pyrt_ceiling_gain(&self->ceiling);
-    /* A bypass lifts the ceiling, once there is nothing but the input left to hear. */
-    self->lifted = params[PYRT_BYPASS] > 0 && !pyrt_mixer_is_gliding(&self->mixer);
-    const bool limited = heard && !self->lifted && !isinf(self->ceiling_level);
+    /* A bypass turns the ceiling off, once there is nothing but the input left to hear. */
+    self->unlimited = params[PYRT_BYPASS] > 0 && !pyrt_mixer_is_gliding(&self->mixer);
+    const bool limited = heard && !self->unlimited && !isinf(self->ceiling_level);
     if (limited) {
-        const pyrt_stems stems = pyrt_effects_run(&self->effects, *due, 0, n);
+        const pyrt_stems stems = pyrt_chain_run(&self->chain, *due, 0, n);
         pyrt_mixer_preview(&self->mixer, due, &stems, self->mixed, n);
     }
-    pyrt_ceiling_foresee(&self->ceiling, self->mixed, limited ? n : 0, self->ceiling_level);
+    pyrt_ceiling_look_ahead(&self->ceiling, self->mixed, limited ? n : 0, self->ceiling_level);
 }
 
 /* The chain, for as much of the block from `start` on as its stages allow. Returns how much that was. */
@@ -195,15 +216,15 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     pyrt_key_take(&self->key, &block->sidechain, start, n);
     pyrt_scope_take(&self->scope, &block->sidechain, start, n);
     if (heard) {
-        const pyrt_stems shaped = pyrt_effects_run(&self->effects, split, self->played, n);
+        const pyrt_stems shaped = pyrt_chain_run(&self->chain, split, self->played, n);
         pyrt_mixer_run(&self->mixer, &split, &shaped, self->mixed, n);
-        pyrt_ceiling_run(&self->ceiling, self->mixed, n, self->lifted ? INFINITY : self->ceiling_level);
+        pyrt_ceiling_run(&self->ceiling, self->mixed, n, self->unlimited ? INFINITY : self->ceiling_level);
         const pyrt_scene scene = {&shaped,
                                   self->params,
                                   self->mixed,
                                   pyrt_detector_onsets(&self->detector),
                                   pyrt_splitter_frame(&self->splitter),
-                                  pyrt_effects_ducker(&self->effects)};
+                                  &self->chain.ducker};
         pyrt_scope_show(&self->scope, &scene, n);
     } else {
         pyrt_scope_reset(&self->scope);

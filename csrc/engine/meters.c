@@ -1,7 +1,7 @@
 #include "engine/meters.h"
-#include "engine/gains.h"
+#include "chain/gains.h"
+#include "dsp/follower.h"
 #include "kernels/channels.h"
-#include <math.h>
 
 static const double SMOOTHING_SECONDS = 0.05;
 
@@ -16,14 +16,13 @@ void pyrt_stem_meters_reset(pyrt_stem_meters *self) {
 }
 
 void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, const double *params) {
-    const float share = 1 - expf(-(float)frame->known / self->smoothing);
+    const float share = pyrt_one_pole((float)frame->known, self->smoothing);
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
         const float sum =
             pyrt_channels_energy(self->kernels, frame->stem[stem], frame->channels, 0, frame->known);
         const float gain = (float)pyrt_stem_gain(params, stem);
         const float now = gain * gain * sum / (float)(frame->known * frame->channels);
-        const float before = self->power[stem];
-        self->power[stem] = before + share * (now - before);
+        self->power[stem] = pyrt_follow(self->power[stem], now, share);
     }
 }
 

@@ -1,39 +1,38 @@
 #include "engine/mixer.h"
-#include <math.h>
 
-static const double GLIDE_SECONDS = 0.003; /* two such poles get 90% of the way in 12 ms, with no corner */
-static const double ARRIVED = 1e-7;
+/* Two such poles get 90% of the way in 12 ms. */
+static const double FADER_SMOOTHING_SECONDS = 0.003;
+static const double SETTLED_GAIN_ERROR = 1e-7;
 
 void pyrt_mixer_init(pyrt_mixer *self, double sample_rate) {
-    *self = (pyrt_mixer){.rate = 1 - exp(-1 / (GLIDE_SECONDS * sample_rate))};
+    *self = (pyrt_mixer){.smoothing = pyrt_smoother_coefficient(FADER_SMOOTHING_SECONDS * sample_rate)};
 }
 
-static void arrive(pyrt_mixer *self) {
-    self->gains = self->first_pole = self->target;
+static void settle(pyrt_mixer *self) {
+    self->gains = self->target;
+    self->dry = pyrt_smoother_at(self->target.dry);
+    for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
+        self->stem[stem] = pyrt_smoother_at(self->target.stem[stem]);
     self->gliding = false;
 }
 
-void pyrt_mixer_aim(pyrt_mixer *self, pyrt_gains gains, bool at_once) {
+void pyrt_mixer_set(pyrt_mixer *self, pyrt_gains gains, bool at_once) {
     self->target = gains;
     self->gliding = true;
     if (at_once)
-        arrive(self);
-}
-
-/* Returns how far there is still to go. */
-static double approach(double rate, double target, double *first_pole, double *value) {
-    *first_pole += rate * (target - *first_pole);
-    *value += rate * (*first_pole - *value);
-    return fabs(target - *value) + fabs(target - *first_pole);
+        settle(self);
 }
 
 static void glide(pyrt_mixer *self) {
-    double distance = approach(self->rate, self->target.dry, &self->first_pole.dry, &self->gains.dry);
-    for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
-        distance += approach(self->rate, self->target.stem[stem], self->first_pole.stem + stem,
-                             self->gains.stem + stem);
-    if (distance < ARRIVED)
-        arrive(self);
+    self->gains.dry = pyrt_smoother_step(&self->dry, self->target.dry, self->smoothing);
+    double error = pyrt_smoother_error(&self->dry, self->target.dry);
+    for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
+        self->gains.stem[stem] =
+            pyrt_smoother_step(self->stem + stem, self->target.stem[stem], self->smoothing);
+        error += pyrt_smoother_error(self->stem + stem, self->target.stem[stem]);
+    }
+    if (error < SETTLED_GAIN_ERROR)
+        settle(self);
 }
 
 static inline void mix(const pyrt_gains *gains, const pyrt_stems *split, const pyrt_stems *changed,

@@ -3,18 +3,20 @@
 #ifndef PYRT_MIXER_H
 #define PYRT_MIXER_H
 
-#include "engine/gains.h"
+#include "chain/gains.h"
+#include "dsp/smoother.h"
 
 typedef struct {
-    double rate; /* of each of the glide's two poles */
-    pyrt_gains target, first_pole, gains;
+    double smoothing;
+    pyrt_gains target, gains;
+    pyrt_smoother dry, stem[PYRT_STEM_COUNT];
     bool gliding;
 } pyrt_mixer;
 
 /* [main] */
 void pyrt_mixer_init(pyrt_mixer *self, double sample_rate);
-/* [audio] Head for these gains, or with `at_once` jump there. */
-void pyrt_mixer_aim(pyrt_mixer *self, pyrt_gains gains, bool at_once);
+/* [audio] Glide to these gains, or with `at_once` jump there. */
+void pyrt_mixer_set(pyrt_mixer *self, pyrt_gains gains, bool at_once);
 /* [audio] Mix n samples into out[channel], from the stems as they were `split` and as the stages `changed`
    them. */
 void pyrt_mixer_run(pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems *changed, float *const *out,

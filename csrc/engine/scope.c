@@ -1,23 +1,25 @@
 #include "engine/scope.h"
-#include "engine/gains.h"
+#include "chain/gains.h"
 
 _Static_assert((int)PYRT_VIEW_BANDS == (int)PYRT_LOW_BANDS, "a view has the ducker's bands");
 
-static const double COLUMN_SECONDS = 0.0005, PATIENCE_SECONDS = 1, NOTE_SECONDS = 2;
+static const double COLUMN_SECONDS = 0.0005, TIMEOUT_SECONDS = 1, NOTE_HOLD_SECONDS = 2;
 
 void pyrt_scope_init(pyrt_scope *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                      const pyrt_config *config, int latency, int longest) {
     pyrt_key_init(&self->key, arena, kernels, config, latency, longest);
-    pyrt_low_bands_init(&self->bands, arena, kernels, pyrt_key_line(&self->key));
+    pyrt_low_bands_init(&self->bands, arena, kernels, pyrt_key_low_end(&self->key));
     pyrt_hit_notes_init(&self->notes, arena, kernels, config->sample_rate, config->channels);
+    pyrt_ring_init(&self->ring, arena, PYRT_VIEWS_KEPT, sizeof(pyrt_view));
     self->column_length = (int)(config->sample_rate * COLUMN_SECONDS + 0.5);
-    self->patience = (int)(PATIENCE_SECONDS / (COLUMN_SECONDS * PYRT_VIEW_COLUMNS));
+    self->timeout = (int)(TIMEOUT_SECONDS / (COLUMN_SECONDS * PYRT_VIEW_COLUMNS));
 }
 
 /* A scrap of a sweep, or of a tail, must not displace the note that the hit settled on. */
 static void hear(pyrt_scope *self, const pyrt_hit *hit) {
     const double age = (double)(hit->start - self->note_time) / self->column_length * COLUMN_SECONDS;
-    if (hit->note.hertz && (hit->note.confidence > self->view.note.confidence / 2 || age > NOTE_SECONDS)) {
+    if (hit->note.hertz &&
+        (hit->note.confidence > self->view.note.confidence / 2 || age > NOTE_HOLD_SECONDS)) {
         self->view.note = hit->note;
         self->note_time = hit->start;
     }
@@ -63,10 +65,10 @@ static void describe_atoms(pyrt_view *view, const pyrt_frame *frame) {
 }
 
 static void describe_bands(pyrt_scope *self, const pyrt_ducker *ducker, int64_t time) {
-    const pyrt_low_end *line = pyrt_key_line(&self->key);
+    const pyrt_low_end *key = pyrt_key_low_end(&self->key);
     pyrt_band_reading readings[PYRT_LOW_BANDS] = {0};
-    if (!pyrt_low_end_is_silent(line))
-        pyrt_low_bands_read_line(&self->bands, line, pyrt_low_end_index(line, time), readings);
+    if (!pyrt_low_end_is_silent(key))
+        pyrt_low_bands_read_at(&self->bands, key, pyrt_low_end_index(key, time), readings);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         self->view.key_level[band] = sqrtf(pyrt_band_power(readings[band]));
         self->view.duck_gain[band] = pyrt_ducker_band_gain(ducker, band);
@@ -84,10 +86,7 @@ static void publish(pyrt_scope *self, const pyrt_scene *scene, int64_t end) {
         view->onsets |= 1u << (onset - view->time) / self->column_length;
     describe_atoms(view, scene->frame);
     describe_bands(self, scene->ducker, end);
-    if (self->written - self->read < PYRT_VIEWS_KEPT) {
-        self->ring[self->written % PYRT_VIEWS_KEPT] = *view;
-        self->written++;
-    }
+    pyrt_ring_write(&self->ring, view, 1);
     self->wanted--;
     self->filled = 0;
 }
@@ -96,7 +95,7 @@ void pyrt_scope_show(pyrt_scope *self, const pyrt_scene *scene, int n) {
     if (!self->watched)
         return;
     const pyrt_stems *stems = scene->stems;
-    const pyrt_low_end *key = pyrt_key_line(&self->key);
+    const pyrt_low_end *key = pyrt_key_low_end(&self->key);
     float gains[PYRT_STEM_COUNT];
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
         gains[stem] = (float)pyrt_stem_gain(scene->params, stem);
@@ -121,10 +120,7 @@ void pyrt_scope_show(pyrt_scope *self, const pyrt_scene *scene, int n) {
 
 size_t pyrt_scope_look(pyrt_scope *self, pyrt_view *views, size_t room) {
     /* What was left when the scope last came to rest is old. */
-    if (atomic_exchange(&self->wanted, self->patience) <= 0)
-        self->read = self->written;
-    size_t count = 0;
-    for (; count < room && self->read < self->written; self->read++)
-        views[count++] = self->ring[self->read % PYRT_VIEWS_KEPT];
-    return count;
+    if (atomic_exchange(&self->wanted, self->timeout) <= 0)
+        pyrt_ring_discard(&self->ring);
+    return pyrt_ring_read(&self->ring, views, room);
 }

@@ -4,10 +4,10 @@
 #define PYRT_SCOPE_H
 
 #include "detect/hit_notes.h"
+#include "dsp/ring.h"
 #include "fit/frame.h"
 #include "sidechain/ducker.h"
 #include "sidechain/key.h"
-#include <stdatomic.h>
 
 enum { PYRT_VIEWS_KEPT = 32 };
 
@@ -15,14 +15,14 @@ typedef struct {
     pyrt_key key;
     pyrt_low_bands bands;
     pyrt_hit_notes notes;
-    int column_length, patience; /* samples; views that are made after a look */
+    int column_length; /* samples */
+    int timeout;       /* views that are made after the last read */
     bool watched;
     pyrt_view view;
     int64_t note_time;  /* of the hit whose note it has */
     int filled;         /* samples in it */
     _Atomic int wanted; /* views still to be made */
-    _Atomic uint64_t written, read;
-    pyrt_view ring[PYRT_VIEWS_KEPT];
+    pyrt_ring ring;
 } pyrt_scope;
 
 /* What is being played. */

@@ -1,46 +1,43 @@
 #include "pitch/retuner.h"
+#include "chain/gains.h"
 #include <math.h>
-#include <string.h>
 
-static const double GLIDE_SECONDS = 0.012;
-static const double MOST = 18.5;     /* semitones: an octave, and the furthest that tuning goes */
-static const double ARRIVED = 0.002; /* semitones */
+static const double PITCH_GLIDE_SECONDS = 0.012;
+static const double MAX_SHIFT_SEMITONES = 18.5; /* an octave, and the furthest that tuning goes */
+static const double SETTLED_SEMITONES = 0.002;
 
-void pyrt_retuner_init(pyrt_retuner *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                       const pyrt_config *config, int guard, int longest) {
-    self->channels = config->channels;
-    self->sample_rate = config->sample_rate;
-    self->reach = pyrt_transposer_half_window(config->sample_rate);
-    self->longest = longest;
-    self->fade_length = guard;
-    self->rest = (int)(config->sample_rate * PYRT_UNWIND_SECONDS * 1.5);
-    pyrt_transposer_init(&self->transposer, arena, kernels, config->sample_rate, self->channels);
-    self->fade = PYRT_TAKE(arena, float, guard);
-    for (int i = 0; self->fade && i < guard; i++)
-        self->fade[i] = pyrt_smooth_step(((float)i + 0.5f) / (float)guard);
-    for (int channel = 0; channel < self->channels; channel++) {
-        self->spare[channel] = PYRT_TAKE(arena, float, self->longest + guard);
-        self->change[channel] = PYRT_TAKE(arena, float, self->longest + guard);
-        self->tone[channel] = PYRT_TAKE(arena, float, self->longest);
-    }
+static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
+    pyrt_retuner *self = stage;
+    const int fade = self->fade_length = setup->fade;
+    self->channels = setup->config->channels;
+    self->sample_rate = setup->config->sample_rate;
+    self->rest = (int)(self->sample_rate * PYRT_UNWIND_SECONDS * 1.5);
+    pyrt_transposer_init(&self->transposer, arena, setup->kernels, self->sample_rate, self->channels);
+    pyrt_change_init(&self->change, arena, PYRT_ADD, 1, self->channels, setup->longest + fade);
+    self->fade = PYRT_TAKE(arena, float, fade);
+    for (int i = 0; self->fade && i < fade; i++)
+        self->fade[i] = pyrt_smooth_step(((float)i + 0.5f) / (float)fade);
+    for (int channel = 0; channel < self->channels; channel++)
+        self->spare[channel] = PYRT_TAKE(arena, float, setup->longest + fade);
 }
 
-void pyrt_retuner_reset(pyrt_retuner *self) {
+static void reset(void *stage) {
+    pyrt_retuner *self = stage;
     for (int channel = 0; channel < self->channels; channel++)
-        memset(self->change[channel], 0, (size_t)(self->longest + self->fade_length) * sizeof(float));
+        pyrt_history_clear(self->change.added[PYRT_TONE][channel], 0, self->fade_length);
     self->length = 0;
     self->semitones = self->tuning = 0;
     pyrt_transposer_reset(&self->transposer);
     self->resting = self->rest;
-    self->fresh = self->idle = true;
+    self->fresh = true;
 }
 
 static bool at_rest(const pyrt_retuner *self) { return self->resting == self->rest; }
 
 static void glide(pyrt_retuner *self, double target, int length) {
     self->semitones =
-        target + (self->semitones - target) * exp(-length / (GLIDE_SECONDS * self->sample_rate));
-    if (self->fresh || fabs(self->semitones - target) < ARRIVED)
+        target + (self->semitones - target) * exp(-length / (PITCH_GLIDE_SECONDS * self->sample_rate));
+    if (self->fresh || fabs(self->semitones - target) < SETTLED_SEMITONES)
         self->semitones = target;
     self->fresh = false;
     if (self->semitones != 0 && at_rest(self))
@@ -48,67 +45,63 @@ static void glide(pyrt_retuner *self, double target, int length) {
     self->resting = self->semitones != 0 ? 0 : pyrt_min(self->resting + length, self->rest);
 }
 
-bool pyrt_retuner_is_nimble(const pyrt_retuner *self, const pyrt_retuning *wanted) {
-    return (!at_rest(self) || wanted->semitones) && pyrt_transposer_prefers_short_segments(&self->transposer);
+bool pyrt_retuner_prefers_short_segments(const pyrt_retuner *self, const double *params) {
+    return (!at_rest(self) || params[PYRT_PITCH]) &&
+           pyrt_transposer_prefers_short_segments(&self->transposer);
 }
 
-static void shift(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_segment *live,
-                  const pyrt_retuning *wanted) {
+static void shift(pyrt_retuner *self, const pyrt_plan *plan) {
+    const pyrt_live_segment *live = &plan->segment;
     const int length = live->length;
     const int fade = self->fade_length, middle = (length + fade) / 2;
-    const pyrt_stems centred = pyrt_stems_at(due, due->time + middle);
-    pyrt_source_mix material = {.stems = &centred,
-                                .end = pyrt_max(live->end - middle, 1),
-                                .ends = live->ends,
-                                .dies = live->dies,
-                                .restart = live->restart};
-    memcpy(material.gains, wanted->shares, sizeof material.gains);
+    const pyrt_stems centred = pyrt_stems_at(plan->source, plan->source->time + middle);
+    pyrt_source_mix mix = {.stems = &centred,
+                           .end = pyrt_max(live->end - middle, 1),
+                           .ends = live->ends,
+                           .dies = live->dies,
+                           .restart = live->restart};
+    for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
+        mix.gains[stem] = pyrt_stem_share(plan->params, stem);
     const double before = middle - fade / 2, after = length - before;
-    const pyrt_segment segment = {.ratio = exp2(fmin(fmax(self->semitones, -MOST), MOST) / 12),
-                                  .below_hz = wanted->below_hz,
-                                  .from = -middle,
-                                  .next = length - middle,
-                                  .to = length + fade - middle,
-                                  .before = before,
-                                  .after = after,
-                                  .before_source = before,
-                                  .after_source = after,
-                                  .onset = live->hit,
-                                  .young = live->young};
-    pyrt_transposer_process(&self->transposer, &material, &segment, self->spare);
+    const pyrt_segment segment = {
+        .ratio = exp2(fmin(fmax(self->semitones, -MAX_SHIFT_SEMITONES), MAX_SHIFT_SEMITONES) / 12),
+        .below_hz = plan->params[PYRT_PITCH_BELOW_HZ],
+        .from = -middle,
+        .next = length - middle,
+        .to = length + fade - middle,
+        .before = before,
+        .after = after,
+        .before_source = before,
+        .after_source = after,
+        .onset = live->hit,
+        .young = live->young};
+    pyrt_transposer_process(&self->transposer, &mix, &segment, self->spare);
 }
 
-void pyrt_retuner_plan(pyrt_retuner *self, const pyrt_stems *due, const pyrt_live_segment *segment,
-                       const pyrt_retuning *wanted) {
-    const int fade = self->fade_length, length = segment->length;
-    if (segment->hit)
-        self->semitones += wanted->tuning - self->tuning;
-    self->tuning = wanted->tuning;
-    glide(self, wanted->semitones + wanted->tuning, length);
-    self->idle = at_rest(self);
-    if (!self->idle)
-        shift(self, due, segment, wanted);
+static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
+    pyrt_retuner *self = stage;
+    const int fade = self->fade_length, length = plan->segment.length;
+    /* The tuning may jump as a hit starts. */
+    if (plan->segment.hit)
+        self->semitones += plan->tuning - self->tuning;
+    self->tuning = plan->tuning;
+    glide(self, plan->params[PYRT_PITCH] + plan->tuning, length);
+    bool idle = at_rest(self);
+    if (!idle)
+        shift(self, plan);
     for (int channel = 0; channel < self->channels; channel++) {
-        float *old = self->change[channel], *next = self->spare[channel];
+        float *old = self->change.added[PYRT_TONE][channel], *next = self->spare[channel];
         if (at_rest(self))
             memset(next, 0, (size_t)(length + fade) * sizeof *next);
         for (int i = 0; i < fade; i++) {
             next[i] += (1 - self->fade[i]) * (old[self->length + i] - next[i]);
-            self->idle &= next[i] == 0;
+            idle &= next[i] == 0;
         }
-        self->change[channel] = next;
+        self->change.added[PYRT_TONE][channel] = next;
         self->spare[channel] = old;
     }
     self->length = length;
+    return idle ? NULL : &self->change;
 }
 
-void pyrt_retuner_run(pyrt_retuner *self, pyrt_stems *stems, int offset, int n) {
-    PYRT_ASSERT(offset + n <= self->length);
-    for (int channel = 0; !self->idle && channel < self->channels; channel++) {
-        const float *tone = stems->stem[PYRT_TONE][channel], *change = self->change[channel] + offset;
-        float *restrict shifted = self->tone[channel];
-        for (int i = 0; i < n; i++)
-            shifted[i] = tone[i] + change[i];
-        stems->stem[PYRT_TONE][channel] = shifted;
-    }
-}
+const pyrt_stage PYRT_PITCH_STAGE = {init, reset, plan_segment};

@@ -1,56 +1,59 @@
 #include "shape/attack_shaper.h"
-#include <math.h>
+#include "shape/tuning.h"
 
-static const double GLIDE_SECONDS = 0.004; /* for each of two poles: one alone would leave a corner */
-static const double EASING = 2;            /* holds */
-static const float ARRIVED = 1e-4f;
+static const double SETTLED_GAIN_ERROR = 1e-4;
 
-void pyrt_attack_shaper_init(pyrt_attack_shaper *self, pyrt_arena *arena, const pyrt_config *config, int fade,
-                             int longest) {
-    pyrt_gain_line_init(&self->line, arena, config->channels, PYRT_STEM_COUNT, longest);
-    self->sample_rate = config->sample_rate;
-    self->fade = fade;
-    self->glide = (float)(1 - exp(-1 / (GLIDE_SECONDS * config->sample_rate)));
+static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
+    pyrt_attack_shaper *self = stage;
+    pyrt_change_init(&self->change, arena, PYRT_MULTIPLY, PYRT_STEM_COUNT, setup->config->channels,
+                     setup->longest);
+    self->sample_rate = setup->config->sample_rate;
+    self->fade = setup->fade;
+    self->smoothing = pyrt_smoother_coefficient(ATTACK_SMOOTHING_SECONDS * self->sample_rate);
 }
 
-void pyrt_attack_shaper_reset(pyrt_attack_shaper *self) {
+static void reset(void *stage) {
+    pyrt_attack_shaper *self = stage;
     self->fresh = true;
-    self->height = 0;
+    self->envelope = 0;
     self->risen = self->fade;
-    self->age = 1 + EASING;
+    self->age = 1 + ATTACK_RELEASE_HOLDS;
 }
 
 static void advance(pyrt_attack_shaper *self, int n, double pace) {
     const int rising = pyrt_min(n, self->fade - self->risen);
     self->risen += rising;
-    self->age = fmin(self->age + (n - rising) * pace, 1 + EASING);
-    self->height =
+    self->age = fmin(self->age + (n - rising) * pace, 1 + ATTACK_RELEASE_HOLDS);
+    self->envelope =
         self->risen < self->fade
             ? self->from + (1 - self->from) * pyrt_smooth_step((float)self->risen / (float)self->fade)
-            : 1 - pyrt_smooth_step((float)((self->age - 1) / EASING));
+            : 1 - pyrt_smooth_step((float)((self->age - 1) / ATTACK_RELEASE_HOLDS));
 }
 
-const pyrt_gain_line *pyrt_attack_shaper_plan(pyrt_attack_shaper *self, int n, bool hit, double decibels,
-                                              double hold_ms) {
-    const float wanted = (float)(decibels * log(10) / 20);
-    const double pace = 1000 / (hold_ms * self->sample_rate);
-    const bool resting = self->age == 1 + EASING;
-    if (self->fresh || resting || fabsf(wanted - self->nepers) + fabsf(wanted - self->easing) < ARRIVED)
-        self->nepers = self->easing = wanted;
+static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
+    pyrt_attack_shaper *self = stage;
+    const int n = plan->segment.length;
+    const double wanted = plan->params[PYRT_ATTACK_DB] * log(10) / 20;
+    const double pace = 1000 / (plan->params[PYRT_ATTACK_MS] * self->sample_rate);
+    const bool resting = self->age == 1 + ATTACK_RELEASE_HOLDS;
+    if (self->fresh || resting || pyrt_smoother_error(&self->nepers, wanted) < SETTLED_GAIN_ERROR)
+        self->nepers = pyrt_smoother_at(wanted);
     self->fresh = false;
-    if (hit) {
-        self->from = self->height;
+    if (plan->segment.hit) {
+        self->from = self->envelope;
         self->risen = 0;
         self->age = 0;
     }
-    self->line.idle = (resting && !hit) || (!wanted && !self->nepers && !self->easing);
-    if (self->line.idle)
+    if ((resting && !plan->segment.hit) || (!wanted && !pyrt_smoother_error(&self->nepers, 0))) {
         advance(self, n, pace);
-    for (int i = 0; !self->line.idle && i < n; i++) {
-        advance(self, 1, pace);
-        self->easing += self->glide * (wanted - self->easing);
-        self->nepers += self->glide * (self->easing - self->nepers);
-        self->line.gains[i] = expf(self->nepers * self->height);
+        return NULL;
     }
-    return &self->line;
+    for (int i = 0; i < n; i++) {
+        advance(self, 1, pace);
+        const float nepers = (float)pyrt_smoother_step(&self->nepers, wanted, self->smoothing);
+        self->change.gains[i] = expf(nepers * self->envelope);
+    }
+    return &self->change;
 }
+
+const pyrt_stage PYRT_ATTACK_STAGE = {init, reset, plan_segment};

@@ -1,6 +1,5 @@
-/* Keeps the output under a level. The gain comes down in a line ahead of a peak that can be foreseen, and at
-   once on one that could not. It then holds for longer than a period of the lowest note, so it does not
-   distort it. */
+/* The output's lookahead limiter. The gain ramps down ahead of a peak that the lookahead shows, and drops at
+   once on any other. It then holds for longer than a period of the lowest note, so it does not distort it. */
 #ifndef PYRT_CEILING_H
 #define PYRT_CEILING_H
 
@@ -8,13 +7,13 @@
 
 typedef struct {
     int channels;
-    int hold;      /* samples in each of the two spells that peaks are remembered for */
+    int hold;      /* samples in each of the two windows that peaks are remembered for */
     float release; /* for each sample */
     struct pyrt_ceiling_state {
         double gain;
-        float slope, lowest; /* of the line that the gain is coming down, and its end */
-        float peaks[2];      /* of this spell and the last */
-        int age;             /* of this spell */
+        float slope, lowest; /* of the ramp that the gain is on, and its end */
+        float peaks[2];      /* of this window and the last */
+        int age;             /* of this window */
     } state;
 } pyrt_ceiling;
 
@@ -29,7 +28,7 @@ static inline void pyrt_ceiling_reset(pyrt_ceiling *self) {
     self->state = (struct pyrt_ceiling_state){.gain = 1, .lowest = 1};
 }
 /* The next n samples are likely to be these. */
-void pyrt_ceiling_foresee(pyrt_ceiling *self, float *const *x, int n, float level);
+void pyrt_ceiling_look_ahead(pyrt_ceiling *self, float *const *x, int n, float level);
 /* In place. */
 void pyrt_ceiling_run(pyrt_ceiling *self, float *const *x, int n, float level);
 static inline float pyrt_ceiling_gain(const pyrt_ceiling *self) { return (float)self->state.gain; }

@@ -3,6 +3,7 @@
 #ifndef PYRT_TUNER_H
 #define PYRT_TUNER_H
 
+#include "chain/stage.h"
 #include "detect/hit_notes.h"
 
 enum { PYRT_FORETOLD_HITS = 256 };
@@ -25,20 +26,12 @@ typedef struct {
     } state;
 } pyrt_tuner;
 
-/* [main] */
-void pyrt_tuner_init(pyrt_tuner *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                     const pyrt_config *config);
+extern const pyrt_stage PYRT_TUNE_STAGE;
 
 /* The rest are for the audio thread. */
 
-void pyrt_tuner_reset(pyrt_tuner *self);
 /* Hits come in order. The oldest is dropped if too many wait. */
 void pyrt_tuner_foretell(pyrt_tuner *self, const pyrt_hit *hit);
-/* Learn from the input that has come since the last call, if `wanted`. */
-void pyrt_tuner_listen(pyrt_tuner *self, const pyrt_stems *stems, const pyrt_onsets *onsets, bool wanted);
-/* The semitones that take the sound at this time to the nearest `note`, as MIDI counts it and in any octave.
-   What is learnt counts from the next segment that starts a `hit`. */
-double pyrt_tuner_shift(pyrt_tuner *self, int64_t time, bool hit, double note);
 /* Of the hits that it goes by. */
 pyrt_note pyrt_tuner_note(const pyrt_tuner *self);
 

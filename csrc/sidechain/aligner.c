@@ -1,47 +1,37 @@
 #include "sidechain/aligner.h"
-#include <string.h>
+#include "dsp/follower.h"
+#include "sidechain/key.h"
+#include "sidechain/tuning.h"
 
-static const double LONGEST_SECONDS = 0.08; /* two periods of the lowest note */
-static const double NEAR = 1.5;             /* semitones: further apart, no phase is right for long */
-static const double COMING = 0.4;           /* of the frequency: a sweep further off tells too little */
-static const double SWEEP_SECONDS = 0.06;   /* the longest time constant of one */
-static const double AUDIBLE = 0.03;         /* the weaker's level over the stronger's */
-/* The delay's change for each sample, which bends the pitch by as much: under a kick, between kicks, and when
- * turned off. */
-static const double PULL = 0.2, DRIFT = 0.004, RETURN = 0.03;
-static const double APPROACH_SECONDS = 0.02, GLIDE_SECONDS = 0.002, SWAP_SECONDS = 0.008, GAIN_SECONDS = 0.01;
-static const double ARRIVED = 0.02; /* samples */
+enum { INTERPOLATION_TAPS = 4 };
+static const double SETTLED_DELAY_SAMPLES = 0.02;
 
-void pyrt_aligner_init(pyrt_aligner *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                       const pyrt_config *config, int fade, int longest) {
-    self->sample_rate = config->sample_rate;
-    self->channels = config->channels;
-    self->longest_delay = (int)(config->sample_rate * LONGEST_SECONDS);
-    self->fade = fade;
-    pyrt_tone_change_init(&self->change, arena, self->channels, longest);
-    pyrt_low_end_init(&self->lows, arena, kernels, config->sample_rate, 0);
-    self->mean = PYRT_TAKE(arena, float, longest);
+static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
+    pyrt_aligner *self = stage;
+    self->sample_rate = setup->config->sample_rate;
+    self->channels = setup->config->channels;
+    self->longest_delay = (int)(self->sample_rate * MAX_DELAY_SECONDS);
+    self->fade = setup->fade;
+    pyrt_change_init(&self->change, arena, PYRT_ADD, 1, self->channels, setup->longest);
+    pyrt_low_end_init(&self->lows, arena, setup->kernels, self->sample_rate, 0);
+    self->mean = PYRT_TAKE(arena, float, setup->longest);
     for (int channel = 0; channel < self->channels; channel++)
-        self->tone[channel] = pyrt_history_take(arena, self->longest_delay + 4, longest);
+        self->tone[channel] =
+            pyrt_history_take(arena, self->longest_delay + INTERPOLATION_TAPS, setup->longest);
 }
 
-void pyrt_aligner_reset(pyrt_aligner *self) {
+static void reset(void *stage) {
+    pyrt_aligner *self = stage;
     self->state = (struct pyrt_aligner_state){.tap.gain = 1};
-    self->change.idle = true;
 }
 
 static bool at_rest(const struct pyrt_aligner_state *state) { return !state->tap.delay && !state->fading; }
-
-bool pyrt_aligner_is_busy(const pyrt_aligner *self, double amount) {
-    return amount > 0 || !at_rest(&self->state);
-}
 
 static void listen(pyrt_aligner *self, const pyrt_stems *shaped, int n) {
     if (!self->state.running) {
         pyrt_low_end_reset(&self->lows, shaped->time);
         for (int channel = 0; channel < self->channels; channel++)
-            memset(self->tone[channel] - self->longest_delay - 4, 0,
-                   (size_t)(self->longest_delay + 4) * sizeof(float));
+            pyrt_history_clear(self->tone[channel], self->longest_delay + INTERPOLATION_TAPS, 0);
     }
     self->state.running = true;
     memset(self->mean, 0, (size_t)n * sizeof(float));
@@ -54,16 +44,20 @@ static void listen(pyrt_aligner *self, const pyrt_stems *shaped, int n) {
     pyrt_fundamental_follow(&self->state.fundamental, &self->lows, shaped->time + n);
 }
 
-static bool are_near(double hz, double other_hz) { return fabs(12 * log2(hz / other_hz)) < NEAR; }
+static bool are_near(double hz, double other_hz) {
+    return fabs(12 * log2(hz / other_hz)) < MAX_DETUNE_SEMITONES;
+}
 
 /* How many cycles the input will be ahead of the key once both have settled. False if they will not agree. */
 static bool find_lead(const pyrt_fundamental *input, const pyrt_fundamental *key, double *lead) {
-    if (!input->hz || !key->hz || fmin(input->level, key->level) < AUDIBLE * fmax(input->level, key->level))
+    if (!input->hz || !key->hz ||
+        fmin(input->level, key->level) < MIN_LEVEL_RATIO * fmax(input->level, key->level))
         return false;
     /* Compare them when the one that moves was measured. */
     const double time = fabs(key->slope) > fabs(input->slope) ? key->time : input->time;
     const double apart = input->hz - key->hz, closing = (key->slope - input->slope) / (apart + 1e-30);
-    const bool sweeping = closing * SWEEP_SECONDS > 1 && fabs(apart) < COMING * fmin(input->hz, key->hz);
+    const bool sweeping =
+        closing * MAX_SWEEP_SECONDS > 1 && fabs(apart) < MAX_SWEEP_DISTANCE * fmin(input->hz, key->hz);
     const bool known = input->settled_hz && key->settled_hz;
     const bool settled = input->steady > 0 && key->steady > 0;
     *lead = pyrt_fundamental_phase(input, time) - pyrt_fundamental_phase(key, time) +
@@ -81,7 +75,7 @@ static void swap_tap(pyrt_aligner *self, double delay, int length) {
     state->fading = state->fade_length = length;
     if (!state->tap.delay) {
         state->tap.gain = 1;
-        state->speed = state->first_pole = 0;
+        state->speed = pyrt_smoother_at(0);
     }
 }
 
@@ -89,7 +83,7 @@ static void swap_tap(pyrt_aligner *self, double delay, int length) {
  * range. */
 static double steer(pyrt_aligner *self, const pyrt_fundamental *key, double amount) {
     struct pyrt_aligner_state *state = &self->state;
-    const int swap = (int)(self->sample_rate * SWAP_SECONDS);
+    const int swap = (int)(self->sample_rate * TAP_CROSSFADE_SECONDS);
     if (!state->fundamental.hz) {
         if (state->tap.delay && !state->fading)
             swap_tap(self, 0, swap);
@@ -104,9 +98,9 @@ static double steer(pyrt_aligner *self, const pyrt_fundamental *key, double amou
         swap_tap(self, delay + period, swap);
     else if (!state->fading && fmin(delay, delay + way) > period + (pulling ? slack : -slack))
         swap_tap(self, delay - period, swap);
-    else if (!state->fading && !pulling && delay && delay < ARRIVED)
+    else if (!state->fading && !pulling && delay && delay < SETTLED_DELAY_SAMPLES)
         swap_tap(self, 0, swap);
-    const double fastest = pulling ? PULL : amount > 0 ? DRIFT : RETURN;
+    const double fastest = pulling ? PULL_SPEED : amount > 0 ? DRIFT_SPEED : RETURN_SPEED;
     return fmin(fmax(way / (APPROACH_SECONDS * self->sample_rate), -fastest), fastest);
 }
 
@@ -121,45 +115,47 @@ static float read_tap(const float *x, pyrt_tap tap) {
 
 static void play(pyrt_aligner *self, int n, double speed) {
     struct pyrt_aligner_state *state = &self->state;
-    const double glide = 1 / (GLIDE_SECONDS * self->sample_rate);
+    const double glide = 1 / (SPEED_SMOOTHING_SECONDS * self->sample_rate);
     const float gain = (float)exp(fmin(state->fundamental.trend, 0) * state->tap.delay / self->sample_rate);
-    const float gain_glide = (float)(1 / (GAIN_SECONDS * self->sample_rate));
+    const float gain_glide = (float)(1 / (TAP_GAIN_SECONDS * self->sample_rate));
     for (int i = 0; i < n; i++) {
-        state->first_pole += glide * (speed - state->first_pole);
-        state->speed += glide * (state->first_pole - state->speed);
-        state->tap.delay = fmin(fmax(state->tap.delay + state->speed, 0), self->longest_delay);
-        state->tap.gain += gain_glide * (gain - state->tap.gain);
+        const double step = pyrt_smoother_step(&state->speed, speed, glide);
+        state->tap.delay = fmin(fmax(state->tap.delay + step, 0), self->longest_delay);
+        state->tap.gain = pyrt_follow(state->tap.gain, gain, gain_glide);
         const float old =
             state->fading ? pyrt_smooth_step((float)--state->fading / (float)state->fade_length) : 0;
         for (int channel = 0; channel < self->channels; channel++) {
             const float *x = self->tone[channel] + i, heard = read_tap(x, state->tap);
-            self->change.added[channel][i] = heard - *x + (old ? old * (read_tap(x, state->old) - heard) : 0);
+            self->change.added[PYRT_TONE][channel][i] =
+                heard - *x + (old ? old * (read_tap(x, state->old) - heard) : 0);
         }
     }
 }
 
-const pyrt_tone_change *pyrt_aligner_plan(pyrt_aligner *self, const pyrt_stems *shaped,
-                                          const pyrt_live_segment *segment, const pyrt_fundamental *key,
-                                          double amount) {
+static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
+    pyrt_aligner *self = stage;
     struct pyrt_aligner_state *state = &self->state;
-    if (!pyrt_aligner_is_busy(self, amount)) {
-        pyrt_aligner_reset(self);
-        return &self->change;
+    const double amount = plan->params[PYRT_ALIGN];
+    if (!amount && at_rest(state)) {
+        reset(self);
+        return NULL;
     }
-    const int n = segment->length, kept = self->longest_delay + 4;
-    listen(self, shaped, n);
-    if (segment->hit && !at_rest(state)) {
+    const int n = plan->segment.length;
+    listen(self, pyrt_plan_stems(plan), n);
+    if (plan->segment.hit && !at_rest(state)) {
         if (2 * state->fading > state->fade_length)
             state->tap = state->old;
         swap_tap(self, 0, self->fade);
     }
-    const double speed = segment->hit ? 0 : steer(self, key, amount);
-    self->change.idle = at_rest(state) && speed <= 0;
-    if (self->change.idle)
+    const double speed = plan->segment.hit ? 0 : steer(self, pyrt_key_fundamental(plan->key), amount);
+    const bool idle = at_rest(state) && speed <= 0;
+    if (idle)
         state->tap.gain = 1;
     else
         play(self, n, speed);
     for (int channel = 0; channel < self->channels; channel++)
-        memmove(self->tone[channel] - kept, self->tone[channel] - kept + n, (size_t)kept * sizeof(float));
-    return &self->change;
+        pyrt_history_slide(self->tone[channel], self->longest_delay + INTERPOLATION_TAPS, 0, n);
+    return idle ? NULL : &self->change;
 }
+
+const pyrt_stage PYRT_ALIGN_STAGE = {init, reset, plan_segment};

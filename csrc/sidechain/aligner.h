@@ -4,9 +4,9 @@
 #ifndef PYRT_ALIGNER_H
 #define PYRT_ALIGNER_H
 
-#include "detect/segments.h"
+#include "chain/stage.h"
+#include "dsp/smoother.h"
 #include "sidechain/fundamental.h"
-#include "sidechain/tone_change.h"
 
 typedef struct {
     double delay; /* samples */
@@ -14,7 +14,7 @@ typedef struct {
 } pyrt_tap;
 
 typedef struct {
-    pyrt_tone_change change;
+    pyrt_change change;
     pyrt_low_end lows;
     double sample_rate;
     int channels, longest_delay, fade;
@@ -23,23 +23,11 @@ typedef struct {
         bool running;
         pyrt_fundamental fundamental;
         pyrt_tap tap, old;
-        int fading, fade_length;  /* samples for which the old tap is still heard, and was to be */
-        double first_pole, speed; /* of the delay */
+        int fading, fade_length; /* samples left of the crossfade from the old tap, and in all */
+        pyrt_smoother speed;     /* of the delay */
     } state;
 } pyrt_aligner;
 
-/* [main] A hit's segment starts `fade` samples ahead of its onset. */
-void pyrt_aligner_init(pyrt_aligner *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                       const pyrt_config *config, int fade, int longest);
-
-/* The rest are for the audio thread. */
-
-void pyrt_aligner_reset(pyrt_aligner *self);
-/* Whether the next plan will do any work. */
-bool pyrt_aligner_is_busy(const pyrt_aligner *self, double amount);
-/* For the segment that the stages so far have `shaped`. */
-const pyrt_tone_change *pyrt_aligner_plan(pyrt_aligner *self, const pyrt_stems *shaped,
-                                          const pyrt_live_segment *segment, const pyrt_fundamental *key,
-                                          double amount);
+extern const pyrt_stage PYRT_ALIGN_STAGE;
 
 #endif

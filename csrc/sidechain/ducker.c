@@ -1,31 +1,28 @@
 #include "sidechain/ducker.h"
-#include <string.h>
+#include "dsp/follower.h"
+#include "sidechain/key.h"
+#include "sidechain/tuning.h"
 
-static const float MARGIN = 0.08f;             /* a key with this share of a band's power ducks it half way */
-static const pyrt_knee SPARED = {1.55f, 2.3f}; /* the input's frequency over the key's */
-static const pyrt_knee TREBLE = {300, 450};    /* Hz: a key up there is no low end */
-static const float LEAKAGE = 0.002f;           /* of the input's power, which any band may seem to have */
-static const float INPUT_SECONDS = 0.012f;     /* evens out the beats of harmonics that share a band */
-static const float GLIDE_SECONDS = 0.0015f, ARRIVED = 1e-5f;
-static const float RELEASE_POLES = 3; /* time constants in a release */
+static const float SETTLED_GAIN_ERROR = 1e-5f;
 
-void pyrt_ducker_init(pyrt_ducker *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                      const pyrt_config *config, int longest) {
-    self->channels = config->channels;
-    pyrt_tone_change_init(&self->change, arena, self->channels, longest);
+static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
+    pyrt_ducker *self = stage;
+    const int longest = setup->longest;
+    self->channels = setup->config->channels;
+    pyrt_change_init(&self->change, arena, PYRT_ADD, 1, self->channels, longest);
     for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_low_end_init(self->dry + channel, arena, kernels, config->sample_rate, 0);
-        pyrt_low_end_init(self->changed + channel, arena, kernels, config->sample_rate, 0);
+        pyrt_low_end_init(self->dry + channel, arena, setup->kernels, setup->config->sample_rate, 0);
+        pyrt_low_end_init(self->changed + channel, arena, setup->kernels, setup->config->sample_rate, 0);
     }
-    pyrt_low_bands_init(&self->bands, arena, kernels, self->dry);
+    pyrt_low_bands_init(&self->bands, arena, setup->kernels, self->dry);
     const int step = pyrt_low_end_step(self->dry), points = longest / step + 2 * PYRT_SPLINE_POINTS;
-    const int reach = pyrt_low_bands_reach(&self->bands) + 2;
+    const int margin = pyrt_low_bands_half_length(&self->bands) + 2;
     self->difference = PYRT_TAKE(arena, float, longest);
     self->band = PYRT_TAKE(arena, float, points);
     for (int band = 0; band < PYRT_LOW_BANDS; band++)
         self->cuts[band] = PYRT_TAKE(arena, float, points);
     for (int channel = 0; channel < self->channels; channel++) {
-        self->lows[channel] = pyrt_history_take(arena, reach, points + reach);
+        self->lows[channel] = pyrt_history_take(arena, margin, points + margin);
         self->taken[channel] = pyrt_history_take(arena, PYRT_SPLINE_POINTS, points);
     }
     /* A cubic B-spline, whose images lie more than 100 dB down. */
@@ -40,25 +37,25 @@ void pyrt_ducker_init(pyrt_ducker *self, pyrt_arena *arena, const pyrt_kernels *
     }
 }
 
-void pyrt_ducker_reset(pyrt_ducker *self) {
+static void reset(void *stage) {
+    pyrt_ducker *self = stage;
     self->state = (struct pyrt_ducker_state){0};
-    self->change.idle = true;
 }
 
-bool pyrt_ducker_is_busy(const pyrt_ducker *self, const pyrt_low_end *key, pyrt_ducking wanted) {
+static bool is_cutting(const pyrt_ducker *self) {
     float cut = 0;
     for (int band = 0; band < PYRT_LOW_BANDS; band++)
-        cut += self->state.cut[band] + self->state.wanted[band];
-    return cut > ARRIVED || (wanted.decibels > 0 && !pyrt_low_end_is_silent(key));
+        cut += (float)self->state.cut[band].value + self->state.wanted[band];
+    return cut > SETTLED_GAIN_ERROR;
 }
 
 static void start(pyrt_ducker *self, const pyrt_stems *due) {
     const int history =
-        pyrt_min(due->past, 4 * pyrt_low_bands_reach(&self->bands) * pyrt_low_end_step(self->dry));
+        pyrt_min(due->past, 4 * pyrt_low_bands_half_length(&self->bands) * pyrt_low_end_step(self->dry));
     for (int channel = 0; channel < self->channels; channel++) {
         pyrt_low_end_reset(self->dry + channel, due->time - history);
         pyrt_low_end_reset(self->changed + channel, due->time);
-        memset(self->taken[channel] - PYRT_SPLINE_POINTS, 0, PYRT_SPLINE_POINTS * sizeof(float));
+        pyrt_history_clear(self->taken[channel], PYRT_SPLINE_POINTS, 0);
     }
     self->state.next = pyrt_low_end_index(self->dry, due->time) + 1;
     self->state.running = true;
@@ -66,12 +63,12 @@ static void start(pyrt_ducker *self, const pyrt_stems *due) {
 
 /* Fill `lows` for the next `count` points. */
 static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *shaped, int n, int count) {
-    const int reach = pyrt_low_bands_reach(&self->bands) + 2;
-    const int64_t first = self->state.next - reach, end = self->state.next + count + reach - 2;
+    const int margin = pyrt_low_bands_half_length(&self->bands) + 2;
+    const int64_t first = self->state.next - margin, end = self->state.next + count + margin - 2;
     for (int channel = 0; channel < self->channels; channel++) {
         pyrt_low_end *dry = self->dry + channel, *changed = self->changed + channel;
         const int from = (int)(pyrt_low_end_time(dry) - due->time);
-        const int to = pyrt_min(due->input_known, n + (reach + PYRT_SPLINE_POINTS) * pyrt_low_end_step(dry));
+        const int to = pyrt_min(due->input_known, n + (margin + PYRT_SPLINE_POINTS) * pyrt_low_end_step(dry));
         pyrt_low_end_push(dry, due->input[channel] + from, pyrt_max(to - from, 0));
         memset(self->difference, 0, (size_t)n * sizeof(float));
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
@@ -84,17 +81,18 @@ static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *s
         pyrt_low_end_extrapolate(changed, end);
         const float *input = pyrt_low_end_at(dry, first), *change = pyrt_low_end_at(changed, first);
         for (int i = 0; i < end - first; i++)
-            self->lows[channel][i - reach] = input[i] + change[i];
+            self->lows[channel][i - margin] = input[i] + change[i];
     }
 }
 
 /* How far the key competes in each band, from 0 to 1. A kick masks all that lies below it, and little above.
  */
-static void find_masks(pyrt_ducker *self, const pyrt_low_end *line, int count, float seconds, float *masks) {
+static void find_masks(pyrt_ducker *self, const pyrt_low_end *low_end, int count, float seconds,
+                       float *masks) {
     struct pyrt_ducker_state *state = &self->state;
     pyrt_band_reading key[PYRT_LOW_BANDS] = {0};
-    pyrt_low_bands_read_line(&self->bands, line, state->next + count, key);
-    const float share = seconds / (seconds + INPUT_SECONDS);
+    pyrt_low_bands_read_at(&self->bands, low_end, state->next + count, key);
+    const float share = seconds / (seconds + INPUT_SMOOTHING_SECONDS);
     float key_hz[PYRT_LOW_BANDS], key_power[PYRT_LOW_BANDS], total = 0;
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         state->input[band].re *= 1 - share;
@@ -105,40 +103,43 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_end *line, int count, f
                             state->input);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         key_hz[band] = pyrt_maxf(pyrt_band_hz(&self->bands, key[band]), PYRT_LOW_BAND_HZ / 2);
-        key_power[band] = pyrt_band_power(key[band]) * (1 - pyrt_soft_threshold(TREBLE, key_hz[band]));
+        key_power[band] = pyrt_band_power(key[band]) * (1 - pyrt_soft_threshold(KEY_CUTOFF_HZ, key_hz[band]));
         total += pyrt_band_power(state->input[band]);
     }
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         const float hz = pyrt_band_hz(&self->bands, state->input[band]);
-        float rival = 0;
+        float masker = 0;
         for (int other = 0; other < PYRT_LOW_BANDS; other++) {
             const float ratio = pyrt_maxf(hz, PYRT_LOW_BAND_HZ * (float)band) / key_hz[other];
-            rival += key_power[other] * pyrt_minf(ratio, 1 - pyrt_soft_threshold(SPARED, ratio));
+            masker +=
+                key_power[other] * pyrt_minf(ratio, 1 - pyrt_soft_threshold(SPARED_FREQUENCY_RATIO, ratio));
         }
         /* A partial that lies between two bands has all its power counted in both. */
-        float own = LEAKAGE * total + 1e-20f;
+        float own = LEAKAGE_POWER_SHARE * total + 1e-20f;
         for (int other = pyrt_max(band - 1, 0); other <= pyrt_min(band + 1, PYRT_LOW_BANDS - 1); other++)
             if (fabsf(pyrt_band_hz(&self->bands, state->input[other]) - hz) < PYRT_LOW_BAND_HZ / 4)
                 own += pyrt_band_power(state->input[other]);
-        masks[band] = rival / (rival + MARGIN * own);
+        masks[band] = masker / (masker + HALF_DUCK_POWER_RATIO * own);
     }
 }
 
-static void draw_cuts(pyrt_ducker *self, const float *masks, int count, pyrt_ducking wanted) {
+static void smooth_cuts(pyrt_ducker *self, const float *masks, int count, const double *params) {
     struct pyrt_ducker_state *state = &self->state;
-    const float rate = (float)pyrt_low_end_rate(self->dry), glide = 1 - expf(-1 / (GLIDE_SECONDS * rate));
-    const float release = 1 - expf(-1000 * RELEASE_POLES / ((float)wanted.release_ms * rate));
+    const float rate = (float)pyrt_low_end_rate(self->dry);
+    const double smoothing = pyrt_smoother_coefficient(DUCK_SMOOTHING_SECONDS * rate);
+    const float release =
+        pyrt_one_pole(1000 * RELEASE_TIME_CONSTANTS, (float)params[PYRT_DUCK_RELEASE_MS] * rate);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
-        const float cut = 1 - powf(10, -(float)wanted.decibels * masks[band] / 20);
+        const float cut = 1 - powf(10, -(float)params[PYRT_DUCK_DB] * masks[band] / 20);
         for (int i = 0; i < count; i++) {
-            state->wanted[band] = pyrt_maxf(cut, state->wanted[band] + release * (cut - state->wanted[band]));
-            state->first_pole[band] += glide * (state->wanted[band] - state->first_pole[band]);
-            self->cuts[band][i] = state->cut[band] += glide * (state->first_pole[band] - state->cut[band]);
+            state->wanted[band] = pyrt_follow_peak(state->wanted[band], cut, release);
+            self->cuts[band][i] =
+                (float)pyrt_smoother_step(state->cut + band, state->wanted[band], smoothing);
         }
     }
 }
 
-static void take(pyrt_ducker *self, int channel, int64_t time, int n, int count) {
+static void subtract_cuts(pyrt_ducker *self, int channel, int64_t time, int n, int count) {
     float *taken = self->taken[channel];
     memset(taken, 0, (size_t)count * sizeof *taken);
     for (int band = 0; count && band < PYRT_LOW_BANDS; band++) {
@@ -151,44 +152,50 @@ static void take(pyrt_ducker *self, int channel, int64_t time, int n, int count)
     const float *points = taken + (index - 1 - self->state.next);
     for (int i = 0, phase = (int)(time - index * step); i < n; i++) {
         const float *weights = self->spline + PYRT_SPLINE_POINTS * phase;
-        self->change.added[channel][i] =
+        self->change.added[PYRT_TONE][channel][i] =
             weights[0] * points[0] + weights[1] * points[1] + weights[2] * points[2] + weights[3] * points[3];
         if (++phase == step) {
             phase = 0;
             points++;
         }
     }
-    memmove(taken - PYRT_SPLINE_POINTS, taken + count - PYRT_SPLINE_POINTS,
-            PYRT_SPLINE_POINTS * sizeof *taken);
+    pyrt_history_slide(taken, PYRT_SPLINE_POINTS, 0, count);
 }
 
-const pyrt_tone_change *pyrt_ducker_plan(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *shaped,
-                                         int n, const pyrt_low_end *key, pyrt_ducking wanted) {
-    if (!pyrt_ducker_is_busy(self, key, wanted)) {
-        pyrt_ducker_reset(self);
-        return &self->change;
+static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
+    pyrt_ducker *self = stage;
+    const bool keyed = plan->params[PYRT_DUCK_DB] > 0 && !pyrt_low_end_is_silent(pyrt_key_low_end(plan->key));
+    if (!keyed && !is_cutting(self)) {
+        reset(self);
+        return NULL;
     }
+    const pyrt_stems *due = plan->source;
+    const int n = plan->segment.length;
     if (!self->state.running)
         start(self, due);
     const int count = (int)(pyrt_low_end_index(self->dry, due->time + n - 1) + 3 - self->state.next);
-    gather(self, due, shaped, n, count);
+    gather(self, due, pyrt_plan_stems(plan), n, count);
     float masks[PYRT_LOW_BANDS] = {0};
-    if (count && wanted.decibels > 0 && !pyrt_low_end_is_silent(key))
-        find_masks(self, key, count, (float)(count / pyrt_low_end_rate(self->dry)), masks);
-    draw_cuts(self, masks, count, wanted);
+    if (count && keyed)
+        find_masks(self, pyrt_key_low_end(plan->key), count, (float)(count / pyrt_low_end_rate(self->dry)),
+                   masks);
+    smooth_cuts(self, masks, count, plan->params);
     for (int channel = 0; channel < self->channels; channel++)
-        take(self, channel, due->time, n, count);
+        subtract_cuts(self, channel, due->time, n, count);
     self->state.next += count;
-    self->change.idle = false;
+
     return &self->change;
 }
 
 float pyrt_ducker_gain(const pyrt_ducker *self) {
     float before = 1e-20f, after = 1e-20f;
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
-        const float power = pyrt_band_power(self->state.input[band]), gain = 1 - self->state.cut[band];
+        const float power = pyrt_band_power(self->state.input[band]),
+                    gain = pyrt_ducker_band_gain(self, band);
         before += power;
         after += power * gain * gain;
     }
     return sqrtf(after / before);
 }
+
+const pyrt_stage PYRT_DUCK_STAGE = {init, reset, plan_segment};

@@ -1,23 +1,18 @@
 #include "sidechain/fundamental.h"
+#include "sidechain/tuning.h"
 
-enum { ROUNDS = 4 };
-
-static const double LOWEST_HZ = 25, FIRST_HZ = 42, HIGHEST_HZ = 330;
-static const double PERIODS = 3;       /* in the window */
-static const double PROMINENT = 0.005; /* of the low end's power */
-static const double SAME = 0.25;       /* of the frequency: a longer step is to another partial */
-static const double SMOOTHING_SECONDS = 0.008, SETTLING_SECONDS = 0.02, MEAN_SECONDS = 0.04;
-static const double STEADY = 1.2; /* a slope of so many times the frequency, a second */
+enum { ITERATIONS = 4 };
 
 typedef struct {
     double hz, level, phase, centre, share;
 } reading;
 
 /* What the window for `hz` holds. Its frequency is the phase gained since a sample earlier. */
-static reading read_about(const pyrt_low_end *line, int64_t last, double hz) {
-    const double rate = pyrt_low_end_rate(line), step = 2 * PYRT_PI * hz / rate, length = PERIODS * rate / hz;
+static reading demodulate(const pyrt_low_end *low_end, int64_t last, double hz) {
+    const double rate = pyrt_low_end_rate(low_end), step = 2 * PYRT_PI * hz / rate,
+                 length = WINDOW_PERIODS * rate / hz;
     const int count = (int)length;
-    const float *x = pyrt_low_end_at(line, last - count - 1) + count + 1;
+    const float *x = pyrt_low_end_at(low_end, last - count - 1) + count + 1;
     const double step_re = cos(step), step_im = sin(step), twice_cosine = 2 * cos(2 * PYRT_PI / length);
     double turn_re = 1, turn_im = 0, cosine = twice_cosine / 2, last_cosine = 1;
     double re = 0, im = 0, earlier_re = 0, earlier_im = 0, power = 0;
@@ -39,29 +34,29 @@ static reading read_about(const pyrt_low_end *line, int64_t last, double hz) {
     const double level = 2 * sqrt(re * re + im * im);
     return (reading){.hz = fabs(gained) * rate / (2 * PYRT_PI),
                      .level = level,
-                     .phase = atan2(im, re) / (2 * PYRT_PI) - PERIODS / 2.0,
+                     .phase = atan2(im, re) / (2 * PYRT_PI) - WINDOW_PERIODS / 2.0,
                      .centre = ((double)last + 1 - length / 2) / rate,
                      .share = level * level / (2 * power + 1e-60)};
 }
 
-void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *line, int64_t until) {
-    const int64_t last = pyrt_low_end_last(line, pyrt_low_end_index(line, until));
-    reading found = {.hz = FIRST_HZ};
-    for (int round = 0; round < ROUNDS && !pyrt_low_end_is_silent(line); round++)
-        found = read_about(line, last, fmin(fmax(found.hz, LOWEST_HZ), HIGHEST_HZ));
-    if (!(found.share > PROMINENT && found.hz > LOWEST_HZ && found.hz < HIGHEST_HZ)) {
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until) {
+    const int64_t last = pyrt_low_end_last(low_end, pyrt_low_end_index(low_end, until));
+    reading found = {.hz = FIRST_GUESS_HZ};
+    for (int round = 0; round < ITERATIONS && !pyrt_low_end_is_silent(low_end); round++)
+        found = demodulate(low_end, last, fmin(fmax(found.hz, MIN_FUNDAMENTAL_HZ), MAX_FUNDAMENTAL_HZ));
+    if (!(found.share > MIN_POWER_SHARE && found.hz > MIN_FUNDAMENTAL_HZ && found.hz < MAX_FUNDAMENTAL_HZ)) {
         *self = (pyrt_fundamental){.settled_hz = self->settled_hz};
         return;
     }
     const double seconds = found.centre - self->time;
-    if (fabs(found.hz - self->hz) > SAME * found.hz) {
+    if (fabs(found.hz - self->hz) > MAX_RELATIVE_STEP * found.hz) {
         self->slope = self->trend = self->steady = 0;
     } else if (seconds > 0) {
-        const double share = 1 / (seconds + SMOOTHING_SECONDS);
+        const double share = 1 / (seconds + SLOPE_SMOOTHING_SECONDS);
         self->slope += (found.hz - self->hz - self->slope * seconds) * share;
         self->trend += (log(found.level / self->level) - self->trend * seconds) * share;
-        self->steady = fabs(self->slope) < STEADY * found.hz ? self->steady + seconds : 0;
-        const double held = fmin(self->steady - SETTLING_SECONDS, MEAN_SECONDS);
+        self->steady = fabs(self->slope) < STEADY_NEPERS_PER_SECOND * found.hz ? self->steady + seconds : 0;
+        const double held = fmin(self->steady - SETTLING_SECONDS, SETTLED_MEAN_SECONDS);
         if (held > 0)
             self->settled_hz += (found.hz - self->settled_hz) * fmin(seconds / held, 1);
     }

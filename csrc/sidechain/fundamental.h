@@ -1,5 +1,5 @@
-/* Follows the lowest strong partial of a line, through its last three periods. A Hann window of that length
-   has a null at every other harmonic, so a bass's phase is known within 70 ms of its start. */
+/* Follows the lowest strong partial of a low end, through its last three periods. A Hann window of that
+   length has a null at every other harmonic, so a bass's phase is known within 70 ms of its start. */
 #ifndef PYRT_FUNDAMENTAL_H
 #define PYRT_FUNDAMENTAL_H
 
@@ -10,14 +10,14 @@ typedef struct {
     double slope;      /* Hz a second */
     double level;      /* its amplitude */
     double trend;      /* nepers a second */
-    double phase;      /* in cycles, */
-    double time;       /* at this time, in seconds */
+    double phase;      /* in cycles, at `time` */
+    double time;       /* seconds */
     double steady;     /* for how many seconds its frequency has held */
     double settled_hz; /* the last that did hold, or 0 */
 } pyrt_fundamental;
 
-/* [audio] Look at the line up to this time, or to its end. Start from {0}. */
-void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *line, int64_t until);
+/* [audio] Analyze the low end up to this time, or to its end. Start from {0}. */
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until);
 /* [audio] */
 static inline double pyrt_fundamental_phase(const pyrt_fundamental *self, double time) {
     return self->phase + self->hz * (time - self->time);

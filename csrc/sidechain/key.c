@@ -1,19 +1,18 @@
 #include "sidechain/key.h"
 #include "base/samples.h"
+#include "sidechain/tuning.h"
 #include <string.h>
-
-static const double SIGHT_SECONDS = 0.03; /* a longer latency must not make the stages act early */
 
 void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
                    int latency, int longest) {
-    pyrt_low_end_init(&self->line, arena, kernels, config->sample_rate, latency);
-    self->sight = (int)(config->sample_rate * SIGHT_SECONDS);
+    pyrt_low_end_init(&self->low_end, arena, kernels, config->sample_rate, latency);
+    self->lookahead = (int)(config->sample_rate * KEY_LOOKAHEAD_SECONDS);
     self->channels = config->channels;
     self->mean = PYRT_TAKE(arena, float, longest);
 }
 
 void pyrt_key_reset(pyrt_key *self) {
-    pyrt_low_end_reset(&self->line, 0);
+    pyrt_low_end_reset(&self->low_end, 0);
     self->fundamental = (pyrt_fundamental){0};
     self->listening = false;
 }
@@ -23,10 +22,10 @@ void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fun
     if (self->listening && !wanted)
         pyrt_key_reset(self);
     if (wanted && !self->listening)
-        pyrt_low_end_reset(&self->line, due->time + due->input_known);
+        pyrt_low_end_reset(&self->low_end, due->time + due->input_known);
     self->listening = wanted;
     if (fundamental)
-        pyrt_fundamental_follow(&self->fundamental, &self->line, due->time + self->sight);
+        pyrt_fundamental_follow(&self->fundamental, &self->low_end, due->time + self->lookahead);
     else
         self->fundamental = (pyrt_fundamental){0};
 }
@@ -43,5 +42,5 @@ void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, in
             self->mean[i] +=
                 pyrt_safe_sample(sidechain->channels[channel][(start + (size_t)i) * sidechain->stride]) /
                 (float)given;
-    pyrt_low_end_push(&self->line, self->mean, n);
+    pyrt_low_end_push(&self->low_end, self->mean, n);
 }

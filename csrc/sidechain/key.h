@@ -6,10 +6,10 @@
 #include "base/stems.h"
 #include "sidechain/fundamental.h"
 
-typedef struct {
-    pyrt_low_end line;
+typedef struct pyrt_key {
+    pyrt_low_end low_end;
     pyrt_fundamental fundamental;
-    int channels, sight;
+    int channels, lookahead;
     bool listening;
     float *mean;
 } pyrt_key;
@@ -25,7 +25,7 @@ void pyrt_key_reset(pyrt_key *self);
 void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fundamental);
 /* Take n samples from `start` on. */
 void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, int n);
-static inline const pyrt_low_end *pyrt_key_line(const pyrt_key *self) { return &self->line; }
+static inline const pyrt_low_end *pyrt_key_low_end(const pyrt_key *self) { return &self->low_end; }
 static inline const pyrt_fundamental *pyrt_key_fundamental(const pyrt_key *self) {
     return &self->fundamental;
 }

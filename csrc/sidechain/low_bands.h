@@ -1,4 +1,4 @@
-/* Bands 50 Hz apart, of zero phase, which sum to the low end of a line. The first reaches down to 0 Hz. */
+/* Bands 50 Hz apart, of zero phase, which sum to a signal's low end. The first reaches down to 0 Hz. */
 #ifndef PYRT_LOW_BANDS_H
 #define PYRT_LOW_BANDS_H
 
@@ -10,7 +10,7 @@ enum { PYRT_LOW_BANDS = 7 };
 typedef struct {
     const pyrt_kernels *kernels;
     float rate;
-    int reach; /* samples on each side */
+    int half_length; /* samples on each side */
     float *pass[PYRT_LOW_BANDS], *cosine[PYRT_LOW_BANDS], *sine[PYRT_LOW_BANDS];
 } pyrt_low_bands;
 
@@ -19,21 +19,21 @@ typedef struct {
     float re, im;
 } pyrt_band_reading;
 
-/* [main] For lines like this one. */
+/* [main] For low ends like this one. */
 void pyrt_low_bands_init(pyrt_low_bands *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                         const pyrt_low_end *line);
+                         const pyrt_low_end *low_end);
 
-/* The rest are for the audio thread. They read `reach` samples to each side. */
+/* The rest are for the audio thread. They read `half_length` samples to each side. */
 
-static inline int pyrt_low_bands_reach(const pyrt_low_bands *self) { return self->reach; }
+static inline int pyrt_low_bands_half_length(const pyrt_low_bands *self) { return self->half_length; }
 /* n samples of one band. */
 void pyrt_low_bands_pass(const pyrt_low_bands *self, int band, const float *x, int n, float *out);
 /* Add `weight` times each band's reading between x[-1] and x[0]. */
 void pyrt_low_bands_read(const pyrt_low_bands *self, const float *x, float weight,
                          pyrt_band_reading *readings);
-/* Add those of a line about sample `index`, or as near to it as the line has come. */
-void pyrt_low_bands_read_line(const pyrt_low_bands *self, const pyrt_low_end *line, int64_t index,
-                              pyrt_band_reading *readings);
+/* Add those of a low end about sample `index`, or as near to it as that has come. */
+void pyrt_low_bands_read_at(const pyrt_low_bands *self, const pyrt_low_end *low_end, int64_t index,
+                            pyrt_band_reading *readings);
 static inline float pyrt_band_power(pyrt_band_reading reading) { return hypotf(reading.re, reading.im); }
 static inline float pyrt_band_hz(const pyrt_low_bands *self, pyrt_band_reading reading) {
     return fabsf(atan2f(reading.im, reading.re)) * self->rate / (float)(2 * PYRT_PI);

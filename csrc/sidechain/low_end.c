@@ -1,36 +1,32 @@
 #include "sidechain/low_end.h"
-#include "base/stems.h"
+#include "dsp/history.h"
 #include <string.h>
 
-enum {
-    RUN = 512,
-    ORDER = 24,
-    LEARNT = 200
-}; /* the predictor's coefficients, and the samples that they fit */
+enum { RUN = 512, PREDICTOR_ORDER = 24, PREDICTOR_WINDOW = 200 };
 
-static const double DECIMATED_HZ = 3000, KEPT_SECONDS = 0.17, AHEAD_SECONDS = 0.03;
-static const double EXACT = 1e-11; /* of the power: a smaller error is rounding */
+static const double DECIMATED_HZ = 3000, HISTORY_SECONDS = 0.17, EXTRAPOLATION_SECONDS = 0.03;
+static const double ROUNDING_POWER_SHARE = 1e-11;
 
 void pyrt_low_end_init(pyrt_low_end *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                        int lead) {
     self->decimator = pyrt_decimator_make(arena, kernels, sample_rate, DECIMATED_HZ, 4);
     self->rate = sample_rate / self->decimator.step;
-    self->kept = (int)(self->rate * KEPT_SECONDS) + lead / self->decimator.step;
-    self->ahead = (int)(self->rate * AHEAD_SECONDS);
+    self->kept = (int)(self->rate * HISTORY_SECONDS) + lead / self->decimator.step;
+    self->ahead = (int)(self->rate * EXTRAPOLATION_SECONDS);
     self->raw = PYRT_TAKE(arena, float, self->decimator.taps + RUN);
-    self->line = pyrt_history_take(arena, self->kept, self->ahead);
-    self->forward = PYRT_TAKE(arena, double, LEARNT);
-    self->backward = PYRT_TAKE(arena, double, LEARNT);
+    self->samples = pyrt_history_take(arena, self->kept, self->ahead);
+    self->forward = PYRT_TAKE(arena, double, PREDICTOR_WINDOW);
+    self->backward = PYRT_TAKE(arena, double, PREDICTOR_WINDOW);
 }
 
 void pyrt_low_end_reset(pyrt_low_end *self, int64_t time) {
     const int half = self->decimator.taps / 2;
     self->time = time;
     self->end = pyrt_low_end_index(self, time - half) + 1;
-    self->quiet = self->end - self->kept;
+    self->silent_from = self->end - self->kept;
     self->raw_count = (int)(time - (self->end * self->decimator.step - half));
     memset(self->raw, 0, (size_t)self->raw_count * sizeof(float));
-    memset(self->line - self->kept, 0, (size_t)self->kept * sizeof(float));
+    pyrt_history_clear(self->samples, self->kept, 0);
 }
 
 void pyrt_low_end_push(pyrt_low_end *self, const float *x, int n) {
@@ -42,19 +38,18 @@ void pyrt_low_end_push(pyrt_low_end *self, const float *x, int n) {
         const int count = pyrt_decimated_count(&self->decimator, self->raw_count);
         if (!count)
             continue;
-        float *oldest = self->line - self->kept;
-        memmove(oldest, oldest + count, (size_t)(self->kept - count) * sizeof *oldest);
-        pyrt_decimate(&self->decimator, self->raw, count, self->line - count);
+        pyrt_history_slide(self->samples, self->kept, -count, count);
+        pyrt_decimate(&self->decimator, self->raw, count, self->samples - count);
         for (int i = -count; i < 0; i++)
-            if (self->line[i])
-                self->quiet = self->end + count + i + 1;
+            if (self->samples[i])
+                self->silent_from = self->end + count + i + 1;
         self->end += count;
         self->raw_count -= count * self->decimator.step;
-        memmove(self->raw, self->raw + count * self->decimator.step, (size_t)self->raw_count * sizeof *x);
+        pyrt_history_slide(self->raw, 0, self->raw_count, count * self->decimator.step);
     }
 }
 
-/* In several sums, none of which waits for another. */
+/* Several partial sums keep the additions from waiting for each other. */
 static double dot(const double *a, const double *b, int n) {
     enum { SUMS = 8 };
     double sums[SUMS] = {0};
@@ -72,16 +67,16 @@ static double dot(const double *a, const double *b, int n) {
 static int fit_predictor(pyrt_low_end *self, double *coefficients) {
     double *restrict forward = self->forward, *restrict backward = self->backward;
     double power = 0;
-    for (int i = 0; i < LEARNT; i++) {
-        forward[i] = backward[i] = self->line[i - LEARNT];
+    for (int i = 0; i < PREDICTOR_WINDOW; i++) {
+        forward[i] = backward[i] = self->samples[i - PREDICTOR_WINDOW];
         power += forward[i] * forward[i];
     }
-    for (int order = 0; order < ORDER; order++) {
-        const int count = LEARNT - order - 1;
+    for (int order = 0; order < PREDICTOR_ORDER; order++) {
+        const int count = PREDICTOR_WINDOW - order - 1;
         double *later = forward + order + 1;
         const double product = dot(later, backward, count);
         const double error = dot(later, later, count) + dot(backward, backward, count);
-        if (!(error > EXACT * power))
+        if (!(error > ROUNDING_POWER_SHARE * power))
             return order;
         const double reflection = 2 * product / error;
         for (int i = 0; i < count; i++) {
@@ -96,20 +91,22 @@ static int fit_predictor(pyrt_low_end *self, double *coefficients) {
         }
         coefficients[order] = reflection;
     }
-    return ORDER;
+    return PREDICTOR_ORDER;
 }
 
 void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until) {
     const int count = (int)(until - self->end);
-    PYRT_ASSERT(count <= self->ahead && LEARNT <= self->kept);
-    double coefficients[ORDER];
-    const int order = count > 0 && self->quiet == self->end ? fit_predictor(self, coefficients) : 0;
+    PYRT_ASSERT(count <= self->ahead && PREDICTOR_WINDOW <= self->kept);
+    double coefficients[PREDICTOR_ORDER];
+    const int order = count > 0 && self->silent_from == self->end ? fit_predictor(self, coefficients) : 0;
     /* A predictor that is stable can still ring for long, and loudly. */
-    const float most = order ? 2 * self->decimator.kernels->signal->peak(self->line - LEARNT, LEARNT) : 0;
+    const float most =
+        order ? 2 * self->decimator.kernels->signal->peak(self->samples - PREDICTOR_WINDOW, PREDICTOR_WINDOW)
+              : 0;
     for (int i = 0; i < count; i++) {
         double sum = 0;
         for (int k = order - 1; k >= 0; k--) /* the newest sample is the last to be needed */
-            sum += coefficients[k] * self->line[i - 1 - k];
-        self->line[i] = pyrt_clampf((float)sum, -most, most);
+            sum += coefficients[k] * self->samples[i - 1 - k];
+        self->samples[i] = pyrt_clampf((float)sum, -most, most);
     }
 }

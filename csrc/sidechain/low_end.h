@@ -1,5 +1,5 @@
-/* The last 170 ms of a signal's low end, at about 3 kHz, and a forecast of what follows. Sample m
-   stands for the time m * step - 1/2 of the signal, so all lines share one grid. */
+/* The last 170 ms of a signal's low end, at about 3 kHz, and its extrapolation. Sample m
+   stands for the time m * step - 1/2 of the signal, so all low ends share one grid. */
 #ifndef PYRT_LOW_END_H
 #define PYRT_LOW_END_H
 
@@ -8,13 +8,13 @@
 typedef struct {
     pyrt_decimator decimator;
     double rate;
-    int kept, ahead; /* samples of the line before its end, and room after it */
+    int kept, ahead; /* samples before its end, and room after it */
     float *raw;      /* of the signal, which the next sample is to be made from */
     int raw_count;
-    float *line; /* index 0 is sample `end` */
+    float *samples; /* index 0 is sample `end` */
     int64_t end;
-    int64_t time;  /* of the signal's next sample */
-    int64_t quiet; /* every sample of the line from this one on is zero */
+    int64_t time;        /* of the signal's next sample */
+    int64_t silent_from; /* every sample from this one on is zero */
     double *forward, *backward;
 } pyrt_low_end;
 
@@ -28,7 +28,7 @@ void pyrt_low_end_init(pyrt_low_end *self, pyrt_arena *arena, const pyrt_kernels
 void pyrt_low_end_reset(pyrt_low_end *self, int64_t time);
 /* The signal's next n samples. */
 void pyrt_low_end_push(pyrt_low_end *self, const float *x, int n);
-/* Fill in the line from its end up to sample `until`, at most 30 ms on, by linear prediction. */
+/* Extrapolate from the end up to sample `until`, at most 30 ms on, by linear prediction. */
 void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until);
 
 static inline double pyrt_low_end_rate(const pyrt_low_end *self) { return self->rate; }
@@ -39,15 +39,15 @@ static inline int64_t pyrt_low_end_last(const pyrt_low_end *self, int64_t index)
     return index < self->end ? index : self->end - 1;
 }
 static inline bool pyrt_low_end_is_silent(const pyrt_low_end *self) {
-    return self->quiet <= self->end - self->kept;
+    return self->silent_from <= self->end - self->kept;
 }
-/* The last sample of the line that is not later than this time of the signal. */
+/* The last sample that is not later than this time of the signal. */
 static inline int64_t pyrt_low_end_index(const pyrt_low_end *self, int64_t time) {
     return time / self->decimator.step - (time % self->decimator.step < 0);
 }
 static inline const float *pyrt_low_end_at(const pyrt_low_end *self, int64_t index) {
     PYRT_ASSERT(index >= self->end - self->kept && index <= self->end + self->ahead);
-    return self->line + (index - self->end);
+    return self->samples + (index - self->end);
 }
 
 #endif

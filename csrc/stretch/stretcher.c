@@ -1,17 +1,12 @@
 /* The stretcher: splits the source as the engine does, and plays a grain whenever enough of it is known. */
 #include "base/float_mode.h"
+#include "chain/chain.h"
+#include "chain/gains.h"
 #include "engine/block.h"
 #include "engine/config.h"
-#include "engine/gains.h"
-#include "shape/attack_shaper.h"
 #include "shape/ceiling.h"
-#include "shape/decay_shaper.h"
-#include "shape/tuner.h"
 #include "split/splitter.h"
-#include "stretch/transients.h"
 #include "stretch/voice.h"
-#include <math.h>
-#include <string.h>
 
 static const double ENDING_SECONDS = 0.003;
 
@@ -21,37 +16,41 @@ struct pyrt_stretcher {
     pyrt_detector detector;
     pyrt_splitter splitter;
     pyrt_timeline timeline;
-    pyrt_transients clicks;
+    pyrt_grain grain;
+    pyrt_transients transients;
     double params[PYRT_PARAM_COUNT];
     pyrt_split_settings splitting;
-    pyrt_tuner tuner;
+    pyrt_chain chain;
     pyrt_voice wet, dry; /* the dry sound has a voice of its own only where a stage makes it differ */
-    float transient_gain, dry_gain;
-    pyrt_decay_shaper decay;
-    pyrt_attack_shaper attack;
+    pyrt_stems silence;  /* which the voices add to */
     pyrt_ceiling ceiling;
-    float *grain[PYRT_MAX_CHANNELS];
+    float *mixed[PYRT_MAX_CHANNELS];
     int64_t written;
     float last_gain; /* of the output's last sample */
 };
 
 static const pyrt_param SHAPING[] = {PYRT_PITCH, PYRT_TUNE, PYRT_DECAY, PYRT_ATTACK_DB};
 
-static void make_voices(pyrt_stretcher *self, const pyrt_kernels *kernels) {
+static bool has_dry_voice(const pyrt_stretcher *self) { return self->dry.gains[PYRT_TONE] != 0; }
+
+static void make_chain(pyrt_stretcher *self, const pyrt_stage_setup *setup) {
     const pyrt_gains gains = pyrt_gains_of(self->params);
     bool shaped = false;
     for (size_t i = 0; i < sizeof SHAPING / sizeof *SHAPING; i++)
         shaped |= self->params[SHAPING[i]] != pyrt_param_describe(SHAPING[i])->initial;
-    self->dry_gain = shaped ? (float)gains.dry : 0;
-    const double together = shaped ? 0 : gains.dry;
-    self->transient_gain = (float)(gains.stem[PYRT_TRANSIENT] + together);
-    const pyrt_voice_gains wet = {(float)(gains.stem[PYRT_TONE] + together),
-                                  (float)(gains.stem[PYRT_NOISE] + together),
-                                  self->params[PYRT_PITCH_BELOW_HZ], self->transient_gain};
-    pyrt_voice_init(&self->wet, &self->arena, kernels, self->channels, &self->timeline, wet);
-    if (self->dry_gain)
-        pyrt_voice_init(&self->dry, &self->arena, kernels, self->channels, &self->timeline,
-                        (pyrt_voice_gains){self->dry_gain, self->dry_gain, 0, 0});
+    self->wet = self->dry =
+        (pyrt_voice){.timeline = &self->timeline, .grain = &self->grain, .transients = &self->transients};
+    float *zeros = PYRT_TAKE(&self->arena, float, setup->longest);
+    self->silence.channels = self->channels;
+    for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
+        self->wet.gains[stem] = (float)(gains.stem[stem] + (shaped ? 0 : gains.dry));
+        self->dry.gains[stem] = shaped ? (float)gains.dry : 0;
+        for (int channel = 0; channel < self->channels; channel++)
+            self->silence.stem[stem][channel] = zeros;
+    }
+    pyrt_chain_init(&self->chain, &self->arena, setup, (pyrt_link){&PYRT_VOICE_STAGE, &self->wet});
+    if (has_dry_voice(self))
+        PYRT_VOICE_STAGE.init(&self->dry, &self->arena, setup);
 }
 
 static void take_params(pyrt_stretcher *self, const double *given, int count) {
@@ -64,11 +63,12 @@ static void take_params(pyrt_stretcher *self, const double *given, int count) {
             params[SHAPING[i]] = pyrt_param_describe(SHAPING[i])->initial;
         params[PYRT_CEILING_DBFS] = pyrt_param_describe(PYRT_CEILING_DBFS)->initial;
     }
-    /* With no tone there is nothing to shift, and a stretch has no sidechain to tune to. */
+    /* With no tone there is nothing to shift, and a stretch has no sidechain. */
     if (!pyrt_stem_gain(params, PYRT_TONE))
         params[PYRT_PITCH] = params[PYRT_TUNE] = 0;
     if (params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN)
         params[PYRT_TUNE] = PYRT_TUNE_OFF;
+    params[PYRT_DUCK_DB] = params[PYRT_ALIGN] = 0;
     const int atoms = (int)params[PYRT_ATOMS];
     self->splitting = (pyrt_split_settings){atoms, atoms, (float)params[PYRT_SENSITIVITY]};
 }
@@ -85,22 +85,19 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     pyrt_detector_init(&self->detector, &self->arena, kernels, &config);
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * sight, error))
         return false;
-    pyrt_transients_init(&self->clicks, &self->arena, &self->timeline, config.channels);
-    make_voices(self, kernels);
-    const int longest = pyrt_timeline_longest(&self->timeline), fade = self->timeline.fade;
-    pyrt_tuner_init(&self->tuner, &self->arena, kernels, &config);
-    pyrt_decay_shaper_init(&self->decay, &self->arena, kernels, &config, fade, longest);
-    pyrt_attack_shaper_init(&self->attack, &self->arena, &config, fade, longest);
+    pyrt_transients_init(&self->transients, &self->arena, &self->timeline, config.channels);
+    const int longest = pyrt_timeline_longest(&self->timeline);
+    make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest});
     pyrt_ceiling_init(&self->ceiling, &config);
     for (int channel = 0; channel < config.channels; channel++)
-        self->grain[channel] = PYRT_TAKE(&self->arena, float, longest);
+        self->mixed[channel] = PYRT_TAKE(&self->arena, float, longest);
     if (self->arena.failed)
         return pyrt_fail_memory(error);
     pyrt_detector_reset(&self->detector);
     pyrt_splitter_reset(&self->splitter);
-    pyrt_tuner_reset(&self->tuner);
-    pyrt_decay_shaper_reset(&self->decay);
-    pyrt_attack_shaper_reset(&self->attack);
+    pyrt_chain_reset(&self->chain);
+    if (has_dry_voice(self))
+        PYRT_VOICE_STAGE.reset(&self->dry);
     pyrt_ceiling_reset(&self->ceiling);
     return true;
 }
@@ -130,7 +127,7 @@ void pyrt_stretcher_destroy(pyrt_stretcher *self) {
 }
 
 void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit) {
-    pyrt_tuner_foretell(&self->tuner, hit);
+    pyrt_tuner_foretell(&self->chain.tuner, hit);
 }
 
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
@@ -138,53 +135,60 @@ size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
     return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.sight;
 }
 
-static const pyrt_gain_line *plan_decay(pyrt_stretcher *self, const pyrt_grain *grain, int n) {
-    const int64_t from = pyrt_timeline_source(&self->timeline, grain, grain->begin);
-    const int64_t to = pyrt_timeline_source(&self->timeline, grain, grain->begin + n);
-    const int64_t end = grain->limit < grain->source + self->timeline.sight
-                            ? grain->limit
-                            : grain->source + self->timeline.sight;
-    const pyrt_stems stems = pyrt_splitter_stems(&self->splitter, from);
-    const pyrt_decay_segment segment = {
-        &stems, n, (int)(to - from), (int)(end - from), grain->first, grain->first && grain->restart};
-    return pyrt_decay_shaper_plan(&self->decay, &segment, self->params[PYRT_DECAY]);
+static void add_stems(pyrt_stretcher *self, const pyrt_stems *stems, int n) {
+    for (int channel = 0; channel < self->channels; channel++) {
+        const float *tone = stems->stem[PYRT_TONE][channel], *noise = stems->stem[PYRT_NOISE][channel];
+        const float *transient = stems->stem[PYRT_TRANSIENT][channel];
+        float *restrict sum = self->mixed[channel];
+        for (int i = 0; i < n; i++)
+            sum[i] += tone[i] + noise[i] + transient[i];
+    }
 }
 
-/* The engine's chain, for the first n samples of a grain. */
-static void shape_grain(pyrt_stretcher *self, const pyrt_grain *grain, int n) {
-    const double *params = self->params;
-    const pyrt_stems stems = pyrt_splitter_stems(&self->splitter, grain->source);
-    const int tune = (int)params[PYRT_TUNE];
-    const double tuning = tune ? pyrt_tuner_shift(&self->tuner, grain->first ? grain->onset : grain->source,
-                                                  grain->first, tune - 1)
-                               : 0;
-    const pyrt_voice_shape shape = {exp2((params[PYRT_PITCH] + tuning) / 12), plan_decay(self, grain, n)};
+/* Run the chain for the first n samples of the grain. */
+static void shape_grain(pyrt_stretcher *self, int n) {
+    const pyrt_grain *grain = &self->grain;
+    const pyrt_timeline *timeline = &self->timeline;
+    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
+    const int64_t from = pyrt_timeline_source(timeline, grain, grain->begin);
+    const int64_t known = grain->source + timeline->sight;
+    const pyrt_stems source = pyrt_splitter_stems(&self->splitter, from);
+    pyrt_transients_place(&self->transients, timeline, onsets, grain,
+                          pyrt_stems_at(&source, grain->source).stem[PYRT_TRANSIENT]);
+    pyrt_plan plan = {
+        .segment = {.length = n,
+                    .source_length = (int)(pyrt_timeline_source(timeline, grain, grain->begin + n) - from),
+                    .time = grain->first ? grain->onset : grain->source,
+                    .hit = grain->first && grain->onset >= 0,
+                    .restart = grain->first && grain->restart,
+                    .end = (int)((grain->limit < known ? grain->limit : known) - from)},
+        .source = &source,
+        .onsets = onsets,
+        .params = self->params,
+        .stems = self->silence};
     for (int channel = 0; channel < self->channels; channel++)
-        memset(self->grain[channel], 0, (size_t)n * sizeof(float));
-    pyrt_voice_play(&self->wet, &self->timeline, grain, &stems, &shape, self->grain);
-    pyrt_transients_place(&self->clicks, &self->timeline, pyrt_detector_onsets(&self->detector), grain,
-                          stems.stem[PYRT_TRANSIENT]);
-    pyrt_transients_add(&self->clicks, grain->begin, n, self->transient_gain, self->grain);
-    const bool hit = grain->first && grain->onset >= 0;
-    pyrt_gain_line_apply(
-        pyrt_attack_shaper_plan(&self->attack, n, hit, params[PYRT_ATTACK_DB], params[PYRT_ATTACK_MS]),
-        self->grain, self->channels, n);
-    if (self->dry_gain) {
-        pyrt_voice_play(&self->dry, &self->timeline, grain, &stems, &(pyrt_voice_shape){1, NULL},
-                        self->grain);
-        pyrt_transients_add(&self->clicks, grain->begin, n, self->dry_gain, self->grain);
+        memset(self->mixed[channel], 0, (size_t)n * sizeof(float));
+    pyrt_chain_plan(&self->chain, &plan);
+    add_stems(self, pyrt_plan_stems(&plan), n);
+    if (has_dry_voice(self)) {
+        pyrt_stems dry = self->silence;
+        plan.tuning = 0;
+        plan.params = (const double[PYRT_PARAM_COUNT]){0};
+        pyrt_change_apply(PYRT_VOICE_STAGE.plan(&self->dry, &plan), &dry, 0, n);
+        add_stems(self, &dry, n);
     }
-    pyrt_transients_forget(&self->clicks, grain->begin, n);
-    const float level = pyrt_ceiling_level(params[PYRT_CEILING_DBFS]);
-    pyrt_ceiling_foresee(&self->ceiling, self->grain, isinf(level) ? 0 : n, level);
-    pyrt_ceiling_run(&self->ceiling, self->grain, n, level);
+    pyrt_transients_forget(&self->transients, grain->begin, n);
+    const float level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
+    pyrt_ceiling_look_ahead(&self->ceiling, self->mixed, isinf(level) ? 0 : n, level);
+    pyrt_ceiling_run(&self->ceiling, self->mixed, n, level);
 }
 
 /* Returns how many samples of the grain lie between the output's two ends. */
 static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
-    const pyrt_grain grain = pyrt_timeline_advance(&self->timeline, pyrt_detector_onsets(&self->detector));
+    const pyrt_grain grain = self->grain =
+        pyrt_timeline_advance(&self->timeline, pyrt_detector_onsets(&self->detector));
     const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = self->channels;
-    shape_grain(self, &grain, n);
+    shape_grain(self, n);
     size_t count = 0;
     const double fade = ENDING_SECONDS * self->timeline.sample_rate;
     for (; self->written < grain.begin + n && self->written < length; self->written++, count++) {
@@ -193,17 +197,17 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
             left < fade ? self->last_gain + (1 - self->last_gain) * pyrt_smooth_step((float)(left / fade))
                         : 1;
         for (int channel = 0; channel < channels; channel++)
-            *out++ = gain * self->grain[channel][self->written - grain.begin];
+            *out++ = gain * self->mixed[channel][self->written - grain.begin];
     }
     return count;
 }
 
-/* Split the full frame, and play the grains that it brings into sight. */
+/* Split the full frame, and play the grains that it completes. */
 static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_timeline *timeline = &self->timeline;
     pyrt_splitter_split(&self->splitter, &self->detector, self->splitting);
     const pyrt_stems due = pyrt_splitter_due(&self->splitter);
-    pyrt_tuner_listen(&self->tuner, &due, pyrt_detector_onsets(&self->detector), self->params[PYRT_TUNE]);
+
     /* A hit's first grain is centred a little after its onset. */
     const int64_t known = due.time + due.known - timeline->sight / 4;
     size_t count = 0;

@@ -1,5 +1,5 @@
 #include "stretch/timeline.h"
-#include "detect/segments.h"
+#include "chain/segments.h"
 #include "stretch/tuning.h"
 #include <math.h>
 

@@ -13,15 +13,19 @@
 
 typedef struct {
     int length;
-    bool hit, restart; /* it starts one, and after the last sound has stopped */
-    bool young;
-    int end;         /* how far the input is known and belongs to this hit */
-    bool ends, dies; /* the next hit comes there, and the sound stops before it */
+    int source_length; /* differs from the length only in a stretch */
+    int64_t time;      /* in the source, of the moment that it stands for */
+    bool hit;          /* it starts a hit */
+    bool restart;      /* the last sound had stopped before that hit */
+    bool young;        /* the hit may still be sweeping */
+    int end;           /* how far the input is known and belongs to this hit */
+    bool ends;         /* the next hit comes at `end` */
+    bool dies;         /* the sound stops before that hit */
 } pyrt_live_segment;
 
 typedef struct {
-    int fade, hop, young_hop, youth;
-    int64_t onset; /* the last that a segment has started with */
+    int fade, hop, sweep_hop, sweep_age; /* samples */
+    int64_t onset;                       /* the last that a segment has started with */
 } pyrt_segmenter;
 
 /* [main] The tone starts up to `fade` samples ahead of an onset. */
@@ -30,8 +34,8 @@ void pyrt_segmenter_init(pyrt_segmenter *self, const pyrt_config *config, int fa
 static inline void pyrt_segmenter_reset(pyrt_segmenter *self) { self->onset = INT64_MIN; }
 /* [any] */
 static inline int pyrt_segmenter_longest(const pyrt_segmenter *self) { return self->hop; }
-/* [audio] The one that starts with the stems that are `due`. If it is to be `brief`, it takes little of the
-   room ahead, least of all in short frames. */
+/* [audio] The segment that starts with the stems that are `due`. A `brief` one uses up little of the
+   lookahead, least of all in short frames. */
 pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
                                       bool brief);
 

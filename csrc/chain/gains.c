@@ -1,4 +1,4 @@
-#include "engine/gains.h"
+#include "chain/gains.h"
 #include <math.h>
 
 static const pyrt_param FADERS[PYRT_STEM_COUNT] = {PYRT_TONE_DB, PYRT_TRANSIENT_DB, PYRT_NOISE_DB};
