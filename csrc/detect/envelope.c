@@ -1,15 +1,13 @@
 #include "detect/envelope.h"
+#include "detect/tuning.h"
+#include "dsp/parabola.h"
 #include <string.h>
-
-enum { WIDTH = 8 }; /* leaves out clicks and hiss from about 750 Hz, and gives the crests enough samples */
-
-static const double DECIMATED_HZ = 6000;
-static const double SPAN_SECONDS = 0.041; /* a period of 27 Hz, and the filter's length */
 
 void pyrt_envelope_init(pyrt_envelope *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         double sample_rate) {
-    self->decimator = pyrt_decimator_make(arena, kernels, sample_rate, DECIMATED_HZ, WIDTH);
-    self->span = (int)(sample_rate * SPAN_SECONDS);
+    self->decimator =
+        pyrt_decimator_make(arena, kernels, sample_rate, ENVELOPE_RATE_HZ, ENVELOPE_FILTER_STEPS);
+    self->span = (int)(sample_rate * CREST_WINDOW_SECONDS);
     self->decimated = PYRT_TAKE(arena, float, self->span / self->decimator.step + 1);
     self->power = PYRT_TAKE(arena, float, self->span / self->decimator.step + 1);
 }
@@ -31,8 +29,6 @@ pyrt_crest pyrt_envelope_crest(pyrt_envelope *self, const pyrt_stems *stems, int
             best = i;
     if (!best)
         return (pyrt_crest){0, to};
-    const float before = power[best - 1], after = power[best + 1];
-    const float shift = pyrt_clampf((after - before) / (2 * (2 * power[best] - before - after)), -0.5f, 0.5f);
-    return (pyrt_crest){sqrtf(power[best] + (after - before) * shift / 4),
-                        from + best * decimator->step + decimator->taps / 2};
+    const pyrt_vertex peak = pyrt_parabolic_peak(power[best - 1], power[best], power[best + 1]);
+    return (pyrt_crest){sqrtf(peak.height), from + best * decimator->step + decimator->taps / 2};
 }

@@ -1,24 +1,12 @@
 #include "detect/note.h"
+#include "detect/tuning.h"
+#include "dsp/parabola.h"
 #include "kernels/channels.h"
 #include "kernels/spectrum.h"
 #include <math.h>
 #include <string.h>
 
-enum { MOST_PEAKS = 48, MOST_DIVISIONS = 16, FEWEST_SAMPLES = 32 };
-
-static const float LOWEST_HZ = 23, HIGHEST_HZ = 2500;
-static const float WEAKEST =
-    0.002f;                      /* in power, of the strongest peak: the window's side lobes stay below it */
-static const float RIVAL = 0.3f; /* likewise: a lower partial as strong as this is the note */
-static const float IN_TUNE = 0.07f; /* of the fundamental: how far from a harmonic a partial may lie */
-static const float WORTH =
-    0.09f;                      /* of all the peaks' heights: what a lower fundamental must explain besides */
-static const float LOBE = 1.5f; /* unpadded bins on each side, which hold a steady partial's power */
-static const float STANDS_OUT = 30; /* in power, over the geometric mean about it; noise all but never does */
-static const float DOMINANT = 0.75f; /* of the power: a partial with so much is a note even if it does not */
-static const float GATHERED = 0.4f;  /* of the power, in the octave about a guess; pink noise has a tenth */
-static const float GUESSED = 0.4f;   /* the most confidence in one */
-static const float FEWEST_CYCLES = 1.2f, ENOUGH_CYCLES = 6;
+enum { MAX_PEAKS = 48, MAX_SUBHARMONIC = 16, MIN_SAMPLES = 32 };
 
 typedef struct {
     float hz, height;
@@ -26,10 +14,10 @@ typedef struct {
 
 /* A spectrum's peaks, by rising frequency. */
 typedef struct {
-    peak peaks[MOST_PEAKS];
+    peak peaks[MAX_PEAKS];
     int count, bins;
     float hz_per_bin, lobe_hz, total;
-} reading;
+} peak_list;
 
 void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                               double sample_rate, int channels, int longest) {
@@ -54,7 +42,7 @@ static float window_at(int i, int n) {
 static int transform(pyrt_note_estimator *self, float *const *x, int from, int n) {
     const int size = pyrt_min(pyrt_next_pow2(4 * n), self->size);
     const float loudest = pyrt_channels_peak(self->kernels, x, self->channels, from, n);
-    float varied = 0;
+    float ac_energy = 0;
     if (!(loudest > 1e-30f))
         return 0;
     memset(self->samples + n, 0, (size_t)(size - n) * sizeof(float));
@@ -68,26 +56,26 @@ static int transform(pyrt_note_estimator *self, float *const *x, int from, int n
         const float mean = (float)(sum / weight);
         for (int i = 0; i < n; i++)
             self->samples[i] = (run[i] - mean) / loudest * window_at(i, n);
-        varied += self->kernels->signal->energy(self->samples, n);
+        ac_energy += self->kernels->signal->energy(self->samples, n);
         pyrt_fft_forward(self->fft, size, self->samples, self->re, self->im);
         self->kernels->spectrum->power(self->re, self->im, self->power, size / 2 + 1, channel > 0);
     }
-    return varied > 1e-10f * (float)n ? size : 0;
+    return ac_energy > 1e-10f * (float)n ? size : 0;
 }
 
-static void find_peaks(pyrt_note_estimator *self, reading *found) {
+static void find_peaks(pyrt_note_estimator *self, peak_list *found) {
     const float *power = self->power;
-    const int first = pyrt_max((int)(LOWEST_HZ / found->hz_per_bin), 1);
-    const int last = pyrt_min((int)(HIGHEST_HZ / found->hz_per_bin), found->bins - 1);
-    float floor = WEAKEST * self->kernels->signal->peak(power, last);
+    const int first = pyrt_max((int)(LOWEST_NOTE_HZ / found->hz_per_bin), 1);
+    const int last = pyrt_min((int)(HIGHEST_PARTIAL_HZ / found->hz_per_bin), found->bins - 1);
+    float floor = MIN_PEAK_POWER_RATIO * self->kernels->signal->peak(power, last);
     int count;
-    for (; (count = self->kernels->spectrum->peaks(power, first, last, floor, self->bins)) > MOST_PEAKS;)
+    while ((count = self->kernels->spectrum->peaks(power, first, last, floor, self->bins)) > MAX_PEAKS)
         floor *= 2;
     for (int i = 0; i < count; i++) {
         const float *at = power + self->bins[i];
         const float before = logf(at[-1] / at[0] + 1e-20f), after = logf(at[1] / at[0] + 1e-20f);
-        const float shift = pyrt_clampf((before - after) / (2 * (before + after)), -0.5f, 0.5f);
-        found->peaks[i] = (peak){((float)self->bins[i] + shift) * found->hz_per_bin, sqrtf(at[0])};
+        const float offset = pyrt_parabolic_peak(before, 0, after).offset;
+        found->peaks[i] = (peak){((float)self->bins[i] + offset) * found->hz_per_bin, sqrtf(at[0])};
     }
     found->count = count;
     self->kernels->spectrum->totals(power, found->bins, 1, &found->total);
@@ -96,36 +84,37 @@ static void find_peaks(pyrt_note_estimator *self, reading *found) {
 /* The harmonic's number, or 0 if it is none. */
 static int harmonic_of(peak partial, float hz) {
     const float order = partial.hz / hz, whole = roundf(order);
-    return fabsf(order - whole) < IN_TUNE ? (int)whole : 0;
+    return fabsf(order - whole) < HARMONIC_TOLERANCE_RATIO ? (int)whole : 0;
 }
 
-static peak main_partial(const reading *found) {
+static peak main_partial(const peak_list *found) {
     float strongest = 0;
     for (int i = 0; i < found->count; i++)
         strongest = pyrt_maxf(strongest, found->peaks[i].height);
     const peak *lowest = found->peaks;
-    while (lowest->height * lowest->height < RIVAL * strongest * strongest)
+    while (lowest->height * lowest->height < MAIN_PARTIAL_POWER_RATIO * strongest * strongest)
         lowest++;
     return *lowest;
 }
 
-/* Of which the main partial is a harmonic. A lower one finds harmonics by chance, so it must find more. */
-static float fundamental_of(const reading *found, peak main) {
+/* The fundamental of which the main partial is a harmonic. A lower one matches peaks by chance, so it must
+   explain more. */
+static float fundamental_of(const peak_list *found, peak main) {
     float heights = 0, best = -1, hz = main.hz;
     for (int i = 0; i < found->count; i++)
         heights += found->peaks[i].height;
-    for (int division = 1; division <= MOST_DIVISIONS; division++) {
-        const float trial = main.hz / (float)division;
-        if (division > 1 && trial < pyrt_maxf(LOWEST_HZ, 1.3f * found->lobe_hz))
+    for (int divisor = 1; divisor <= MAX_SUBHARMONIC; divisor++) {
+        const float trial = main.hz / (float)divisor;
+        if (divisor > 1 && trial < pyrt_maxf(LOWEST_NOTE_HZ, 1.3f * found->lobe_hz))
             break;
         float explained = 0;
-        int own = 0;
+        int new_harmonics = 0;
         for (int i = 0; i < found->count; i++) {
             const int harmonic = harmonic_of(found->peaks[i], trial);
             explained += harmonic ? found->peaks[i].height / heights : 0;
-            own += harmonic % division != 0;
+            new_harmonics += harmonic % divisor != 0;
         }
-        if (explained > best + WORTH && own >= pyrt_min(division - 1, 3)) {
+        if (explained > best + SUBHARMONIC_HEIGHT_SHARE && new_harmonics >= pyrt_min(divisor - 1, 3)) {
             best = explained;
             hz = trial;
         }
@@ -133,42 +122,43 @@ static float fundamental_of(const reading *found, peak main) {
     return hz;
 }
 
-static float power_about(const pyrt_note_estimator *self, const reading *found, float hz, float reach,
-                         int *next) {
-    const int from = pyrt_max((int)((hz - reach) / found->hz_per_bin + 0.5f), *next);
+static float power_around(const pyrt_note_estimator *self, const peak_list *found, float hz, float half_width,
+                          int *next) {
+    const int from = pyrt_max((int)((hz - half_width) / found->hz_per_bin + 0.5f), *next);
     float sum = 0;
-    *next = pyrt_clamp((int)((hz + reach) / found->hz_per_bin + 1.5f), from, found->bins);
+    *next = pyrt_clamp((int)((hz + half_width) / found->hz_per_bin + 1.5f), from, found->bins);
     for (int bin = from; bin < *next; bin++)
         sum += self->power[bin];
     return sum;
 }
 
-/* Against the spectrum from half its frequency to half as much again, or over a few lobes. */
-static bool stands_out(const pyrt_note_estimator *self, const reading *found, peak partial) {
-    const float reach = pyrt_maxf(partial.hz / 2, 8 * found->lobe_hz);
-    const int from = (int)(pyrt_maxf(partial.hz - reach, 0.7f * LOWEST_HZ) / found->hz_per_bin);
-    const int to =
-        pyrt_min((int)((partial.hz + pyrt_minf(reach, partial.hz)) / found->hz_per_bin) + 1, found->bins);
+/* Compares a partial with the spectrum from 0.5 to 1.5 times its frequency, or over a few lobes. */
+static bool is_prominent(const pyrt_note_estimator *self, const peak_list *found, peak partial) {
+    const float half_width = pyrt_maxf(partial.hz / 2, 8 * found->lobe_hz);
+    const int from = (int)(pyrt_maxf(partial.hz - half_width, 0.7f * LOWEST_NOTE_HZ) / found->hz_per_bin);
+    const int to = pyrt_min((int)((partial.hz + pyrt_minf(half_width, partial.hz)) / found->hz_per_bin) + 1,
+                            found->bins);
     float logs = 0;
     for (int bin = from; bin < to; bin++)
         logs += logf(self->power[bin] + 1e-30f);
-    return 2 * logf(partial.height) > logf(STANDS_OUT) + logs / (float)(to - from);
+    return 2 * logf(partial.height) > logf(PROMINENT_POWER_RATIO) + logs / (float)(to - from);
 }
 
 pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess) {
-    const int n = to - from, size = n < FEWEST_SAMPLES ? 0 : transform(self, x, from, n);
+    const int n = to - from, size = n < MIN_SAMPLES ? 0 : transform(self, x, from, n);
     PYRT_ASSERT(2 * n <= self->size);
     if (!size)
         return (pyrt_note){0};
     const float seconds = (float)(n / self->sample_rate);
-    reading found = {
-        .bins = size / 2, .hz_per_bin = (float)(self->sample_rate / size), .lobe_hz = LOBE / seconds};
+    peak_list found = {.bins = size / 2,
+                       .hz_per_bin = (float)(self->sample_rate / size),
+                       .lobe_hz = MAIN_LOBE_BINS / seconds};
     find_peaks(self, &found);
     if (!found.count)
         return (pyrt_note){0};
     const peak main = main_partial(&found);
     const float rough = fundamental_of(&found, main);
-    /* The harmonics refine it, by least squares. */
+    /* The harmonics refine the fundamental, by least squares. */
     double moment = 0, weight = 0;
     float power = 0;
     for (int i = 0, next = 0; i < found.count; i++) {
@@ -176,15 +166,16 @@ pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, in
         const int harmonic = harmonic_of(partial, rough);
         moment += (double)partial.height * partial.height * harmonic * partial.hz;
         weight += (double)partial.height * partial.height * harmonic * harmonic;
-        power += harmonic ? power_about(self, &found, partial.hz, found.lobe_hz, &next) : 0;
+        power += harmonic ? power_around(self, &found, partial.hz, found.lobe_hz, &next) : 0;
     }
     const float hz = (float)(moment / weight), share = power / found.total, cycles = hz * seconds;
-    const float confidence = pyrt_minf(share, 1) * pyrt_minf(cycles / ENOUGH_CYCLES, 1);
-    if (hz < LOWEST_HZ || cycles < FEWEST_CYCLES)
+    const float confidence = pyrt_minf(share, 1) * pyrt_minf(cycles / CONFIDENT_NOTE_CYCLES, 1);
+    if (hz < LOWEST_NOTE_HZ || cycles < MIN_NOTE_CYCLES)
         return (pyrt_note){0};
-    if (share > DOMINANT || (share > 0.1f && stands_out(self, &found, main)))
+    if (share > DOMINANT_POWER_SHARE || (share > 0.1f && is_prominent(self, &found, main)))
         return (pyrt_note){hz, confidence};
-    if (guess && power_about(self, &found, 1.06f * main.hz, main.hz / 3, &(int){0}) > GATHERED * found.total)
-        return (pyrt_note){main.hz, GUESSED * confidence};
+    if (guess &&
+        power_around(self, &found, 1.06f * main.hz, main.hz / 3, &(int){0}) > GUESS_POWER_SHARE * found.total)
+        return (pyrt_note){main.hz, MAX_GUESS_CONFIDENCE * confidence};
     return (pyrt_note){0};
 }

@@ -1,6 +1,5 @@
-/* The note of a run of samples, from the peaks of its spectrum. It is the strongest low partial, as a
-   drumhead's is, unless the others are harmonics of something lower, as those of a bass with a weak
-   fundamental are. */
+/* Estimates the note of a run of samples from its spectral peaks. The note is the strongest low partial, as a
+   drumhead's is, unless the others are harmonics of something lower, as in a bass with a weak fundamental. */
 #ifndef PYRT_NOTE_H
 #define PYRT_NOTE_H
 
@@ -18,7 +17,7 @@ typedef struct {
 /* [main] For runs of up to `longest` samples. */
 void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                               double sample_rate, int channels, int longest);
-/* [audio] Of x[channel][from] up to [to]. If it is to `guess`, a sweep or a smear will do for a partial. */
+/* [audio] The note of x[channel][from] up to [to]. With `guess`, a sweep or a smear will do for a partial. */
 pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess);
 
 #endif

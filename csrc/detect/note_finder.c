@@ -2,17 +2,16 @@
 #include "base/float_mode.h"
 #include "base/samples.h"
 #include "detect/hit_notes.h"
-#include <string.h>
 
-enum { RUN = 256 };
+enum { BLOCK = 256 };
 static const double RECENT_SECONDS = 0.25;
 
 struct pyrt_note_finder {
     pyrt_arena arena;
     pyrt_onsets onsets;
     pyrt_hit_notes notes;
-    pyrt_stems lines; /* the input alone; index 0 moves on when `room` samples have come */
-    int room;
+    pyrt_stems stems; /* only the input, which slides when `capacity` samples have come */
+    int capacity;
 };
 
 pyrt_note_finder *pyrt_note_finder_create(double sample_rate, int channels, pyrt_error *error) {
@@ -26,10 +25,10 @@ pyrt_note_finder *pyrt_note_finder_create(double sample_rate, int channels, pyrt
         return pyrt_fail_memory(error);
     pyrt_onsets_init(&self->onsets, &arena, kernels, sample_rate, channels);
     pyrt_hit_notes_init(&self->notes, &arena, kernels, sample_rate, channels);
-    self->lines = (pyrt_stems){.channels = channels, .past = (int)(sample_rate * RECENT_SECONDS)};
-    self->room = self->lines.past / RUN * RUN;
+    self->stems = (pyrt_stems){.channels = channels, .past = (int)(sample_rate * RECENT_SECONDS)};
+    self->capacity = self->stems.past / BLOCK * BLOCK;
     for (int channel = 0; channel < channels; channel++)
-        self->lines.input[channel] = pyrt_history_take(&arena, self->lines.past, self->room);
+        self->stems.input[channel] = pyrt_history_take(&arena, self->stems.past, self->capacity);
     self->arena = arena;
     if (arena.failed) {
         pyrt_note_finder_destroy(self);
@@ -45,36 +44,35 @@ void pyrt_note_finder_destroy(pyrt_note_finder *self) {
         pyrt_arena_free(&self->arena);
 }
 
-/* Take up to n samples, as far as the end of a run. Returns how many. */
+/* Take up to n samples, as far as the end of a block. Returns how many. */
 static int take(pyrt_note_finder *self, const float *in, size_t n) {
-    pyrt_stems *lines = &self->lines;
-    if (lines->input_known == self->room) {
-        for (int channel = 0; channel < lines->channels; channel++)
-            memmove(lines->input[channel] - lines->past, lines->input[channel] - lines->past + self->room,
-                    (size_t)lines->past * sizeof(float));
-        lines->time += self->room;
-        lines->input_known = 0;
+    pyrt_stems *stems = &self->stems;
+    if (stems->input_known == self->capacity) {
+        for (int channel = 0; channel < stems->channels; channel++)
+            pyrt_history_slide(stems->input[channel], stems->past, 0, self->capacity);
+        stems->time += self->capacity;
+        stems->input_known = 0;
     }
-    const size_t left = (size_t)(RUN - lines->input_known % RUN);
+    const size_t left = (size_t)(BLOCK - stems->input_known % BLOCK);
     const int count = (int)(n < left ? n : left);
-    for (int channel = 0; channel < lines->channels; channel++)
-        pyrt_take_samples(lines->input[channel] + lines->input_known, in + channel, (size_t)lines->channels,
+    for (int channel = 0; channel < stems->channels; channel++)
+        pyrt_take_samples(stems->input[channel] + stems->input_known, in + channel, (size_t)stems->channels,
                           count);
-    lines->input_known += count;
+    stems->input_known += count;
     return count;
 }
 
 size_t pyrt_note_finder_process(pyrt_note_finder *self, const float *in, size_t n, pyrt_hit *hits,
                                 size_t room) {
     const uint64_t mode = pyrt_flush_denormals();
-    const pyrt_stems *lines = &self->lines;
+    const pyrt_stems *stems = &self->stems;
     size_t found = 0;
     for (size_t done = 0; done < n;) {
-        done += (size_t)take(self, in + done * (size_t)lines->channels, n - done);
-        if (lines->input_known % RUN)
+        done += (size_t)take(self, in + done * (size_t)stems->channels, n - done);
+        if (stems->input_known % BLOCK)
             continue;
-        pyrt_onsets_advance(&self->onsets, lines->input, lines->time, lines->time + lines->input_known);
-        for (pyrt_hit hit; pyrt_hit_notes_next(&self->notes, lines, &self->onsets, &hit);)
+        pyrt_onsets_advance(&self->onsets, stems->input, stems->time, stems->time + stems->input_known);
+        for (pyrt_hit hit; pyrt_hit_notes_next(&self->notes, stems, &self->onsets, &hit);)
             if (found < room)
                 hits[found++] = hit;
     }
@@ -86,8 +84,8 @@ int64_t pyrt_note_finder_done(const pyrt_note_finder *self) { return pyrt_hit_no
 
 pyrt_note pyrt_note_finder_recent(pyrt_note_finder *self, size_t n) {
     const uint64_t mode = pyrt_flush_denormals();
-    const size_t most = (size_t)self->lines.past;
-    const pyrt_note note = pyrt_hit_notes_measure(&self->notes, &self->lines, (int)(n < most ? n : most));
+    const size_t most = (size_t)self->stems.past;
+    const pyrt_note note = pyrt_hit_notes_measure(&self->notes, &self->stems, (int)(n < most ? n : most));
     pyrt_set_float_mode(mode);
     return note;
 }

@@ -1,4 +1,4 @@
-/* A causal onset detector: decides which rises of the cues are onsets, of what kind, and when they began. */
+/* A causal onset detector. It decides which rises of the features are onsets, their kind and their start. */
 #ifndef PYRT_ONSETS_H
 #define PYRT_ONSETS_H
 
@@ -15,17 +15,17 @@ typedef enum {
 } pyrt_onset_kind;
 
 typedef struct {
-    pyrt_features cues;
-    float *tilted, *products, *energies; /* for comparing an edge with the past */
+    pyrt_features features;
+    float *tilted, *products, *energies; /* scratch, for correlating an edge with the past */
     struct pyrt_onset_state {
         int64_t now; /* samples seen */
         bool rising;
-        int64_t edge;    /* the last rise that came too soon after an onset */
-        int64_t suspect; /* a rise that may be one of the note's own edges, */
-        pyrt_feature suspect_cue;
-        int waiting; /* which is judged after this many more steps */
-        int64_t dip; /* the bottom of a dip that has not ended yet, */
-        float depth; /* and its level; 0 for no dip */
+        int64_t edge;      /* the last rise that came too soon after an onset */
+        int64_t candidate; /* a rise that may be one of the note's own edges */
+        pyrt_feature candidate_feature;
+        int wait_steps;  /* until the candidate is resolved */
+        int64_t dip;     /* the time of the bottom of a dip that has not ended yet */
+        float dip_level; /* 0 if there is no dip */
         int64_t count, times[PYRT_ONSETS_KEPT];
         pyrt_onset_kind kinds[PYRT_ONSETS_KEPT];
     } state;
@@ -38,22 +38,22 @@ void pyrt_onsets_init(pyrt_onsets *self, pyrt_arena *arena, const pyrt_kernels *
 void pyrt_onsets_reset(pyrt_onsets *self);
 /* [any] How many samples before the last call's end the next one may read, not counting the lag. */
 int pyrt_onsets_history(const pyrt_onsets *self);
-/* [audio] From now on, expect the sound to repeat after this many samples. 0 for no such thing. */
-static inline void pyrt_onsets_expect(pyrt_onsets *self, int lag, bool sure) {
-    pyrt_features_expect(&self->cues, lag, sure);
+/* [audio] From now on, expect the sound to repeat after this many samples, or with 0, not to repeat. */
+static inline void pyrt_onsets_set_period(pyrt_onsets *self, int lag, bool locked) {
+    pyrt_features_set_period(&self->features, lag, locked);
 }
 /* [audio] Advance to time `end`, in whole steps. x[channel][0] is the sample at time `origin`. */
 void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end);
 /* [audio] Forget all but the onsets and the time. While there is silence after that, skipping is the same as
    advancing. */
-void pyrt_onsets_rest(pyrt_onsets *self);
+void pyrt_onsets_clear(pyrt_onsets *self);
 void pyrt_onsets_skip(pyrt_onsets *self, int64_t end);
 /* [audio] The first recent onset after `time`, or INT64_MAX; and the last one up to it, or INT64_MIN. */
 int64_t pyrt_onsets_after(const pyrt_onsets *self, int64_t time);
 int64_t pyrt_onsets_until(const pyrt_onsets *self, int64_t time);
-/* [audio] The first after `time` that has an attack. */
+/* [audio] The first onset after `time` that has an attack. */
 int64_t pyrt_onsets_next_hit(const pyrt_onsets *self, int64_t time);
-/* [audio] Of the last onset up to `time`. */
+/* [audio] The kind of the last onset up to `time`. */
 pyrt_onset_kind pyrt_onsets_kind(const pyrt_onsets *self, int64_t time);
 
 #endif

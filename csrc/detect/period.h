@@ -1,8 +1,8 @@
-/* What the recent past says that one frame cannot: whether the sound repeats, and whether its bass is mere
-   rumble. In a single frame, a low sawtooth and brown noise have the same spectrum.
+/* Finds the period by normalized autocorrelation, and whether the bass is only rumble. One frame cannot show
+   that, since in it a low sawtooth and brown noise have the same spectrum.
 
-   It listens below about 1 kHz, on a decimated-out copy. So hiss, hats and crackle have no say in the period,
-   and whether the treble follows that period is evidence of its own. */
+   It works on a decimated copy, below about 1 kHz. So hiss, hats and crackle do not affect the period, and
+   the treble's coherence at that period is independent evidence. */
 #ifndef PYRT_PERIOD_H
 #define PYRT_PERIOD_H
 
@@ -15,9 +15,9 @@ typedef struct {
     int channels;
     pyrt_decimator decimator;
     int window, min_lag, max_lag; /* samples */
-    float lift;
-    int held; /* samples in the copy */
-    float *decimated[PYRT_MAX_CHANNELS], *lifted, *products, *energies;
+    float pre_emphasis;
+    int decimated_count;
+    float *decimated[PYRT_MAX_CHANNELS], *emphasized, *products, *energies;
     float *samples, *re, *im, *power;
 } pyrt_period;
 
@@ -26,10 +26,10 @@ typedef struct {
     float correlation; /* normalized, at that lag */
 } pyrt_periodicity;
 
-/* [main] Up to `window` samples are compared with their past. Each sample of the copy first loses `lift`
-   times its predecessor: 1 makes a sawtooth's harmonics equal, and 0 leaves the sound as it is. */
+/* [main] Up to `window` samples are correlated with their past. Each decimated sample first loses
+   `pre_emphasis` times its predecessor: 1 makes a sawtooth's harmonics equal, and 0 changes nothing. */
 void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                      int channels, int window, float lift);
+                      int channels, int window, float pre_emphasis);
 static inline int pyrt_period_longest(const pyrt_period *self) { return self->window; }
 /* How far before x[channel][end] the search reads. */
 static inline int pyrt_period_history(const pyrt_period *self) {
@@ -37,8 +37,8 @@ static inline int pyrt_period_history(const pyrt_period *self) {
 }
 /* [audio] The lag at which the `length` samples before `end` are most like their past. */
 pyrt_periodicity pyrt_period_find(pyrt_period *self, float *const *x, int end, int length);
-/* [audio] Straight after a search over `length` samples or more: whether the bass repeats, or a partial
-   stands out of it. `sceptical` asks for more. */
-bool pyrt_period_bass_is_pitched(pyrt_period *self, int length, bool sceptical);
+/* [audio] Whether the bass repeats, or has a prominent partial. Call it straight after a search over `length`
+   samples or more. `strict` raises the thresholds. */
+bool pyrt_period_bass_is_pitched(pyrt_period *self, int length, bool strict);
 
 #endif

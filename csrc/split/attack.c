@@ -1,34 +1,23 @@
 #include "split/attack.h"
 #include "kernels/channels.h"
-#include "split/sweep_top.h"
+#include "split/sweep.h"
+#include "split/tuning.h"
 #include <math.h>
 #include <string.h>
 
-static const double LATER_SECONDS = 0.014;
-static const float CLICK_TAIL = 0.003f; /* a click's last milliseconds have less than this of its power */
-static const double BODY_HZ = 280;      /* a kick with no fast sweep starts below this */
-static const double SWEEP_ROOM = 1.4;   /* a sweep's first half cycles are hidden by the click */
-static const float DYING = 0.1f;        /* of the residual, later on */
-static const float LASTING = 0.6f;
-static const float BEND = 0.1f; /* the most of the body's power that is spread per octave, at BEND_HZ */
-static const float MOST_OLD =
-    0.25f; /* a pulsing bass's mean power says little about these few milliseconds */
-static const float BEND_HZ = 350;
-static const float BLIND_HZ = 450; /* what is taken to last, if the frame is too short to show it */
-static const float KNOCK_HZ = 1200, PLUCK_HZ = 2000; /* above these, even what lasts starts as a transient */
-static const float QUIET = 1e-30f;
+static const float TINY_POWER = 1e-30f;
 
 void pyrt_attack_init(pyrt_attack *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate) {
     *self = (pyrt_attack){.kernels = kernels,
                           .bands = pyrt_bands_at(sample_rate),
                           .sample_rate = sample_rate,
                           .length = (int)(sample_rate * PYRT_ATTACK_SECONDS),
-                          .sweep_length = (int)(sample_rate * PYRT_SWEEP_SECONDS),
-                          .later_length = (int)(sample_rate * LATER_SECONDS)};
+                          .sweep_length = (int)(sample_rate * SWEEP_WINDOW_SECONDS),
+                          .sustain_length = (int)(sample_rate * SUSTAIN_WINDOW_SECONDS)};
     self->scratch = PYRT_TAKE(arena, float, self->sweep_length);
-    self->window = PYRT_TAKE(arena, float, self->later_length);
-    /* Its squares sum to one, so that an energy under it is a power. */
-    for (int i = 0, n = self->later_length; self->window && i < n; i++)
+    self->window = PYRT_TAKE(arena, float, self->sustain_length);
+    /* The window's squares sum to one, so that an energy under it is a power. */
+    for (int i = 0, n = self->sustain_length; self->window && i < n; i++)
         self->window[i] = (float)((1 - cos(2 * PYRT_PI * (i + 0.5) / n)) / sqrt(1.5 * n));
 }
 
@@ -38,51 +27,56 @@ static float energy_of(const pyrt_attack *self, const pyrt_stems *hit, int from,
 
 static double find_sweep(pyrt_attack *self, const pyrt_stems *hit, int n) {
     int loudest = 0;
-    float most = 0;
+    float max_energy = 0;
     for (int channel = 0; channel < hit->channels; channel++) {
         const float energy = self->kernels->signal->energy(hit->input[channel], n);
-        loudest = energy > most ? channel : loudest;
-        most = pyrt_maxf(energy, most);
+        loudest = energy > max_energy ? channel : loudest;
+        max_energy = pyrt_maxf(energy, max_energy);
     }
     memcpy(self->scratch, hit->input[loudest], (size_t)n * sizeof(float));
-    return pyrt_sweep_top(self->scratch, n, self->sample_rate);
+    return pyrt_sweep_start_hz(self->scratch, n, self->sample_rate);
 }
 
-void pyrt_attack_survey(pyrt_attack *self, const pyrt_stems *hit, int n, pyrt_band_filter *filter) {
+void pyrt_attack_analyze(pyrt_attack *self, const pyrt_stems *hit, int n, pyrt_band_filter *filter) {
     PYRT_ASSERT(n <= hit->input_known);
-    const int seen = pyrt_min(n, self->length + self->later_length),
-              tail = pyrt_min(self->length, 2 * seen / 3);
-    self->bare = n > 0 && energy_of(self, hit, tail, seen) * (float)tail <
-                              CLICK_TAIL * energy_of(self, hit, 0, tail) * (float)(seen - tail);
+    const int known = pyrt_min(n, self->length + self->sustain_length),
+              tail = pyrt_min(self->length, 2 * known / 3);
+    self->click_only =
+        n > 0 && energy_of(self, hit, tail, known) * (float)tail <
+                     CLICK_TAIL_POWER_RATIO * energy_of(self, hit, 0, tail) * (float)(known - tail);
     const double sweep = n > 0 ? find_sweep(self, hit, pyrt_min(n, self->sweep_length)) : 0;
-    self->body_hz = fmax(BODY_HZ, SWEEP_ROOM * sweep);
-    self->foreseen = n >= self->length + self->later_length;
-    if (self->foreseen) {
-        const pyrt_stems later = pyrt_stems_at(hit, hit->time + self->length);
-        pyrt_band_filter_take(filter, later.input, self->window, self->later_length, self->lasting);
+    self->body_hz = fmax(BODY_CUTOFF_HZ, SWEEP_CUTOFF_RATIO * sweep);
+    self->sustain_known = n >= self->length + self->sustain_length;
+    if (self->sustain_known) {
+        const pyrt_stems sustain = pyrt_stems_at(hit, hit->time + self->length);
+        pyrt_band_filter_measure_samples(filter, sustain.input, self->window, self->sustain_length,
+                                         self->sustain_power);
     }
 }
 
-pyrt_band_shares pyrt_attack_decide(const pyrt_attack *self, const pyrt_overtones *before,
-                                    const pyrt_band_powers *powers) {
+pyrt_band_shares pyrt_attack_tone_shares(const pyrt_attack *self, const pyrt_overtones *overtones,
+                                         const pyrt_band_powers *powers) {
     const pyrt_bands *bands = &self->bands;
     pyrt_band_shares shares;
     float body = 0;
-    for (int band = 0; pyrt_band_edge_hz(bands, band) < BEND_HZ; band++)
+    for (int band = 0; pyrt_band_edge_hz(bands, band) < SPLATTER_HZ; band++)
         body += powers->atoms[band] + powers->residual[band];
     for (int band = 0; band < bands->count; band++) {
         const float from = pyrt_band_edge_hz(bands, band), to = pyrt_band_edge_hz(bands, band + 1);
-        const float hz = (from + to) / 2, residual = powers->residual[band] + QUIET;
-        const float lasts = self->foreseen
-                                ? pyrt_smooth_between(self->lasting[band] / residual, DYING, LASTING)
-                                : hz < BLIND_HZ;
-        /* A bend in the body's envelope spreads upwards, falling by 12 dB an octave. */
-        const float spread = BEND * body * (to - from) / hz * powf(BEND_HZ / hz, 3);
-        const float own = pyrt_maxf(lasts, pyrt_smooth_between(spread / residual, 0.25f, 1)) *
-                          (1 - pyrt_smooth_between(hz, KNOCK_HZ, PLUCK_HZ));
-        const float old = pyrt_minf(pyrt_overtones_power(before, band) / residual, MOST_OLD);
-        const float swept = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);
-        shares.residual[band] = pyrt_maxf(old, self->bare ? 0 : pyrt_maxf(hz < BEND_HZ ? 1 : swept, own));
+        const float hz = (from + to) / 2, residual = powers->residual[band] + TINY_POWER;
+        const float sustained =
+            self->sustain_known
+                ? pyrt_soft_threshold(SUSTAINED_POWER_RATIO, self->sustain_power[band] / residual)
+                : hz < ASSUMED_SUSTAIN_HZ;
+        /* A bend in the body's envelope splatters upwards, falling by 12 dB an octave. */
+        const float splatter = SPLATTER_POWER_RATIO * body * (to - from) / hz * powf(SPLATTER_HZ / hz, 3);
+        const float tonal = pyrt_maxf(sustained, pyrt_smooth_between(splatter / residual, 0.25f, 1)) *
+                            (1 - pyrt_soft_threshold(ALWAYS_TRANSIENT_HZ, hz));
+        const float previous =
+            pyrt_minf(pyrt_overtones_power(overtones, band) / residual, MAX_PREVIOUS_TONE_SHARE);
+        const float below_cutoff = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);
+        shares.residual[band] =
+            pyrt_maxf(previous, self->click_only ? 0 : pyrt_maxf(hz < SPLATTER_HZ ? 1 : below_cutoff, tonal));
         shares.atoms[band] = 1;
     }
     return shares;

@@ -4,7 +4,7 @@
 void pyrt_band_filter_init(pyrt_band_filter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                            const pyrt_config *config, pyrt_fft *fft, int size) {
     *self = (pyrt_band_filter){.kernels = kernels, .bands = pyrt_bands_at(config->sample_rate)};
-    pyrt_spectra_init(&self->own, arena, kernels, fft, config->channels, size);
+    pyrt_spectra_init(&self->spectra, arena, kernels, fft, config->channels, size);
     self->power = PYRT_TAKE(arena, float, size / 2 + 1);
     self->gains = PYRT_TAKE(arena, float, size / 2 + 1);
 }
@@ -27,15 +27,15 @@ void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectr
     }
 }
 
-void pyrt_band_filter_take(pyrt_band_filter *self, float *const *x, const float *window, int n,
-                           float energy[PYRT_MAX_BANDS]) {
+void pyrt_band_filter_measure_samples(pyrt_band_filter *self, float *const *x, const float *window, int n,
+                                      float energy[PYRT_MAX_BANDS]) {
     const int size = pyrt_spectra_size(n, pyrt_band_filter_padding(&self->bands));
-    pyrt_spectra_take(&self->own, x, 0, n, window, size);
-    pyrt_band_filter_measure(self, &self->own, energy);
+    pyrt_spectra_take(&self->spectra, x, 0, n, window, size);
+    pyrt_band_filter_measure(self, &self->spectra, energy);
 }
 
 /* Straight lines between the bands' centres keep the filter's response short. */
-static void draw_gains(pyrt_band_filter *self, int size, const float share[PYRT_MAX_BANDS]) {
+static void interpolate_gains(pyrt_band_filter *self, int size, const float share[PYRT_MAX_BANDS]) {
     const int count = self->bands.count;
     float *restrict gains = self->gains;
     for (int band = 0, from = 0; band <= count; band++) {
@@ -51,7 +51,7 @@ static void draw_gains(pyrt_band_filter *self, int size, const float share[PYRT_
 
 void pyrt_band_filter_remove(pyrt_band_filter *self, const float share[PYRT_MAX_BANDS],
                              pyrt_spectra *spectra) {
-    draw_gains(self, spectra->size, share);
+    interpolate_gains(self, spectra->size, share);
     const float *gains = self->gains;
     for (int channel = 0; channel < spectra->channels; channel++) {
         float *restrict re = spectra->re[channel], *restrict im = spectra->im[channel];

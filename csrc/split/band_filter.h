@@ -1,4 +1,4 @@
-/* Measures a piece's power in each band, and keeps a share of each. */
+/* Measures a subframe's power in each band, and removes a share of each. */
 #ifndef PYRT_BAND_FILTER_H
 #define PYRT_BAND_FILTER_H
 
@@ -8,7 +8,7 @@
 typedef struct {
     const pyrt_kernels *kernels;
     pyrt_bands bands;
-    pyrt_spectra own;
+    pyrt_spectra spectra;
     float *power, *gains;
 } pyrt_band_filter;
 
@@ -21,8 +21,8 @@ void pyrt_band_filter_init(pyrt_band_filter *self, pyrt_arena *arena, const pyrt
 void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectra,
                               float energy[PYRT_MAX_BANDS]);
 /* [audio] The same for n samples of each channel, times a window. */
-void pyrt_band_filter_take(pyrt_band_filter *self, float *const *x, const float *window, int n,
-                           float energy[PYRT_MAX_BANDS]);
+void pyrt_band_filter_measure_samples(pyrt_band_filter *self, float *const *x, const float *window, int n,
+                                      float energy[PYRT_MAX_BANDS]);
 /* [audio] Remove this share of each band. */
 void pyrt_band_filter_remove(pyrt_band_filter *self, const float share[PYRT_MAX_BANDS],
                              pyrt_spectra *spectra);

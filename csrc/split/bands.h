@@ -13,7 +13,7 @@ typedef struct {
     double hz_per_edge;
 } pyrt_bands;
 
-/* [any] About 190 Hz wide up to 1.5 kHz, and then two to an octave. */
+/* [any] The bands are about 190 Hz wide up to 1.5 kHz, and then two to an octave. */
 static inline pyrt_bands pyrt_bands_at(double sample_rate) {
     pyrt_bands bands = {.window = pyrt_max(pyrt_next_pow2((int)(sample_rate * 0.0019)), 32)};
     bands.hz_per_edge = sample_rate / (2 * bands.window);

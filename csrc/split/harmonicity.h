@@ -1,7 +1,8 @@
-/* Evidence, band by band, that the input is pitched. It comes from a run of short spectra.
+/* Measures, band by band, how pitched the input is, from a run of short spectra.
 
-   The harmonics of a steady note repeat with its period. Those of a slide, a detuned stack or a note's first
-   period do not, but they still come as one pulse a period, whereas hiss is even and a hat only dies away. */
+   The harmonics of a steady note are coherent with those one period earlier. Those of a slide, a detuned
+   stack or a note's first period are not, but they still come as one pulse a period, whereas hiss is even and
+   a hat only decays. */
 #ifndef PYRT_HARMONICITY_H
 #define PYRT_HARMONICITY_H
 
@@ -9,13 +10,13 @@
 #include "kernels/spectrum.h"
 #include "split/bands.h"
 
-/* A band's power, and shares of it. */
+/* A band's power, and the shares of it that are periodic. */
 typedef struct {
-    float power;            /* of its first difference */
-    float repeating, doubt; /* 0 on average for noise, give or take the root of `doubt` */
-    float pulsing;
-    float most_noise; /* the least that either leaves unexplained */
-} pyrt_evidence;
+    float power;               /* after pre-emphasis */
+    float coherence, variance; /* noise gives 0 on average, with this variance */
+    float pulse_share;
+    float max_noise_share; /* the smaller share that either measure leaves unexplained */
+} pyrt_band_features;
 
 typedef struct {
     const pyrt_kernels *kernels;
@@ -32,10 +33,10 @@ typedef struct {
 /* [main] For runs of up to `longest` samples. */
 void pyrt_harmonicity_init(pyrt_harmonicity *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                            const pyrt_config *config, int longest);
-/* [audio] At an onset: what follows has risen from nothing yet. */
-void pyrt_harmonicity_forget(pyrt_harmonicity *self);
-/* [audio] Weigh the samples from `start` up to `end`: at least a window. It reads one lag further back. */
-void pyrt_harmonicity_weigh(pyrt_harmonicity *self, float *const *x, int start, int end, int lag,
-                            pyrt_evidence evidence[PYRT_MAX_BANDS]);
+/* [audio] Forget the valleys at an onset, so that the hit itself does not count as a pulse. */
+void pyrt_harmonicity_reset(pyrt_harmonicity *self);
+/* [audio] Measure from `start` up to `end`, which is at least a window. It reads one lag further back. */
+void pyrt_harmonicity_measure(pyrt_harmonicity *self, float *const *x, int start, int end, int lag,
+                              pyrt_band_features features[PYRT_MAX_BANDS]);
 
 #endif

@@ -1,64 +1,59 @@
 #include "split/overtones.h"
+#include "split/tuning.h"
 #include <math.h>
 
-static const double LOOK_SECONDS = 0.024, INTERVAL_SECONDS = 0.005;
-static const float RUMBLE_HASTE = 10;
-static const float BASS_HZ = 700, TREBLE_HZ = 1700;
-static const pyrt_knee NOTE = {0.1f, 0.25f};  /* the share of the whole sound that is plainly pitched */
-static const pyrt_knee SURE = {0.93f, 0.99f}; /* the period's correlation */
-static const pyrt_knee BRIGHT = {0.5f, 0.8f}; /* the share that repeats, in some band of the treble */
-static const float QUIET = 1e-30f;
+static const float TINY_POWER = 1e-30f;
 
 void pyrt_overtones_init(pyrt_overtones *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                          const pyrt_config *config, int longest) {
     self->bands = pyrt_bands_at(config->sample_rate);
     self->sample_rate = config->sample_rate;
-    self->look_back = (int)(config->sample_rate * LOOK_SECONDS);
-    self->interval = (int)(config->sample_rate * INTERVAL_SECONDS);
-    pyrt_harmonicity_init(&self->harmonicity, arena, kernels, config, pyrt_max(longest, self->look_back));
+    self->window = (int)(config->sample_rate * HARMONICITY_WINDOW_SECONDS);
+    self->hop = (int)(config->sample_rate * HARMONICITY_HOP_SECONDS);
+    pyrt_harmonicity_init(&self->harmonicity, arena, kernels, config, pyrt_max(longest, self->window));
 }
 
 void pyrt_overtones_reset(pyrt_overtones *self) {
     self->state = (struct pyrt_overtones_state){0};
     for (int band = 0; band < self->bands.count; band++)
-        self->state.beliefs[band].noise_share = 1;
-    pyrt_harmonicity_forget(&self->harmonicity);
+        self->state.voicing[band].noise_share = 1;
+    pyrt_harmonicity_reset(&self->harmonicity);
 }
 
-static void start_gathering(struct pyrt_overtones_state *state, int64_t time) {
-    state->looked = time;
-    state->gathered = 0;
+static void restart_sums(struct pyrt_overtones_state *state, int64_t time) {
+    state->analyzed_until = time;
+    state->summed = 0;
     state->sums = (pyrt_band_powers){0};
 }
 
-void pyrt_overtones_meet_hit(pyrt_overtones *self, int64_t settled, bool restart) {
+void pyrt_overtones_start_hit(pyrt_overtones *self, int64_t attack_end, bool restart) {
     for (int band = 0; restart && band < self->bands.count; band++)
-        self->state.beliefs[band].power = self->state.beliefs[band].overtones = 0;
-    self->state.settled = settled;
-    start_gathering(&self->state, settled);
-    pyrt_harmonicity_forget(&self->harmonicity);
+        self->state.voicing[band].power = self->state.voicing[band].overtones = 0;
+    self->state.attack_end = attack_end;
+    restart_sums(&self->state, attack_end);
+    pyrt_harmonicity_reset(&self->harmonicity);
 }
 
 /* With no note beneath them, pulses are crackle, and sparse ones repeat by chance. */
-static float trust_in(const pyrt_overtones *self, const pyrt_evidence *evidence) {
+static float note_presence_of(const pyrt_overtones *self, const pyrt_band_features *features) {
     const pyrt_band_powers *sums = &self->state.sums;
-    float note = 0, all = QUIET;
+    float note = 0, all = TINY_POWER;
     for (int band = 0; band < self->bands.count; band++) {
         const bool bass = pyrt_band_edge_hz(&self->bands, band) < BASS_HZ;
         note += sums->atoms[band] +
-                bass * sums->residual[band] * pyrt_maxf(evidence[band].pulsing, evidence[band].repeating);
+                bass * sums->residual[band] * pyrt_maxf(features[band].pulse_share, features[band].coherence);
         all += sums->atoms[band] + sums->residual[band];
     }
-    return pyrt_soft_threshold(NOTE, note / all);
+    return pyrt_soft_threshold(NOTE_POWER_SHARE, note / all);
 }
 
-/* Whether the treble repeats within an octave of this band. */
-static float brightness_at(const pyrt_bands *bands, const pyrt_evidence *evidence, int band) {
-    float most = 0;
-    for (int near = pyrt_max(band - 2, pyrt_band_of(bands, TREBLE_HZ));
-         near <= band + 2 && near < bands->count; near++)
-        most = pyrt_maxf(most, evidence[near].repeating);
-    return pyrt_soft_threshold(BRIGHT, most);
+/* How coherent the treble is within an octave of this band. */
+static float brightness_at(const pyrt_bands *bands, const pyrt_band_features *features, int band) {
+    float coherence = 0;
+    for (int neighbour = pyrt_max(band - 2, pyrt_band_of(bands, TREBLE_HZ));
+         neighbour <= band + 2 && neighbour < bands->count; neighbour++)
+        coherence = pyrt_maxf(coherence, features[neighbour].coherence);
+    return pyrt_soft_threshold(BRIGHT_COHERENCE, coherence);
 }
 
 static bool is_silent(const pyrt_overtones *self) {
@@ -68,53 +63,54 @@ static bool is_silent(const pyrt_overtones *self) {
     return true;
 }
 
-static void look(pyrt_overtones *self, const pyrt_stems *piece, int n, const pyrt_detector *detector) {
+static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, const pyrt_detector *detector) {
     struct pyrt_overtones_state *state = &self->state;
-    const int64_t end = piece->time + n, age = end - state->settled + self->bands.window / 2;
-    const int longest = pyrt_max(self->look_back, n), length = age < longest ? (int)age : longest;
-    if (end - state->looked < self->interval || length < 2 * self->bands.window)
+    const int64_t end = subframe->time + n, age = end - state->attack_end + self->bands.window / 2;
+    const int longest = pyrt_max(self->window, n), length = age < longest ? (int)age : longest;
+    if (end - state->analyzed_until < self->hop || length < 2 * self->bands.window)
         return;
-    if (is_silent(self)) { /* which says nothing of the next sound */
-        start_gathering(state, end);
+    if (is_silent(self)) { /* Silence says nothing about the next sound. */
+        restart_sums(state, end);
         return;
     }
-    const pyrt_periodicity repeat = pyrt_detector_periodicity(detector);
-    pyrt_evidence evidence[PYRT_MAX_BANDS];
-    pyrt_harmonicity_weigh(&self->harmonicity, piece->input, n - length, n, repeat.lag, evidence);
+    const pyrt_periodicity periodicity = pyrt_detector_periodicity(detector);
+    pyrt_band_features features[PYRT_MAX_BANDS];
+    pyrt_harmonicity_measure(&self->harmonicity, subframe->input, n - length, n, periodicity.lag, features);
     /* The detector has already waited long enough before it says that the bass is rumble. */
-    const double haste = pyrt_detector_is_rumble(detector) ? RUMBLE_HASTE : 1;
-    pyrt_band_observation now = {.seconds =
-                                     (float)(haste * (double)(end - state->looked) / self->sample_rate),
-                                 .trust = trust_in(self, evidence),
-                                 .sureness = repeat.lag ? pyrt_soft_threshold(SURE, repeat.correlation) : 0};
+    const double speed = pyrt_detector_is_rumble(detector) ? RUMBLE_SPEED_RATIO : 1;
+    pyrt_band_observation now = {
+        .seconds = (float)(speed * (double)(end - state->analyzed_until) / self->sample_rate),
+        .note_presence = note_presence_of(self, features),
+        .stability =
+            periodicity.lag ? pyrt_soft_threshold(STABLE_PERIOD_CORRELATION, periodicity.correlation) : 0};
     for (int band = 0; band < self->bands.count; band++) {
-        now.evidence = evidence[band];
-        now.brightness = brightness_at(&self->bands, evidence, band);
-        now.residual = state->sums.residual[band] / (float)state->gathered + QUIET;
-        now.whole = now.residual + state->sums.atoms[band] / (float)state->gathered;
-        pyrt_voicing_update(state->beliefs + band, &now);
+        now.features = features[band];
+        now.brightness = brightness_at(&self->bands, features, band);
+        now.residual = state->sums.residual[band] / (float)state->summed + TINY_POWER;
+        now.total = now.residual + state->sums.atoms[band] / (float)state->summed;
+        pyrt_voicing_update(state->voicing + band, &now);
     }
-    start_gathering(state, end);
+    restart_sums(state, end);
 }
 
-pyrt_band_shares pyrt_overtones_decide(pyrt_overtones *self, const pyrt_stems *piece, int n,
-                                       const pyrt_detector *detector, const pyrt_band_powers *powers) {
+pyrt_band_shares pyrt_overtones_tone_shares(pyrt_overtones *self, const pyrt_stems *subframe, int n,
+                                            const pyrt_detector *detector, const pyrt_band_powers *powers) {
     struct pyrt_overtones_state *state = &self->state;
-    state->gathered += n;
+    state->summed += n;
     for (int band = 0; band < self->bands.count; band++) {
         state->sums.atoms[band] += (float)n * powers->atoms[band];
         state->sums.residual[band] += (float)n * powers->residual[band];
     }
-    look(self, piece, n, detector);
+    analyze(self, subframe, n, detector);
     /* The noise takes its share from the residual first. */
     pyrt_band_shares shares;
     for (int band = 0; band < self->bands.count; band++) {
-        pyrt_voicing *belief = state->beliefs + band;
+        pyrt_voicing *voicing = state->voicing + band;
         const float atoms = powers->atoms[band], residual = powers->residual[band];
-        const float noise = pyrt_maxf(belief->noise_share, belief->burst) * (atoms + residual);
-        belief->overtones = pyrt_maxf(residual - noise, 0);
-        shares.residual[band] = belief->overtones / (residual + QUIET);
-        shares.atoms[band] = 1 - pyrt_maxf(noise - residual, 0) / (atoms + QUIET);
+        const float noise = pyrt_maxf(voicing->noise_share, voicing->burst) * (atoms + residual);
+        voicing->overtones = pyrt_maxf(residual - noise, 0);
+        shares.residual[band] = voicing->overtones / (residual + TINY_POWER);
+        shares.atoms[band] = 1 - pyrt_maxf(noise - residual, 0) / (atoms + TINY_POWER);
     }
     return shares;
 }

@@ -9,10 +9,10 @@
 typedef struct {
     const pyrt_kernels *kernels;
     int latency;
-    pyrt_stem_buffer lines;
-    int hush;    /* samples of silence up to the last frame's end */
-    bool chores; /* the last split has left some */
-    pyrt_framer seams;
+    pyrt_stem_buffer buffer;
+    int silent_samples;     /* in a row, up to the last frame's end */
+    bool has_deferred_work; /* left by the last split */
+    pyrt_framer framer;
     pyrt_tone tone;
     pyrt_transient *transient;
 } pyrt_splitter;
@@ -23,10 +23,10 @@ typedef struct {
     float sensitivity;
 } pyrt_split_settings;
 
-/* [main] `look_back` samples are kept before the one that is due. False if a setting is wrong. Allocation
-   failures may show only in the arena. */
+/* [main] `history` samples are kept before the one that is due. Returns false if a setting is wrong.
+   Allocation failures may show only in the arena. */
 bool pyrt_splitter_init(pyrt_splitter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                        const pyrt_config *config, int look_back, pyrt_error *error);
+                        const pyrt_config *config, int history, pyrt_error *error);
 /* [audio] */
 void pyrt_splitter_reset(pyrt_splitter *self);
 /* [any] In samples. */
@@ -40,31 +40,29 @@ static inline const char *pyrt_splitter_method(const pyrt_splitter *self) {
 
 /* The samples taken so far. */
 static inline int64_t pyrt_splitter_now(const pyrt_splitter *self) {
-    return self->lines.view.time + self->lines.view.input_known;
+    return self->buffer.view.time + self->buffer.view.input_known;
 }
 /* How many more fill the frame. */
 static inline int pyrt_splitter_room(const pyrt_splitter *self) {
-    return self->lines.length - self->lines.view.input_known;
+    return self->buffer.length - self->buffer.view.input_known;
 }
-/* Take n samples of `input` from `start` on, no more than there is room for, and let the detector hear them.
- */
+/* Take n samples of `input` from `start` on, at most the room, and run the detector on them. */
 void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
                         int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings wanted);
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings settings);
 /* Do what a split could leave for later, once the frame is half gathered. The stems are the same whenever
    this is called, or if it never is. */
 void pyrt_splitter_do_deferred_work(pyrt_splitter *self);
-/* With the atoms of the frame that is being played. */
+/* The frame that is being played, with its atoms. */
 static inline const pyrt_frame *pyrt_splitter_frame(const pyrt_splitter *self) {
     return pyrt_tone_frame(&self->tone);
 }
-/* The stems with index 0 at `time`. The view lasts until the next split or chores. */
+/* The stems with index 0 at `time`. The view lasts until the next split or deferred work. */
 static inline pyrt_stems pyrt_splitter_stems(const pyrt_splitter *self, int64_t time) {
-    return pyrt_stems_at(&self->lines.view, time);
+    return pyrt_stems_at(&self->buffer.view, time);
 }
-/* The stems from the sample that is due as the next one arrives. They are known for as long as there is room.
- */
+/* The stems from the sample that is due as the next one arrives. They are known as far as the room. */
 static inline pyrt_stems pyrt_splitter_due(const pyrt_splitter *self) {
     return pyrt_splitter_stems(self, pyrt_splitter_now(self) - self->latency);
 }

@@ -1,6 +1,6 @@
-/* What is believed of one band: whether it is pitched, and how much steady noise it holds.
+/* One band's voicing: how pitched it is, and its noise floor.
 
-   The evidence is averaged over time, each moment by its power. So a verdict holds while the band's level
+   The features are averaged over time, weighted by their power. So the voicing holds while the band's level
    does, and gives way at once to a much louder sound or a much softer one. */
 #ifndef PYRT_VOICING_H
 #define PYRT_VOICING_H
@@ -8,29 +8,29 @@
 #include "split/harmonicity.h"
 
 typedef struct {
-    float power, last_power;         /* on average, and at the last look */
-    float last_whole;                /* the piece's own power in the band, at the last look */
-    float repeating, doubt, pulsing; /* the evidence, averaged */
-    float fitted, present;           /* the share that the atoms take, and how often there are any */
-    float pitched;                   /* the verdict, from 0 to 1 */
-    float noise;                     /* the power of the steady noise */
-    float clean, steady_power;       /* the share that usually repeats, and the power without bursts */
-    float burst;                     /* the share that is a passing noise, such as a hat over a bright bass */
-    float noise_share;               /* of the whole band, but for bursts */
-    float overtones;                 /* the power of tone that the atoms last left */
+    float power, last_power;                /* on average, and at the last analysis */
+    float last_total;                       /* the subframes' power in the band, at the last analysis */
+    float coherence, variance, pulse_share; /* the features, averaged */
+    float atom_share, atom_presence;        /* the atoms' share, and how often there are any */
+    float voiced;                           /* from 0 to 1 */
+    float noise_floor;                      /* a power */
+    float periodic_share, steady_power;     /* the usual share, and the power without bursts */
+    float burst;                            /* the share of a passing noise, such as a hat over a bass */
+    float noise_share;                      /* of the whole band, not counting bursts */
+    float overtones;                        /* the power of the tone in the last residual */
 } pyrt_voicing;
 
-/* What one look shows of one band. */
+/* What one analysis shows of one band. */
 typedef struct {
-    pyrt_evidence evidence;
-    float whole, residual; /* powers */
-    float seconds;         /* since the last look */
-    float trust;           /* that there is a note, to which repeats and pulses could belong */
-    float sureness;        /* that its period holds */
-    float brightness;      /* that its harmonics reach this far */
+    pyrt_band_features features;
+    float total, residual; /* powers */
+    float seconds;         /* since the last analysis */
+    float note_presence;   /* from 0 to 1: there is a note that could explain the features */
+    float stability;       /* its period holds */
+    float brightness;      /* its harmonics reach this band */
 } pyrt_band_observation;
 
 /* [audio] Start from {.noise_share = 1}. */
-void pyrt_voicing_update(pyrt_voicing *belief, const pyrt_band_observation *now);
+void pyrt_voicing_update(pyrt_voicing *self, const pyrt_band_observation *now);
 
 #endif

@@ -36,30 +36,30 @@ typedef struct {
 static rig *make_rig(const window *shape) {
     rig *self = test_memory(1, sizeof *self);
     self->window = shape;
-    pyrt_framer seams;
-    pyrt_framer_init(&seams, &self->arena, RATE, shape->frame);
+    pyrt_framer framer;
+    pyrt_framer_init(&framer, &self->arena, RATE, shape->frame);
     const pyrt_bands bands = pyrt_bands_at(RATE);
     pyrt_frame *frame = &self->frame;
     *frame = (pyrt_frame){.kernels = pyrt_kernels_find(NULL, NULL),
                           .sample_rate = RATE,
                           .channels = CHANNELS,
-                          .max_span = pyrt_framer_length(&seams),
+                          .max_span = pyrt_framer_length(&framer),
                           .max_atoms = 1,
                           .live = true,
-                          .fade = seams.guard,
+                          .fade = framer.overlap,
                           .padding = pyrt_band_filter_padding(&bands)};
     pyrt_frame_init(frame, &self->arena, frame->max_span, 0);
     pyrt_node_table_init(&self->table, &self->arena, frame);
     /* A table is used again for one window after another, and must keep nothing of the last. */
-    pyrt_framer_weigh(&seams, &(pyrt_subframe){0, frame->max_span, seams.guard, seams.guard, false},
-                      frame->weights);
+    pyrt_framer_window(&framer, &(pyrt_subframe){0, frame->max_span, framer.overlap, framer.overlap, false},
+                       frame->weights);
     pyrt_node_table_build(&self->table, frame->weights, frame->max_span,
                           pyrt_frame_live_size(frame, frame->max_span));
     for (int cycles = 0; cycles < 6; cycles++)
         pyrt_node_table_coupling(&self->table, pyrt_node_table_carrier(&self->table, cycles));
     self->span = (pyrt_span){0, shape->length};
-    pyrt_framer_weigh(&seams, &(pyrt_subframe){0, shape->length, shape->fade_in, shape->fade_out, false},
-                      frame->weights);
+    pyrt_framer_window(&framer, &(pyrt_subframe){0, shape->length, shape->fade_in, shape->fade_out, false},
+                       frame->weights);
     pyrt_node_table_build(&self->table, frame->weights, shape->length,
                           pyrt_frame_live_size(frame, shape->length));
     return self;

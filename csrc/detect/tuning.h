@@ -1,0 +1,75 @@
+/* The constants that decide which onsets, periods and notes are found. */
+#ifndef PYRT_DETECT_TUNING_H
+#define PYRT_DETECT_TUNING_H
+
+/* features.c */
+static const double FEATURE_STEP_SECONDS = 1 / 3000.0;
+static const double JITTER_SECONDS = 0.0013; /* of an edge against the period, in a detuned or bending note */
+static const float ONSET_POWER_RATIO = 6;    /* a feature must rise this far over its prediction */
+static const float EVEN_ONSET_POWER_RATIO = 2.6f; /* less will do for a tilt that has been as even as hiss */
+static const float PULSED_ONSET_POWER_RATIO = 4.5f; /* or for one that comes in pulses */
+static const float OVER_MEAN_POWER_RATIO = 1.5f;    /* any rise must stand this far over the feature's mean */
+static const float MIN_TILT_POWER_RATIO = 2e-5f;    /* over the signal's mean; less is negligible */
+static const float MIN_ERROR_POWER_RATIO = 0.06f;   /* likewise; a semitone at 55 Hz gives 0.1 */
+static const float MAX_ERROR_GROWTH_PER_STEP = 4;   /* a prediction error that grows faster is only an edge */
+static const double SILENCE_SECONDS = 0.006;
+static const float SILENCE_POWER_RATIO = 1e-3f; /* over the mean; a zero crossing is so low for under 1 ms */
+static const float FADED_POWER_RATIO = 0.12f;   /* over one period ago */
+static const float FADED_SLOPE_POWER_RATIO = 0.2f; /* over the slope's mean; a zero crossing has more */
+static const float SOUNDING_POWER_RATIO = 0.3f;    /* over the mean; between its pulses, a note cannot fade */
+
+/* onsets.c */
+static const float RETRIGGER_POWER_RATIO = 25;      /* soon after an onset, as an attack may swell in waves */
+static const float EDGE_RETRIGGER_POWER_RATIO = 12; /* less will do if an edge comes with the rise */
+/* A note has stopped if this little is left. With no attack to show a new note, it must be less. */
+static const float STOPPED_POWER_RATIO = 0.25f, STOPPED_WITHOUT_ATTACK_POWER_RATIO = 0.1f;
+static const float PREDICTION_ERROR_WEIGHT = 4; /* in what is left */
+/* A dip ends when the level rises this far over its bottom, and reaches this share of the mean. */
+static const float DIP_DEPTH_POWER_RATIO = 30, DIP_END_POWER_RATIO = 0.4f;
+static const float SAME_EDGE_CORRELATION = 0.8f;  /* a rise so like an earlier edge is the note's next edge */
+static const float NEW_NOTE_PERIOD_SHARE = 0.08f; /* vibrato moves an edge by less than this */
+
+/* detector.c */
+static const double PERIOD_WINDOW_SECONDS = 0.02; /* a little under the default frame */
+static const float PERIOD_PRE_EMPHASIS = 0.85f;   /* this makes the harmonics above 80 Hz count alike */
+static const float LOCKED_CORRELATION = 0.9f;
+static const int RUMBLE_HOPS = 6; /* a bass taken for rumble is worse than rumble taken for a bass */
+
+/* period.c */
+static const double PERIOD_RATE_HZ = 3000;
+static const double MIN_LAG_SECONDS = 0.008; /* a band of noise resembles its nearer past */
+static const double MAX_LAG_SECONDS = 0.04;  /* a period of 25 Hz */
+/* The best of all lags gives noise a correlation of about 0.4. */
+static const float BASS_CORRELATION = 0.65f, STRICT_BASS_CORRELATION = 0.75f;
+/* Over the geometric mean, the peaks of noise mostly stay below the first, and almost always the second. */
+static const float BASS_PEAK_POWER_RATIO = 15, STRICT_BASS_PEAK_POWER_RATIO = 40;
+
+/* envelope.c. The filter removes clicks and hiss from about 750 Hz, and leaves the crests enough samples. */
+static const double ENVELOPE_RATE_HZ = 6000;
+static const int ENVELOPE_FILTER_STEPS = 8;
+static const double CREST_WINDOW_SECONDS = 0.041; /* a period of 27 Hz, and the filter's length */
+
+/* hit_notes.c */
+static const double HIT_RATE_HZ = 6000;
+static const double HIT_HOP_SECONDS = 0.002, MAX_HIT_SECONDS = 0.8;
+static const double HIT_LEVEL_DELAY_SECONDS = 0.014; /* a new hit shows its level this long after its onset */
+static const double HIT_LEVEL_WINDOW_SECONDS = 0.034; /* a period of the lowest note */
+static const float AUDIBLE_LEVEL_RATIO = 0.03f;       /* over the peak; a lower tail is mostly hum and room */
+static const float NEW_HIT_LEVEL_RATIO = 1.4f;        /* a smaller rise, as from a hat, ends no note */
+static const float DECAYED_LEVEL_RATIO = 0.4f;        /* a drum ends below this, over its peak */
+static const float SWEEP_LENGTH_SHARE = 0.4f; /* as a share of the hit, it holds for a sample at any speed */
+
+/* note.c */
+static const float LOWEST_NOTE_HZ = 23, HIGHEST_PARTIAL_HZ = 2500;
+static const float MIN_PEAK_POWER_RATIO = 0.002f; /* over the strongest peak; the side lobes stay below it */
+static const float MAIN_PARTIAL_POWER_RATIO = 0.3f;  /* likewise; a lower partial this strong is the note */
+static const float HARMONIC_TOLERANCE_RATIO = 0.07f; /* a partial's distance from it, over the fundamental */
+static const float SUBHARMONIC_HEIGHT_SHARE = 0.09f; /* a lower fundamental must explain so much more */
+static const float MAIN_LOBE_BINS = 1.5f; /* unpadded, on each side; they hold a steady partial's power */
+static const float PROMINENT_POWER_RATIO = 30;   /* over the local geometric mean; noise rarely reaches it */
+static const float DOMINANT_POWER_SHARE = 0.75f; /* harmonics with so much are a note even if not prominent */
+static const float GUESS_POWER_SHARE = 0.4f;     /* in the octave around a guess; pink noise has a tenth */
+static const float MAX_GUESS_CONFIDENCE = 0.4f;
+static const float MIN_NOTE_CYCLES = 1.2f, CONFIDENT_NOTE_CYCLES = 6;
+
+#endif
