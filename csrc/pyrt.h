@@ -84,7 +84,7 @@ typedef struct {
 typedef struct {
     int64_t start, length; /* samples */
     float level;           /* the peak of its low end */
-    pyrt_note note;        /* that it settles on */
+    pyrt_note note;        /* the note that it settles on */
 } pyrt_hit;
 
 typedef struct pyrt_note_finder pyrt_note_finder;
@@ -139,7 +139,7 @@ typedef struct {
     pyrt_input input;
     pyrt_output output;
     pyrt_output tone, transient, noise; /* as pyrt_engine_split() gives them */
-    pyrt_input sidechain; /* never heard; the stages go by the mean of the channels that are given */
+    pyrt_input sidechain;               /* not in the output; the stages use the mean of its given channels */
 } pyrt_block;
 
 typedef struct pyrt_engine pyrt_engine;
@@ -166,7 +166,7 @@ pyrt_note pyrt_engine_note(const pyrt_engine *self);
 /* [audio] Tell `tune` of a hit that is still to come, so that it need not learn from earlier ones. Its start
    counts from the first sample since a reset. Hits must come in order, and up to 256 may wait. */
 void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit);
-/* [audio] As new, with the parameters kept. */
+/* [audio] Return to the initial state, but keep the parameters. */
 void pyrt_engine_reset(pyrt_engine *self);
 /* [audio] Process one block. The result does not depend on how the stream is cut into blocks. */
 void pyrt_engine_run(pyrt_engine *self, const pyrt_block *block);
@@ -182,7 +182,7 @@ void pyrt_engine_process_planar(pyrt_engine *self, const float *const *in, float
 void pyrt_engine_split(pyrt_engine *self, const float *in, float *tone, float *transient, float *noise,
                        size_t n);
 
-/* ---- Pictures ---- */
+/* ---- Views for displays ---- */
 
 enum { PYRT_VIEW_COLUMNS = 32, PYRT_VIEW_ATOMS = 32, PYRT_VIEW_BANDS = 7 };
 
@@ -230,8 +230,8 @@ pyrt_stretcher *pyrt_stretcher_create_with(const pyrt_config *config, double fac
 /* [audio] As pyrt_engine_foretell(). */
 void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit);
 void pyrt_stretcher_destroy(pyrt_stretcher *self);
-/* [any] The most samples of each channel that processing n can give. Finishing gives no more than for n = 0.
- */
+/* [any] The most samples of each channel that processing n can give. Finishing gives no more than for n =
+   0. */
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n);
 /* [audio] Take the sound's next n samples. Returns how many of the output were written. */
 size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, float *out);

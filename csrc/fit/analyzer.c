@@ -2,10 +2,11 @@
 #include "base/float_mode.h"
 #include "base/samples.h"
 #include "detect/onsets.h"
+#include "dsp/history.h"
 #include "fit/method.h"
 #include <string.h>
 
-enum { MIN_FRAME = 32, MAX_FRAME = 1 << 21, MAX_ATOMS = 4096, MIN_SPAN = 32 };
+enum { MIN_FRAME = 32, MAX_FRAME = 1 << 21, MAX_ATOMS = 4096, MIN_SPAN_SAMPLES = 32 };
 
 typedef struct {
     pyrt_onsets onsets;
@@ -43,9 +44,7 @@ pyrt_analyzer *pyrt_analyzer_create(const pyrt_analysis_config *config, pyrt_err
     self->channel_count = config->channels;
     for (channel_state *channel = self->channels; channel < self->channels + config->channels; channel++) {
         pyrt_onsets_init(&channel->onsets, &arena, kernels, config->sample_rate, 1);
-        const int history = pyrt_onsets_history(&channel->onsets);
-        float *buffer = PYRT_TAKE(&arena, float, history + config->frame);
-        channel->input = buffer ? buffer + history : NULL;
+        channel->input = pyrt_history_take(&arena, pyrt_onsets_history(&channel->onsets), config->frame);
     }
     if (pyrt_fitter_init(&self->fitter, &arena, config->method, config->frame, error)) {
         self->arena = arena;
@@ -63,11 +62,11 @@ void pyrt_analyzer_destroy(pyrt_analyzer *self) {
 }
 
 static void add_span(pyrt_frame *frame, int start, int end) {
-    if (frame->span_count < PYRT_MAX_SPANS && end - start >= MIN_SPAN)
+    if (frame->span_count < PYRT_MAX_SPANS && end - start >= MIN_SPAN_SAMPLES)
         frame->spans[frame->span_count++] = (pyrt_span){start, end - start};
 }
 
-/* Cut the frame at its onsets, so that no atom reaches ahead of a hit. Then offer each piece's
+/* Cut the frame at its onsets, so that no atom reaches ahead of a hit. Then offer each subframe's
    halves too; quarters add only 0.1 dB. */
 static void choose_spans(pyrt_analyzer *self, const pyrt_onsets *onsets) {
     pyrt_frame *frame = &self->fitter.frame;
@@ -81,8 +80,8 @@ static void choose_spans(pyrt_analyzer *self, const pyrt_onsets *onsets) {
         start = end;
     }
     frame->pieces = frame->span_count;
-    for (int piece = 0; piece < frame->pieces; piece++) {
-        pyrt_span span = frame->spans[piece];
+    for (int subframe = 0; subframe < frame->pieces; subframe++) {
+        pyrt_span span = frame->spans[subframe];
         add_span(frame, span.start, span.start + span.length / 2);
         add_span(frame, span.start + span.length / 2, span.start + span.length);
     }
@@ -113,13 +112,12 @@ static size_t export_atoms(const pyrt_analyzer *self, int channel, pyrt_atom *ou
 /* `in` is the channel's first sample in the interleaved frame. */
 static void fit_channel(pyrt_analyzer *self, channel_state *channel, const float *in) {
     pyrt_frame *frame = &self->fitter.frame;
-    const size_t history = (size_t)pyrt_onsets_history(&channel->onsets);
     pyrt_take_samples(channel->input, in, (size_t)self->channel_count, frame->length);
     memcpy(frame->residual[0], channel->input, (size_t)frame->length * sizeof(float));
     pyrt_onsets_advance(&channel->onsets, &channel->input, self->now, self->now + frame->length);
     choose_spans(self, &channel->onsets);
     pyrt_fitter_run(&self->fitter, self->floor_share);
-    memmove(channel->input - history, channel->input - history + frame->length, history * sizeof(float));
+    pyrt_history_slide(channel->input, pyrt_onsets_history(&channel->onsets), 0, frame->length);
 }
 
 size_t pyrt_analyzer_fit(pyrt_analyzer *self, const float *in, size_t n, pyrt_atom *atoms) {

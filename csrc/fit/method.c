@@ -1,11 +1,12 @@
 #include "fit/method.h"
 #include "fit/refine.h"
+#include "fit/tuning.h"
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 static const pyrt_method *const METHODS[] = {&PYRT_PURSUIT, &PYRT_JOINT, &PYRT_PEAKS};
-static const double SILENCE = 1e-30; /* an energy that float can still measure */
+static const double SILENT_ENERGY = 1e-30; /* float can still measure this */
 
 bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, int max_length,
                       pyrt_error *error) {
@@ -19,13 +20,13 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
     char names[80] = "";
     for (size_t i = 0, count = sizeof METHODS / sizeof *METHODS; i < count; i++) {
         const size_t used = strlen(names);
-        const char *joiner = i + 1 < count ? ", " : " or ";
-        snprintf(names + used, sizeof names - used, "%s%s", i ? joiner : "", METHODS[i]->name);
+        const char *separator = i + 1 < count ? ", " : " or ";
+        snprintf(names + used, sizeof names - used, "%s%s", i ? separator : "", METHODS[i]->name);
     }
     return pyrt_fail(error, "method must be %s, not '%.40s'", names, method);
 }
 
-static void weigh(pyrt_frame *frame, float scale) {
+static void apply_weights(pyrt_frame *frame, float scale) {
     for (int channel = 0; channel < frame->channels; channel++) {
         float *restrict x = frame->residual[channel];
         for (int i = 0, n = frame->length; i < n; i++)
@@ -39,62 +40,60 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     PYRT_ASSERT(frame->pieces <= frame->span_count && frame->span_count <= PYRT_MAX_SPANS);
     const double energy = pyrt_frame_energy(frame, (pyrt_span){0, frame->length});
     /* A power of two changes no digits, and keeps every square within float's range. */
-    const float scale = energy > SILENCE ? ldexpf(1, -(ilogb(energy) >> 1)) : 1;
-    const float back = 1 / scale;
+    const float scale = energy > SILENT_ENERGY ? ldexpf(1, -(ilogb(energy) >> 1)) : 1;
+    const float unscale = 1 / scale;
     frame->count = 0;
     frame->floor_energy = energy * scale * scale * floor_share;
-    for (int piece = 0; piece < PYRT_LIVE_PIECES; piece++)
-        frame->spectra[piece].size = 0;
-    weigh(frame, scale);
-    if (energy > SILENCE && frame->pieces)
+    for (int subframe = 0; subframe < PYRT_LIVE_SUBFRAMES; subframe++)
+        frame->spectra[subframe].size = 0;
+    apply_weights(frame, scale);
+    if (energy > SILENT_ENERGY && frame->pieces)
         self->method->fit(self->state, frame);
     for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
-        atom->energy *= (double)back * back;
-    for (int piece = 0; piece < PYRT_LIVE_PIECES; piece++)
-        frame->spectra[piece].scale *= back;
+        atom->energy *= (double)unscale * unscale;
+    for (int subframe = 0; subframe < PYRT_LIVE_SUBFRAMES; subframe++)
+        frame->spectra[subframe].scale *= unscale;
     for (int channel = 0; channel < frame->channels; channel++) {
         for (int i = 0, n = frame->length; i < n; i++)
-            frame->residual[channel][i] *= back;
+            frame->residual[channel][i] *= unscale;
         for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++) {
-            atom->a[channel] *= back;
-            atom->b[channel] *= back;
+            atom->a[channel] *= unscale;
+            atom->b[channel] *= unscale;
         }
     }
 }
 
 void pyrt_fitter_finish(pyrt_fitter *self, pyrt_span span, const float *shares) {
     pyrt_frame *frame = &self->frame;
-    for (int i = 0; self->method->give_back && i < frame->count; i++)
+    for (int i = 0; self->method->add_back && i < frame->count; i++)
         if (shares[i])
-            self->method->give_back(self->state, frame, frame->atoms + i, shares[i]);
-    pyrt_spectra_give(pyrt_frame_spectra(frame, span), frame->residual, span.start);
-    for (int i = 0; !self->method->give_back && i < frame->count; i++)
+            self->method->add_back(self->state, frame, frame->atoms + i, shares[i]);
+    pyrt_spectra_inverse(pyrt_frame_spectra(frame, span), frame->residual, span.start);
+    for (int i = 0; !self->method->add_back && i < frame->count; i++)
         if (shares[i])
-            pyrt_fit_return(frame, frame->atoms + i, shares[i]);
+            pyrt_fit_add_back(frame, frame->atoms + i, shares[i]);
 }
 
-/* A piece's share of the budget goes with this power of its energy: atoms buy decibels, not energy. */
-static const double CLAIM_EXPONENT = 0.2;
-
-/* The weakest piece goes first, so that what it leaves of its share passes to the stronger. */
-void pyrt_fit_each_piece(void *state, pyrt_frame *frame, void (*fit_piece)(void *, pyrt_frame *, int, int)) {
-    double claims[PYRT_MAX_SPANS];
+/* The weakest subframe goes first, so that what it leaves of its share passes to the stronger. */
+void pyrt_fit_each_subframe(void *state, pyrt_frame *frame,
+                            void (*fit_subframe)(void *, pyrt_frame *, int, int)) {
+    double weights[PYRT_MAX_SPANS];
     for (int i = 0; i < frame->pieces; i++)
-        claims[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), CLAIM_EXPONENT);
+        weights[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), BUDGET_ENERGY_EXPONENT);
     for (int done = 0; done < frame->pieces; done++) {
-        int piece = -1;
+        int subframe = -1;
         double total = 0;
         for (int i = 0; i < frame->pieces; i++) {
-            total += claims[i];
-            if (claims[i] > 0 && (piece < 0 || claims[i] < claims[piece]))
-                piece = i;
+            total += weights[i];
+            if (weights[i] > 0 && (subframe < 0 || weights[i] < weights[subframe]))
+                subframe = i;
         }
-        if (piece < 0)
+        if (subframe < 0)
             return;
-        /* Rounded down on a tie, which leaves the atom to the stronger piece. */
-        const int budget = (int)ceil((frame->budget - frame->count) * claims[piece] / total - 0.5);
-        claims[piece] = 0;
+        /* A tie rounds down, which leaves the atom to the stronger subframe. */
+        const int budget = (int)ceil((frame->budget - frame->count) * weights[subframe] / total - 0.5);
+        weights[subframe] = 0;
         if (budget)
-            fit_piece(state, frame, piece, budget);
+            fit_subframe(state, frame, subframe, budget);
     }
 }

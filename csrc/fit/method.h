@@ -12,18 +12,19 @@ typedef struct {
     int (*fft_size)(int max_span);
     /* [audio] Append atoms to the frame and subtract them from its residual, which comes weighted. */
     void (*fit)(void *state, pyrt_frame *frame);
-    /* [audio] For a method that leaves the engine's residual as a spectrum: add a share of an atom to that.
-     */
-    void (*give_back)(void *state, pyrt_frame *frame, const pyrt_fitted *atom, float share);
+    /* [audio] Add a share of an atom back to the live residual. NULL unless the method leaves that as a
+       spectrum. */
+    void (*add_back)(void *state, pyrt_frame *frame, const pyrt_fitted *atom, float share);
 } pyrt_method;
 
 extern const pyrt_method PYRT_PURSUIT;
 extern const pyrt_method PYRT_JOINT;
 extern const pyrt_method PYRT_PEAKS;
 
-/* [audio] For a method that takes one piece at a time: call fit_piece(state, frame, piece, budget) for each,
-   with its share of the budget. */
-void pyrt_fit_each_piece(void *state, pyrt_frame *frame, void (*fit_piece)(void *, pyrt_frame *, int, int));
+/* [audio] For a method that takes one subframe at a time: call fit_subframe(state, frame, subframe, budget)
+   for each, with its share of the budget. */
+void pyrt_fit_each_subframe(void *state, pyrt_frame *frame,
+                            void (*fit_subframe)(void *, pyrt_frame *, int, int));
 
 /* A method with its frame. */
 typedef struct {
@@ -38,8 +39,8 @@ bool pyrt_fitter_init(pyrt_fitter *self, pyrt_arena *arena, const char *method, 
 /* [audio] Fit the signal in frame.residual, to `floor_share` of its energy at most. The level of the signal
    makes no difference. The residual is left weighted. */
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share);
-/* [audio] Then, in the engine: make a piece's spectrum its residual again, with a share of each atom added.
- */
+/* [audio] After a live run, turn a subframe's spectrum into its residual, with a share of each atom added
+   back. */
 void pyrt_fitter_finish(pyrt_fitter *self, pyrt_span span, const float *shares);
 
 #endif

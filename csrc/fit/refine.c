@@ -1,22 +1,23 @@
 #include "fit/refine.h"
-#include "fit/step.h"
+#include "fit/gauss_newton.h"
+#include "fit/tuning.h"
 
-static const float MAX_SLOPE = 30;     /* nepers; within the range of the kernels' exp() */
-static const float MAX_RAMP = 1.9995f; /* a linear envelope must not reach zero: 78 dB */
-static const double RIDGE = 1e-6;      /* keeps the weights bounded where cosine and sine are alike */
+static const float MAX_SLOPE_NEPERS = 30;      /* within the range of the kernels' exp() */
+static const float MAX_LINEAR_SLOPE = 1.9995f; /* a linear envelope must not reach zero: 78 dB */
+static const double RIDGE = 1e-6;              /* keeps the weights bounded where cosine and sine are alike */
 
-static void bound(pyrt_shape *shape, int length, bool live) {
+static void clamp_shape(pyrt_shape *shape, int length, bool live) {
     if (shape->cycles < 0) {
         shape->cycles = -shape->cycles;
         shape->sweep = -shape->sweep;
     }
-    double top = length / 2.0 - PYRT_MIN_CYCLES;
+    double highest = length / 2.0 - MIN_CYCLES;
     shape->cycles =
-        shape->cycles > PYRT_MIN_CYCLES ? (shape->cycles < top ? shape->cycles : top) : PYRT_MIN_CYCLES;
-    float widest = live ? pyrt_widest_live_sweep(shape->cycles) : (float)top / 2;
-    shape->sweep = pyrt_clampf(shape->sweep, -widest, widest);
-    float steepest = shape->linear ? MAX_RAMP : pyrt_minf(MAX_SLOPE, (float)length / 4);
-    shape->slope = pyrt_clampf(shape->slope, -steepest, steepest);
+        shape->cycles > MIN_CYCLES ? (shape->cycles < highest ? shape->cycles : highest) : MIN_CYCLES;
+    float max_sweep = live ? max_live_sweep_cycles(shape->cycles) : (float)highest / 2;
+    shape->sweep = pyrt_clampf(shape->sweep, -max_sweep, max_sweep);
+    float max_slope = shape->linear ? MAX_LINEAR_SLOPE : pyrt_minf(MAX_SLOPE_NEPERS, (float)length / 4);
+    shape->slope = pyrt_clampf(shape->slope, -max_slope, max_slope);
 }
 
 /* With `subtracted`, the residual lacks the atom; it is added back on the way. */
@@ -26,7 +27,7 @@ static void project(pyrt_frame *frame, pyrt_fitted *atom, pyrt_wave *wave, bool 
     PYRT_ASSERT(n > 0 && n <= frame->max_span);
     PYRT_ASSERT(atom->span.start >= 0 && atom->span.start + n <= frame->length);
     double dots[2];
-    bound(&atom->shape, n, frame->live);
+    clamp_shape(&atom->shape, n, frame->live);
     atom->shape.cycles = fmin(atom->shape.cycles, pyrt_frame_highest_cycles(frame, atom->span));
     kernels->wave(&atom->shape, frame->weights + atom->span.start, n, wave,
                   frame->residual[0] + atom->span.start, dots);
@@ -62,7 +63,7 @@ void pyrt_fit_subtract(pyrt_frame *frame, const pyrt_fitted *atom) {
                                        frame->residual[channel] + atom->span.start, atom->span.length);
 }
 
-void pyrt_fit_return(pyrt_frame *frame, const pyrt_fitted *atom, float share) {
+void pyrt_fit_add_back(pyrt_frame *frame, const pyrt_fitted *atom, float share) {
     float a[PYRT_MAX_CHANNELS], b[PYRT_MAX_CHANNELS], *x[PYRT_MAX_CHANNELS];
     for (int channel = 0; channel < frame->channels; channel++) {
         a[channel] = share * atom->a[channel];
@@ -73,68 +74,57 @@ void pyrt_fit_return(pyrt_frame *frame, const pyrt_fitted *atom, float share) {
                               frame->channels, x);
 }
 
-static float weight(const pyrt_fitted *atom, int channel) {
+static float squared_amplitude(const pyrt_fitted *atom, int channel) {
     return atom->a[channel] * atom->a[channel] + atom->b[channel] * atom->b[channel];
 }
 
 int pyrt_fit_loudest(const pyrt_frame *frame, const pyrt_fitted *atom) {
     int loudest = 0;
     for (int channel = 1; channel < frame->channels; channel++)
-        if (weight(atom, channel) > weight(atom, loudest))
+        if (squared_amplitude(atom, channel) > squared_amplitude(atom, loudest))
             loudest = channel;
     return loudest;
 }
 
-static bool linearize(const pyrt_frame *frame, const pyrt_fitted *atom, pyrt_local_model *model) {
+static bool linearize(void *state, const pyrt_fitted *atom, pyrt_local_model *model) {
+    const pyrt_frame *frame = state;
     const pyrt_shape *shape = &atom->shape;
     *model = (pyrt_local_model){.pivot = pyrt_pivot_of(shape)};
     for (int channel = 0; channel < frame->channels; channel++) {
         frame->kernels->atom->gradient(shape, &frame->wave, atom->a[channel], atom->b[channel], model->pivot,
                                        frame->residual[channel] + atom->span.start, atom->span.length,
                                        model->gradient);
-        model->scale += (double)weight(atom, channel) * atom->span.length;
+        model->scale += (double)squared_amplitude(atom, channel) * atom->span.length;
     }
     int loudest = pyrt_fit_loudest(frame, atom);
-    float size = sqrtf(weight(atom, loudest));
-    if (!(size > 0))
+    float amplitude = sqrtf(squared_amplitude(atom, loudest));
+    if (!(amplitude > 0))
         return false;
-    frame->kernels->atom->curvature(shape, atom->a[loudest] / size, atom->b[loudest] / size, model->pivot,
-                                    model->matrix);
+    frame->kernels->atom->curvature(shape, atom->a[loudest] / amplitude, atom->b[loudest] / amplitude,
+                                    model->pivot, model->matrix);
     return true;
 }
 
-static void swap_waves(pyrt_frame *frame) {
-    pyrt_wave first = frame->wave;
+static bool try_step(void *state, pyrt_fitted *trial, double min_energy) {
+    pyrt_frame *frame = state;
+    project(frame, trial, &frame->trial_wave, false);
+    if (!(trial->energy > min_energy))
+        return false;
+    const pyrt_wave old = frame->wave;
     frame->wave = frame->trial_wave;
-    frame->trial_wave = first;
+    frame->trial_wave = old;
+    return true;
 }
 
-int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enough) {
-    pyrt_local_model model;
-    pyrt_trust trust = pyrt_first_trust();
-    bool moved = true;
-    for (int taken = 0; taken < steps; taken++) {
-        if (moved && !linearize(frame, atom, &model))
-            return taken;
-        pyrt_fitted trial = *atom;
-        if (!(pyrt_step(&model, trust, &trial.shape) > enough))
-            return taken;
-        project(frame, &trial, &frame->trial_wave, false);
-        moved = trial.energy > atom->energy * (1 - PYRT_ENERGY_ERROR);
-        trust = pyrt_trust_after(trust, moved);
-        if (moved) {
-            *atom = trial;
-            swap_waves(frame);
-        }
-    }
-    return steps;
+int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double min_gain) {
+    return pyrt_gauss_newton(&(pyrt_fit_problem){frame, linearize, try_step}, atom, steps, min_gain);
 }
 
 bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_span span, pyrt_shape shape, int steps,
-                  double enough) {
+                  double min_gain) {
     pyrt_fitted other = {.span = span, .shape = shape};
     pyrt_fit_project(frame, &other);
-    pyrt_fit_refine(frame, &other, steps, enough);
+    pyrt_fit_refine(frame, &other, steps, min_gain);
     bool better = other.energy > atom->energy;
     if (better)
         *atom = other;

@@ -12,13 +12,12 @@ void pyrt_fit_project(pyrt_frame *frame, pyrt_fitted *atom);
 void pyrt_fit_restore(pyrt_frame *frame, pyrt_fitted *atom);
 /* Take another span and shape if they hold more energy once refined. Returns whether they did. */
 bool pyrt_fit_try(pyrt_frame *frame, pyrt_fitted *atom, pyrt_span span, pyrt_shape shape, int steps,
-                  double enough);
-/* Up to `steps` damped Gauss-Newton steps on the shape, while they promise more energy than `enough`.
-   Returns the steps taken. */
-int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double enough);
+                  double min_gain);
+/* Refine the shape by pyrt_gauss_newton(). */
+int pyrt_fit_refine(pyrt_frame *frame, pyrt_fitted *atom, int steps, double min_gain);
 void pyrt_fit_subtract(pyrt_frame *frame, const pyrt_fitted *atom);
 /* Add a share of a subtracted atom back to the residual. It needs no wave. */
-void pyrt_fit_return(pyrt_frame *frame, const pyrt_fitted *atom, float share);
+void pyrt_fit_add_back(pyrt_frame *frame, const pyrt_fitted *atom, float share);
 /* The channel in which the atom is strongest. */
 int pyrt_fit_loudest(const pyrt_frame *frame, const pyrt_fitted *atom);
 

@@ -1,5 +1,5 @@
 #include "fit/spectra.h"
-#include "base/stems.h"
+#include "dsp/history.h"
 #include "kernels/spectrum.h"
 #include <string.h>
 
@@ -21,7 +21,7 @@ static void copy_windowed(float *restrict to, const float *x, const float *windo
             to[i] = x[from + i] * window[from + i];
 }
 
-void pyrt_pruned_ifft_on_zero(const float *x, const float *window, int length, int size, float *padded) {
+void pyrt_zero_phase_pad(const float *x, const float *window, int length, int size, float *padded) {
     PYRT_ASSERT(length <= size);
     const int before = length / 2, after = length - before;
     copy_windowed(padded, x, window, before, after);
@@ -35,7 +35,7 @@ void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int lengt
     self->size = size;
     self->scale = 1 / (float)size;
     for (int channel = 0; channel < self->channels; channel++) {
-        pyrt_pruned_ifft_on_zero(x[channel] + start, window, length, size, self->padded);
+        pyrt_zero_phase_pad(x[channel] + start, window, length, size, self->padded);
         pyrt_fft_forward(self->fft, size, self->padded, self->re[channel], self->im[channel]);
     }
 }
@@ -45,7 +45,7 @@ static void copy_scaled(float *restrict to, const float *x, float scale, int cou
         to[i] = scale * x[i];
 }
 
-void pyrt_spectra_give(pyrt_spectra *self, float *const *x, int start) {
+void pyrt_spectra_inverse(pyrt_spectra *self, float *const *x, int start) {
     const int before = self->length / 2;
     for (int channel = 0; channel < self->channels; channel++) {
         pyrt_fft_inverse(self->fft, self->size, self->re[channel], self->im[channel], self->padded);

@@ -9,7 +9,7 @@ typedef struct {
     pyrt_fft *fft;
     int channels;
     int length, size; /* of the span, and of its transform */
-    float scale;      /* that makes the inverse transform the samples */
+    float scale;      /* the factor from the inverse transform to the samples */
     float *padded, *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
 } pyrt_spectra;
 
@@ -23,14 +23,14 @@ void pyrt_spectra_init(pyrt_spectra *self, pyrt_arena *arena, const pyrt_kernels
 
 /* The rest are for the audio thread. */
 
-/* Lay `length` samples, times `window` if there is one, round time zero of `size`. */
-void pyrt_pruned_ifft_on_zero(const float *x, const float *window, int length, int size, float *padded);
+/* Zero-pad `length` samples to `size`, times `window` if there is one, with their middle at time zero. */
+void pyrt_zero_phase_pad(const float *x, const float *window, int length, int size, float *padded);
 /* Transform `length` samples from x[channel][start] on, times `window` if there is one. */
 void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
                        int size);
-/* Write them back. */
-void pyrt_spectra_give(pyrt_spectra *self, float *const *x, int start);
-/* Make the bins from `from` up to `to` valid, where they lie beyond an end, by size / 2 at most. */
+/* Transform the spectra back to the samples from x[channel][start] on. */
+void pyrt_spectra_inverse(pyrt_spectra *self, float *const *x, int start);
+/* Mirror the spectrum so that the bins from `from` up to `to` are valid. They may pass an end by size / 2. */
 void pyrt_spectra_mirror(pyrt_spectra *self, int from, int to);
 /* The samples' energy, for a sum of the bins' powers. */
 static inline double pyrt_spectra_energy(const pyrt_spectra *self, double power) {

@@ -4,31 +4,32 @@
 #include <math.h>
 
 enum {
-    ATOM_RUN = 72 * LANES, /* samples between fresh seeds: float error stays near -90 dB */
-    ATOM_NODES = 32,       /* of the quadrature */
+    ATOM_RESEED_SAMPLES = 72 * LANES, /* a fresh seed this often keeps float error near -90 dB */
+    ATOM_NODES = 32,                  /* of the quadrature */
 };
 
 VEC_INLINE float atom_fraction(double cycles) { return (float)(cycles - (double)(int64_t)cycles); }
 
-/* An atom advances by z *= step, and its sweep by step += step * bend. */
+/* An atom advances by z *= step, and its sweep by step += step * chirp_step. */
 typedef struct {
-    cvec z, step, bend;
+    cvec z, step, chirp_step;
     vec ramp, ramp_step; /* a linear envelope */
 } atom_oscillator;
 
-/* At sample `from` of n. */
+/* Seed an oscillator at sample `from` of n. */
 VEC_INLINE atom_oscillator atom_start(const pyrt_shape *shape, int from, int n, const bool linear) {
-    const double dt = 1.0 / n, speed = shape->cycles * dt, pull = shape->sweep * dt * dt;
-    const double at = from - (n - 1) * 0.5, now = speed + pull * at;
+    const double dt = 1.0 / n, frequency = shape->cycles * dt, chirp = shape->sweep * dt * dt;
+    const double at = from - (n - 1) * 0.5, frequency_at = frequency + chirp * at;
     const vec lane = vramp(), t = (vset((float)at) + lane) * vset((float)dt);
-    const cvec half = vphasor(vset((float)(pull * LANES * LANES / 2)));
-    atom_oscillator self = {.z = vphasor(vfma(vfma(lane, vset((float)(pull / 2)), vset((float)now)), lane,
-                                              vset(atom_fraction(at * (speed + pull * at / 2))))),
-                            .step = vphasor(vfma(lane, vset((float)(pull * LANES)),
-                                                 vset(atom_fraction(LANES * (now + pull * LANES / 2))))),
-                            .bend = {vset(-2) * half.im * half.im, vset(2) * half.im * half.re},
-                            .ramp = vfma(t, vset(shape->slope), vset(1)),
-                            .ramp_step = vset(shape->slope * (float)dt * LANES)};
+    const cvec half = vphasor(vset((float)(chirp * LANES * LANES / 2)));
+    atom_oscillator self = {
+        .z = vphasor(vfma(vfma(lane, vset((float)(chirp / 2)), vset((float)frequency_at)), lane,
+                          vset(atom_fraction(at * (frequency + chirp * at / 2))))),
+        .step = vphasor(vfma(lane, vset((float)(chirp * LANES)),
+                             vset(atom_fraction(LANES * (frequency_at + chirp * LANES / 2))))),
+        .chirp_step = {vset(-2) * half.im * half.im, vset(2) * half.im * half.re},
+        .ramp = vfma(t, vset(shape->slope), vset(1)),
+        .ramp_step = vset(shape->slope * (float)dt * LANES)};
     if (!linear) {
         const vec level = vexp(t * vset(shape->slope)), growth = vset(expf(shape->slope * (float)dt * LANES));
         self.z = (cvec){self.z.re * level, self.z.im * level};
@@ -44,10 +45,11 @@ VEC_INLINE cvec atom_next(atom_oscillator *self, const float *weights, int left,
         weight *= self->ramp;
     if (__builtin_expect(left < LANES, 0))
         weight = vfirst(left, weight);
-    const cvec y = {self->z.re * weight, self->z.im * weight}, step = self->step, bend = self->bend;
+    const cvec y = {self->z.re * weight, self->z.im * weight}, step = self->step,
+               chirp_step = self->chirp_step;
     self->z = cvec_mul(self->z, step);
-    self->step = (cvec){vfma(step.re, bend.re, vfnma(step.im, bend.im, step.re)),
-                        vfma(step.im, bend.re, vfma(step.re, bend.im, step.im))};
+    self->step = (cvec){vfma(step.re, chirp_step.re, vfnma(step.im, chirp_step.im, step.re)),
+                        vfma(step.im, chirp_step.re, vfma(step.re, chirp_step.im, step.im))};
     self->ramp += self->ramp_step;
     return y;
 }
@@ -56,10 +58,10 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
                              const float *x, double dots[2], const bool linear) {
     float *c = wave->c, *s = wave->s;
     double sums[5] = {0};
-    for (int from = 0; from < n; from += ATOM_RUN) {
+    for (int from = 0; from < n; from += ATOM_RESEED_SAMPLES) {
         atom_oscillator oscillator = atom_start(shape, from, n, linear);
         vec cc = vset(0), cs = cc, ss = cc, xc = cc, xs = cc;
-        for (int i = from, to = pyrt_min(from + ATOM_RUN, n); i < to; i += LANES) {
+        for (int i = from, to = pyrt_min(from + ATOM_RESEED_SAMPLES, n); i < to; i += LANES) {
             const cvec y = atom_next(&oscillator, weights + i, to - i, linear);
             const vec sample = vload(x + i);
             vstore(c + i, y.re);
@@ -86,8 +88,8 @@ VEC_INLINE void atom_wave_of(const pyrt_shape *shape, const float *weights, int 
 /* Two oscillators take turns, since each step of one waits for its last. */
 VEC_INLINE void atom_add_of(const pyrt_shape *shape, const float *weights, int n, const float *a,
                             const float *b, int channels, float *const *x, const bool linear) {
-    for (int from = 0; from < n; from += 2 * ATOM_RUN) {
-        const int to = pyrt_min(from + 2 * ATOM_RUN, n),
+    for (int from = 0; from < n; from += 2 * ATOM_RESEED_SAMPLES) {
+        const int to = pyrt_min(from + 2 * ATOM_RESEED_SAMPLES, n),
                   half = (to - from + 2 * LANES - 1) / (2 * LANES) * LANES;
         atom_oscillator oscillators[2] = {atom_start(shape, from, n, linear),
                                           atom_start(shape, from + half, n, linear)};
@@ -155,9 +157,9 @@ static void atom_gradient(const pyrt_shape *shape, const pyrt_wave *wave, float 
                           const float *x, int n, float gradient[3]) {
     const float *cosine = wave->c, *sine = wave->s, dt = 1.0f / (float)n;
     vec by_slope = vset(0), by_cycles = by_slope, by_sweep = by_slope;
-    for (int from = 0; from < n; from += 4 * ATOM_RUN) {
+    for (int from = 0; from < n; from += 4 * ATOM_RESEED_SAMPLES) {
         vec t = vfma(vramp() + vset((float)from + 0.5f), vset(dt), vset(-0.5f - pivot));
-        for (int i = from, to = pyrt_min(from + 4 * ATOM_RUN, n); i < to; i += LANES) {
+        for (int i = from, to = pyrt_min(from + 4 * ATOM_RESEED_SAMPLES, n); i < to; i += LANES) {
             vec c = vload(cosine + i), s = vload(sine + i);
             vec y = vfma(vset(a), c, vset(b) * s), error = vload(x + i) - y;
             vec by_phase = vfnma(vset(a), s, vset(b) * c) * (error * t);

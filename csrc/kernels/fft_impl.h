@@ -136,8 +136,8 @@ VEC_INLINE void fft_join_lanes(const float *work, const float *twiddles, ptrdiff
 /* With a = in[k], b = conj(in[M - k]) and t = -i w(k, N) (a - b), for 0 < k <= M / 2:
      forward: out[k] = (a + b + t) / 2, and out[M - k] = conj(a + b - t) / 2
      inverse: the same with conj(-i w) for -i w, and without the halving */
-VEC_INLINE void fft_untangle(const pyrt_fft_plan *plan, const float *in_re, const float *in_im, float *out_re,
-                             float *out_im, bool forward) {
+VEC_INLINE void fft_split_real(const pyrt_fft_plan *plan, const float *in_re, const float *in_im,
+                               float *out_re, float *out_im, bool forward) {
     const float *twiddles = plan->real_twiddles;
     const vec half = vset(0.5f);
     for (ptrdiff_t k = 1, mirror = plan->size / 2 - LANES; k <= mirror;
@@ -171,7 +171,7 @@ static void fft_forward(const pyrt_fft_plan *plan, const float *in, float *re, f
             vstore(im + k + j * rows, x[j].im);
         }
     }
-    fft_untangle(plan, re, im, re, im, true);
+    fft_split_real(plan, re, im, re, im, true);
     re[last] = re[0] - im[0];
     re[0] += im[0];
     im[0] = im[last] = 0;
@@ -183,7 +183,7 @@ static void fft_inverse(const pyrt_fft_plan *plan, const float *re, const float 
     const float *work = plan->work, *twiddles = plan->lane_twiddles;
     out[last] = re[0] + re[last];
     out[0] = re[0] - re[last];
-    fft_untangle(plan, re, im, out + last, out, false);
+    fft_split_real(plan, re, im, out + last, out, false);
     fft_each_lane(plan, out, false);
     for (ptrdiff_t k = 0; k < rows; k += LANES) {
         fft_row x[8];

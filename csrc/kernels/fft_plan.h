@@ -2,7 +2,7 @@
 
    N real samples are taken as M = N / 2 complex ones, and those as `rows` = M / lanes complex vectors. Each
    lane then holds every lanes-th sample, and is transformed by itself, with no shuffles, by decimation in
-   time. One more pass joins the lanes, and a last one untangles the real signal's spectrum.
+   time. One more pass joins the lanes, and a last one separates the real signal's spectrum.
    Below, w(k, n) = exp(-2 pi i k / n). */
 #ifndef PYRT_FFT_PLAN_H
 #define PYRT_FFT_PLAN_H

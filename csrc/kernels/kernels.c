@@ -5,10 +5,10 @@
 
 extern const pyrt_kernels pyrt_kernels_avx2, pyrt_kernels_sse2, pyrt_kernels_neon, pyrt_kernels_plain;
 
-enum { MOST_SETS = 3 };
+enum { MAX_SETS = 3 };
 
 /* What this processor can run, best first. Returns how many. */
-static int usable_sets(const pyrt_kernels *sets[MOST_SETS]) {
+static int usable_sets(const pyrt_kernels *sets[MAX_SETS]) {
     int count = 0;
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
@@ -22,7 +22,7 @@ static int usable_sets(const pyrt_kernels *sets[MOST_SETS]) {
 }
 
 const pyrt_kernels *pyrt_kernels_find(const char *name, pyrt_error *error) {
-    const pyrt_kernels *sets[MOST_SETS];
+    const pyrt_kernels *sets[MAX_SETS];
     int count = usable_sets(sets);
     const char *setting = name ? "the instruction set" : "PYRT_SIMD";
     if (!name)

@@ -32,10 +32,11 @@ typedef struct {
     float energy[PYRT_NODE_POWERS], image_re[PYRT_NODE_POWERS], image_im[PYRT_NODE_POWERS];
 } pyrt_node_wave;
 
-/* A gain for each bin: 1 near the carrier, and falling smoothly over `width` bins to 0 at `reach` from it. */
+/* A gain for each bin: 1 near the carrier, and falling smoothly over `width` bins to 0 at `half_width` from
+   it. */
 typedef struct {
     int first; /* the first bin's distance */
-    int reach, width;
+    int half_width, width;
 } pyrt_node_taper;
 
 /* A table has two rows for each node, `stride` apart: a spectrum's real parts, then its imaginary ones.
@@ -44,7 +45,7 @@ struct pyrt_node_kernels {
     /* For each node, the sum of n bins times the conjugates of its spectrum, times `scale`. */
     void (*correlate)(const float *table, int stride, const float *re, const float *im, int n, float scale,
                       pyrt_nodes *sums);
-    /* Take from n bins each node's spectrum times half its value, whose imaginary part takes `sign`. */
+    /* Subtract from n bins each node's spectrum times half its value, whose imaginary part takes `sign`. */
     void (*subtract)(const float *table, int stride, const pyrt_nodes *values, float sign,
                      pyrt_node_taper taper, int n, float *re, float *im);
     /* `coupling` is a symmetric matrix, or NULL for zeros. */

@@ -69,7 +69,8 @@ static void node_subtract(const float *table, int stride, const pyrt_nodes *valu
         UNROLLED
         for (int k = 0; k < 2; k++) {
             const vec distance = vramp() + vset((float)(taper.first + i + k * LANES));
-            const vec u = vmin((vset((float)taper.reach) - vmax(distance, -distance)) * per_bin, vset(1));
+            const vec u =
+                vmin((vset((float)taper.half_width) - vmax(distance, -distance)) * per_bin, vset(1));
             const vec gain = u * u * vfnma(u, vset(2), vset(3));
             vstore(re + i + k * LANES, vfnma(gain, sums[k].re, vload(re + i + k * LANES)));
             vstore(im + i + k * LANES, vfnma(gain, sums[k].im, vload(im + i + k * LANES)));
@@ -85,29 +86,29 @@ VEC_INLINE void node_store_sums(const vec terms[8], int count, float *sums) {
     memcpy(sums, all, (size_t)count * sizeof *sums);
 }
 
-/* The powers above the second only steer the search, so they need no more products with the coupling than
-   one. */
+/* The powers above the second only steer the search, so they are approximated from a single further product
+   with the coupling. */
 static void node_add_image(const pyrt_nodes *coupling, pyrt_node_wave *wave) {
     vec sums_re[8] = {0}, sums_im[8] = {0};
     for (int node = 0; node < PYRT_NODES; node += LANES) {
-        cvec image = {vset(0), vset(0)}, bent = image;
+        cvec image = {vset(0), vset(0)}, weighted = image;
         UNROLLED
         for (int other = 0; other < PYRT_NODES; other++) {
             const cvec value = {vset(wave->values.re[other]), vset(wave->values.im[other])};
             const cvec term = cvec_mul(value, node_load(coupling + other, node));
             const vec square = vset(wave->times[other] * wave->times[other]);
             image = (cvec){image.re + term.re, image.im + term.im};
-            bent = (cvec){vfma(square, term.re, bent.re), vfma(square, term.im, bent.im)};
+            weighted = (cvec){vfma(square, term.re, weighted.re), vfma(square, term.im, weighted.im)};
         }
         node_store(&wave->image, node, image);
         const vec t = vload(wave->times + node);
         const cvec value = node_load(&wave->values, node);
-        const cvec plain = cvec_mul(value, image), high = cvec_mul(value, bent);
+        const cvec low = cvec_mul(value, image), high = cvec_mul(value, weighted);
         const vec powers[PYRT_NODE_POWERS] = {vset(1), t, t * t, t, t * t};
         UNROLLED
         for (int i = 0; i < PYRT_NODE_POWERS; i++) {
-            sums_re[i] = vfma(powers[i], i < 3 ? plain.re : high.re, sums_re[i]);
-            sums_im[i] = vfma(powers[i], i < 3 ? plain.im : high.im, sums_im[i]);
+            sums_re[i] = vfma(powers[i], i < 3 ? low.re : high.re, sums_re[i]);
+            sums_im[i] = vfma(powers[i], i < 3 ? low.im : high.im, sums_im[i]);
         }
     }
     node_store_sums(sums_re, PYRT_NODE_POWERS, wave->image_re);

@@ -1,31 +1,31 @@
-/* Kernels on a spectrum that is divided into partials: number i covers the bins from edges[i] up to edges[i +
-   1]. Most are a few bins wide, so they take 16 bins of each with no branch. Results are written in whole
-   vectors. */
+/* Kernels on a spectrum that is divided into partials. Partial i covers the bins from edges[i] up to the next
+   edge. Most are a few bins wide, so the kernels take 16 bins of each with no branch. Results are written in
+   whole vectors. */
 #ifndef PYRT_PARTIAL_H
 #define PYRT_PARTIAL_H
 
 #include "kernels/kernels.h"
 
 struct pyrt_partial_kernels {
-    /* List the bins in [from, to) at which the power turns: a peak, a valley, a peak and so on. It is taken
-       to rise into `from` and to fall after the last. `bins` needs room for to - from + 1. Returns how many.
-     */
+    /* List the local extrema of the power in [from, to): a peak, a valley, a peak and so on. The power is
+       taken to rise into `from` and to fall after the last bin. `bins` needs room for to - from + 1. Returns
+       how many. */
     int (*turns)(const float *power, int from, int to, int *bins);
     /* With z the sum of a partial's bins and z' that weighted by their distance from its first, add to
-       `energy` |z|^2 and to `moment` Re(z' conj z), each with `steadiness` times the same sum over the bins'
-       powers. */
-    void (*moments)(const float *re, const float *im, const int *edges, int count, float steadiness,
+       `energy` |z|^2 and to `moment` Re(z' conj z), each with `power_weight` times the same sum over the
+       bins' powers. */
+    void (*moments)(const float *re, const float *im, const int *edges, int count, float power_weight,
                     float *energy, float *moment);
-    /* Each partial's sum of weights * (re + i im), plus any power that it has beyond those weights, at unit
-       size. `size` is the root of its power. */
+    /* Each partial's sum of weights * (re + i im), plus any power that it has beyond those weights,
+       normalised to unit magnitude. `magnitude` is the root of its power. */
     void (*mean_phasors)(const float *re, const float *im, const float *weights, const float *power,
-                         const int *edges, int count, float *out_re, float *out_im, float *size);
+                         const int *edges, int count, float *out_re, float *out_im, float *magnitude);
     /* Set each partial's bins to its value. */
     void (*spread)(const float *re, const float *im, const int *edges, int count, float *out_re,
                    float *out_im);
     /* Add each partial, times its phasor, `shifts` bins higher. A fraction of a bin is a three-point
-       interpolation, exact to third order about the window's centre. What would reach bin `end` is dropped.
-     */
+       interpolation, exact to third order about the window's centre. What would reach bin `end` is
+       dropped. */
     void (*move)(const float *re, const float *im, const int *edges, int count, const float *shifts,
                  const float *phasor_re, const float *phasor_im, int end, float *out_re, float *out_im);
 };

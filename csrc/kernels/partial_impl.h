@@ -3,9 +3,9 @@
 #include "kernels/simd_shuffle.h"
 #include <math.h>
 
-enum { PARTIAL_SURE = LANES > 1 ? 2 * LANES : 1, PARTIAL_PASSES = 4 };
+enum { PARTIAL_UNROLLED_BINS = LANES > 1 ? 2 * LANES : 1, PARTIAL_PASSES = 4 };
 
-_Static_assert((int)PARTIAL_SURE <= (int)PYRT_SLACK,
+_Static_assert((int)PARTIAL_UNROLLED_BINS <= (int)PYRT_SLACK,
                "the bins beyond the last partial must lie within the slack");
 
 static int partial_turns(const float *power, int from, int to, int *bins) {
@@ -36,7 +36,7 @@ VEC_INLINE void partial_add_moments(const float *re, const float *im, int i, int
     sums[5] = vfma(distance, power, sums[5]);
 }
 
-static void partial_moments(const float *re, const float *im, const int *edges, int count, float steadiness,
+static void partial_moments(const float *re, const float *im, const int *edges, int count, float power_weight,
                             float *energy, float *moment) {
     for (int first = 0; first < count; first += LANES) {
         vec squares[6][LANES];
@@ -45,32 +45,34 @@ static void partial_moments(const float *re, const float *im, const int *edges, 
                       n = edges[partial + 1] - from;
             vec sums[6] = {0};
             UNROLLED
-            for (int i = 0; i < PARTIAL_SURE; i += LANES)
+            for (int i = 0; i < PARTIAL_UNROLLED_BINS; i += LANES)
                 partial_add_moments(re + from, im + from, i, n, sums);
-            for (int i = PARTIAL_SURE; i < n; i += LANES)
+            for (int i = PARTIAL_UNROLLED_BINS; i < n; i += LANES)
                 partial_add_moments(re + from, im + from, i, n, sums);
             UNROLLED
             for (int k = 0; k < 6; k++)
                 squares[k][row] = sums[k];
         }
         const vec x = vsums(squares[0]), y = vsums(squares[1]);
-        vstore(energy + first, vload(energy + first) + x * x + y * y + vset(steadiness) * vsums(squares[2]));
+        vstore(energy + first,
+               vload(energy + first) + x * x + y * y + vset(power_weight) * vsums(squares[2]));
         vstore(moment + first, vload(moment + first) + x * vsums(squares[3]) + y * vsums(squares[4]) +
-                                   vset(steadiness) * vsums(squares[5]));
+                                   vset(power_weight) * vsums(squares[5]));
     }
 }
 
 VEC_INLINE void partial_add_phasors(const float *re, const float *im, const float *weights,
                                     const float *power, int i, int end, vec sums[4]) {
-    const vec weight = vfirst(end - i, vload(weights + i)), own = vfirst(end - i, vload(power + i));
+    const vec weight = vfirst(end - i, vload(weights + i)), bin_power = vfirst(end - i, vload(power + i));
     sums[0] = vfma(weight, vload(re + i), sums[0]);
     sums[1] = vfma(weight, vload(im + i), sums[1]);
-    sums[2] += own;
-    sums[3] += own - weight;
+    sums[2] += bin_power;
+    sums[3] += bin_power - weight;
 }
 
 static void partial_mean_phasors(const float *re, const float *im, const float *weights, const float *power,
-                                 const int *edges, int count, float *out_re, float *out_im, float *size) {
+                                 const int *edges, int count, float *out_re, float *out_im,
+                                 float *magnitude) {
     for (int first = 0; first < count; first += LANES) {
         vec squares[4][LANES];
         for (int row = 0; row < LANES; row++) {
@@ -78,23 +80,23 @@ static void partial_mean_phasors(const float *re, const float *im, const float *
                       end = edges[partial + 1];
             vec sums[4] = {0};
             UNROLLED
-            for (int i = 0; i < PARTIAL_SURE; i += LANES)
+            for (int i = 0; i < PARTIAL_UNROLLED_BINS; i += LANES)
                 partial_add_phasors(re, im, weights, power, from + i, end, sums);
-            for (int i = from + PARTIAL_SURE; i < end; i += LANES)
+            for (int i = from + PARTIAL_UNROLLED_BINS; i < end; i += LANES)
                 partial_add_phasors(re, im, weights, power, i, end, sums);
             UNROLLED
             for (int k = 0; k < 4; k++)
                 squares[k][row] = sums[k];
         }
         vec x = vsums(squares[0]) + vmax(vsums(squares[3]), vset(0)), y = vsums(squares[1]);
-        /* Scaled first, so that the squares stay in range. Nothing at all gives 1. */
+        /* The sum is scaled first, so that its squares stay in range. A sum of zero gives 1. */
         const vec largest = vmax(vmax(x, -x), vmax(y, -y)), tiny = vset(1e-36f);
         x = x / vmax(largest, tiny) + vif_less(largest, tiny, vset(2));
         y = y / vmax(largest, tiny);
         const vec length = vsqrt(vfma(x, x, y * y));
         vstore(out_re + first, x / length);
         vstore(out_im + first, y / length);
-        vstore(size + first, vsqrt(vsums(squares[2])));
+        vstore(magnitude + first, vsqrt(vsums(squares[2])));
     }
 }
 
@@ -104,11 +106,11 @@ static void partial_spread(const float *re, const float *im, const int *edges, i
         const int from = edges[partial], end = edges[partial + 1];
         const vec x = vset(re[partial]), y = vset(im[partial]);
         UNROLLED
-        for (int i = 0; i < PARTIAL_SURE; i += LANES) {
+        for (int i = 0; i < PARTIAL_UNROLLED_BINS; i += LANES) {
             vstore(out_re + from + i, x);
             vstore(out_im + from + i, y);
         }
-        for (int i = from + PARTIAL_SURE; i < end; i += LANES) {
+        for (int i = from + PARTIAL_UNROLLED_BINS; i < end; i += LANES) {
             vstore(out_re + i, x);
             vstore(out_im + i, y);
         }
@@ -137,19 +139,19 @@ static void partial_move(const float *re, const float *im, const int *edges, int
     for (int pass = 0; pass < PARTIAL_PASSES; pass++)
         for (int partial = pass; partial < count; partial += PARTIAL_PASSES) {
             const float rounded = (shifts[partial] + 12582912.0f) - 12582912.0f,
-                        part = shifts[partial] - rounded;
+                        fraction = shifts[partial] - rounded;
             const int from = edges[partial], whole = (int)rounded,
                       n = pyrt_min(edges[partial + 1], end - whole) - from;
             if (n <= 0)
                 continue;
-            const vec taps[3] = {vset(part * (part - 1) / 2), vset(1 - part * part),
-                                 vset(part * (part + 1) / 2)};
+            const vec taps[3] = {vset(fraction * (fraction - 1) / 2), vset(1 - fraction * fraction),
+                                 vset(fraction * (fraction + 1) / 2)};
             const cvec phasor = {vset(phasor_re[partial]), vset(phasor_im[partial])};
             float *to_re = out_re + from + whole - 1, *to_im = out_im + from + whole - 1;
             UNROLLED
-            for (int i = 0; i < PARTIAL_SURE; i += LANES)
+            for (int i = 0; i < PARTIAL_UNROLLED_BINS; i += LANES)
                 partial_move_some(re + from, im + from, i, n, taps, phasor, to_re, to_im);
-            for (int i = PARTIAL_SURE; i < n + 2; i += LANES)
+            for (int i = PARTIAL_UNROLLED_BINS; i < n + 2; i += LANES)
                 partial_move_some(re + from, im + from, i, n, taps, phasor, to_re, to_im);
         }
 }

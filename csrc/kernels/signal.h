@@ -34,13 +34,14 @@ struct pyrt_signal_kernels {
     void (*tilted_energy)(const float *x, int n, int wide, int narrow, float sums[PYRT_TILTS]);
     /* Add the sums of x[i] * x[i - lag] and of x[i - lag]^2. n is a multiple of 8. */
     void (*lagged_products)(const float *x, int n, int lag, float sums[2]);
-    /* Add those sums for runs of 2 * half + 1 samples, over which t goes from -1 to 1, weighted by 1 - t^4.
-     */
+    /* Add those sums for runs of 2 * half + 1 samples, over which t goes from -1 to 1, weighted by 1 -
+       t^4. */
     void (*compare)(const float *early, const float *late, int half, pyrt_run_sums *sums);
     /* out[i] is the sum over j of taps[j] * x[i * step + j]. The taps are followed by zeros. */
     void (*decimate)(const float *x, const float *taps, int tap_count, int step, int n, float *out);
-    /* For each of `places`, add the sums over n samples of own[j] * x[i + j] and of x[i + j]^2. */
-    void (*correlate)(const float *own, const float *x, int n, int places, float *products, float *energies);
+    /* For each i below `lags`, add the sums over n samples of reference[j] * x[i + j] and of x[i + j]^2. */
+    void (*correlate)(const float *reference, const float *x, int n, int lags, float *products,
+                      float *energies);
     /* out[i] is the sum over j of taps[j] * x[i + j]. */
     void (*convolve)(const float *x, const float *taps, int tap_count, int n, float *out);
     /* Add the gain times x at each position, which is not negative and counts from x[PYRT_SINC_TAPS / 2 - 1].
@@ -50,8 +51,8 @@ struct pyrt_signal_kernels {
     /* A Catmull-Rom curve through `count` samples, at n positions that are held within them. It writes whole
        vectors. */
     void (*interpolate)(const float *x, int count, pyrt_line position, int n, float *out);
-    /* out[i] = (x[i] - lift * x[i - 1]) * window[i] */
-    void (*window)(const float *x, const float *window, float lift, int n, float *out);
+    /* out[i] = (x[i] - pre_emphasis * x[i - 1]) * window[i] */
+    void (*window)(const float *x, const float *window, float pre_emphasis, int n, float *out);
     /* The sum of three runs, each times its gain. */
     void (*mix)(const float *const x[3], const float gains[3], int n, float *out);
 };

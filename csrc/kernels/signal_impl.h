@@ -11,8 +11,8 @@ static float signal_energy(const float *x, int n) {
             sums[k] = vfma(vload(x + i + k * LANES), vload(x + i + k * LANES), sums[k]);
     }
     for (; i < n; i += LANES) {
-        vec rest = vfirst(n - i, vload(x + i));
-        sums[0] = vfma(rest, rest, sums[0]);
+        vec tail = vfirst(n - i, vload(x + i));
+        sums[0] = vfma(tail, tail, sums[0]);
     }
     return vsum((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
@@ -44,12 +44,12 @@ static void signal_tilted_energy(const float *x, int n, int wide, int narrow, fl
     for (int i = 0; i < n; i += LANES) {
         const vec now = vload(x + i), near = vload(x + i - narrow), far = vload(x + i - wide);
         const vec slope = now - far;
-        const vec wide_bend = slope - (far - vload(x + i - 2 * wide));
-        const vec bend = (now - near) - (near - vload(x + i - 2 * narrow));
+        const vec wide_curvature = slope - (far - vload(x + i - 2 * wide));
+        const vec curvature = (now - near) - (near - vload(x + i - 2 * narrow));
         whole = vfma(now, now, whole);
         low = vfma(slope, slope, low);
-        middle = vfma(wide_bend, wide_bend, middle);
-        high = vfma(bend, bend, high);
+        middle = vfma(wide_curvature, wide_curvature, middle);
+        high = vfma(curvature, curvature, high);
     }
     sums[0] += vsum(whole);
     sums[1] += vsum(low);
@@ -84,9 +84,10 @@ static void signal_compare(const float *early, const float *late, int half, pyrt
     for (int i = 1; i < 2 * half; i += LANES) {
         const vec t = (vramp() + vset((float)(i - half))) * per_sample;
         const vec weight = vfirst(2 * half - i, vfnma(t * t, t * t, vset(1)));
-        const vec e = vload(early + i), e_rise = vload(early + i + 1) - vload(early + i - 1);
-        const vec l = vload(late + i), l_rise = vload(late + i + 1) - vload(late + i - 1);
-        const vec d = (e_rise + l_rise) * vset(0.25f), weighted = weight * d, timed = weighted * t;
+        const vec e = vload(early + i), e_difference = vload(early + i + 1) - vload(early + i - 1);
+        const vec l = vload(late + i), l_difference = vload(late + i + 1) - vload(late + i - 1);
+        const vec d = (e_difference + l_difference) * vset(0.25f), weighted = weight * d,
+                  timed = weighted * t;
         ee = vfma(weight * e, e, ee);
         ll = vfma(weight * l, l, ll);
         el = vfma(weight * e, l, el);
@@ -97,9 +98,9 @@ static void signal_compare(const float *early, const float *late, int half, pyrt
         dd[0] = vfma(weighted, d, dd[0]);
         dd[1] = vfma(timed, d, dd[1]);
         dd[2] = vfma(timed * t, d, dd[2]);
-        lifted[0] = vfma(weight * e_rise, e_rise, lifted[0]);
-        lifted[1] = vfma(weight * l_rise, l_rise, lifted[1]);
-        lifted[2] = vfma(weight * e_rise, l_rise, lifted[2]);
+        lifted[0] = vfma(weight * e_difference, e_difference, lifted[0]);
+        lifted[1] = vfma(weight * l_difference, l_difference, lifted[1]);
+        lifted[2] = vfma(weight * e_difference, l_difference, lifted[2]);
     }
     sums->ee += vsum(ee);
     sums->ll += vsum(ll);
@@ -134,7 +135,7 @@ static void signal_decimate(const float *x, const float *taps, int tap_count, in
         vstore_first(out + i, signal_decimate_some(x + i * step, taps, tap_count, step, n - i), n - i);
 }
 
-VEC_INLINE void signal_correlate_some(const float *own, const float *x, int n, const int vectors,
+VEC_INLINE void signal_correlate_some(const float *reference, const float *x, int n, const int vectors,
                                       float *products, float *energies) {
     vec product[4], energy[4];
     UNROLLED
@@ -146,7 +147,7 @@ VEC_INLINE void signal_correlate_some(const float *own, const float *x, int n, c
         UNROLLED
         for (int k = 0; k < vectors; k++) {
             const vec other = vload(x + k * LANES + j);
-            product[k] = vfma(vset(own[j]), other, product[k]);
+            product[k] = vfma(vset(reference[j]), other, product[k]);
             energy[k] = vfma(other, other, energy[k]);
         }
     }
@@ -157,28 +158,28 @@ VEC_INLINE void signal_correlate_some(const float *own, const float *x, int n, c
     }
 }
 
-static void signal_correlate(const float *own, const float *x, int n, int places, float *products,
+static void signal_correlate(const float *reference, const float *x, int n, int lags, float *products,
                              float *energies) {
     int i = 0;
-    for (; i + 3 * LANES < places; i += 4 * LANES)
-        signal_correlate_some(own, x + i, n, 4, products + i, energies + i);
-    for (; i < places; i += LANES)
-        signal_correlate_some(own, x + i, n, 1, products + i, energies + i);
+    for (; i + 3 * LANES < lags; i += 4 * LANES)
+        signal_correlate_some(reference, x + i, n, 4, products + i, energies + i);
+    for (; i < lags; i += LANES)
+        signal_correlate_some(reference, x + i, n, 1, products + i, energies + i);
 }
 
 static float signal_peak(const float *x, int n) {
-    vec top = vset(0);
+    vec peak = vset(0);
     int i = 0;
     for (; i + 4 * LANES <= n; i += 4 * LANES) {
         const vec a = vload(x + i), b = vload(x + i + LANES), c = vload(x + i + 2 * LANES),
                   d = vload(x + i + 3 * LANES);
-        top = vmax(top, vmax(vmax(vmax(a, b), vmax(c, d)), -vmin(vmin(a, b), vmin(c, d))));
+        peak = vmax(peak, vmax(vmax(vmax(a, b), vmax(c, d)), -vmin(vmin(a, b), vmin(c, d))));
     }
     for (; i < n; i += LANES) {
         const vec sample = vfirst(n - i, vload(x + i));
-        top = vmax(top, vmax(sample, -sample));
+        peak = vmax(peak, vmax(sample, -sample));
     }
-    return vtop(top);
+    return vlargest(peak);
 }
 
 static void signal_convolve(const float *x, const float *taps, int tap_count, int n, float *out) {
@@ -232,10 +233,11 @@ static void signal_interpolate(const float *x, int count, pyrt_line position, in
     }
 }
 
-static void signal_window(const float *x, const float *window, float lift, int n, float *out) {
-    for (int i = 0; lift && i < n; i += LANES)
-        vstore_first(out + i, vfnma(vset(lift), vload(x + i - 1), vload(x + i)) * vload(window + i), n - i);
-    for (int i = 0; !lift && i < n; i += LANES)
+static void signal_window(const float *x, const float *window, float pre_emphasis, int n, float *out) {
+    for (int i = 0; pre_emphasis && i < n; i += LANES)
+        vstore_first(out + i, vfnma(vset(pre_emphasis), vload(x + i - 1), vload(x + i)) * vload(window + i),
+                     n - i);
+    for (int i = 0; !pre_emphasis && i < n; i += LANES)
         vstore_first(out + i, vload(x + i) * vload(window + i), n - i);
 }
 

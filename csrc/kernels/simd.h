@@ -23,7 +23,7 @@ VEC_INLINE unsigned vless_bits(vec a, vec b) {
     return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
 }
 VEC_INLINE vec vbits(vec a) { return _mm256_cvtepi32_ps(_mm256_castps_si256(a)); }
-VEC_INLINE float vtop(vec a) {
+VEC_INLINE float vlargest(vec a) {
     __m128 half = _mm_max_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
     half = _mm_max_ps(half, _mm_movehl_ps(half, half));
     return half[0] > half[1] ? half[0] : half[1];
@@ -46,7 +46,7 @@ VEC_INLINE vec vsqrt(vec a) { return _mm_sqrt_ps(a); }
 VEC_INLINE vec vif_less(vec a, vec b, vec x) { return _mm_and_ps(_mm_cmplt_ps(a, b), x); }
 VEC_INLINE unsigned vless_bits(vec a, vec b) { return (unsigned)_mm_movemask_ps(_mm_cmplt_ps(a, b)); }
 VEC_INLINE vec vbits(vec a) { return _mm_cvtepi32_ps(_mm_castps_si128(a)); }
-VEC_INLINE float vtop(vec a) {
+VEC_INLINE float vlargest(vec a) {
     a = _mm_max_ps(a, _mm_movehl_ps(a, a));
     return a[0] > a[1] ? a[0] : a[1];
 }
@@ -69,7 +69,7 @@ VEC_INLINE unsigned vless_bits(vec a, vec b) {
     return vaddvq_u32(vcltq_f32(a, b) & (uint32x4_t){1, 2, 4, 8});
 }
 VEC_INLINE vec vbits(vec a) { return vcvtq_f32_s32(vreinterpretq_s32_f32(a)); }
-VEC_INLINE float vtop(vec a) { return vmaxvq_f32(a); }
+VEC_INLINE float vlargest(vec a) { return vmaxvq_f32(a); }
 VEC_INLINE float vsum(vec a) { return vaddvq_f32(a); }
 #else
 #define LANES 1
@@ -92,7 +92,7 @@ VEC_INLINE vec vbits(vec a) {
     return (float)bits;
 }
 /* The largest lane, and the sum of the lanes. */
-VEC_INLINE float vtop(vec a) { return a; }
+VEC_INLINE float vlargest(vec a) { return a; }
 VEC_INLINE float vsum(vec a) { return a; }
 #endif
 

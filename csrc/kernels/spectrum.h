@@ -23,7 +23,7 @@ struct pyrt_spectrum_kernels {
     void (*rotate)(const float *re, const float *im, const float *phase, float *out_re, float *out_im, int n);
     /* Set n bins to one value. */
     void (*fill)(float re, float im, float *out_re, float *out_im, int n);
-    /* out[i] is twice the binomial mean of the seven values about x[2 * i]. */
+    /* Decimate by two: out[i] is twice the binomial mean of the seven values about x[2 * i]. */
     void (*halve)(const float *x, int n, float *out);
     /* The sum of each band; `sums` may be `x`. */
     void (*totals)(const float *x, int width, int count, float *sums);
@@ -31,13 +31,13 @@ struct pyrt_spectrum_kernels {
     void (*ranges)(const float *x, const pyrt_bin_range *ranges, int count, float *sums);
     /* to[i] = sign * from[-i], for a multiple of 8 bins. */
     void (*reflect)(const float *from, float sign, int n, float *to);
-    /* The cycles, within a half, by which each phase falls short of cycles[i] * ahead. */
-    void (*shortfall)(const float *re, const float *im, const float *cycles, float ahead, int n, float *out);
+    /* The phase error: cycles[i] * factor less the phase of bin i, in cycles and wrapped to within a half. */
+    void (*shortfall)(const float *re, const float *im, const float *cycles, float factor, int n, float *out);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
     void (*bands)(const float *power, int width, int count, float *mean, float *peak);
-    /* List the bins in [from, to) that exceed `floor` and their neighbours; returns how many.
+    /* List the bins in [from, to) that exceed `threshold` and their neighbours; returns how many.
        It reads from power[from - 1] on. */
-    int (*peaks)(const float *power, int from, int to, float floor, int *bins);
+    int (*peaks)(const float *power, int from, int to, float threshold, int *bins);
     /* Correlate n bins with every spectrum in a table, bin i against row (int)(row + i * row_step). The
        squared magnitudes go to `score`, followed by those against the spectra's conjugates. Returns the index
        of the best. */

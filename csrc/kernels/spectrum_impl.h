@@ -90,10 +90,11 @@ static void spectrum_reflect(const float *from, float sign, int n, float *to) {
         vstore(to + i, vset(sign) * vreverse(vload(from - i - (LANES - 1))));
 }
 
-static void spectrum_shortfall(const float *re, const float *im, const float *cycles, float ahead, int n,
+static void spectrum_shortfall(const float *re, const float *im, const float *cycles, float factor, int n,
                                float *out) {
     for (int i = 0; i < n; i += LANES) {
-        const vec error = vfma(vload(cycles + i), vset(ahead), -vphase((cvec){vload(re + i), vload(im + i)}));
+        const vec error =
+            vfma(vload(cycles + i), vset(factor), -vphase((cvec){vload(re + i), vload(im + i)}));
         vstore(out + i, error - vround(error));
     }
 }
@@ -102,23 +103,23 @@ static void spectrum_bands(const float *power, int width, int count, float *mean
     PYRT_ASSERT(width > 0 && width % 8 == 0);
     const float share = 1.0f / (float)width;
     for (int band = 0; band < count; band++, power += width) {
-        vec logs = vset(0), top = logs;
+        vec logs = vset(0), largest = logs;
         for (int i = 0; i < width; i += LANES) {
             logs += vbits(vload(power + i));
-            top = vmax(top, vload(power + i));
+            largest = vmax(largest, vload(power + i));
         }
         int32_t bits = (int32_t)(vsum(logs) * share);
         memcpy(mean + band, &bits, sizeof bits);
-        peak[band] = vtop(top);
+        peak[band] = vlargest(largest);
     }
 }
 
-static int spectrum_peaks(const float *power, int from, int to, float floor, int *bins) {
+static int spectrum_peaks(const float *power, int from, int to, float threshold, int *bins) {
     PYRT_ASSERT(from >= 0);
     int count = 0;
     for (int i = from; i < to; i += LANES) {
         vec here = vload(power + i);
-        unsigned found = vless_bits(vmax(vset(floor), vload(power + i - 1)), here) &
+        unsigned found = vless_bits(vmax(vset(threshold), vload(power + i - 1)), here) &
                          ~vless_bits(here, vload(power + i + 1));
         for (; found; found &= found - 1) {
             bins[count] = i + __builtin_ctz(found);
@@ -131,7 +132,7 @@ static int spectrum_peaks(const float *power, int from, int to, float floor, int
 static int spectrum_match(const float *re, const float *im, int n, const float *table, float row,
                           float row_step, float score[2 * PYRT_TABLE_WIDTH]) {
     PYRT_ASSERT(row >= 0 && row_step >= 0);
-    vec top = vset(0);
+    vec largest = vset(0);
     for (int lane = 0; lane < PYRT_TABLE_WIDTH; lane += LANES) {
         vec rr = vset(0), ri = rr, ir = rr, ii = rr;
         for (int i = 0; i < n; i++) {
@@ -142,13 +143,13 @@ static int spectrum_match(const float *re, const float *im, int n, const float *
             ir = vfma(vset(im[i]), w_re, ir);
             ii = vfma(vset(im[i]), w_im, ii);
         }
-        const vec plain = vfma(rr + ii, rr + ii, (ir - ri) * (ir - ri));
+        const vec direct = vfma(rr + ii, rr + ii, (ir - ri) * (ir - ri));
         const vec conjugate = vfma(rr - ii, rr - ii, (ir + ri) * (ir + ri));
-        vstore(score + lane, plain);
+        vstore(score + lane, direct);
         vstore(score + PYRT_TABLE_WIDTH + lane, conjugate);
-        top = vmax(top, vmax(plain, conjugate));
+        largest = vmax(largest, vmax(direct, conjugate));
     }
-    const vec best = vset(vtop(top));
+    const vec best = vset(vlargest(largest));
     unsigned beaten = 0;
     for (int lane = 0; lane < 2 * PYRT_TABLE_WIDTH; lane += LANES)
         beaten |= vless_bits(vload(score + lane), best) << lane;

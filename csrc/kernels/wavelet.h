@@ -23,7 +23,7 @@ typedef struct {
 
 struct pyrt_wavelet_kernels {
     /* Copy, with 0 for what is NaN or infinite. */
-    void (*admit)(const float *in, float *out, size_t n);
+    void (*copy_finite)(const float *in, float *out, size_t n);
     /* approximation = low * in, and detail = high * in, from `time` on. */
     void (*analyze)(const pyrt_wavelet_pair *pair, const pyrt_wavelet_ring *in, size_t time,
                     float *approximation, float *detail, size_t n);

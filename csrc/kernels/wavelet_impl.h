@@ -6,7 +6,7 @@
 enum { WAVELET_GROUP = 4 };
 _Static_assert(WAVELET_GROUP *LANES <= PYRT_RING_GUARD, "a group must not read past a ring's guard");
 
-static void wavelet_admit(const float *in, float *out, size_t n) {
+static void wavelet_copy_finite(const float *in, float *out, size_t n) {
     size_t i = 0;
     for (; i + LANES <= n; i += LANES) {
         vec x = vload(in + i);
@@ -73,5 +73,5 @@ static void wavelet_synthesize(const pyrt_wavelet_pair *pair, const pyrt_wavelet
         wavelet_synthesize_vectors(*pair, *approximation, *detail, delay, time + i, out + i, 1, n - i);
 }
 
-static const struct pyrt_wavelet_kernels WAVELET_KERNELS = {wavelet_admit, wavelet_analyze,
+static const struct pyrt_wavelet_kernels WAVELET_KERNELS = {wavelet_copy_finite, wavelet_analyze,
                                                             wavelet_synthesize};

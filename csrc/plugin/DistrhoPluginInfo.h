@@ -28,7 +28,7 @@
 #define PYRT_VST3_ID d_cconst('p', 'y', 'r', '2')
 #endif
 
-/* Of every bus. */
+/* Every bus has this many channels. */
 #if PYRT_MONO
 #define PYRT_CHANNELS 1
 #define PYRT_WIDTH "mono"

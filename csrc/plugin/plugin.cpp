@@ -9,7 +9,7 @@ namespace {
 constexpr int STAGE_FRAME = 128; /* as in the preset `stage` */
 constexpr double STEM_FADE_SECONDS = 0.01;
 /* The stages ring on for a while after the delayed input has ended. */
-constexpr double RING_SECONDS = 0.5;
+constexpr double TAIL_SECONDS = 0.5;
 
 /* The buses after the main one. DPF wants such groups numbered from 0. */
 #if PYRT_STEMS
@@ -161,7 +161,7 @@ void PyrtPlugin::sampleRateChanged(double rate) {
 void PyrtPlugin::reportLatency() { setLatency(wanted() ? uint32_t(pyrt_engine_latency(wanted())) : 0); }
 
 uint32_t PyrtPlugin::tail() const {
-    return engines[0] ? uint32_t(pyrt_engine_latency(engines[0].get()) + RING_SECONDS * getSampleRate()) : 0;
+    return engines[0] ? uint32_t(pyrt_engine_latency(engines[0].get()) + TAIL_SECONDS * getSampleRate()) : 0;
 }
 
 bool PyrtPlugin::switchIsDue() const { return on_stage != (values[PYRT_STAGE_PARAM] != 0); }

@@ -13,7 +13,7 @@
 enum { PYRT_STAGE_PARAM = 18, PYRT_PLUGIN_PARAM_COUNT = PYRT_PARAM_COUNT + 1 };
 
 constexpr uint32_t pyrt_plugin_index(int param) { return uint32_t(param + (param >= PYRT_STAGE_PARAM)); }
-/* Not for the switch. */
+/* The index must not be that of the switch. */
 constexpr int pyrt_engine_param(uint32_t index) { return int(index) - (index > PYRT_STAGE_PARAM); }
 
 START_NAMESPACE_DISTRHO
@@ -46,7 +46,7 @@ class PyrtPlugin : public Plugin {
     std::atomic<bool> on_stage{false};
     /* Keeps the editor out while the engines are replaced. The audio thread never takes it. */
     Mutex replacing;
-    /* Of the stem outputs, which bypass fades out. Negative before the first sample. */
+    /* The gain of the stem outputs, which bypass fades out. Negative before the first sample. */
     float stem_gain = -1;
 
     pyrt_engine *playing() const { return engines[on_stage].get(); }

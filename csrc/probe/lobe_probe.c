@@ -2,14 +2,14 @@
 #include "fit/joint/table.h"
 #include <math.h>
 
-enum { REACH = 6, TERMS = 2 * REACH + 1 };
+enum { HALF_WIDTH = 6, TERMS = 2 * HALF_WIDTH + 1 };
 
 /* A sum of cosines transforms to a sum of shifted sincs. These share one sine, which leaves a sum of poles.
    `w` and `y` hold the poles' weights. */
 static void evaluate(const double *w, const double *y, double x, float *row) {
     double w0 = 0, w1 = 0, y0 = 0, y1 = 0, y2 = 0;
     for (int k = 0; k < TERMS; k++) {
-        const double pole = 1 / (x - (k - REACH)), square = pole * pole;
+        const double pole = 1 / (x - (k - HALF_WIDTH)), square = pole * pole;
         w0 += w[k] * pole;
         w1 -= w[k] * square;
         y0 += y[k] * pole;
@@ -27,11 +27,11 @@ static void evaluate(const double *w, const double *y, double x, float *row) {
 void pyrt_probe_lobe_direct(const float *cycles, int count, float *rows, int repeats) {
     static const double weights[] = {0.35875, -0.48829 / 2, 0.14128 / 2, -0.01168 / 2};
     double w[TERMS] = {0}, y[TERMS] = {0};
-    for (int k = 0; k <= REACH / 2; k++)
-        w[REACH - k] = w[REACH + k] = weights[k];
-    for (int j = -REACH / 2; j <= REACH / 2; j++)
-        for (int k = -REACH / 2; k <= REACH / 2; k++)
-            y[REACH + j + k] += w[REACH + j] * w[REACH + k];
+    for (int k = 0; k <= HALF_WIDTH / 2; k++)
+        w[HALF_WIDTH - k] = w[HALF_WIDTH + k] = weights[k];
+    for (int j = -HALF_WIDTH / 2; j <= HALF_WIDTH / 2; j++)
+        for (int k = -HALF_WIDTH / 2; k <= HALF_WIDTH / 2; k++)
+            y[HALF_WIDTH + j + k] += w[HALF_WIDTH + j] * w[HALF_WIDTH + k];
     while (repeats--)
         for (int i = 0; i < count; i++)
             evaluate(w, y, cycles[i], rows + i * PYRT_LOBE_WIDTH);

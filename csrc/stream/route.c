@@ -1,15 +1,15 @@
 #include "stream/route.h"
 #include <string.h>
 
-static size_t channel(pyrt_pick pick, size_t k) {
-    const size_t found = pick.channels ? (size_t)pick.channels[k] : k;
-    PYRT_ASSERT(k < pick.count && found < pick.width);
+static size_t channel(pyrt_channel_map map, size_t k) {
+    const size_t found = map.channels ? (size_t)map.channels[k] : k;
+    PYRT_ASSERT(k < map.count && found < map.width);
     return found;
 }
 
-static bool is_whole(pyrt_pick pick) { return !pick.channels && pick.count == pick.width; }
+static bool is_whole(pyrt_channel_map map) { return !map.channels && map.count == map.width; }
 
-void pyrt_route(const float *in, pyrt_pick from, float *out, pyrt_pick to, size_t n) {
+void pyrt_route(const float *in, pyrt_channel_map from, float *out, pyrt_channel_map to, size_t n) {
     PYRT_ASSERT(from.count > 0 && to.count > 0);
     if (is_whole(from) && is_whole(to) && from.width == to.width) {
         memcpy(out, in, n * from.width * sizeof *in);
@@ -19,15 +19,15 @@ void pyrt_route(const float *in, pyrt_pick from, float *out, pyrt_pick to, size_
         const size_t target = channel(to, k), first = channel(from, k % from.count);
         for (size_t i = 0; i < n; i++)
             out[i * to.width + target] = in[i * from.width + first];
-        int met = 1;
+        int summed = 1;
         for (size_t j = k + to.count; j < from.count; j += to.count) {
             const size_t source = channel(from, j);
             for (size_t i = 0; i < n; i++)
                 out[i * to.width + target] += in[i * from.width + source];
-            met++;
+            summed++;
         }
-        if (met > 1)
+        if (summed > 1)
             for (size_t i = 0; i < n; i++)
-                out[i * to.width + target] /= (float)met;
+                out[i * to.width + target] /= (float)summed;
     }
 }

@@ -8,11 +8,13 @@
 typedef struct {
     size_t width, count;
     const int *channels; /* counted from 0; NULL for the first `count` */
-} pyrt_pick;
+} pyrt_channel_map;
 
-static inline pyrt_pick pyrt_pick_all(size_t width) { return (pyrt_pick){width, width, NULL}; }
-/* [audio] The shorter pick repeats along the longer, and channels that meet are averaged. The channels of
-   `out` that are not picked stay as they were. The buffers must not overlap. */
-void pyrt_route(const float *in, pyrt_pick from, float *out, pyrt_pick to, size_t n);
+static inline pyrt_channel_map pyrt_all_channels(size_t width) {
+    return (pyrt_channel_map){width, width, NULL};
+}
+/* [audio] The shorter map repeats along the longer, and channels that meet are averaged. The channels of
+   `out` that are not mapped stay as they were. The buffers must not overlap. */
+void pyrt_route(const float *in, pyrt_channel_map from, float *out, pyrt_channel_map to, size_t n);
 
 #endif

@@ -1,4 +1,5 @@
 #include "stream/stream.h"
+#include "dsp/follower.h"
 #include "dsp/ring.h"
 #include "engine/block.h"
 #include "stream/clock.h"
@@ -8,14 +9,14 @@
 #include <math.h>
 #include <string.h>
 
-/* A longer block goes through in pieces of this many samples, which keeps the scratch buffer in cache. */
-enum { PIECE = 512 };
-/* Long enough to average over many analysis frames, short enough to follow a fader. */
+/* A longer block goes through in chunks of this many samples, which keeps the scratch buffer in cache. */
+enum { CHUNK_SAMPLES = 512 };
+/* This averages over many analysis frames, and still follows a fader. */
 static const double LOAD_SMOOTHING_SECONDS = 0.5;
 
 /* Channels of a loop, or else of the device's input. */
 typedef struct {
-    pyrt_pick pick;
+    pyrt_channel_map map;
     const float *loop;
     size_t length, position;
 } source;
@@ -27,7 +28,7 @@ struct pyrt_stream {
     size_t channels;
     double sample_rate;
     source input, sidechain;
-    pyrt_pick outputs;
+    pyrt_channel_map outputs;
     size_t device_inputs;
     size_t key_channels; /* 0 without a sidechain */
     float *scratch, *key;
@@ -42,44 +43,44 @@ struct pyrt_stream {
     _Atomic float load, mean_load, peak_load, peak;
 };
 
-static bool fits(pyrt_channel_list list, int width) {
+static bool is_within(pyrt_channel_list list, int width) {
     for (int k = 0; k < list.count; k++)
         if (list.channels[k] < 0 || list.channels[k] >= width)
             return false;
     return list.count >= 0;
 }
 
-/* A copy of the list, or the first `otherwise` channels if it is empty. */
-static pyrt_pick pick(pyrt_arena *arena, pyrt_channel_list list, int width, int otherwise) {
+/* A copy of the list, or the first `default_count` channels if it is empty. */
+static pyrt_channel_map map_of(pyrt_arena *arena, pyrt_channel_list list, int width, int default_count) {
     if (!list.count)
-        return (pyrt_pick){(size_t)width, (size_t)otherwise, NULL};
+        return (pyrt_channel_map){(size_t)width, (size_t)default_count, NULL};
     int *channels = PYRT_TAKE(arena, int, list.count);
     if (channels)
         memcpy(channels, list.channels, (size_t)list.count * sizeof *channels);
-    return (pyrt_pick){(size_t)width, (size_t)list.count, channels};
+    return (pyrt_channel_map){(size_t)width, (size_t)list.count, channels};
 }
 
 static source looped(const float *loop, size_t length, int channels) {
-    return (source){.pick = pyrt_pick_all((size_t)channels), .loop = loop, .length = length};
+    return (source){.map = pyrt_all_channels((size_t)channels), .loop = loop, .length = length};
 }
 
 static void choose_channels(pyrt_stream *self, pyrt_arena *arena, int device_inputs) {
     const pyrt_stream_config *config = &self->config;
     self->device_inputs = (size_t)device_inputs;
-    self->outputs = pick(arena, config->outputs, config->output_channels, config->output_channels);
+    self->outputs = map_of(arena, config->outputs, config->output_channels, config->output_channels);
     if (config->loop)
         self->input = looped(config->loop, config->loop_length, config->input_channels);
     else
-        self->input.pick = pick(arena, config->inputs, device_inputs, config->input_channels);
+        self->input.map = map_of(arena, config->inputs, device_inputs, config->input_channels);
     if (config->sidechain_loop)
         self->sidechain =
             looped(config->sidechain_loop, config->sidechain_loop_length, config->sidechain_loop_channels);
     else
-        self->sidechain.pick = pick(arena, config->sidechain, device_inputs, 0);
-    const size_t keys = self->sidechain.pick.count;
+        self->sidechain.map = map_of(arena, config->sidechain, device_inputs, 0);
+    const size_t keys = self->sidechain.map.count;
     if (keys) {
         self->key_channels = keys == self->channels ? keys : 1;
-        self->key = PYRT_TAKE(arena, float, PIECE * self->key_channels);
+        self->key = PYRT_TAKE(arena, float, CHUNK_SAMPLES * self->key_channels);
     }
 }
 
@@ -99,9 +100,9 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
         return pyrt_fail(error, "the sidechain is empty, so there is nothing to loop");
     const int device_inputs =
         config->device_input_channels ? config->device_input_channels : config->input_channels;
-    const int fewest_inputs = config->loop || config->inputs.count ? 1 : config->input_channels;
-    if (device_inputs < fewest_inputs || !fits(config->inputs, device_inputs) ||
-        !fits(config->sidechain, device_inputs) || !fits(config->outputs, config->output_channels))
+    const int min_inputs = config->loop || config->inputs.count ? 1 : config->input_channels;
+    if (device_inputs < min_inputs || !is_within(config->inputs, device_inputs) ||
+        !is_within(config->sidechain, device_inputs) || !is_within(config->outputs, config->output_channels))
         return pyrt_fail(error, "a channel is not among the device's %d inputs and %d outputs", device_inputs,
                          config->output_channels);
 
@@ -114,7 +115,7 @@ pyrt_stream *pyrt_stream_create(pyrt_engine *engine, const pyrt_stream_config *c
     self->governor = pyrt_governor_new();
     self->channels = (size_t)channels;
     self->sample_rate = settings->sample_rate;
-    self->scratch = PYRT_TAKE(&arena, float, PIECE *channels);
+    self->scratch = PYRT_TAKE(&arena, float, CHUNK_SAMPLES *channels);
     choose_channels(self, &arena, device_inputs);
     if (config->record_room)
         pyrt_ring_init(&self->recording, &arena, config->record_room * self->channels, sizeof(float));
@@ -133,28 +134,28 @@ void pyrt_stream_destroy(pyrt_stream *self) {
         pyrt_arena_free(&self->arena);
 }
 
-static size_t fewer(size_t a, uint64_t b) { return a < b ? a : (size_t)b; }
+static size_t min_count(size_t a, uint64_t b) { return a < b ? a : (size_t)b; }
 
 /* Fill `out` with the n samples from `start` in this block. */
 static void gather(source *self, const float *input, size_t start, float *out, size_t channels, size_t n) {
-    PYRT_ASSERT(n <= PIECE);
-    const pyrt_pick to = pyrt_pick_all(channels);
+    PYRT_ASSERT(n <= CHUNK_SAMPLES);
+    const pyrt_channel_map to = pyrt_all_channels(channels);
     if (self->loop) {
         for (size_t done = 0, count; done < n; done += count) {
-            count = fewer(n - done, self->length - self->position);
-            pyrt_route(self->loop + self->position * self->pick.width, self->pick, out + done * channels, to,
+            count = min_count(n - done, self->length - self->position);
+            pyrt_route(self->loop + self->position * self->map.width, self->map, out + done * channels, to,
                        count);
             self->position = (self->position + count) % self->length;
         }
     } else if (input) {
-        pyrt_route(input + start * self->pick.width, self->pick, out, to, n);
+        pyrt_route(input + start * self->map.width, self->map, out, to, n);
     } else {
         memset(out, 0, n * channels * sizeof *out);
     }
 }
 
 /* Meter and record the n samples in the scratch buffer. */
-static void observe(pyrt_stream *self, size_t n) {
+static void meter_and_record(pyrt_stream *self, size_t n) {
     float peak = self->peak;
     for (size_t i = 0; i < n * self->channels; i++)
         peak = pyrt_maxf(fabsf(self->scratch[i]), peak);
@@ -181,18 +182,19 @@ static void trace(pyrt_stream *self, const float *input, size_t start, size_t n,
 }
 
 /* Count a block of which `played` samples were processed: all of them, unless the stream ends in it. */
-static void account(pyrt_stream *self, size_t block, size_t played, double busy_seconds, pyrt_work work) {
+static void update_statistics(pyrt_stream *self, size_t block, size_t played, double busy_seconds,
+                              pyrt_work work) {
     double period = (double)block / self->sample_rate;
     if (self->atom_limit)
         self->shed += played;
     if (self->config.shed)
         pyrt_governor_observe(&self->governor, period, busy_seconds, work,
                               (int)pyrt_engine_get(self->engine, PYRT_ATOMS));
-    self->atom_limit = self->governor.ceiling == PYRT_NO_CEILING ? 0 : self->governor.ceiling;
+    self->atom_limit = self->governor.atom_limit == PYRT_NO_ATOM_LIMIT ? 0 : self->governor.atom_limit;
     float load = (float)(busy_seconds / period);
     float weight = (float)(period / (period + LOAD_SMOOTHING_SECONDS));
     self->busy_seconds += busy_seconds;
-    self->load = self->load + weight * (load - self->load);
+    self->load = pyrt_follow(self->load, load, weight);
     self->peak_load = pyrt_maxf(load, self->peak_load);
     self->mean_load = (float)(self->busy_seconds * self->sample_rate / (double)(self->samples + played));
     self->samples += played; /* last, so that whoever sees the stream finished sees all of the above */
@@ -207,9 +209,9 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
     pyrt_work work = {0};
     size_t width = (size_t)self->config.output_channels;
     self->in_callback = true; /* before the next line: pyrt_stream_finish() does the two in reverse */
-    size_t playing = self->told_to_finish ? 0 : fewer(n, self->config.length - self->samples);
+    size_t playing = self->told_to_finish ? 0 : min_count(n, self->config.length - self->samples);
     for (size_t done = 0, count; done < playing; done += count) {
-        count = fewer(playing - done, PIECE);
+        count = min_count(playing - done, CHUNK_SAMPLES);
         gather(&self->input, input, done, self->scratch, self->channels, count);
         pyrt_block block = {.length = count,
                             .input = pyrt_interleaved_input(self->scratch, (int)self->channels),
@@ -218,21 +220,21 @@ int pyrt_stream_callback(const void *input, void *output, unsigned long n, const
             gather(&self->sidechain, input, done, self->key, self->key_channels, count);
             block.sidechain = pyrt_interleaved_input(self->key, (int)self->key_channels);
         }
-        pyrt_engine_run_within(self->engine, &block, self->governor.ceiling, &work);
-        observe(self, count);
+        pyrt_engine_run_within(self->engine, &block, self->governor.atom_limit, &work);
+        meter_and_record(self, count);
         if (self->config.trace)
             trace(self, input, done, count, began);
         if (out && self->outputs.channels)
             memset(out + done * width, 0, count * width * sizeof *out);
         if (out)
-            pyrt_route(self->scratch, pyrt_pick_all(self->channels), out + done * width, self->outputs,
+            pyrt_route(self->scratch, pyrt_all_channels(self->channels), out + done * width, self->outputs,
                        count);
     }
     if (out)
         memset(out + playing * width, 0, (n - playing) * width * sizeof *out);
     if (playing) {
         self->xruns += (status & PA_XRUN) != 0;
-        account(self, n, playing, pyrt_clock_seconds() - began, work);
+        update_statistics(self, n, playing, pyrt_clock_seconds() - began, work);
     }
     self->calls++;
     self->in_callback = false;

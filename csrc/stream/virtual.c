@@ -1,4 +1,4 @@
-/* A sound card that is only a clock. */
+/* The virtual device, which paces the callback by the clock and plays nothing. */
 #include "stream/clock.h"
 #include "stream/portaudio_abi.h"
 #include "stream/stream.h"

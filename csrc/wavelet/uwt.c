@@ -57,7 +57,7 @@ static size_t chunk_length(size_t time, size_t wanted) {
 static void forward_chunk(pyrt_uwt *self, const float *in, float *bands, size_t stride, size_t n) {
     size_t time = self->forward_time;
     PYRT_ASSERT(time % CHUNK + n <= CHUNK);
-    self->kernels->admit(in, ring_at(&self->level[0].input, time), n);
+    self->kernels->copy_finite(in, ring_at(&self->level[0].input, time), n);
     for (int j = 0; j < self->levels; j++, bands += stride) {
         const uwt_level *level = &self->level[j];
         float *approximation = j + 1 < self->levels ? ring_at(&level[1].input, time) : bands + stride;
@@ -71,11 +71,11 @@ static void inverse_chunk(pyrt_uwt *self, const float *bands, size_t stride, flo
     size_t time = self->inverse_time;
     PYRT_ASSERT(time % CHUNK + n <= CHUNK);
     bands += (size_t)self->levels * stride;
-    self->kernels->admit(bands, ring_at(&self->level[self->levels - 1].approximation, time), n);
+    self->kernels->copy_finite(bands, ring_at(&self->level[self->levels - 1].approximation, time), n);
     for (int j = self->levels - 1; j >= 0; j--) {
         const uwt_level *level = &self->level[j];
         bands -= stride;
-        self->kernels->admit(bands, ring_at(&level->detail, time), n);
+        self->kernels->copy_finite(bands, ring_at(&level->detail, time), n);
         ring_mirror(&level->detail, time);
         ring_mirror(&level->approximation, time);
         self->kernels->synthesize(&level->synthesis, &level->approximation, &level->detail,
@@ -122,7 +122,7 @@ float pyrt_uwt_band_gain(const pyrt_uwt *self, int band) {
     return self->band_gain[band];
 }
 
-/* Send an impulse through. The longest response ends at the latency. */
+/* Measure each band's impulse response. The longest ends at the latency. */
 static void measure_bands(pyrt_uwt *self) {
     /* A symmetric filter's centroid is a half exactly, and rounding errors must not choose the side. */
     const double round_up = 0.501;

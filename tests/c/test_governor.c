@@ -10,7 +10,7 @@ static int play(pyrt_governor *governor, int seconds, double full_load, int stal
     int late = 0;
     for (int block = 1; block <= seconds * SECOND; block++) {
         const int frames = block % BLOCKS_A_FRAME == 0;
-        const int atoms = frames * pyrt_min(WANTED, governor->ceiling);
+        const int atoms = frames * pyrt_min(WANTED, governor->atom_limit);
         const double load = 0.05 + full_load * atoms / WANTED;
         const bool stalled = stall_every && block % stall_every == 0;
         late += load > 1;
@@ -24,9 +24,9 @@ static void atoms_are_shed_before_a_deadline_is_missed_and_come_back(void) {
     pyrt_governor governor = pyrt_governor_new();
     for (int step = 1; step <= 20; step++)
         CHECK(play(&governor, 1, 0.1 * step, 0) == 0);
-    CHECK(governor.ceiling > WANTED / 5 && governor.ceiling < WANTED / 2);
+    CHECK(governor.atom_limit > WANTED / 5 && governor.atom_limit < WANTED / 2);
     play(&governor, 10, 0.2, 0);
-    CHECK(governor.ceiling == PYRT_NO_CEILING);
+    CHECK(governor.atom_limit == PYRT_NO_ATOM_LIMIT);
 }
 
 static void a_hopeless_setting_is_mended_within_a_few_frames(void) {
@@ -38,7 +38,7 @@ static void stalls_cost_no_atoms(void) {
     for (int every = 3; every < 50; every += 2) {
         pyrt_governor governor = pyrt_governor_new();
         play(&governor, 1, 0.2, every);
-        CHECK(governor.ceiling == PYRT_NO_CEILING);
+        CHECK(governor.atom_limit == PYRT_NO_ATOM_LIMIT);
     }
 }
 

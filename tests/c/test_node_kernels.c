@@ -58,10 +58,10 @@ static void a_subtraction_takes_half_of_each_value_or_of_its_conjugate_under_the
             name_case("%d bins, sign %d", n, sign);
             const pyrt_nodes values = noisy_nodes();
             float *re = noise(STRIDE), *im = noise(STRIDE);
-            const pyrt_node_taper taper = {.first = -n / 2, .reach = n / 2, .width = n / 4};
+            const pyrt_node_taper taper = {.first = -n / 2, .half_width = n / 2, .width = n / 4};
             double complex expected[STRIDE];
             for (int i = 0; i < STRIDE; i++) {
-                const double u = fmin((double)(taper.reach - abs(taper.first + i)) / taper.width, 1);
+                const double u = fmin((double)(taper.half_width - abs(taper.first + i)) / taper.width, 1);
                 expected[i] = re[i] + I * im[i];
                 for (int node = 0; i < n && node < NODES; node++)
                     expected[i] -= u * u * (3 - 2 * u) * spectrum_of(table, node, i) *

@@ -6,7 +6,7 @@
 
 enum { NODES = PYRT_NODES, CHANNELS = 2, RATE = 48000, FRAME = 1024, GUARD = 64 };
 
-/* Pieces as the engine cuts them. */
+/* Subframes as the engine cuts them. */
 typedef struct {
     const char *name;
     int frame, length, fade_in, fade_out;
@@ -131,13 +131,13 @@ static void the_shapes_are_orthonormal(void) {
     }
 }
 
-static void a_table_suits_only_its_own_weights(void) {
+static void a_table_matches_only_its_own_weights(void) {
     rig *self = make_rig(WINDOWS);
-    CHECK(pyrt_node_table_suits(&self->table, self->frame.weights, WINDOWS->length));
-    CHECK(!pyrt_node_table_suits(&self->table, self->frame.weights, WINDOWS->length - 1));
+    CHECK(pyrt_node_table_matches(&self->table, self->frame.weights, WINDOWS->length));
+    CHECK(!pyrt_node_table_matches(&self->table, self->frame.weights, WINDOWS->length - 1));
     for (int i = WINDOWS->length - GUARD; i < WINDOWS->length; i++)
         self->frame.weights[i] /= 2;
-    CHECK(!pyrt_node_table_suits(&self->table, self->frame.weights, WINDOWS->length));
+    CHECK(!pyrt_node_table_matches(&self->table, self->frame.weights, WINDOWS->length));
     pyrt_arena_free(&self->arena);
 }
 
@@ -226,7 +226,7 @@ static void a_fit_that_overlaps_its_image_takes_the_whole_energy(void) {
 
 int main(void) {
     RUN_ON_EACH_SET(the_shapes_are_orthonormal);
-    RUN_ON_EACH_SET(a_table_suits_only_its_own_weights);
+    RUN_ON_EACH_SET(a_table_matches_only_its_own_weights);
     RUN_ON_EACH_SET(subtracting_an_atom_cancels_its_transform);
     RUN_ON_EACH_SET(the_skirts_that_stay_have_about_the_energy_allowed);
     RUN_ON_EACH_SET(a_fit_recovers_the_shape_and_each_channels_weights);

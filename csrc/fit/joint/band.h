@@ -4,11 +4,11 @@
 
 enum { PYRT_BAND = 64 }; /* diagonals, counting the main one */
 
-/* Row i of the lower triangle: at[d] is in column i - d, for d up to `reach`. The row must not begin further
-   left than the one before it. */
+/* Row i of the lower triangle: at[d] is in column i - d, for d up to `bandwidth`. The row must not begin
+   further left than the one before it. */
 typedef struct {
     double at[PYRT_BAND];
-    int reach;
+    int bandwidth;
 } pyrt_band_row;
 
 /* Factor as L D L' in place. An unknown that the earlier ones make redundant will come out as 0. */

@@ -8,10 +8,6 @@
 #include "fit/joint/table.h"
 
 enum { PYRT_NEWTON_MIN_SPAN = 32 }; /* samples; in fewer, the tables' images would overlap */
-/* Cycles. Nearer frequencies count as one, for their amplitudes would grow without bound. */
-#define PYRT_JOINT_APART 0.25
-/* Cycles. The longest step stays well within a main lobe. */
-#define PYRT_JOINT_STEP 0.5
 
 /* a cos(2 pi cycles t) + b sin(2 pi cycles t) in each channel. */
 typedef struct {

@@ -9,15 +9,15 @@ typedef struct {
     pyrt_noise_floor floor;
     float *padded, *re, *im, *power;
     int *bins;
-} pyrt_starts;
+} pyrt_seeder;
 
 /* The transform that a span needs. */
-int pyrt_starts_size(int length);
+int pyrt_seeder_size(int length);
 /* [main] */
-void pyrt_starts_init(pyrt_starts *self, pyrt_arena *arena, const pyrt_frame *frame);
-/* [audio] Insert the strongest peaks of a piece into the sorted set, with no weight, until it has `most`.
-   Once it has `enough`, pass over those far below the strongest. Returns the new count. */
-int pyrt_starts_add(pyrt_starts *self, const pyrt_frame *frame, int piece, pyrt_sinusoid *set, int count,
-                    int enough, int most);
+void pyrt_seeder_init(pyrt_seeder *self, pyrt_arena *arena, const pyrt_frame *frame);
+/* [audio] Insert the strongest peaks of a subframe into the sorted set, with no weight, until it has
+   `max_count`. Once it has `min_count`, pass over those far below the strongest. Returns the new count. */
+int pyrt_seeder_add(pyrt_seeder *self, const pyrt_frame *frame, int subframe, pyrt_sinusoid *set, int count,
+                    int min_count, int max_count);
 
 #endif

@@ -9,10 +9,10 @@
 enum { PYRT_W0, PYRT_W1, PYRT_Y0, PYRT_Y1, PYRT_Y2 };
 
 enum {
-    PYRT_W_REACH = 4, /* bins; W stays below -92 dB from there on */
-    PYRT_Y_REACH = 8,
+    PYRT_W_HALF_WIDTH = 4, /* bins; W stays below -92 dB from there on */
+    PYRT_Y_HALF_WIDTH = 8,
     PYRT_JOINT_OVERSAMPLING = 96, /* interpolation errs by about as much as the side lobes left out */
-    PYRT_JOINT_ROWS = PYRT_Y_REACH * PYRT_JOINT_OVERSAMPLING + 2,
+    PYRT_JOINT_ROWS = PYRT_Y_HALF_WIDTH * PYRT_JOINT_OVERSAMPLING + 2,
 };
 
 typedef struct {

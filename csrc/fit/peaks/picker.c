@@ -4,20 +4,14 @@
 #include "fit/peaks/picker.h"
 #include "base/float_mode.h"
 #include "base/samples.h"
-#include "kernels/fft.h"
+#include "fit/spectra.h"
+#include "fit/tuning.h"
 #include "kernels/spectrum.h"
 #include <complex.h>
 #include <string.h>
 
-enum { PLAIN, TIMED, SLOPED, WINDOWS };
+enum { HANN, TIME_WEIGHTED, DERIVATIVE, WINDOWS };
 enum { NODES = 24 }; /* of the integral that gives a peak's gain */
-
-static const float NOISE_BANDWIDTH =
-    0.25f; /* even a crowded sinusoid, or one that starts within the window, is narrower */
-static const float SIDE_LOBE_BINS = 1.7f; /* a side lobe is one bin wide, and a main lobe four */
-static const float RANGE = 1e-8f;         /* in power, below the frame's strongest peak */
-/* What a peak may claim, over the whole window. A sound that starts within it would claim more. */
-static const double STEEPEST = 12, MOST_BENT = 16, WIDEST_SWEEP = 12 * PYRT_PI;
 
 struct pyrt_picker {
     pyrt_arena arena;
@@ -58,9 +52,9 @@ pyrt_picker *pyrt_picker_create(double sample_rate, int window, pyrt_error *erro
     for (int i = 0; i < window; i++) { /* scaled so that a steady cosine's peak is its amplitude */
         const double t = (double)(i - window / 2) / window;
         const double hann = 2 * (1 + cos(2 * PYRT_PI * t)) / window;
-        self->windows[PLAIN][i] = (float)hann;
-        self->windows[TIMED][i] = (float)(t * hann);
-        self->windows[SLOPED][i] = (float)(-4 * PYRT_PI * sin(2 * PYRT_PI * t) / window);
+        self->windows[HANN][i] = (float)hann;
+        self->windows[TIME_WEIGHTED][i] = (float)(t * hann);
+        self->windows[DERIVATIVE][i] = (float)(-4 * PYRT_PI * sin(2 * PYRT_PI * t) / window);
     }
     for (int i = 0; i < NODES; i++)
         self->nodes[i] = (1 - cos(2 * PYRT_PI * (i + 0.5) / NODES)) / NODES;
@@ -81,19 +75,14 @@ static void transform(pyrt_picker *self, const float *x, size_t stride, int64_t 
     if (from < to)
         pyrt_take_samples(self->frame + (from - start), x + (size_t)from * stride, stride, (int)(to - from));
     for (int w = 0; w < WINDOWS; w++) {
-        const float *frame = self->frame, *weights = self->windows[w];
-        float *restrict samples = self->samples;
-        for (int i = 0; i < half; i++)
-            samples[self->size - half + i] = frame[i] * weights[i];
-        for (int i = half; i < window; i++)
-            samples[i - half] = frame[i] * weights[i];
-        pyrt_fft_forward(self->fft, self->size, samples, self->re[w], self->im[w]);
+        pyrt_zero_phase_pad(self->frame, self->windows[w], window, self->size, self->samples);
+        pyrt_fft_forward(self->fft, self->size, self->samples, self->re[w], self->im[w]);
     }
-    self->kernels->spectrum->power(self->re[PLAIN], self->im[PLAIN], self->power, self->size / 2 + 1, false);
+    self->kernels->spectrum->power(self->re[HANN], self->im[HANN], self->power, self->size / 2 + 1, false);
 }
 
-/* The normalised bandwidth between the minima on both sides (Roebel 2013, 4.3), or infinity for a side lobe.
- */
+/* The normalised bandwidth between the minima on both sides (Roebel 2013, 4.3), or infinity for a side
+   lobe. */
 static float bandwidth_of(const pyrt_picker *self, int bin) {
     const float *power = self->power;
     int low = bin, high = bin;
@@ -116,19 +105,19 @@ static double complex bin_of(const pyrt_picker *self, int window, int bin) {
     return self->re[window][bin] + I * self->im[window][bin];
 }
 
-static double within(double x, double limit) { return fmin(fmax(x, -limit), limit); }
+static double clamp_magnitude(double x, double limit) { return fmin(fmax(x, -limit), limit); }
 
 static pyrt_peak estimate(const pyrt_picker *self, int bin, float bandwidth) {
     PYRT_ASSERT(bin > 0 && bin < self->size / 2);
     const double step = 2 * PYRT_PI * self->window / self->size;
-    const int reach = self->size / self->window * 2 / 3;
-    /* Least squares over the bins within 2/3 of an unpadded one, with frequencies counted from the top. */
+    const int half_width = self->size / self->window * 2 / 3;
+    /* Least squares over the bins within 2/3 of an unpadded one, with frequencies counted from the peak. */
     double xx = 0, tt = 0;
     double complex xt = 0, xy = 0, ty = 0;
-    for (int k = pyrt_max(-reach, -bin); k <= pyrt_min(reach, self->size / 2 - bin); k++) {
-        const double complex x = bin_of(self, PLAIN, bin + k);
-        const double complex t = 2 * bin_of(self, TIMED, bin + k);
-        const double complex y = I * (k * step) * x - bin_of(self, SLOPED, bin + k);
+    for (int k = pyrt_max(-half_width, -bin); k <= pyrt_min(half_width, self->size / 2 - bin); k++) {
+        const double complex x = bin_of(self, HANN, bin + k);
+        const double complex t = 2 * bin_of(self, TIME_WEIGHTED, bin + k);
+        const double complex y = I * (k * step) * x - bin_of(self, DERIVATIVE, bin + k);
         xx += creal(conj(x) * x);
         tt += creal(conj(t) * t);
         xt += conj(x) * t;
@@ -136,34 +125,35 @@ static pyrt_peak estimate(const pyrt_picker *self, int bin, float bandwidth) {
         ty += conj(t) * y;
     }
     double complex a2 = (xx * ty - conj(xt) * xy) / (xx * tt - creal(conj(xt) * xt) + 1e-9 * xx * xx);
-    a2 = within(creal(a2), MOST_BENT) + I * within(cimag(a2), WIDEST_SWEEP);
+    a2 = clamp_magnitude(creal(a2), PICKER_MAX_CURVATURE_NEPERS) +
+         I * clamp_magnitude(cimag(a2), PICKER_MAX_SWEEP_CYCLES * PYRT_PI);
     double complex a1 = (xy - xt * a2) / xx;
-    a1 = within(creal(a1), STEEPEST) + I * within(cimag(a1), 3 * PYRT_PI);
+    a1 = clamp_magnitude(creal(a1), PICKER_MAX_SLOPE_NEPERS) + I * clamp_magnitude(cimag(a1), 3 * PYRT_PI);
 
     const double h = 1.0 / NODES, t = h / 2 - 0.5;
     double complex gain = 0;
     double complex z = cexp(t * (a1 + t * a2));
     double complex rotation = cexp(h * (a1 + (2 * t + h) * a2));
-    const double complex bend = cexp(2 * h * h * a2);
-    for (int i = 0; i < NODES; i++, z *= rotation, rotation *= bend)
+    const double complex chirp_step = cexp(2 * h * h * a2);
+    for (int i = 0; i < NODES; i++, z *= rotation, rotation *= chirp_step)
         gain += self->nodes[i] * z;
-    const double complex size = bin_of(self, PLAIN, bin) / gain;
+    const double complex amplitude = bin_of(self, HANN, bin) / gain;
     const double hertz = (bin + cimag(a1) / step) * self->sample_rate / self->size;
     /* The widest sweep lowers a peak by less than this, so a smaller gain is a poor fit. */
-    const double amp = fmin(cabs(size), 2.5 * sqrt(self->power[bin]));
-    return (pyrt_peak){(float)fmax(hertz, 0), (float)amp, (float)carg(size), bandwidth};
+    const double amp = fmin(cabs(amplitude), 2.5 * sqrt(self->power[bin]));
+    return (pyrt_peak){(float)fmax(hertz, 0), (float)amp, (float)carg(amplitude), bandwidth};
 }
 
-static int pick(pyrt_picker *self, float floor, int most, pyrt_peak *peaks) {
+static int pick(pyrt_picker *self, float floor, int max_peaks, pyrt_peak *peaks) {
     const int found =
         self->kernels->spectrum->peaks(self->power, 1, self->size / 2, floor * floor, self->bins);
-    float least = 0;
+    float threshold = 0;
     for (int i = 0; i < found; i++)
-        least = pyrt_maxf(least, RANGE * self->power[self->bins[i]]);
+        threshold = pyrt_maxf(threshold, PICKER_POWER_RATIO * self->power[self->bins[i]]);
     int count = 0;
-    for (int i = 0; i < found && count < most; i++) {
+    for (int i = 0; i < found && count < max_peaks; i++) {
         const int bin = self->bins[i];
-        const float bandwidth = self->power[bin] > least ? bandwidth_of(self, bin) : INFINITY;
+        const float bandwidth = self->power[bin] > threshold ? bandwidth_of(self, bin) : INFINITY;
         if (bandwidth < NOISE_BANDWIDTH)
             peaks[count++] = estimate(self, bin, bandwidth);
     }
@@ -171,12 +161,12 @@ static int pick(pyrt_picker *self, float floor, int most, pyrt_peak *peaks) {
 }
 
 size_t pyrt_picker_find(pyrt_picker *self, const float *x, size_t stride, int64_t n, const int64_t *centres,
-                        size_t frames, float floor, int most, pyrt_peak *peaks, int64_t *counts) {
+                        size_t frames, float floor, int max_peaks, pyrt_peak *peaks, int64_t *counts) {
     const uint64_t mode = pyrt_flush_denormals();
     size_t total = 0;
     for (size_t frame = 0; frame < frames; frame++) {
         transform(self, x, stride, n, centres[frame]);
-        counts[frame] = pick(self, floor, most, peaks + total);
+        counts[frame] = pick(self, floor, max_peaks, peaks + total);
         total += (size_t)counts[frame];
     }
     pyrt_set_float_mode(mode);

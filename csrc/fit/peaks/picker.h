@@ -5,7 +5,7 @@
 
 #include "pyrt.h"
 
-/* All at the window's centre. */
+/* A peak is measured at the window's centre. */
 typedef struct {
     float freq, amp, phase; /* Hz; linear; radians, of a cosine */
     float bandwidth; /* RMS, over the peak's width: under 0.15 for a sinusoid, and about 0.2 for noise */
@@ -16,9 +16,9 @@ typedef struct pyrt_picker pyrt_picker;
 /* [main] `window` is from 64 to 131,072 samples. NULL on failure. */
 pyrt_picker *pyrt_picker_create(double sample_rate, int window, pyrt_error *error);
 void pyrt_picker_destroy(pyrt_picker *self);
-/* [audio] For each of `frames` centres in one channel's n samples, the peaks above `floor`, by rising bin: up
-   to `most`, after the last frame's. Their number goes to `counts`. Returns how many there are in all. */
+/* [audio] Find the peaks above `floor` at each of `frames` centres in one channel's n samples. Each frame
+   appends up to `max_peaks`, by rising bin, and writes their number to `counts`. Returns the total. */
 size_t pyrt_picker_find(pyrt_picker *self, const float *x, size_t stride, int64_t n, const int64_t *centres,
-                        size_t frames, float floor, int most, pyrt_peak *peaks, int64_t *counts);
+                        size_t frames, float floor, int max_peaks, pyrt_peak *peaks, int64_t *counts);
 
 #endif

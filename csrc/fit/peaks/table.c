@@ -3,20 +3,20 @@
 #include <math.h>
 
 enum {
-    POINTS = 48,    /* of the midpoint rule, whose error falls as the fourth power under this window */
-    TOP_STEPS = 3,  /* Newton steps to the top of a peak */
-    MOST_STEPS = 8, /* Newton steps through the table */
+    POINTS = 48,         /* of the midpoint rule, whose error falls as the fourth power under this window */
+    PEAK_STEPS = 3,      /* Newton steps to the top of a peak */
+    INVERSION_STEPS = 8, /* Newton steps through the table */
     SLOPE = PYRT_PEAK_PHASE_SLOPE,
-    BEND = PYRT_PEAK_PHASE_BEND,
+    PHASE_CURVATURE = PYRT_PEAK_PHASE_CURVATURE,
 };
 
 /* Node 1 is at zero, and the cubic needs two nodes beyond the range. The other signs follow by symmetry. */
 static const int SLOPE_CELLS[2] = {PYRT_PEAK_SLOPES - 4, 8};
 static const double SLOPE_STEP[2] = {0.5, 0.25}; /* up to 104 dB, and to a ramp from zero */
-static const double SWEEP_STEP = 0.5;            /* up to 6 cycles, about where the bend is greatest */
+static const double SWEEP_STEP_CYCLES = 0.5;     /* up to 6 cycles, about where the phase curves most */
 static const int SWEEP_CELLS = PYRT_PEAK_SWEEPS - 4;
-static const float NUDGE = 0.01f;   /* for the table's derivatives */
-static const double SETTLED = 1e-4; /* a step this small is the last */
+static const float DIFFERENCE_STEP = 0.01f; /* for the table's derivatives */
+static const double CONVERGED_STEP = 1e-4;  /* a step this small is the last */
 
 static void tabulate(bool linear, double slope, double sweep, float *node) {
     double complex atom[POINTS];
@@ -28,8 +28,8 @@ static void tabulate(bool linear, double slope, double sweep, float *node) {
         mass += size;
         moment += size * t;
     }
-    double offset = sweep * moment / mass; /* the frequency at the centre of gravity */
-    for (int step = 0; step < TOP_STEPS; step++) {
+    double offset = sweep * moment / mass; /* the frequency at the centroid */
+    for (int step = 0; step < PEAK_STEPS; step++) {
         const double complex rotation = cexp(-2 * PYRT_PI * I * offset / POINTS);
         double complex phasor = cexp(PYRT_PI * I * offset * (POINTS - 1) / POINTS);
         double complex x = 0;
@@ -47,7 +47,7 @@ static void tabulate(bool linear, double slope, double sweep, float *node) {
         const double complex second = x2 / x - first * first;
         offset -= creal(first) / creal(second);
         node[SLOPE] = (float)cimag(first);
-        node[BEND] = (float)cimag(second);
+        node[PHASE_CURVATURE] = (float)cimag(second);
         node[PYRT_PEAK_CURVATURE] = (float)creal(second);
         node[PYRT_PEAK_OFFSET] = (float)offset;
         node[PYRT_PEAK_LOG_GAIN] = (float)log(cabs(x));
@@ -59,15 +59,15 @@ void pyrt_peak_table_init(pyrt_peak_table *self) {
     for (int linear = 0; linear < 2; linear++)
         for (int i = 0; i < SLOPE_CELLS[linear] + 4; i++)
             for (int j = 0; j < PYRT_PEAK_SWEEPS; j++)
-                tabulate(linear, (i - 1) * SLOPE_STEP[linear], (j - 1) * SWEEP_STEP,
+                tabulate(linear, (i - 1) * SLOPE_STEP[linear], (j - 1) * SWEEP_STEP_CYCLES,
                          self->nodes[linear][i][j]);
 }
 
-/* Lagrange's weights for the four nodes around a place. Returns the first node. */
-static int cubic(double place, int cells, double weights[4]) {
-    place = place < cells ? place : cells;
-    const int cell = (int)place;
-    const double u = place - cell;
+/* Lagrange's weights for the four nodes around a position. Returns the first node. */
+static int cubic(double position, int cells, double weights[4]) {
+    position = position < cells ? position : cells;
+    const int cell = (int)position;
+    const double u = position - cell;
     weights[0] = -u * (u - 1) * (u - 2) / 6;
     weights[1] = (u + 1) * (u - 1) * (u - 2) / 2;
     weights[2] = -(u + 1) * u * (u - 2) / 2;
@@ -78,7 +78,7 @@ static int cubic(double place, int cells, double weights[4]) {
 void pyrt_peak_table_read(const pyrt_peak_table *self, pyrt_shape shape, double peak[PYRT_PEAK_TERMS]) {
     double down[4], across[4], sums[PYRT_PEAK_TERMS] = {0};
     const int row = cubic(fabsf(shape.slope) / SLOPE_STEP[shape.linear], SLOPE_CELLS[shape.linear], down);
-    const int column = cubic(fabsf(shape.sweep) / SWEEP_STEP, SWEEP_CELLS, across);
+    const int column = cubic(fabsf(shape.sweep) / SWEEP_STEP_CYCLES, SWEEP_CELLS, across);
     PYRT_ASSERT(row >= 0 && row + 4 <= PYRT_PEAK_SLOPES);
     PYRT_ASSERT(column >= 0 && column + 4 <= PYRT_PEAK_SWEEPS);
     for (int i = 0; i < 4; i++)
@@ -92,7 +92,7 @@ void pyrt_peak_table_read(const pyrt_peak_table *self, pyrt_shape shape, double 
         peak[PYRT_PEAK_OFFSET] *= -1;
     }
     if (shape.sweep < 0) { /* the conjugate */
-        peak[BEND] *= -1;
+        peak[PHASE_CURVATURE] *= -1;
         peak[PYRT_PEAK_OFFSET] *= -1;
         peak[PYRT_PEAK_PHASE] *= -1;
     }
@@ -100,29 +100,31 @@ void pyrt_peak_table_read(const pyrt_peak_table *self, pyrt_shape shape, double 
 
 /* Slope and sweep from the phase's two derivatives. Each biases the other, so they are solved together. */
 static pyrt_shape solve(const pyrt_peak_table *self, bool linear, const double *measured, double *peak) {
-    const float steepest = (float)(SLOPE_CELLS[linear] * SLOPE_STEP[linear]);
-    const float widest = (float)(SWEEP_CELLS * SWEEP_STEP);
+    const float max_slope = (float)(SLOPE_CELLS[linear] * SLOPE_STEP[linear]);
+    const float max_sweep = (float)(SWEEP_CELLS * SWEEP_STEP_CYCLES);
     pyrt_shape shape = {.linear = linear};
     pyrt_peak_table_read(self, shape, peak);
-    for (int step = 0; step < MOST_STEPS; step++) {
+    for (int step = 0; step < INVERSION_STEPS; step++) {
         double p[PYRT_PEAK_TERMS], q[PYRT_PEAK_TERMS];
-        const float dx = -copysignf(NUDGE, shape.slope), dy = -copysignf(NUDGE, shape.sweep);
+        const float dx = -copysignf(DIFFERENCE_STEP, shape.slope),
+                    dy = -copysignf(DIFFERENCE_STEP, shape.sweep);
         pyrt_peak_table_read(
             self, (pyrt_shape){.slope = shape.slope + dx, .sweep = shape.sweep, .linear = linear}, p);
         pyrt_peak_table_read(
             self, (pyrt_shape){.slope = shape.slope, .sweep = shape.sweep + dy, .linear = linear}, q);
         const double a = (p[SLOPE] - peak[SLOPE]) / dx, b = (q[SLOPE] - peak[SLOPE]) / dy;
-        const double c = (p[BEND] - peak[BEND]) / dx, d = (q[BEND] - peak[BEND]) / dy;
-        const double e = measured[SLOPE] - peak[SLOPE], f = measured[BEND] - peak[BEND];
-        if (!(a * d - b * c > 0 && d < 0)) /* past the greatest bend */
+        const double c = (p[PHASE_CURVATURE] - peak[PHASE_CURVATURE]) / dx,
+                     d = (q[PHASE_CURVATURE] - peak[PHASE_CURVATURE]) / dy;
+        const double e = measured[SLOPE] - peak[SLOPE], f = measured[PHASE_CURVATURE] - peak[PHASE_CURVATURE];
+        if (!(a * d - b * c > 0 && d < 0)) /* past the greatest phase curvature */
             break;
         const pyrt_shape before = shape;
         shape.slope =
-            pyrt_clampf(shape.slope + (float)((d * e - b * f) / (a * d - b * c)), -steepest, steepest);
-        shape.sweep =
-            pyrt_clampf(shape.sweep + (float)((f - c * (shape.slope - before.slope)) / d), -widest, widest);
+            pyrt_clampf(shape.slope + (float)((d * e - b * f) / (a * d - b * c)), -max_slope, max_slope);
+        shape.sweep = pyrt_clampf(shape.sweep + (float)((f - c * (shape.slope - before.slope)) / d),
+                                  -max_sweep, max_sweep);
         pyrt_peak_table_read(self, shape, peak);
-        if (fabsf(shape.slope - before.slope) + fabsf(shape.sweep - before.sweep) < SETTLED)
+        if (fabsf(shape.slope - before.slope) + fabsf(shape.sweep - before.sweep) < CONVERGED_STEP)
             break;
     }
     return shape;

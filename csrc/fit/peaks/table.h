@@ -6,12 +6,12 @@
 
 /* With X(f) the integral of window * atom * exp(-2 pi i f t), all at the top of |X|, and f in bins. */
 enum {
-    PYRT_PEAK_PHASE_SLOPE, /* of arg X */
-    PYRT_PEAK_PHASE_BEND,  /* its second derivative */
-    PYRT_PEAK_CURVATURE,   /* |X|'' / |X| */
-    PYRT_PEAK_OFFSET,      /* of the top from the atom's frequency */
-    PYRT_PEAK_LOG_GAIN,    /* ln |X| */
-    PYRT_PEAK_PHASE,       /* arg X */
+    PYRT_PEAK_PHASE_SLOPE,     /* of arg X */
+    PYRT_PEAK_PHASE_CURVATURE, /* its second derivative */
+    PYRT_PEAK_CURVATURE,       /* |X|'' / |X| */
+    PYRT_PEAK_OFFSET,          /* of the top from the atom's frequency */
+    PYRT_PEAK_LOG_GAIN,        /* ln |X| */
+    PYRT_PEAK_PHASE,           /* arg X */
     PYRT_PEAK_TERMS
 };
 enum { PYRT_PEAK_SLOPES = 28, PYRT_PEAK_SWEEPS = 16 };

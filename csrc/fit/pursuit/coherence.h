@@ -1,5 +1,5 @@
-/* About how much of one atom's energy lies in the neighbourhood of another: how far one that moves disturbs
-   the other, or how far it accounts for it. All but the first call are for the audio thread. */
+/* An estimate of the coherence of two atoms: the share of one's energy that the other can account for. It
+   also tells how far a move of one disturbs the other. All but the first call are for the audio thread. */
 #ifndef PYRT_COHERENCE_H
 #define PYRT_COHERENCE_H
 
@@ -9,13 +9,14 @@
 typedef struct {
     float *start, *end, *per_length, *cycles, *width;
     float *shares; /* the last result */
-} pyrt_kinship;
+} pyrt_coherence;
 
 /* [main] */
-void pyrt_kinship_init(pyrt_kinship *self, pyrt_arena *arena, int atoms);
-/* Whenever the atom with this index is new or has moved. */
-void pyrt_kinship_place(pyrt_kinship *self, int index, const pyrt_fitted *atom);
-/* A shape's share in the atoms from `from` up to `to`, by their indices. */
-const float *pyrt_kinship_of(pyrt_kinship *self, pyrt_span span, const pyrt_shape *shape, int from, int to);
+void pyrt_coherence_init(pyrt_coherence *self, pyrt_arena *arena, int atoms);
+/* Call this whenever the atom with this index is new or has moved. */
+void pyrt_coherence_update(pyrt_coherence *self, int index, const pyrt_fitted *atom);
+/* A shape's coherence with the atoms from `from` up to `to`, by their indices. */
+const float *pyrt_coherence_of(pyrt_coherence *self, pyrt_span span, const pyrt_shape *shape, int from,
+                               int to);
 
 #endif

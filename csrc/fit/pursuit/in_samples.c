@@ -2,15 +2,8 @@
 #include "fit/pursuit/domain.h"
 #include "fit/pursuit/sweep.h"
 #include "fit/refine.h"
+#include "fit/tuning.h"
 #include <math.h>
-
-enum { STEPS = 6 }; /* of the search for a new atom, */
-
-static const double TOLERANCE = 0.01; /* while they promise this share of its energy or of the residual's */
-static const double DOMINANT = 0.7;   /* an atom with this share of its span is searched further, */
-static const double CLOSE_TOLERANCE = 0.0002; /* under both envelopes */
-static const double SWEEP_SHARE = 0.04;       /* a steady atom holds this much of a span that a sweep fills */
-static const double WIDEN_SHARE = 0.5; /* an atom that fills half a piece may well go on through the rest */
 
 typedef struct {
     pyrt_scanner scanner;
@@ -27,7 +20,7 @@ static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
     return self;
 }
 
-static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *search, int most) {
+static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *search, int max_atoms) {
     in_samples *self = state;
     const pyrt_span span = frame->spans[index];
     search->energy = pyrt_frame_energy(frame, span);
@@ -37,7 +30,7 @@ static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *se
     pyrt_spectra_take(&self->spectra, frame->residual, span.start, span.length, NULL,
                       pyrt_padded_size(span.length));
     pyrt_scanner_measure(&self->scanner, frame, &self->spectra, self->spectra.size / 2);
-    pyrt_scanner_propose(&self->scanner, frame, index, search, most);
+    pyrt_scanner_propose(&self->scanner, frame, index, search, max_atoms);
 }
 
 /* The same change of level under the other kind of envelope. */
@@ -65,25 +58,27 @@ static int add(void *state, pyrt_frame *frame, const pyrt_candidate *candidate,
     pyrt_fitted *atom = frame->atoms + frame->count;
     *atom = (pyrt_fitted){.span = frame->spans[index], .shape = candidate->shape};
     pyrt_fit_project(frame, atom);
-    double enough = fmax(fmin(atom->energy, span->energy - atom->energy) * TOLERANCE, 0);
-    pyrt_fit_refine(frame, atom, STEPS, enough);
-    if (atom->energy > SWEEP_SHARE * span->signal && atom->energy < 0.99 * span->energy) {
+    double min_gain = fmax(fmin(atom->energy, span->energy - atom->energy) * OFFLINE_GAIN_SHARE, 0);
+    pyrt_fit_refine(frame, atom, OFFLINE_STEPS, min_gain);
+    if (atom->energy > SWEEP_MIN_ENERGY_SHARE * span->initial_energy &&
+        atom->energy < SWEEP_MAX_ENERGY_SHARE * span->energy) {
         pyrt_shape swept;
         if (pyrt_sweep_estimate(frame, atom, &swept))
-            pyrt_fit_try(frame, atom, atom->span, swept, STEPS, enough);
+            pyrt_fit_try(frame, atom, atom->span, swept, OFFLINE_STEPS, min_gain);
     }
-    if (index >= frame->pieces && atom->energy > WIDEN_SHARE * span->energy) {
-        int piece = 0;
-        while (!pyrt_spans_overlap(frame->spans[piece], atom->span))
-            piece++;
-        if (pyrt_fit_try(frame, atom, frame->spans[piece], widened(atom, frame->spans[piece]), STEPS, enough))
-            span = searches + piece;
+    if (index >= frame->pieces && atom->energy > WIDEN_ENERGY_SHARE * span->energy) {
+        int subframe = 0;
+        while (!pyrt_spans_overlap(frame->spans[subframe], atom->span))
+            subframe++;
+        if (pyrt_fit_try(frame, atom, frame->spans[subframe], widened(atom, frame->spans[subframe]),
+                         OFFLINE_STEPS, min_gain))
+            span = searches + subframe;
     }
-    if (atom->energy > DOMINANT * span->energy) {
-        enough = fmax((span->energy - atom->energy) * CLOSE_TOLERANCE, 0);
-        pyrt_fit_refine(frame, atom, STEPS, enough);
-        if (fabsf(atom->shape.slope) > 0.2f)
-            pyrt_fit_try(frame, atom, atom->span, other_envelope(atom->shape), STEPS, enough);
+    if (atom->energy > OFFLINE_DOMINANT_ENERGY_SHARE * span->energy) {
+        min_gain = fmax((span->energy - atom->energy) * OFFLINE_FINE_GAIN_SHARE, 0);
+        pyrt_fit_refine(frame, atom, OFFLINE_STEPS, min_gain);
+        if (fabsf(atom->shape.slope) > BOTH_ENVELOPES_SLOPE_NEPERS)
+            pyrt_fit_try(frame, atom, atom->span, other_envelope(atom->shape), OFFLINE_STEPS, min_gain);
     }
     if (!(atom->energy > 0))
         return -1;
@@ -91,25 +86,14 @@ static int add(void *state, pyrt_frame *frame, const pyrt_candidate *candidate,
     return (int)(span - searches);
 }
 
-static int refit(void *state, pyrt_frame *frame, pyrt_fitted *atom, double enough, double *gain) {
+static int refit(void *state, pyrt_frame *frame, pyrt_fitted *atom, double min_gain, double *gain) {
     (void)state;
     pyrt_fit_restore(frame, atom);
     const double before = atom->energy;
-    const int steps = pyrt_fit_refine(frame, atom, 1, enough);
+    const int steps = pyrt_fit_refine(frame, atom, 1, min_gain);
     pyrt_fit_subtract(frame, atom);
     *gain = atom->energy - before;
     return steps;
 }
 
-const pyrt_domain PYRT_IN_SAMPLES = {.effort = {.batch = 0.25,
-                                                .weakest = 0.25,
-                                                .rivalry = 0.2,
-                                                .passes = 3,
-                                                .worth = 0.1,
-                                                .work = 16,
-                                                .polish = 10,
-                                                .polish_work = 100},
-                                     .create = create,
-                                     .scan = scan,
-                                     .add = add,
-                                     .refit = refit};
+const pyrt_domain PYRT_IN_SAMPLES = {.create = create, .scan = scan, .add = add, .refit = refit};

@@ -1,23 +1,21 @@
 /* An atom is the real part of (a - i b) times its wave. */
 #include "fit/pursuit/node_fit.h"
-#include "fit/step.h"
+#include "fit/gauss_newton.h"
+#include "fit/tuning.h"
 
-/* Beyond these, the polynomial through the nodes is no sinusoid, and swings wide at the span's ends. */
-static const float FURTHEST = 2, WIDEST_SWEEP = 3; /* cycles; the first from the carrier */
-static const float STEEPEST = 8;                   /* nepers */
 /* Near DC an atom is much like its image, and a reading's small error would grow into a large weight. */
 static const double RIDGE = 1e-4;
 
 void pyrt_node_fit_shape(const pyrt_node_band *band, pyrt_shape *shape, pyrt_node_wave *wave) {
-    const double lowest = pyrt_maxf((float)(band->carrier - FURTHEST), PYRT_MIN_CYCLES);
-    const double highest = pyrt_minf((float)(band->carrier + FURTHEST), (float)band->highest);
+    const double lowest = pyrt_maxf((float)(band->carrier - NODE_MAX_DETUNING_CYCLES), MIN_CYCLES);
+    const double highest = pyrt_minf((float)(band->carrier + NODE_MAX_DETUNING_CYCLES), (float)band->highest);
     shape->cycles = shape->cycles > lowest ? (shape->cycles < highest ? shape->cycles : highest) : lowest;
-    const float widest = pyrt_minf(pyrt_widest_live_sweep(shape->cycles), WIDEST_SWEEP);
-    shape->sweep = pyrt_clampf(shape->sweep, -widest, widest);
-    shape->slope = pyrt_clampf(shape->slope, -STEEPEST, STEEPEST);
-    const pyrt_node_shape own = {shape->slope, (float)(shape->cycles - band->carrier), shape->sweep,
-                                 pyrt_pivot_of(shape)};
-    band->kernels->node->wave(band->quadrature, band->coupling, own, wave);
+    const float max_sweep = pyrt_minf(max_live_sweep_cycles(shape->cycles), NODE_MAX_SWEEP_CYCLES);
+    shape->sweep = pyrt_clampf(shape->sweep, -max_sweep, max_sweep);
+    shape->slope = pyrt_clampf(shape->slope, -NODE_MAX_SLOPE_NEPERS, NODE_MAX_SLOPE_NEPERS);
+    const pyrt_node_shape baseband = {shape->slope, (float)(shape->cycles - band->carrier), shape->sweep,
+                                      pyrt_pivot_of(shape)};
+    band->kernels->node->wave(band->quadrature, band->coupling, baseband, wave);
 }
 
 void pyrt_node_fit_project(pyrt_node_band *band, const pyrt_node_wave *wave, pyrt_fitted *atom) {
@@ -36,8 +34,14 @@ void pyrt_node_fit_project(pyrt_node_band *band, const pyrt_node_wave *wave, pyr
     }
 }
 
-static bool linearize(const pyrt_node_band *band, const pyrt_node_wave *wave, const pyrt_fitted *atom,
-                      pyrt_local_model *model) {
+typedef struct {
+    pyrt_node_band *band;
+    pyrt_node_wave *wave;
+} node_problem;
+
+static bool linearize(void *state, const pyrt_fitted *atom, pyrt_local_model *model) {
+    const pyrt_node_band *band = ((node_problem *)state)->band;
+    const pyrt_node_wave *wave = ((node_problem *)state)->wave;
     float power = 0, square_re = 0, square_im = 0, re[3] = {0}, im[3] = {0};
     for (int channel = 0; channel < band->channels; channel++) {
         const float a = atom->a[channel], b = atom->b[channel];
@@ -49,45 +53,38 @@ static bool linearize(const pyrt_node_band *band, const pyrt_node_wave *wave, co
             im[i] += a * band->im[channel][i] + b * band->re[channel][i];
         }
     }
-    /* The atom's products with itself, by powers of the time: in phase, in quadrature, and across. */
-    float along[PYRT_NODE_POWERS], beside[PYRT_NODE_POWERS], across[PYRT_NODE_POWERS];
+    /* These are the atom's inner products with itself, for each power of the time. */
+    float in_phase[PYRT_NODE_POWERS], quadrature[PYRT_NODE_POWERS], cross[PYRT_NODE_POWERS];
     for (int i = 0; i < PYRT_NODE_POWERS; i++) {
         const float image = square_re * wave->image_re[i] - square_im * wave->image_im[i];
-        along[i] = power * wave->energy[i] + image;
-        beside[i] = power * wave->energy[i] - image;
-        across[i] = -square_re * wave->image_im[i] - square_im * wave->image_re[i];
+        in_phase[i] = power * wave->energy[i] + image;
+        quadrature[i] = power * wave->energy[i] - image;
+        cross[i] = -square_re * wave->image_im[i] - square_im * wave->image_re[i];
     }
     *model = (pyrt_local_model){.pivot = pyrt_pivot_of(&atom->shape),
-                                .gradient = {re[1] - along[1], im[1] - across[1], im[2] - across[2]},
-                                .matrix = {{along[0]},
-                                           {across[0], beside[0]},
-                                           {along[1], across[1], along[2]},
-                                           {across[1], beside[1], across[2], beside[2]},
-                                           {across[2], beside[2], across[3], beside[3], beside[4]}},
+                                .gradient = {re[1] - in_phase[1], im[1] - cross[1], im[2] - cross[2]},
+                                .matrix = {{in_phase[0]},
+                                           {cross[0], quadrature[0]},
+                                           {in_phase[1], cross[1], in_phase[2]},
+                                           {cross[1], quadrature[1], cross[2], quadrature[2]},
+                                           {cross[2], quadrature[2], cross[3], quadrature[3], quadrature[4]}},
                                 .scale = 1};
     return power > 0;
 }
 
+static bool try_step(void *state, pyrt_fitted *trial, double min_energy) {
+    const node_problem *problem = state;
+    pyrt_node_wave wave;
+    pyrt_node_fit_shape(problem->band, &trial->shape, &wave);
+    pyrt_node_fit_project(problem->band, &wave, trial);
+    if (!(trial->energy > min_energy))
+        return false;
+    *problem->wave = wave;
+    return true;
+}
+
 int pyrt_node_fit_refine(pyrt_node_band *band, pyrt_node_wave *wave, pyrt_fitted *atom, int steps,
-                         double enough) {
-    pyrt_local_model model;
-    pyrt_trust trust = pyrt_first_trust();
-    bool moved = true;
-    for (int taken = 0; taken < steps; taken++) {
-        if (moved && !linearize(band, wave, atom, &model))
-            return taken;
-        pyrt_fitted trial = *atom;
-        pyrt_node_wave trial_wave;
-        if (!(pyrt_step(&model, trust, &trial.shape) > enough))
-            return taken;
-        pyrt_node_fit_shape(band, &trial.shape, &trial_wave);
-        pyrt_node_fit_project(band, &trial_wave, &trial);
-        moved = trial.energy > atom->energy * (1 - PYRT_ENERGY_ERROR);
-        trust = pyrt_trust_after(trust, moved);
-        if (moved) {
-            *atom = trial;
-            *wave = trial_wave;
-        }
-    }
-    return steps;
+                         double min_gain) {
+    node_problem state = {band, wave};
+    return pyrt_gauss_newton(&(pyrt_fit_problem){&state, linearize, try_step}, atom, steps, min_gain);
 }

@@ -19,9 +19,8 @@ typedef struct {
 void pyrt_node_fit_shape(const pyrt_node_band *band, pyrt_shape *shape, pyrt_node_wave *wave);
 /* Set its weights and its energy by least squares. */
 void pyrt_node_fit_project(pyrt_node_band *band, const pyrt_node_wave *wave, pyrt_fitted *atom);
-/* Straight after that: up to `steps` damped Gauss-Newton steps, while they promise more than `enough`.
-   Returns the steps taken. */
+/* Refine the shape by pyrt_gauss_newton(). The atom must have just been projected. */
 int pyrt_node_fit_refine(pyrt_node_band *band, pyrt_node_wave *wave, pyrt_fitted *atom, int steps,
-                         double enough);
+                         double min_gain);
 
 #endif

@@ -17,18 +17,18 @@ enum { PYRT_COUPLINGS = 24 };
 typedef struct {
     const pyrt_kernels *kernels;
     pyrt_fft *fft;
-    int coarsest;     /* the most samples of a span that one of the table's may stand for */
+    int max_step;     /* the largest decimation factor */
     int length, size; /* of the span, and of its transform; 0 at first */
-    int step, count;  /* the table's samples */
+    int step, count;  /* the decimation factor, and the samples that it leaves */
     int grid;         /* carriers lie on every grid-th bin */
-    int reach;        /* bins on each side */
+    int half_width;   /* of the spectra, in bins */
     float *weights, *times, *scratch, *padded;
-    float *shapes, *spectra; /* a row for each node, and two */
+    float *shapes, *spectra; /* `shapes` has one row for each node, and `spectra` two */
     int shape_stride, stride;
     pyrt_quadrature quadrature;
     float *skirts; /* the window's energy beyond each number of blocks */
     pyrt_nodes couplings[PYRT_COUPLINGS][PYRT_NODES];
-    uint32_t coupled; /* which of those are known */
+    uint32_t coupled; /* a bit for each coupling that is known */
 } pyrt_node_table;
 
 /* [main] */
@@ -37,11 +37,11 @@ void pyrt_node_table_init(pyrt_node_table *self, pyrt_arena *arena, const pyrt_f
 /* The rest are for the audio thread. */
 
 /* Whether it was built for this span's weights. */
-bool pyrt_node_table_suits(const pyrt_node_table *self, const float *weights, int length);
+bool pyrt_node_table_matches(const pyrt_node_table *self, const float *weights, int length);
 void pyrt_node_table_build(pyrt_node_table *self, const float *weights, int length, int size);
 /* The carrier nearest to a frequency. */
 int pyrt_node_table_carrier(const pyrt_node_table *self, double cycles);
-/* How the nodes of a carrier see its negative frequency, or NULL if that is too far off to matter. */
+/* The matrix by which a carrier's negative frequency leaks into its nodes, or NULL if that is negligible. */
 const pyrt_nodes *pyrt_node_table_coupling(pyrt_node_table *self, int carrier);
 /* The nodes of each channel at a carrier. */
 void pyrt_node_table_read(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier, pyrt_nodes *nodes);

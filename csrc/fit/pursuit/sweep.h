@@ -1,4 +1,4 @@
-/* A fast sweep is out of reach of a local search that starts from a steady tone. */
+/* A direct estimate of a fast sweep, which a local search from a steady tone would not find. */
 #ifndef PYRT_SWEEP_H
 #define PYRT_SWEEP_H
 

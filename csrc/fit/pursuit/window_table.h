@@ -7,15 +7,15 @@
 #include "kernels/spectrum.h"
 
 enum {
-    PYRT_WINDOW_REACH = 4, /* unpadded bins on each side: 95% of a steady sinusoid's energy */
+    PYRT_WINDOW_HALF_WIDTH = 4, /* unpadded bins on each side: 95% of a steady sinusoid's energy */
     PYRT_WINDOW_OVERSAMPLING = 16,
     PYRT_WINDOW_PADDING = 8, /* the most that a spectrum may be padded by */
-    PYRT_WINDOW_ROWS = 2 * PYRT_WINDOW_REACH * PYRT_WINDOW_OVERSAMPLING + 1,
+    PYRT_WINDOW_ROWS = 2 * PYRT_WINDOW_HALF_WIDTH * PYRT_WINDOW_OVERSAMPLING + 1,
 };
 
 typedef struct {
     float slopes[PYRT_TABLE_WIDTH];
-    float rows[PYRT_WINDOW_ROWS][2][PYRT_TABLE_WIDTH]; /* each spectrum has unit energy within the reach */
+    float rows[PYRT_WINDOW_ROWS][2][PYRT_TABLE_WIDTH]; /* each spectrum has unit energy within its rows */
 } pyrt_window_table;
 
 void pyrt_window_table_init(pyrt_window_table *self);

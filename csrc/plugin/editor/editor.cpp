@@ -18,8 +18,8 @@ using Clock = std::chrono::steady_clock;
 /* About 30 frames a second. */
 constexpr std::chrono::milliseconds FRAME{30};
 constexpr uint32_t DOUBLE_CLICK_MS = 400;
-constexpr float DOUBLE_CLICK_REACH = 4, FINE = 0.1f;
-constexpr size_t MOST_VIEWS = 32;
+constexpr float DOUBLE_CLICK_PIXELS = 4, FINE_DRAG_RATIO = 0.1f;
+constexpr size_t MAX_VIEWS = 32;
 
 class Panel final : public Editor {
   public:
@@ -33,7 +33,7 @@ class Panel final : public Editor {
 
     void press(Point at, uint32_t time_ms) override {
         const bool twice = clicked && time_ms - click_ms < DOUBLE_CLICK_MS &&
-                           std::hypot(at.x - click.x, at.y - click.y) < DOUBLE_CLICK_REACH;
+                           std::hypot(at.x - click.x, at.y - click.y) < DOUBLE_CLICK_PIXELS;
         clicked = !twice && !menu.is_open();
         click_ms = time_ms;
         click = pointer = at;
@@ -54,7 +54,7 @@ class Panel final : public Editor {
     void move(Point at, bool fine) override {
         const int held = settings.held();
         if (held != NO_CONTROL && at.x != pointer.x) {
-            position += (at.x - pointer.x) / travel(held) * (fine ? FINE : 1);
+            position += (at.x - pointer.x) / travel(held) * (fine ? FINE_DRAG_RATIO : 1);
             settings.move(value_at(held, position));
         }
         pointer = at;
@@ -85,7 +85,7 @@ class Panel final : public Editor {
         if (now - polled < FRAME)
             return false;
         polled = now;
-        const size_t count = host.look(views, MOST_VIEWS);
+        const size_t count = host.look(views, MAX_VIEWS);
         for (size_t i = 0; i < count; i++) {
             stale |= waveform.add(views[i], host.rate());
             stale |= tuner.update(views[i].note);
@@ -112,7 +112,7 @@ class Panel final : public Editor {
     const bool has_sidechain;
     Settings settings;
 
-    pyrt_view views[MOST_VIEWS];
+    pyrt_view views[MAX_VIEWS];
     Waveform waveform;
     Levels levels;
     Tuner tuner;

@@ -54,7 +54,7 @@ class Pen {
   public:
     explicit Pen(NVGcontext *context) : vg(context) {}
 
-    /* Of all that is drawn from here on. */
+    /* This applies to all that is drawn from here on. */
     void opacity(float alpha);
     void fill(Box box, Colour colour, float radius = 0);
     /* Points down from the middle of its top edge. */

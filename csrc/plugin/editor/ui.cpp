@@ -16,18 +16,18 @@ class PyrtUI final : public UI, private editor::Host {
         fitScreen(getScaleFactor());
     }
 
-    /* While the host can still be told that a gesture has ended. */
+    /* This must run while the host can still be told that a gesture has ended. */
     ~PyrtUI() override { panel.reset(); }
 
   private:
-    static constexpr double SMALLEST = 0.7;
+    static constexpr double MIN_SCALE = 0.7;
     std::unique_ptr<editor::Editor> panel;
 
     /* DPF takes the aspect ratio from the least size, so each size is a whole number of units. */
     void fitScreen(double factor) {
         constexpr uint ACROSS = 8, DOWN = 5;
         static_assert(editor::WIDTH * DOWN == editor::HEIGHT * ACROSS, "The window must be 8 by 5");
-        const uint unit = std::lround(factor * editor::WIDTH / ACROSS), least = std::lround(unit * SMALLEST);
+        const uint unit = std::lround(factor * editor::WIDTH / ACROSS), least = std::lround(unit * MIN_SCALE);
         setGeometryConstraints(least * ACROSS, least * DOWN, true, false, false);
         if (unit * ACROSS != getWidth())
             setSize(unit * ACROSS, unit * DOWN);

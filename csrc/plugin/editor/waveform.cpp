@@ -12,9 +12,9 @@ namespace {
 /* In columns, of about half a millisecond. STRIDE of them scroll as one pixel. */
 constexpr int SCROLL_SPAN = 4096, HIT_SPAN = 640, BEFORE_HIT = 24, STRIDE = 6;
 /* A quiet sound is magnified to fit. The peak falls by 6 dB in about 17 s, so a fader's move still shows. */
-constexpr float PEAK_FALL = 0.99998f, MOST_FIT = 4;
-/* Less than a pixel at the greatest magnification. */
-constexpr float UNSEEN = 1e-4f;
+constexpr float PEAK_DECAY = 0.99998f, MAX_MAGNIFICATION = 4;
+/* This is less than a pixel at the greatest magnification. */
+constexpr float INVISIBLE_LEVEL = 1e-4f;
 
 constexpr Box PLOT = {WAVEFORM_CARD.x + PADDING, WAVEFORM_CARD.y + 40, WAVEFORM_CARD.width - 2 * PADDING,
                       WAVEFORM_CARD.height - 66};
@@ -48,7 +48,7 @@ bool Waveform::add(const pyrt_view &view, double rate) {
         column.onset = view.onsets >> i & 1;
         for (int lane = 0; lane < LANE_COUNT; lane++) {
             column.ranges[lane] = view.columns[i][LANES[lane].trace];
-            if (column.onset || size(column.ranges[lane]) > UNSEEN)
+            if (column.onset || size(column.ranges[lane]) > INVISIBLE_LEVEL)
                 last_heard = count;
         }
         push(column);
@@ -65,7 +65,7 @@ void Waveform::push(const Column &column) {
         growing.assign(recent.end() - BEFORE_HIT, recent.end());
     if (!growing.empty())
         growing.push_back(column);
-    peak = clamp(size(column.ranges[0]), peak * PEAK_FALL, 1);
+    peak = clamp(size(column.ranges[0]), peak * PEAK_DECAY, 1);
     recent.pop_front();
     recent.push_back(column);
     count++;
@@ -117,7 +117,7 @@ void Waveform::draw_onsets(Pen &pen) const {
 /* One line through the top and the bottom of each pixel's range: far cheaper to draw than a filled shape. */
 void Waveform::draw_lane(Pen &pen, int lane) const {
     const Columns &columns = shown();
-    const float zoom = LANES[lane].boost * std::floor(1 / std::max(peak, 1 / MOST_FIT));
+    const float zoom = LANES[lane].boost * std::floor(1 / std::max(peak, 1 / MAX_MAGNIFICATION));
     const auto y = [&](float level) {
         return PLOT.y + PLOT.height * (LANES[lane].centre - LANES[lane].reach * clamp(level * zoom, -1, 1));
     };
