@@ -21,7 +21,7 @@ from spectra import off_harmonics_db, ratio, spectrum, treble
 
 import pyrt
 
-from support import error_db, sonic_pi
+from support import error_db, known_fault, sonic_pi
 
 
 @pytest.mark.parametrize("semitones", [-12, -5, 0.3, 4, 12])
@@ -112,9 +112,26 @@ def test_partials_shifted_past_the_nyquist_frequency_do_not_alias():
     assert spectrum(pyrt.render(x, RATE, pitch=12))[[15000, 18000]].max() < 0.001 * spectrum(x).max()
 
 
-def test_the_transient_and_the_noise_stay_as_they_were():
+@pytest.mark.parametrize(
+    "name",
+    [
+        known_fault(name, reason="a recorded kick is taken for a harmonic note, whose pluck moves with it")
+        for name in ("bd_tek", "drum_heavy_kick")
+    ],
+)
+def test_a_recorded_kick_keeps_its_click(name):
+    """Every stem sounds, because the tone carries whatever a shift changes."""
+    x, rate = sonic_pi(name)
+    x, attack = np.pad(x[:, 0], 4000), slice(3950, 4000 + rate // 100)
+    assert error_db(treble(pyrt.render(x, rate, pitch=-2), 3000)[attack], treble(x, 3000)[attack]) < -25
+
+
+def test_a_shift_changes_nothing_while_the_tone_is_muted():
     x, rate = sonic_pi("bd_tek")
     assert np.array_equal(pyrt.render(x, rate, pitch=5, tone_db=-90), pyrt.render(x, rate, tone_db=-90))
+
+
+def test_hiss_is_not_shifted():
     hiss = coloured_noise(0, 1)
     assert error_db(pyrt.render(hiss, RATE, pitch=5), hiss) < -25
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from played import BETWEEN_S, LENGTH_S
-from sounds import RATE, at, burst, click, hits, kick, level_db, saw, seconds, swept_kick
+from sounds import RATE, at, band_noise, burst, click, hits, kick, level_db, saw, seconds, swept_kick
 from spectra import treble
 
 import pyrt
@@ -33,6 +33,21 @@ def on_a_kick(x):
 def test_it_holds_the_whole_click_of_a_kick(name):
     found = transient(on_a_kick(CLICKS[name]))
     assert error_db(found, at(CLICKS[name], 0, len(found))) < -16
+
+
+@pytest.mark.parametrize(
+    ("make_click", "noise_hz", "limit_db"),
+    [(click, (200, 2000), -15), (lambda seed: burst(1000, 4000, 0.004, seed), (8000, 20000), -11)],
+    ids=["a tick over a roar", "a pluck under hiss"],
+)
+def test_it_leaves_steady_noise_in_other_bands_than_the_clicks(make_click, noise_hz, limit_db):
+    """This needs the wavelet transform. A gate with one gain for all bands misses each limit by 3 dB."""
+    start, errors = RATE // 2, []
+    for seed in range(4):
+        x = at(on_a_kick(make_click(seed)), start, RATE) + 0.03 * band_noise(*noise_hz, 1, seed + 10)
+        found = pyrt.split(x, RATE).transient[start : start + RATE // 10]
+        errors.append(error_db(found, at(make_click(seed), 0, len(found))))
+    assert np.mean(errors) < limit_db
 
 
 def knocks():
