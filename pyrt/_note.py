@@ -104,8 +104,7 @@ class NoteFinder:
 
 
 def midi_key(hertz: Any) -> Any:
-    """With a fraction, for a number or an array."""
-    """As MIDI counts them."""
+    """The MIDI key, with its fraction, of a number or an array."""
     return 69 + 12 * np.log2(hertz / 440)
 
 

@@ -9,6 +9,7 @@ _Order = Literal["little", "big"]
 _MOST_CHUNKS = 10_000
 _LONGEST_OGG_PAGE = 65_307
 _LONGEST_MP3_FRAME = 1441
+_LONGEST_FORMAT = 18 + 0xFFFF
 _NO_SIZE = 0xFFFF_FFFF
 
 
@@ -19,7 +20,12 @@ class Layout(NamedTuple):
     promised: int | None  # bytes; None if the writer never filled the size in
     present: int  # bytes from `start` to the end of the file
     order: _Order
-    bits: int = 0  # of a WAV's sample
+    format_chunk: bytes = b""  # of a WAV
+
+    @property
+    def bits(self) -> int:
+        """The size of a WAV's sample, or 0."""
+        return int.from_bytes(self.format_chunk[14:16], self.order)
 
 
 def looks_like_audio(file: BinaryIO) -> bool:
@@ -92,16 +98,16 @@ def mp3_goes_on(file: BinaryIO) -> bool:
 
 
 def _wav(file: BinaryIO, order: _Order) -> Layout | None:
-    bits, long_size = 0, None
+    form, long_size = b"", None
     for name, start, size in _chunks(file, 12, order):
         if name == b"ds64":
             long_size = _number(file, start + 8, 8, order)
         elif name == b"fmt ":
-            bits = _number(file, start + 14, 2, order)
+            form = _at(file, start, min(size, _LONGEST_FORMAT))
         elif name == b"data":
             wrapped = long_size is None and _size(file) - start > _NO_SIZE
             promised = _NO_SIZE if wrapped else size if long_size is None else long_size
-            return _layout(file, start, promised, order)._replace(bits=bits)
+            return _layout(file, start, promised, order)._replace(format_chunk=form)
     return None
 
 

@@ -1,6 +1,5 @@
 """The Ogg Vorbis stream inside a WAV, as sample packs have it. libsndfile reads only a bare one."""
 
-import os
 from typing import BinaryIO, NamedTuple
 
 from pyrt._files.headers import Layout
@@ -10,7 +9,6 @@ _PAGE = b"OggS\0"
 _FIRST_PAGE = _PAGE + b"\2"
 _PAGE_HEADER = 27  # bytes, of which the last counts the segment sizes that follow
 _SERIAL = slice(14, 18)
-_LONGEST_FORMAT = 18 + 0xFFFF
 _PIECE = 1 << 16
 
 
@@ -24,7 +22,10 @@ class Wrapped(NamedTuple):
 
 def find(file: BinaryIO, layout: Layout | None) -> Wrapped | None:
     """None unless `file` is a WAV that says it holds Vorbis."""
-    if layout is None or int.from_bytes((form := _format_chunk(file, layout))[:2], "little") not in _FORMATS:
+    if layout is None or layout.order != "little":
+        return None
+    form = layout.format_chunk
+    if int.from_bytes(form[:2], "little") not in _FORMATS:
         return None
     file.seek(layout.start)
     apart = file.read(len(_FIRST_PAGE)) != _FIRST_PAGE and _FIRST_PAGE in form
@@ -51,15 +52,3 @@ def unwrap(file: BinaryIO, wrapped: Wrapped, target: BinaryIO) -> None:
     while piece := take(_PIECE):
         target.write(piece)
     target.flush()
-
-
-def _format_chunk(file: BinaryIO, layout: Layout) -> bytes:
-    file.seek(0)
-    if file.read(12)[:4] not in (b"RIFF", b"RF64"):
-        return b""
-    while file.tell() < layout.start and len(header := file.read(8)) == 8:
-        size = int.from_bytes(header[4:], "little")
-        if header.startswith(b"fmt "):
-            return file.read(min(size, _LONGEST_FORMAT))
-        file.seek(size + size % 2, os.SEEK_CUR)
-    return b""

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
+from pyrt._base.network import bind_address
 from pyrt._osc.packet import Message, encode
 
 Peer = tuple[Any, ...]  # a host and a port; IPv6 adds two numbers
@@ -57,13 +58,8 @@ class Link:
 
 
 def _listen(host: str, port: int) -> socket.socket:
-    try:
-        found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
-    except (socket.gaierror, UnicodeError):
-        raise ValueError(f"cannot find the OSC host {host!r}; give an address of this machine") from None
-    # "localhost" may resolve to IPv6 first, which few OSC senders speak.
-    family, kind, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-    listener = socket.socket(family, kind)
+    family, address = bind_address(host, port, socket.SOCK_DGRAM, "the OSC")
+    listener = socket.socket(family, socket.SOCK_DGRAM)
     try:
         with suppress(OSError):
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)

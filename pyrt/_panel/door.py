@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 from websockets.asyncio.server import ServerConnection
 from websockets.datastructures import Headers
 
+from pyrt._base.network import bind_address
 from pyrt._panel import mdns
 
 MAX_CLIENTS = 16  # WebSockets
@@ -27,11 +28,7 @@ _SEND_BUFFER_BYTES = 1 << 16
 
 
 def listen(host: str, port: int) -> socket.socket:
-    try:
-        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
-    except (socket.gaierror, UnicodeError):
-        raise ValueError(f"cannot find the panel's host {host!r}; give an address of this machine") from None
-    family, _, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)  # as OSC chooses
+    family, address = bind_address(host, port, socket.SOCK_STREAM, "the panel's")
     try:
         listener = socket.create_server(address, family=family)
     except OSError as error:

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pyrt._base.resampling import sinc_kernels
 from pyrt._tracks import burg
 from pyrt._tracks.jit import jit
 from pyrt._tracks.partial import Values
@@ -21,17 +22,15 @@ def resample(values: Values, positions: Values, step: float = 1, centred: bool =
     the ends are extended by prediction. Without `centred`, neither is done.
     """
     step = max(step, 1)
-    reach = int(np.ceil(LOBES * step))
+    taps = int(np.ceil(LOBES * step))
     padded = (
-        _extended(np.ascontiguousarray(values, np.float64), reach + 1)
-        if centred
-        else np.pad(values, reach + 1)
+        _extended(np.ascontiguousarray(values, np.float64), taps + 1) if centred else np.pad(values, taps + 1)
     )
-    windows = sliding_window_view(padded[2:], 2 * reach)  # row k starts at value k - reach + 1
+    windows = sliding_window_view(padded[2:], 2 * taps)  # row k starts at value k - taps + 1
     out = np.empty(len(positions))
     for at in range(0, len(out), _POSITIONS_AT_ONCE):
         whole, fractions = np.divmod(positions[at : at + _POSITIONS_AT_ONCE], 1)
-        weights = _weights(fractions, reach, step, centred)
+        weights = _weights(fractions, taps, step, centred)
         out[at : at + len(whole)] = np.einsum("ij,ij->i", weights, windows[whole.astype(np.intp)])
     return out
 
@@ -46,14 +45,12 @@ def _phases(times: int) -> Values:
     return _weights(np.arange(times) / times, LOBES, 1, centred=True)
 
 
-def _weights(fractions: Values, reach: int, step: float, centred: bool) -> Values:
-    """For each fraction, the weights of the values from 1 - reach to reach."""
-    offsets = np.arange(1 - reach, reach + 1)
-    lobes = (fractions[:, np.newaxis] - offsets) / step
-    kernel: Values = np.sinc(lobes) * np.cos(np.pi / 2 * np.clip(lobes / LOBES, -1, 1)) ** 2 / step
+def _weights(fractions: Values, taps: int, step: float, centred: bool) -> Values:
+    """For each fraction, the weights of the values from 1 - taps to taps."""
+    kernel = sinc_kernels(fractions, 1 / step, LOBES * step, taper=2)
     if centred:  # y = P(x) + kernel (s - P), and the least-squares P is linear in s
-        powers = np.vander(offsets / reach, _DEGREE + 1)
-        kernel += (np.vander(fractions / reach, _DEGREE + 1) - kernel @ powers) @ np.linalg.pinv(powers)
+        powers = np.vander(np.arange(1 - taps, taps + 1) / taps, _DEGREE + 1)
+        kernel += (np.vander(fractions / taps, _DEGREE + 1) - kernel @ powers) @ np.linalg.pinv(powers)
     return kernel
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from pyrt._base.arrays import Samples
 from pyrt._base.checks import naming
+from pyrt._base.resampling import resampled
 from pyrt._base.sound import checked_rate
 from pyrt._files import Reader
-from pyrt._files.resampling import resampled
 from pyrt._params import PARAMS
 from pyrt._sidechain import beside
 from pyrt.cli._settings import flag

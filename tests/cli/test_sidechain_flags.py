@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rich.console import Console
 
 import pyrt
-from pyrt._files.resampling import resampled
+from pyrt._base.resampling import resampled
 from pyrt._live.meters import readings
 from pyrt.cli import main
 from pyrt.cli._display import _panel

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import wavfile
 
 import pyrt
-from pyrt._live.loop import resample_loop
+from pyrt._base.resampling import resample_loop
 
 RATE = 48000
 

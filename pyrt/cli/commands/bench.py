@@ -17,13 +17,13 @@ from pyrt._base import checks
 from pyrt._base.arrays import Samples
 from pyrt._base.atomic import check_target
 from pyrt._base.checks import naming
+from pyrt._base.resampling import resampled
 from pyrt._bench.figures import Setup
 from pyrt._bench.grid import PASSES, Report, measure, this_machine
 from pyrt._bench.table import show
 from pyrt._demo.loop import LOOP_SECONDS, synthesize_loop
 from pyrt._engine import Engine
 from pyrt._files import describe, read_audio
-from pyrt._files.resampling import resampled
 from pyrt._live.stream import check_options
 from pyrt.cli._plotting import plotting
 from pyrt.cli._settings import UsageError, add_settings, check_usage, number, settings_from

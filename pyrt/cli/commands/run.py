@@ -6,12 +6,12 @@ import warnings
 from pyrt._base.arrays import Samples
 from pyrt._base.atomic import refuse_overwrite
 from pyrt._base.checks import naming
+from pyrt._base.resampling import resample_loop
 from pyrt._base.sound import checked_rate
 from pyrt._engine import Engine
 from pyrt._files import container_for, read_audio
 from pyrt._live import Stream
 from pyrt._live.devices.channels import ChannelMap, channel_map
-from pyrt._live.loop import resample_loop
 from pyrt._live.stream import check_options, check_sources, device_for
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT
 from pyrt._osc.mapping import OscMap
