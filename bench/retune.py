@@ -10,7 +10,7 @@ import pyrt
 from bench import peers, samples, tables
 from bench.retune_figures import Change, level_error_db, spectrum_errors_db, synthetic_figures
 from bench.samples import RATE_HZ
-from tests.helpers import likeness, played
+from tests.helpers import played, similarity
 
 SEMITONES = -5, -2, 3, 7
 FACTORS = 0.8, 1.25, 2.0
@@ -76,7 +76,7 @@ def played_table(folder: Path) -> str:
     def figures(name: str, change: Change, semitones: int) -> tuple[float, float]:
         x, ideal = played.line(name, 0, RATE_HZ), played.line(name, semitones, RATE_HZ)
         y = change.apply(x)
-        return likeness.spectrogram_error_db(y, ideal), likeness.peak_growth_db(y, x)
+        return similarity.spectrogram_error_db(y, ideal), similarity.peak_growth_db(y, x)
 
     tools = [SHIFTS[0], SHORTEST_FRAME, *SHIFTS[1:]]
     means = {
@@ -96,7 +96,7 @@ def stretch_table(folder: Path) -> str:
     rows = synthetic_rows(STRETCHES)
     for name in played.LINES:
         x = played.line(name, 0, RATE_HZ)
-        growths = [np.mean([likeness.peak_growth_db(c.apply(x), x) for c in tool]) for tool in STRETCHES]
+        growths = [np.mean([similarity.peak_growth_db(c.apply(x), x) for c in tool]) for tool in STRETCHES]
         rows.append([f"{name.capitalize()}: peak growth, dB", *marked(growths, nearest_zero)])
     return tables.table(["Figure", *TOOLS], rows)
 
@@ -104,7 +104,11 @@ def stretch_table(folder: Path) -> str:
 def recording_table(changes: Changes, folder: Path) -> str:
     def errors(x: samples.Signal, change: Change) -> list[float]:
         y = change.apply(x)
-        return [*spectrum_errors_db(x, y, change.ratio), level_error_db(y, x), likeness.peak_growth_db(y, x)]
+        return [
+            *spectrum_errors_db(x, y, change.ratio),
+            level_error_db(y, x),
+            similarity.peak_growth_db(y, x),
+        ]
 
     figures = {"Below 1 kHz": min, "1 to 5 kHz": min, "Level": min, "Peak growth": nearest_zero}
     rows = []

@@ -8,9 +8,9 @@ from bench import tables
 from bench.samples import RATE_HZ, Signal
 from bench.tracks_notes import HOP, HOP_SECONDS, WINDOW, played
 from pyrt._tracks.analysis.assembly import members
+from pyrt._tracks.analysis.hfc import GHOST
 from pyrt._tracks.analysis.linking import link
 from pyrt._tracks.analysis.peaks import Peaks
-from pyrt._tracks.analysis.smoothest import GHOST
 from pyrt._tracks.analysis.tracking import METHODS, SHORTEST_SECONDS, TOLERANCE_BINS
 
 # The efficiency of each of METHODS, in percent.

@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from pyrt import _seam
+from pyrt import _crossfade
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 
@@ -25,7 +25,7 @@ def looped(
 ) -> Iterator[Samples]:
     """What `step` makes of a loop, `factor` times as long. `preview` and then `blocks` each give it whole."""
     rate = engine.sample_rate
-    back, ahead = _seam.reach(rate)
+    back, ahead = _crossfade.extent(rate)
     memory = round(_MEMORY_SECONDS * rate) + engine.latency
     before, after, count = _surroundings(
         preview, math.ceil(back / factor) + memory, math.ceil(ahead / factor) + memory
@@ -44,7 +44,9 @@ def looped(
         raise ValueError("the loop's length changed while it was read")
     old, new = np.concatenate(ending, axis=-2), np.concatenate(lead_in, axis=-2)
     # Stems are never shifted, and a fade keeps their sum.
-    joined = _seam.faded(old, new, rate, held) if old.ndim == 3 else _seam.joined(old, new, rate, held)
+    joined = (
+        _crossfade.faded(old, new, rate, held) if old.ndim == 3 else _crossfade.joined(old, new, rate, held)
+    )
     yield joined[..., back - held : back, :]
 
 

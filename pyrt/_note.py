@@ -20,11 +20,11 @@ HIT = np.dtype(
     [("start", "i8"), ("length", "i8"), ("level", "f4"), ("hertz", "f4"), ("confidence", "f4")], align=True
 )
 _NAMES = "C C# D D# E F F# G G# A A# B".split()
-_SHORTEST_HIT_S = 0.001
-_ENDING_S = 0.1  # of silence, which ends the last hit
+_SHORTEST_HIT_SECONDS = 0.001
+_ENDING_SECONDS = 0.1  # of silence, which ends the last hit
 _BLOCK = 1 << 15  # samples for each call into C, so that Ctrl-C is noticed at once
 _RANGE_DB = 40  # a hit further below the loudest is mostly hum and room
-_SAME_NOTE = 0.5  # semitones
+_SAME_NOTE_SEMITONES = 0.5
 _PITCHED_SHARE = 0.3  # of the audible time; rumble has a note by chance for less
 
 
@@ -59,7 +59,7 @@ def note(audio: ArrayLike, rate: float) -> Note | None:
 
 
 def note_of_blocks(blocks: Iterable[Samples], rate: float, channels: int) -> Note | None:
-    return elected(hits_of_blocks(blocks, rate, channels))
+    return dominant_note(hits_of_blocks(blocks, rate, channels))
 
 
 def hits_of_blocks(blocks: Iterable[Samples], rate: float, channels: int) -> Hits:
@@ -68,7 +68,7 @@ def hits_of_blocks(blocks: Iterable[Samples], rate: float, channels: int) -> Hit
 
 
 class NoteFinder:
-    """Hears a sound block by block, each of shape (n, channels)."""
+    """Analyses a sound block by block, each of shape (n, channels)."""
 
     def __init__(self, rate: float, channels: int) -> None:
         self._rate, self._channels = checks.real("sample_rate", rate), channels
@@ -83,7 +83,7 @@ class NoteFinder:
 
     def hits(self, block: Samples) -> Hits:
         """Those that end in the next block."""
-        room = np.empty(math.ceil(min(len(block), _BLOCK) / (self._rate * _SHORTEST_HIT_S)) + 8, HIT)
+        room = np.empty(math.ceil(min(len(block), _BLOCK) / (self._rate * _SHORTEST_HIT_SECONDS)) + 8, HIT)
         found = [room[:0]]
         for start in range(0, len(block), _BLOCK):
             part = np.ascontiguousarray(block[start : start + _BLOCK])
@@ -95,7 +95,7 @@ class NoteFinder:
 
     def last_hits(self) -> Hits:
         """End the sound."""
-        return self.hits(np.zeros((round(_ENDING_S * self._rate), self._channels), np.float32))
+        return self.hits(np.zeros((round(_ENDING_SECONDS * self._rate), self._channels), np.float32))
 
     def recent(self, seconds: float) -> Note | None:
         """The note of the latest samples, for a meter. It spoils the hit that is under way."""
@@ -108,7 +108,7 @@ def midi_key(hertz: Any) -> Any:
     return 69 + 12 * np.log2(hertz / 440)
 
 
-def elected(hits: Hits) -> Note | None:
+def dominant_note(hits: Hits) -> Note | None:
     """The note that a sound's hits vote for."""
     if not hits["hertz"].any():
         return None
@@ -122,7 +122,10 @@ def elected(hits: Hits) -> Note | None:
     hits, weights = hits[pitched][order], weights[pitched][order]
     keys = midi_key(hits["hertz"].astype(float))
     votes = np.concatenate([[0], np.cumsum(weights * hits["confidence"])])
-    first, end = np.searchsorted(keys, keys - _SAME_NOTE), np.searchsorted(keys, keys + _SAME_NOTE)
+    first, end = (
+        np.searchsorted(keys, keys - _SAME_NOTE_SEMITONES),
+        np.searchsorted(keys, keys + _SAME_NOTE_SEMITONES),
+    )
     best = np.argmax(votes[end] - votes[first])
     low, high = votes[first[best]], votes[end[best]]
     median = np.searchsorted(votes, (low + high) / 2) - 1

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine, Stems
-from pyrt._foretell import Heard, foretold, hear_ahead
+from pyrt._lookahead import Prescanned, prescan, with_lookahead
 from pyrt._loop import Step, looped
 from pyrt._native import lib
 from pyrt._note import Hits
@@ -32,7 +32,7 @@ def render(
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
     key = None if sidechain is None else as_sidechain(sidechain, engine.channels)
-    hits = hear_ahead(engine, blocks_of(samples))
+    hits = prescan(engine, blocks_of(samples))
     blocks = applied(rendered, engine, samples, loop, sidechain=key, hits=hits)
     return gathered(blocks, len(samples), engine.channels).reshape(samples.shape)
 
@@ -66,7 +66,7 @@ def applied(
 
     if checks.switch("loop", loop):
         return looped(step, engine, blocks(), blocks(), factor)
-    return step(engine, Heard(blocks(), hits))
+    return step(engine, Prescanned(blocks(), hits))
 
 
 def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
@@ -76,8 +76,8 @@ def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
     def process(block: Samples) -> Samples:
         return engine.process(block[:, :channels], block[:, channels:] if block.shape[1] > channels else None)
 
-    tell = partial(lib.pyrt_engine_foretell, engine._handle)
-    return aligned(process, engine, foretold(engine, blocks, tell))
+    announce = partial(lib.pyrt_engine_foretell, engine._handle)
+    return aligned(process, engine, with_lookahead(engine, blocks, announce))
 
 
 def separated(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:

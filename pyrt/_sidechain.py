@@ -19,7 +19,7 @@ def as_sidechain(audio: ArrayLike, channels: int) -> Samples:
     return samples
 
 
-class Supply:
+class BlockReader:
     """Blocks of shape (n, channels), cut anew to any lengths. After the last comes silence."""
 
     def __init__(self, blocks: Iterable[Samples], channels: int) -> None:
@@ -42,5 +42,5 @@ class Supply:
 
 def beside(blocks: Iterable[Samples], sidechain: Iterable[Samples], channels: int) -> Iterator[Samples]:
     """The blocks, with the sidechain's `channels` after their own. It is padded with silence, or cut."""
-    supply = Supply(sidechain, channels)
-    return (np.hstack([block, supply.take(len(block))]) for block in blocks)
+    reader = BlockReader(sidechain, channels)
+    return (np.hstack([block, reader.take(len(block))]) for block in blocks)

@@ -11,11 +11,11 @@ from pyrt import _native
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, finite
 from pyrt._engine import Engine
-from pyrt._foretell import foretold, hear_ahead
+from pyrt._lookahead import prescan, with_lookahead
 from pyrt._native import lib, pointer
 from pyrt._offline import applied, blocks_of, engine_for, gathered, rendered
 
-_LOUDEST = 2.0**32  # as in the C core
+_MAX_SAMPLE = 2.0**32  # as in the C core
 
 
 def stretch(
@@ -34,7 +34,7 @@ def stretch(
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    hits = hear_ahead(engine, blocks_of(samples))
+    hits = prescan(engine, blocks_of(samples))
     step = partial(stretched, factor=factor, keep_modulation=keep_modulation)
     if checks.switch("loop", loop):
         step(engine, [])  # a wrong factor must raise before a loop is laid out by it
@@ -61,16 +61,16 @@ def stretched(
         return rendered(engine, blocks)
     if keep_modulation:
         return rendered(engine, _with_modulation_kept(engine, blocks, factor))
-    tell = partial(lib.pyrt_stretcher_foretell, stretcher)
-    return _run(stretcher, engine.channels, foretold(engine, blocks, tell))
+    announce = partial(lib.pyrt_stretcher_foretell, stretcher)
+    return _run(stretcher, engine.channels, with_lookahead(engine, blocks, announce))
 
 
 def _with_modulation_kept(engine: Engine, blocks: Iterable[Samples], factor: float) -> Iterator[Samples]:
     """At neutral gains and pitch. Tracks need the whole sound."""
-    from pyrt._tracks.transforms.wobble import stretch_keeping_modulation
+    from pyrt._tracks.transforms.hybrid_stretch import stretch_keeping_modulation
 
     samples = np.concatenate([np.empty((0, engine.channels), np.float32), *blocks])
-    samples = finite(samples).clip(-_LOUDEST, _LOUDEST)
+    samples = finite(samples).clip(-_MAX_SAMPLE, _MAX_SAMPLE)
     ordinary = partial(stretch, rate=engine.sample_rate, factor=factor)
     yield from blocks_of(stretch_keeping_modulation(samples, engine.sample_rate, factor, ordinary))
 

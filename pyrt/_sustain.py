@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from pyrt import _seam
+from pyrt import _crossfade
 from pyrt._base.arrays import Samples
 
 LONGEST_SECONDS = 30  # as the loop is held in memory
 _SHORT_SECONDS = 0.5  # closing a shorter loop at just any length would detune it audibly
 _SETTLE_SECONDS = 0.6
 _JOIN_SECONDS = 0.2
-_SAME = 2e-5  # under a step of 16 bits
-_PIECE = 16384
+_SAME_SAMPLE_ERROR = 2e-5  # under a step of 16 bits
+_BLOCK_SAMPLES = 16384
 
 
 def placed(start: int, end: int, rate: float, factor: float, semitones: float) -> tuple[int, int]:
@@ -37,33 +37,35 @@ def closed(
     length: int,
 ) -> Samples:
     """`length` samples of what `process` makes of the repeated loop, whose end joins their start."""
-    back, ahead = _seam.reach(rate)
+    back, ahead = _crossfade.extent(rate)
     settle = round(_SETTLE_SECONDS * rate)
     lead = math.ceil(back / factor) + settle
     times = np.arange(-lead, math.ceil((length + ahead) / factor) + settle)
-    pieces = (loop[times[at : at + _PIECE] % len(loop)] for at in range(0, len(times), _PIECE))
+    blocks = (
+        loop[times[at : at + _BLOCK_SAMPLES] % len(loop)] for at in range(0, len(times), _BLOCK_SAMPLES)
+    )
     start, held = round(lead * factor), min(length, back)
-    take = excerpt(process(pieces), start - back, start + length + ahead)
-    ending = _seam.joined(take[length:], take[: back + ahead], rate, held)[back - held : back]
+    take = excerpt(process(blocks), start - back, start + length + ahead)
+    ending = _crossfade.joined(take[length:], take[: back + ahead], rate, held)[back - held : back]
     return np.concatenate([take[back : back + length - held], ending])
 
 
 def patch(blocks: Iterable[Samples], loop: Samples, start: int, rate: float) -> tuple[int, Samples] | None:
     """Where to write what over the result, for `loop` to lie at `start`. None if it lies there already."""
-    back, ahead = _seam.reach(rate)
+    back, ahead = _crossfade.extent(rate)
     first = max(start - back, 0)
     near = excerpt(blocks, first, start + len(loop) + back)
     before, after = start - first, max(len(near) - (start - first) - len(loop), 0)
     near = np.pad(near, ((back - before, back + before + len(loop) - len(near)), (0, 0)))
-    if abs(near[back : back + len(loop)] - loop).max() < _SAME:
+    if abs(near[back : back + len(loop)] - loop).max() < _SAME_SAMPLE_ERROR:
         return None
 
     def way_in(sound: Samples, cycle: Samples, room: int) -> Samples:
         room = min(room, round(_JOIN_SECONDS * rate))
         old, new = sound[: back + ahead], cycle[np.arange(-back, ahead) % len(cycle)]
-        if not room or abs(old - new)[back : back + min(ahead, len(cycle))].max() < _SAME:
+        if not room or abs(old - new)[back : back + min(ahead, len(cycle))].max() < _SAME_SAMPLE_ERROR:
             return old[:0]
-        return _seam.joined(old, new, rate, room)[back - room : back]
+        return _crossfade.joined(old, new, rate, room)[back - room : back]
 
     attack = way_in(near, loop, before // 2)  # the first half of the attack stays as it is
     release = way_in(near[::-1], loop[::-1], after)[::-1]

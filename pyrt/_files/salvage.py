@@ -4,9 +4,9 @@ from typing import BinaryIO
 
 from pyrt._metadata.scan import Scan, packed
 
-_SEARCHED = 2**20  # bytes after a damaged chunk's start
+_SEARCH_BYTES = 2**20  # bytes after a damaged chunk's start
 _LONGEST_FORMAT = 2**12
-_PIECE = 2**18
+_COPY_BYTES = 2**18
 _LEAST_BYTES = {b"acid": 24, b"smpl": 36, b"cue ": 4, b"fact": 4}
 
 
@@ -31,14 +31,14 @@ def copy_sound(file: BinaryIO, copy: BinaryIO) -> bool:
         else:
             others = True
     # No size after the format can be trusted, so the samples are found by their name and a size that fits.
-    head, at = scan.at(position, _SEARCHED), -1
+    head, at = scan.at(position, _SEARCH_BYTES), -1
     while form and (others or scan.faults) and (at := head.find(b"data", at + 1)) >= 0:
         start, size = position + at + 8, int.from_bytes(head[at + 4 : at + 8], "little")
         if 0 < size <= min(scan.size - start, 2**32 - 2 * _LONGEST_FORMAT):
             lead = b"WAVE" + packed(b"fmt ", form) + head[at : at + 8]
             copy.write(b"RIFF" + (len(lead) + size).to_bytes(4, "little") + lead)
-            for done in range(0, size, _PIECE):
-                copy.write(scan.at(start + done, min(_PIECE, size - done)))
+            for done in range(0, size, _COPY_BYTES):
+                copy.write(scan.at(start + done, min(_COPY_BYTES, size - done)))
             copy.flush()
             return True
     return False

@@ -9,7 +9,7 @@ _PAGE = b"OggS\0"
 _FIRST_PAGE = _PAGE + b"\2"
 _PAGE_HEADER = 27  # bytes, of which the last counts the segment sizes that follow
 _SERIAL = slice(14, 18)
-_PIECE = 1 << 16
+_COPY_BYTES = 1 << 16
 
 
 class Wrapped(NamedTuple):
@@ -49,6 +49,6 @@ def unwrap(file: BinaryIO, wrapped: Wrapped, target: BinaryIO) -> None:
         if header[_SERIAL] == serial:
             target.write(header + sizes + body)
     target.write(header)  # what is not a page is damage, in which the decoder finds its own way
-    while piece := take(_PIECE):
-        target.write(piece)
+    while data := take(_COPY_BYTES):
+        target.write(data)
     target.flush()

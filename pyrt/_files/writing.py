@@ -54,7 +54,7 @@ def write_blocks(
 ) -> None:
     """Write every file or none, from blocks of shape (files, n, channels), or (n, channels) for one file.
 
-    The files take `form` as far as their container can; its length is only a forecast. `blocks` is called
+    The files take `form` as far as their container can; its length is only an estimate. `blocks` is called
     again if a file has to change on the way: to float or to a lower level for a peak over full scale, or
     from WAV to RF64. `subtype` is a sample format that the user insists on.
     """

@@ -2,7 +2,7 @@
 
 import time
 
-# No more than this counts between two looks, for the whole process may have been suspended.
+# No more than this counts between two polls, for the whole process may have been suspended.
 _LONGEST_STEP_SECONDS = 0.5
 
 
@@ -11,12 +11,12 @@ class Watchdog:
         self._patience_seconds = patience_seconds
         self._progress: int | None = None
         self._still_seconds = 0.0
-        self._looked_at = time.monotonic()
+        self._polled_at = time.monotonic()
 
     def stuck(self, progress: int) -> bool:
         """Whether this count has stood still for too long. Call it often."""
         now = time.monotonic()
-        step = min(now - self._looked_at, _LONGEST_STEP_SECONDS)
+        step = min(now - self._polled_at, _LONGEST_STEP_SECONDS)
         self._still_seconds = self._still_seconds + step if progress == self._progress else 0.0
-        self._progress, self._looked_at = progress, now
+        self._progress, self._polled_at = progress, now
         return self._still_seconds > self._patience_seconds

@@ -17,7 +17,7 @@ from pyrt._model.model import Model
 
 _SIZE_INCHES, _DPI = (9, 6.5), 100
 _COLUMNS = 900  # about one for each pixel, however long the sound
-_WINDOW_S = 0.04  # of the spectrogram: between a kick's sweep and a bass's partials
+_WINDOW_SECONDS = 0.04  # of the spectrogram: between a kick's sweep and a bass's partials
 _LOWEST_HZ, _ROWS = 20, 300
 _RANGE_DB = 70
 _MAX_LINES = 20000  # the strongest atoms; more would only fill the panel
@@ -85,7 +85,7 @@ def _waveform(axes: Axes, x: Samples, rate: float, label: str, colour: str) -> N
 
 
 def _spectrogram(axes: Axes, x: Samples, rate: float) -> None:
-    length = round(_WINDOW_S * rate)
+    length = round(_WINDOW_SECONDS * rate)
     padded, window = np.pad(x, (length // 2, length)), np.hanning(length)
     size = 4 << length.bit_length()  # padded, for smooth low rows
     hz = np.geomspace(_LOWEST_HZ, rate / 2, _ROWS + 1)

@@ -92,9 +92,9 @@ class Control:
             raise Rejected(Kind.TYPE, "it takes no argument")
         if message.address in _PARAM_AT:
             param, norm = _PARAM_AT[message.address]
-            if (meant := self._feedback.echoed(param, value, norm, origin.sender)) is not None:
-                self._pending[param.name] = meant
-                return Outcome(f"{param.name}={param.worded(meant)}")
+            if (echoed := self._feedback.echoed(param, value, norm, origin.sender)) is not None:
+                self._pending[param.name] = echoed
+                return Outcome(f"{param.name}={param.worded(echoed)}")
         targets = (_PARAM_AT[address] for address in addresses if address != _LATENCY)
         changes = {p.name: p.from_norm(value) if norm else p.clamp(value) for p, norm in targets}
         return self._set(changes, message.address.endswith("/norm"))

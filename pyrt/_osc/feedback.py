@@ -79,14 +79,14 @@ class Feedback:
         now = time.monotonic()
         current = self._engine.params[param.name]
         untold = current != self._sent[param.name] and not self._echoes.holds(param.name, current, now)
-        meant = self._echoes.meant(param, sent, norm, sender, now)
-        if meant is None or not untold:
-            return meant
+        echoed = self._echoes.echoed_value(param, sent, norm, sender, now)
+        if echoed is None or not untold:
+            return echoed
         self._tell({param.name: current})  # or the echo would bury a real move that nobody has heard of
         if self._authors.get(param.name) != (current, (sender, norm)):
             return current
-        self._echoes.hold(param.name, meant)
-        return meant
+        self._echoes.hold(param.name, echoed)
+        return echoed
 
     def changed(self, moves: Sequence[Move], sender: Peer) -> None:
         """Call this when the engine has been set, with what each message other than an echo changed."""
@@ -130,7 +130,7 @@ class Feedback:
         now = time.monotonic()
         for name, value in values.items():
             authored, author = self._authors.get(name, (None, None))
-            self._echoes.told(name, value, author if authored == value else None, now)
+            self._echoes.record(name, value, author if authored == value else None, now)
         self._link.send([value_message(*item) for item in values.items()], *peers)
         if faders := self._on_norm.intersection(peers):
             self._link.send([norm_message(*item) for item in values.items()], *faders)

@@ -16,8 +16,8 @@ from pyrt._panel.feed import TICK_SECONDS, TICKS_PER_METER
 
 class Client(ABC):
     @abstractmethod
-    def news(self, with_meters: bool) -> Iterator[str | bytes]:
-        """What it has not been told. Asked only when all before has left."""
+    def updates(self, with_meters: bool) -> Iterator[str | bytes]:
+        """The updates that the client lacks. They are asked for only when all earlier ones have been sent."""
 
     @abstractmethod
     def take(self, message: str | bytes) -> str | None:
@@ -25,19 +25,19 @@ class Client(ABC):
 
     async def serve(self, connection: ServerConnection) -> None:
         async with asyncio.TaskGroup() as tasks:
-            telling = tasks.create_task(self._tell(connection))
+            sending = tasks.create_task(self._send_updates(connection))
             await asyncio.sleep(0)  # a greeting comes before any answer
             with suppress(ConnectionClosed):
                 async for message in connection:
                     if answer := self.take(message):
                         await connection.send(answer)
                     await asyncio.sleep(0)  # or a flood would keep the others waiting
-            telling.cancel()
+            sending.cancel()
 
-    async def _tell(self, connection: ServerConnection) -> None:
+    async def _send_updates(self, connection: ServerConnection) -> None:
         with suppress(ConnectionClosed):
             for tick in count():
-                for message in self.news(tick % TICKS_PER_METER == 0):
+                for message in self.updates(tick % TICKS_PER_METER == 0):
                     await connection.send(message)
                 await asyncio.sleep(TICK_SECONDS)
 

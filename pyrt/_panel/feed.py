@@ -1,4 +1,4 @@
-"""What the panel's clients are told, read from the engine."""
+"""The state that the panel's clients are sent, read from the engine."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -60,7 +60,7 @@ class Feed:
         }
         return {"type": "stats", **self.levels(), "note": note}
 
-    def look(self) -> list[bytes]:
+    def read_views(self) -> list[bytes]:
         """The views since the last call. The engine makes them only while the calls keep coming."""
         count = lib.pyrt_engine_look(self.engine._handle, self._views, VIEWS_KEPT)
         if count:

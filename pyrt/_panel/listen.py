@@ -15,13 +15,13 @@ class Listener(Client):
 
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
-        self._told: dict[str, float | None] = {}  # of each address that it listens to
+        self._sent: dict[str, float | None] = {}  # of each address that it listens to
 
-    def news(self, with_meters: bool) -> Iterator[bytes]:
-        current = tree.values(self._feed) if self._told else {}
+    def updates(self, with_meters: bool) -> Iterator[bytes]:
+        current = tree.values(self._feed) if self._sent else {}
         for address, value in current.items():
-            if self._told.get(address, value) != value and (with_meters or address in tree.PARAM_AT):
-                self._told[address] = value
+            if self._sent.get(address, value) != value and (with_meters or address in tree.PARAM_AT):
+                self._sent[address] = value
                 yield encode(Message(address, [value]))
 
     def take(self, message: str | bytes) -> None:
@@ -30,9 +30,9 @@ class Listener(Client):
                 self._feed.engine.set(**dict(_changes(message)))
         match json_object(message):
             case {"COMMAND": "LISTEN", "DATA": str(address)} if address in tree.ADDRESSES:
-                self._told[address] = None
+                self._sent[address] = None
             case {"COMMAND": "IGNORE", "DATA": str(address)}:
-                self._told.pop(address, None)
+                self._sent.pop(address, None)
 
 
 def _changes(datagram: bytes) -> Iterator[tuple[str, float]]:

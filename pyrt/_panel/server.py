@@ -13,7 +13,7 @@ from typing import Any
 from websockets.asyncio.server import ServerConnection, serve
 from websockets.http11 import Request, Response
 
-from pyrt._panel import door
+from pyrt._panel import access
 from pyrt._panel.feed import TICK_SECONDS, Feed
 from pyrt._panel.listen import Listener
 from pyrt._panel.mdns import Announcement
@@ -34,16 +34,16 @@ class PanelServer:
 
     def __init__(self, feed: Feed, host: str, port: int, osc_port: int | None) -> None:
         self._feed = feed
-        self._guests: set[door.Guest] = set()
+        self._connections: set[access.LimitedConnection] = set()
         self._sessions: set[Session] = set()
         self._stop = threading.Event()
         with ExitStack() as parts:
-            listener = parts.enter_context(door.listen(host, port))
+            listener = parts.enter_context(access.listen(host, port))
             address = listener.getsockname()[0]
             self.port: int = listener.getsockname()[1]
-            door.warn_if_open(host, address)
+            access.warn_if_open(host, address)
             name = f"pyrt {self.port}"
-            self._names = door.own_names(host, address)
+            self._names = access.own_names(host, address)
             self._site = Site(feed, name, osc_port)
             started: Future[None] = Future()
             thread = threading.Thread(
@@ -68,25 +68,25 @@ class PanelServer:
             started.set_exception(error)
 
     async def _serve(self, listener: socket.socket, started: Future[None]) -> None:
-        guest: Any = partial(door.Guest, present=self._guests)
+        factory: Any = partial(access.LimitedConnection, connections=self._connections)
         server = await serve(
-            self._talk,
+            self._serve_websocket,
             sock=listener,
             process_request=self._answer,
-            create_connection=guest,
+            create_connection=factory,
             compression=None,
             server_header=None,
             open_timeout=_REQUEST_SECONDS,
             ping_interval=_PING_SECONDS,
             ping_timeout=_PING_SECONDS,
-            max_size=door.MAX_MESSAGE_BYTES,
+            max_size=access.MAX_MESSAGE_BYTES,
             max_queue=_QUEUED_MESSAGES,
             logger=_log,
         )
         started.set_result(None)
         while not self._stop.is_set():
             if self._sessions:
-                views = self._feed.look()
+                views = self._feed.read_views()
                 for session in self._sessions:
                     session.views.extend(views)
             await asyncio.sleep(TICK_SECONDS)
@@ -94,13 +94,13 @@ class PanelServer:
         closed = asyncio.ensure_future(server.wait_closed())
         while not closed.done():  # each has a moment to say goodbye, and none can make us wait
             await asyncio.wait([closed], timeout=TICK_SECONDS)
-            for each in list(self._guests):
+            for each in list(self._connections):
                 each.transport.abort()
 
     def _answer(self, connection: ServerConnection, request: Request) -> Response | None:
         """None lets a WebSocket open."""
-        assert isinstance(connection, door.Guest)
-        if door.is_foreign(request.headers, self._names | {connection.local_address[0]}):
+        assert isinstance(connection, access.LimitedConnection)
+        if access.is_foreign(request.headers, self._names | {connection.local_address[0]}):
             return refusal(HTTPStatus.FORBIDDEN, "foreign Host or Origin; use the address that pyrt printed")
         if getattr(request, "method", "GET") != "GET":  # older websockets refuse the rest themselves
             response = refusal(HTTPStatus.METHOD_NOT_ALLOWED, "only GET is served")
@@ -108,12 +108,12 @@ class PanelServer:
             return response
         if "websocket" not in map(str.lower, request.headers.get_all("Upgrade")):
             return self._site.answer(request)
-        if sum(guest.admitted for guest in self._guests) >= door.MAX_CLIENTS:
-            return refusal(HTTPStatus.SERVICE_UNAVAILABLE, f"there are {door.MAX_CLIENTS} clients already")
+        if sum(each.admitted for each in self._connections) >= access.MAX_CLIENTS:
+            return refusal(HTTPStatus.SERVICE_UNAVAILABLE, f"there are {access.MAX_CLIENTS} clients already")
         connection.admitted = True
         return None
 
-    async def _talk(self, connection: ServerConnection) -> None:
+    async def _serve_websocket(self, connection: ServerConnection) -> None:
         assert connection.request
         if connection.request.path != "/panel":
             await Listener(self._feed).serve(connection)

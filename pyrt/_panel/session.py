@@ -13,14 +13,14 @@ from pyrt._params import PARAMS
 class Session(Client):
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
-        self._told: dict[str, float] | None = None
+        self._sent: dict[str, float] | None = None
         self.views: deque[bytes] = deque(maxlen=VIEWS_KEPT)
 
-    def news(self, with_meters: bool) -> Iterator[str | bytes]:
-        before, self._told = self._told, self._feed.values()
+    def updates(self, with_meters: bool) -> Iterator[str | bytes]:
+        before, self._sent = self._sent, self._feed.values()
         if before is None:
-            yield json.dumps(self._feed.hello(self._told))
-        elif changed := {name: value for name, value in self._told.items() if value != before.get(name)}:
+            yield json.dumps(self._feed.hello(self._sent))
+        elif changed := {name: value for name, value in self._sent.items() if value != before.get(name)}:
             yield json.dumps({"type": "values", "values": changed})
         if self.views:
             views = b"".join(self.views)
@@ -36,9 +36,9 @@ class Session(Client):
         except ValueError as error:
             return json.dumps({"type": "error", "message": str(error)})
         for name in values:
-            # Told even if another hand has put it back by then, or the page would show its own value.
-            if self._told and self._told.get(name) != values[name]:
-                self._told.pop(name, None)
+            # It is sent even if another client has put it back by then, or the page would show its own value.
+            if self._sent and self._sent.get(name) != values[name]:
+                self._sent.pop(name, None)
         return None
 
 

@@ -10,7 +10,7 @@ HISTORY = 32  # the most values that a fit uses
 
 
 @jit
-def forecast(past: Values, out: Values, work: Values) -> None:
+def extrapolate(past: Values, out: Values, work: Values) -> None:
     """Fill `out` with what follows `past`, about its mean. `work` is `scratch(len(out))`, or larger."""
     past = past[-HISTORY:]
     count = len(past)

@@ -78,7 +78,7 @@ def _continuation(past: Values, count: int) -> Values:
     """The last step, then what prediction makes of the steps before it: exact for a line."""
     out = np.zeros(count)
     if len(past) > 1:
-        burg.forecast(past[1:] - past[:-1], out, burg.scratch(count))
+        burg.extrapolate(past[1:] - past[:-1], out, burg.scratch(count))
     value = past[-1]
     for i in range(count):
         out[i] = value = value + out[i]

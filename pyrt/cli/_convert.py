@@ -18,10 +18,10 @@ from pyrt._base.checks import naming
 from pyrt._base.stderr import say
 from pyrt._engine import Engine
 from pyrt._files import Reader, container_for, write_blocks
-from pyrt._foretell import Heard, hear_ahead
+from pyrt._lookahead import Prescanned, prescan
 from pyrt._loop import Step, looped
 from pyrt.cli import _extras, _sampler
-from pyrt.cli._progress import REDRAW_S, progress_bar
+from pyrt.cli._progress import REDRAW_SECONDS, progress_bar
 from pyrt.cli._settings import check_usage
 from pyrt.cli._sidechain import keyed, open_sidechain
 from pyrt.cli._tree import result_names, survey
@@ -79,13 +79,13 @@ class Conversion:
                     yield block
                     report(0)  # which lets a folder's job be stopped
 
-            hits = None if self.stems else hear_ahead(engine, previewed())
+            hits = None if self.stems else prescan(engine, previewed())
 
             def blocks() -> Iterator[Samples]:
                 engine.reset()  # a file may need a second pass
                 if self.loop:
                     return looped(self.step, engine, with_key(previewed()), with_key(counted()), self.growth)
-                return self.step(engine, Heard(with_key(counted()), hits))
+                return self.step(engine, Prescanned(with_key(counted()), hits))
 
             def process(sound: Iterable[Samples]) -> Iterator[Samples]:
                 engine.reset()
@@ -221,7 +221,7 @@ def _run_all(jobs: dict[Path, Path], conversion: Conversion) -> tuple[list[str],
             for future in futures.values():
                 while not future.done():
                     show(sum(parts[source] * size for source, size in sizes.items()) / total)
-                    time.sleep(REDRAW_S)
+                    time.sleep(REDRAW_SECONDS)
             show(1)
         finally:
             stop.set()

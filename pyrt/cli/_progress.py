@@ -9,7 +9,7 @@ from rich.progress import Progress
 
 from pyrt._base.stderr import LOCK
 
-REDRAW_S = 0.1
+REDRAW_SECONDS = 0.1
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
             nonlocal due
             progress.update(task, completed=part)
             if time.monotonic() >= due:
-                due = time.monotonic() + REDRAW_S
+                due = time.monotonic() + REDRAW_SECONDS
                 with LOCK:
                     progress.refresh()
 

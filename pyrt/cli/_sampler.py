@@ -9,7 +9,7 @@ from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._metadata import Metadata, summary
 from pyrt._metadata.model import FORWARD
-from pyrt._note import Hits, elected, midi_key, note_of_blocks
+from pyrt._note import Hits, dominant_note, midi_key, note_of_blocks
 
 Blocks = Callable[[], Iterator[Samples]]
 
@@ -19,7 +19,7 @@ _SIDECHAIN_NOTE = 13  # of `tune`
 def tuning(engine: Engine, hits: Hits, key: Blocks | None) -> float:
     """The semitones by which `tune` moves the note of the sound that has these hits."""
     tune = round(engine.params["tune"])
-    if not tune or not (own := elected(hits)):
+    if not tune or not (own := dominant_note(hits)):
         return 0
     target: float = tune - 1
     if tune == _SIDECHAIN_NOTE:
@@ -61,7 +61,7 @@ def sustained(
         return stream
 
     for index, loop in enumerate(old.loops):
-        if loop.kind != FORWARD:  # the others turn round, and so have no seam
+        if loop.kind != FORWARD:  # the others turn round, and so need no crossfade
             continue
         if loop[:2] not in done:
             start, end = _sustain.placed(loop.start, loop.end, rate, factor, semitones)

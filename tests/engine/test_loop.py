@@ -18,7 +18,7 @@ from pyrt.cli import main
 
 from support import error_db, kick_and_bass, sonic_pi
 
-# Factors and semitones. 55 Hz for 2 s comes to the seam half a cycle out at 1.25.
+# Factors and semitones. 55 Hz for 2 s comes to the loop point half a cycle out at 1.25.
 CHANGES = [(1, 3), (1, -5), (1, 12), (1.25, 0), (0.77, 0), (1.5, 2), (0.25, 0), (3.97, 0)]
 
 
@@ -36,12 +36,12 @@ def levels_db(loop, window_s=0.1):
 
 
 def sharpest(loop):
-    """The largest second difference, the seam included."""
+    """The largest second difference, the loop point included."""
     return abs(np.diff(np.concatenate([loop, loop[:2]]), 2, axis=0)).max()
 
 
 def middle_pass(x, factor, rate=RATE, **settings):
-    """The second of three passes through a loop, with no seam made."""
+    """The second of three passes through a loop, with no crossfade."""
     length = round(len(x) * factor)
     return pyrt.stretch(np.concatenate([x, x, x]), rate, factor, **settings)[length : 2 * length]
 

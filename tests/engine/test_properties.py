@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pyrt
-from pyrt._foretell import hear_ahead
+from pyrt._lookahead import prescan
 from pyrt._params import PARAMS
 from pyrt._stretch import stretched
 
@@ -142,7 +142,7 @@ def test_a_stretch_is_bounded_and_the_same_for_any_blocks(x, rate, fixed, live, 
     assert whole.shape == (round(len(x) * factor), x.shape[1])
     assert_bounded(whole, x, live)
     engine = pyrt.Engine(rate, x.shape[1], **fixed, **live)
-    hear_ahead(engine, np.split(x, sorted(cuts)))
+    prescan(engine, np.split(x, sorted(cuts)))
     np.testing.assert_array_equal(
         np.concatenate([*stretched(engine, np.split(x, sorted(cuts)), factor)]), whole
     )

@@ -30,7 +30,7 @@ def test_reading_ahead_for_tune_keeps_the_sidechain_in_step():
 
 
 def test_a_loops_sidechain_repeats_with_it():
-    key = np.roll(KICK, -1000)  # a hit lies across the seam
+    key = np.roll(KICK, -1000)  # a hit lies across the loop point
     thrice = pyrt.render(np.tile(BASS, 3), RATE, sidechain=np.tile(key, 3), duck_db=9)
     assert error_db(pyrt.render(BASS, RATE, sidechain=key, duck_db=9, loop=True), thrice[RATE:-RATE]) < -30
 

@@ -83,11 +83,11 @@ def test_a_container_that_cannot_hold_the_sound_is_refused(capfd, name, rate, sh
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("forecast", [0, RATE])
-def test_a_sound_too_long_for_wav_leaves_it_and_one_too_long_for_aiff_is_refused(monkeypatch, forecast):
+@pytest.mark.parametrize("estimate", [0, RATE])
+def test_a_sound_too_long_for_wav_leaves_it_and_one_too_long_for_aiff_is_refused(monkeypatch, estimate):
     monkeypatch.setattr(writing, "_MOST_BYTES", SOUND.nbytes - 1)
     monkeypatch.setattr(sndfile, "use_wav_if_small", lambda _: None)  # libsndfile knows the true limit
-    form = Source(RATE, 2, forecast, "FLOAT")
+    form = Source(RATE, 2, estimate, "FLOAT")
     write_blocks(["o.wav"], lambda: np.split(SOUND, 4), form)
     assert Path("o.wav").read_bytes()[:4] == b"RF64"
     np.testing.assert_array_equal(read("o.wav"), SOUND)

@@ -16,8 +16,8 @@ from pyrt._live.latency.measure import MESSAGES
 
 from support import run_pyrt
 
-BURST, REACH = RATE // 4, RATE
-SENT = noise(BURSTS * BURST + REACH)
+BURST, MAX_DELAY = RATE // 4, RATE
+SENT = noise(BURSTS * BURST + MAX_DELAY)
 HISS = np.random.default_rng(1).normal(0, SENT.std(), len(SENT))
 HUM = np.sin(2 * np.pi * 50 * np.arange(len(SENT)) / RATE)
 # The step response of two poles of 3 ms each, the mixer's glide, reaches 90% here.
@@ -29,10 +29,10 @@ def late(delay):
 
 
 def echo_in(*channels):
-    return find_echo(SENT, np.stack(channels, axis=1), BURST, REACH)
+    return find_echo(SENT, np.stack(channels, axis=1), BURST, MAX_DELAY)
 
 
-@pytest.mark.parametrize("delay", [0, 1, 777, REACH])
+@pytest.mark.parametrize("delay", [0, 1, 777, MAX_DELAY])
 @pytest.mark.parametrize("gain", [1, -1, 1e-4])
 def test_an_echo_gives_its_delay_and_gain(delay, gain):
     echo = echo_in(gain * late(delay))
@@ -59,7 +59,7 @@ def test_a_poor_loop_gives_the_same_delay(spoil):
 
 @pytest.mark.parametrize(
     "heard",
-    [0 * HUM, 0 * HUM + 0.3, HISS, HUM, np.arange(len(SENT)) % 30000 == 0, late(REACH + 1)],
+    [0 * HUM, 0 * HUM + 0.3, HISS, HUM, np.arange(len(SENT)) % 30000 == 0, late(MAX_DELAY + 1)],
     ids=["silence", "offset", "hiss", "hum", "clicks", "too late"],
 )
 def test_other_sounds_are_no_echo(heard):

@@ -62,7 +62,7 @@ def test_a_subscriber_gets_every_value_and_then_each_change_whatever_made_it(eng
     assert changes(client.until("/pyrt/bypass", 1)) == [("/pyrt/mix", 0.25)]
 
 
-def test_a_rush_of_changes_is_thinned_and_ends_on_the_last(client):
+def test_a_rush_of_changes_is_rate_limited_and_ends_on_the_last(client):
     client.send("/pyrt/subscribe")
     client.drain()
     client.socket.send(bundle(*(message("/pyrt/atoms", count) for count in range(1, 257))))

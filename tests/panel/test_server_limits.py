@@ -12,7 +12,7 @@ from panel_server_support import HOST, get, next_of, socket_to, stream_of
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 import pyrt
-from pyrt._panel import door, server
+from pyrt._panel import access, server
 from pyrt._panel.feed import VIEWS_KEPT, Feed
 
 
@@ -59,9 +59,9 @@ def test_no_request_reaches_a_file(stream, monkeypatch):
 
 def test_a_long_message_or_request_ends_its_connection(stream):
     with socket_to(stream) as page:
-        page.send(" " * door.MAX_MESSAGE_BYTES)
+        page.send(" " * access.MAX_MESSAGE_BYTES)
         next_of(page, "error")
-        page.send(" " * (door.MAX_MESSAGE_BYTES + 1))
+        page.send(" " * (access.MAX_MESSAGE_BYTES + 1))
         with pytest.raises(ConnectionClosed, match="1009"):
             next_of(page, "error")
     with pytest.raises(ConnectionError):
@@ -71,11 +71,11 @@ def test_a_long_message_or_request_ends_its_connection(stream):
 
 def test_clients_past_the_limits_are_refused(stream):
     with ExitStack() as links:
-        for _ in range(door.MAX_CLIENTS):
+        for _ in range(access.MAX_CLIENTS):
             links.enter_context(never_reading(stream))
         with pytest.raises(InvalidStatus, match="503"), socket_to(stream):
             pass
-        for _ in range(door.MAX_CONNECTIONS - door.MAX_CLIENTS):
+        for _ in range(access.MAX_CONNECTIONS - access.MAX_CLIENTS):
             links.enter_context(socket.create_connection((HOST, stream.panel_port)))
         with pytest.raises(ConnectionError):
             get(stream, "/")
@@ -88,7 +88,7 @@ def test_a_client_that_never_reads_holds_nothing_up_and_grows_no_memory(monkeypa
     made = []
     make = server.PanelServer
     monkeypatch.setattr(server, "PanelServer", lambda *given: made.append(make(*given)) or made[0])
-    monkeypatch.setattr(Feed, "look", lambda _: [bytes(1624)] * VIEWS_KEPT)  # fills the buffers sooner
+    monkeypatch.setattr(Feed, "read_views", lambda _: [bytes(1624)] * VIEWS_KEPT)  # fills the buffers sooner
     with stream_of(pyrt.Engine(48000, 1)) as stream, never_reading(stream) as stuck:
         (guest,) = made[0]._guests
         with socket_to(stream) as page:

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from likeness import peak_growth_db
 from played import line
 from scipy import signal
+from similarity import peak_growth_db
 from sounds import RATE, at, kick, saw, seconds
 
 import pyrt
@@ -49,8 +49,10 @@ OVER = {
         ("a chord", 2, 0),
         ("a kick, then silence", 2, 0),
         ("silence", 1, 3),
-        known_fault("a chord", 1, 12, reason="the shifter now and then moves the offset"),
-        known_fault("a kick, then silence", 1, 7, reason="the shifter moves the offset once it is alone"),
+        known_fault("a chord", 1, 12, reason="the phase vocoder now and then moves the offset"),
+        known_fault(
+            "a kick, then silence", 1, 7, reason="the phase vocoder moves the offset once it is alone"
+        ),
         known_fault("silence", 2, 0, reason="the offset counts as noise, and is made anew as rumble"),
     ],
 )

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from likeness import spectrogram_error_db
 from scipy import signal
+from similarity import spectrogram_error_db
 from sounds import (
     RATE,
     at,

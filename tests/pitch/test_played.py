@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from likeness import harmonics, spectrogram_error_db
 from played import LINES, MELODY, ROOT_HZ, STARTS_S, TOP_HZ, line
 from scipy import signal
+from similarity import harmonics, spectrogram_error_db
 from sounds import RATE, at, band_noise, fm_bass, level_db, saw, seconds
 from spectra import ratio
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from likeness import peak_growth_db
 from played import STARTS_S, line
+from similarity import peak_growth_db
 from sounds import RATE, at, click, kick, level_db, saw, seconds
 from spectra import off_harmonics_db, ratio, treble
 
@@ -54,7 +54,7 @@ def test_a_low_b_shifts_cleanly(semitones):
 
 
 @pytest.mark.parametrize("hertz", [49, 55, 65, 73])
-def test_the_edges_of_a_low_note_stay_on_their_beat_while_the_heads_wait_for_its_period(hertz):
+def test_the_edges_of_a_low_note_stay_on_their_beat_while_the_splicer_waits_for_its_period(hertz):
     y = live(at(saw(hertz, 0.3, top_hz=4000), 5000, 20000), 3)
     period = RATE / hertz / ratio(3)
     later = 5000 + np.round(period * np.arange(4, 10)).astype(int)

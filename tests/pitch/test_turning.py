@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from likeness import peak_growth_db
+from similarity import peak_growth_db
 from sounds import RATE, saw
 from spectra import treble
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from likeness import harmonics, peak_growth_db, waveform_error_db
 from played import LINES, MELODY, ROOT_HZ, STARTS_S, line
+from similarity import harmonics, peak_growth_db, waveform_error_db
 from sounds import RATE, at, click, kick, saw
 from spectra import ratio
 

@@ -38,7 +38,7 @@ def test_nothing_comes_ahead_of_the_hit(hiss, rng):
 
 
 @pytest.mark.parametrize("name", ["bd_808", "bd_boom", "bd_haus", "bd_tek", "drum_heavy_kick"])
-def test_a_recorded_kick_is_lifted_whether_or_not_it_has_a_click(name):
+def test_a_recorded_kick_is_boosted_whether_or_not_it_has_a_click(name):
     x, rate = sonic_pi(name)
     x = np.pad(x[: rate // 4], ((rate // 10, 0), (0, 0)))
     y = pyrt.render(x, rate, attack_db=6, attack_ms=30)

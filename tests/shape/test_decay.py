@@ -30,7 +30,7 @@ def test_a_note_of_40_hz_is_not_distorted(decay):
     assert share_above_db(part(y, 0.1, 0.6), 70) < -55
 
 
-def test_the_lift_stops_at_24_db():
+def test_the_boost_stops_at_24_db():
     x = boom(decay_s=0.08, duration=0.7)
     assert gain_db(pyrt.render(x, RATE, decay=4), x, 0.45, 0.6) == pytest.approx(24, abs=0.5)
 
@@ -39,8 +39,8 @@ def test_a_longer_tail_brings_no_hiss_with_it(rng):
     x = boom(decay_s=0.12)
     x += 3e-4 * rng.standard_normal(len(x))
     y = pyrt.render(x, RATE, decay=3)
-    lift = gain_db(y, x, 0.3, 0.5)
-    assert lift > 12
+    boost = gain_db(y, x, 0.3, 0.5)
+    assert boost > 12
     hiss_before, hiss_after = (np.diff(z, 2) for z in (x, y))
     assert abs(gain_db(hiss_after, hiss_before, 0.3, 0.5)) < 0.5
 

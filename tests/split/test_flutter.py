@@ -40,5 +40,5 @@ def test_noise_straight_after_a_bright_note_is_not_tone(gap_s):
 def test_a_bright_note_that_starts_in_hiss_is_tone_at_once():
     start = RATE // 2
     x = np.pad(line("stiff string", 7), (start, 0)) + 0.001 * band_noise(20, 20000, LENGTH_S + 0.5)
-    young = start + round(STARTS_S[0] * RATE) + np.arange(RATE // 100, RATE // 20)
-    assert level_db(treble(pyrt.split(x, RATE).noise, 1500)[young], treble(x, 1500)[young]) < -10
+    attack = start + round(STARTS_S[0] * RATE) + np.arange(RATE // 100, RATE // 20)
+    assert level_db(treble(pyrt.split(x, RATE).noise, 1500)[attack], treble(x, 1500)[attack]) < -10

@@ -13,7 +13,7 @@ from support import error_db, known_fault
 
 LENGTH = round(LENGTH_S * RATE)
 # From the end of each note's attack, for 40 ms.
-YOUNG = np.add.outer(STARTS_S * RATE, np.arange(0.005 * RATE, 0.045 * RATE)).astype(int)
+ATTACKS = np.add.outer(STARTS_S * RATE, np.arange(0.005 * RATE, 0.045 * RATE)).astype(int)
 
 
 @pytest.mark.parametrize("semitones", [-5, 0, 7])
@@ -29,7 +29,7 @@ def test_a_played_line_is_tone_and_its_treble_is_not_noise(name, semitones):
 @pytest.mark.parametrize("name", LINES)
 def test_the_treble_is_tone_from_the_start_of_each_note(name):
     x = line(name)
-    assert error_db(treble(pyrt.split(x, RATE).tone, 1500)[YOUNG], treble(x, 1500)[YOUNG]) < -14
+    assert error_db(treble(pyrt.split(x, RATE).tone, 1500)[ATTACKS], treble(x, 1500)[ATTACKS]) < -14
 
 
 def hiss():

@@ -92,13 +92,13 @@ def test_it_is_the_same_wherever_the_hit_falls(name):
     assert max(error_db(other, first) for other in others) < -60
 
 
-def test_every_click_over_a_bright_bass_gets_its_lift():
+def test_every_click_over_a_bright_bass_gets_its_boost():
     bass = saw(55, LENGTH_S)
     clicks = hits([click()] * len(BETWEEN_S), BETWEEN_S, len(bass))
-    lifted = treble(pyrt.render(bass + clicks, RATE, transient_db=9) - bass, 2000)
+    boosted = treble(pyrt.render(bass + clicks, RATE, transient_db=9) - bass, 2000)
     dry = treble(clicks, 2000)
     for start in (BETWEEN_S * RATE).astype(int):
         during = slice(start, start + len(click()))
-        # By projection, since an edge of the saw that falls within a click is lifted with it.
-        gain = lifted[during] @ dry[during] / (dry[during] @ dry[during])
+        # By projection, since an edge of the saw that falls within a click is boosted with it.
+        gain = boosted[during] @ dry[during] / (dry[during] @ dry[during])
         assert 20 * np.log10(gain) == pytest.approx(9, abs=1.5)

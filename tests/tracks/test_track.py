@@ -29,7 +29,7 @@ def test_a_peak_gives_a_decaying_chirps_values_at_the_centre():
     t = (np.arange(4000) - 2000) / RATE
     x = (0.3 * np.exp(-20 * t) * np.cos(1 + 2 * np.pi * (1234.5 * t + 900 * t**2))).astype(np.float32)
     peaks = find_peaks(np.column_stack([0 * x, x]), 1, RATE, 2001, np.array([2000]), 1e-3)
-    assert list(peaks.sure) == [True]
+    assert list(peaks.sinusoidal) == [True]
     assert [*peaks.freq, *peaks.amp, *peaks.phase] == pytest.approx([1234.5, 0.3, 1], abs=0.002)
 
 

@@ -55,8 +55,8 @@ def test_added_peaks_mislead_only_the_nearest_frequency(method, rng):
 
 
 @pytest.mark.parametrize("method", ["mq", *PREDICTIVE])
-def test_a_forecast_vouches_for_peaks_too_wide_for_a_sinusoid(method):
-    peaks = linked(vibrato(10), method)[1]._replace(sure=FRAMES < 40)
+def test_a_prediction_vouches_for_peaks_too_wide_for_a_sinusoid(method):
+    peaks = linked(vibrato(10), method)[1]._replace(sinusoidal=FRAMES < 40)
     (own,) = members(link(peaks, method, 40, HOP / RATE), peaks, 7)
     assert len(own) == (40 if method == "mq" else len(FRAMES))
 

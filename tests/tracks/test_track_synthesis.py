@@ -36,15 +36,15 @@ def test_decimation_keeps_the_slow_and_removes_what_would_alias():
     assert found == pytest.approx(np.sin(0.2 * positions), abs=0.01)
 
 
-def test_burg_forecasts_a_vibrato_far_better_than_holding_it(rng):
+def test_burg_predicts_a_vibrato_far_better_than_holding_it(rng):
     track = 2000 + 50 * np.sin(2 * np.pi * 4 * np.arange(400) * HOP / RATE) + rng.normal(0, 0.3, 400)
     out, errors = np.empty(4), []
     for now in range(32, 396):
-        burg.forecast(track[:now], out, burg.scratch(4))
+        burg.extrapolate(track[:now], out, burg.scratch(4))
         errors.append([abs(out - track[now : now + 4]), abs(track[now - 1] - track[now : now + 4])])
     predicted, held = np.mean(errors, axis=0)
     assert np.all(predicted < held / 5)
-    burg.forecast(np.full(9, 440.0), out, burg.scratch(4))
+    burg.extrapolate(np.full(9, 440.0), out, burg.scratch(4))
     assert out == pytest.approx(440)
 
 

@@ -97,14 +97,14 @@ def test_wards_clusters_are_scipys(rng):
 
 
 @pytest.mark.parametrize(
-    "cues", [[(5, 0.01), (6.2, 0.01)], [(4, 0.02), (5, 0)], [(4, 0.01), (5.5, 0.02), (7, 0.01)]]
+    "vibratos", [[(5, 0.01), (6.2, 0.01)], [(4, 0.02), (5, 0)], [(4, 0.01), (5.5, 0.02), (7, 0.01)]]
 )
-def test_notes_with_different_vibrato_are_pulled_apart(cues, rng):
-    notes = [Note(110 * 1.37**i, 15, cue).tracks() for i, cue in enumerate(cues)]
+def test_notes_with_different_vibrato_are_pulled_apart(vibratos, rng):
+    notes = [Note(110 * 1.37**i, 15, vibrato).tracks() for i, vibrato in enumerate(vibratos)]
     pooled = [p._replace(phase=0 * p.phase + i) for i, note in enumerate(notes) for p in note.partials]
-    groups = jittered(replace(notes[0], partials=pooled), rng, 0.001).group(len(cues))
+    groups = jittered(replace(notes[0], partials=pooled), rng, 0.001).group(len(vibratos))
     assert sorted([p.phase[0] for p in group.partials] for group in groups) == [
-        [i] * 15 for i in range(len(cues))
+        [i] * 15 for i in range(len(vibratos))
     ]
 
 

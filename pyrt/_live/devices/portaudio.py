@@ -10,7 +10,7 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from pyrt._live.devices import chatter, sound_server
+from pyrt._live.devices import c_stderr, sound_server
 from pyrt._live.devices.channels import FIRST_CHANNELS, ChannelMap
 from pyrt._live.watchdog import Watchdog
 from pyrt._native import address, leak, lib
@@ -168,7 +168,7 @@ class SoundCard:
 
     def start(self) -> None:
         if self._output.host_api == "ALSA":
-            chatter.mute()
+            c_stderr.mute()
             self._muted = True
         try:
             self._stream.start()
@@ -216,7 +216,7 @@ class SoundCard:
     def _unmute(self) -> None:
         if self._muted:
             self._muted = False
-            chatter.unmute()
+            c_stderr.unmute()
 
     def _active(self) -> bool:
         try:

@@ -10,7 +10,7 @@ from pyrt._base.arrays import Samples, finite
 BURSTS = 5
 PEAK = 0.1
 # A correlation peak counts when it is this many times the RMS over all lags. Chance gives about 5.
-_CLEAR_PEAK = 8.0
+_MIN_PEAK_RATIO = 8.0
 # Where the reference is closer to zero than this, its rounding hides the gain.
 _GAIN_FLOOR = PEAK / 10
 
@@ -31,15 +31,15 @@ def noise(length: int) -> Samples:
     return np.random.default_rng(0).uniform(-PEAK, PEAK, length).astype(np.float32)
 
 
-def find_echo(sent: Samples, heard: Samples, burst: int, reach: int) -> Echo | None:
-    """Look for each of the first `BURSTS` bursts of `sent`, up to `reach` samples later, in `heard`.
+def find_echo(sent: Samples, heard: Samples, burst: int, max_delay: int) -> Echo | None:
+    """Look for each of the first `BURSTS` bursts of `sent`, up to `max_delay` samples later, in `heard`.
 
     `heard` has the shape (n, channels). Of the channels that hold most of the bursts, the loudest echo wins.
     """
     echoes = []
     for channel, samples in enumerate(heard.T):
         starts = range(0, BURSTS * burst, burst)
-        peaks = (_peak(sent[at : at + burst], samples[at : at + burst + reach]) for at in starts)
+        peaks = (_peak(sent[at : at + burst], samples[at : at + burst + max_delay]) for at in starts)
         found = [peak for peak in peaks if peak]
         if len(found) > BURSTS // 2:
             delays, gains = zip(*found, strict=True)
@@ -56,7 +56,7 @@ def _peak(burst: Samples, heard: Samples) -> tuple[int, float] | None:
     spectrum = np.fft.rfft(got - got.mean(), size) * np.fft.rfft(wanted, size).conj()
     correlation = np.fft.irfft(spectrum, size)[: len(got) - len(wanted) + 1]
     lag = int(np.abs(correlation).argmax())
-    if abs(correlation[lag]) <= _CLEAR_PEAK * np.sqrt(np.mean(correlation**2)):
+    if abs(correlation[lag]) <= _MIN_PEAK_RATIO * np.sqrt(np.mean(correlation**2)):
         return None
     return lag, float(correlation[lag] / (wanted @ wanted))
 

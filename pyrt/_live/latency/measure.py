@@ -22,7 +22,7 @@ from pyrt._osc.packet import Message, encode
 MESSAGES = 15
 _LEAD_SECONDS = 0.25  # for the device to settle
 _BURST_SECONDS = 0.25
-_REACH_SECONDS = 1.0  # the longest delay in a device that is looked for, besides two blocks
+_MAX_DELAY_SECONDS = 1.0  # the longest delay in a device that is looked for, besides two blocks
 _DIP_DB = -12.0
 _DIP_SECONDS = 0.03
 _RECOVERY_SECONDS = 0.1  # the mixer's glide ends exactly on its target within this
@@ -58,22 +58,22 @@ def measure(engine: Engine, device: Device, block: int | None) -> Latency:
     """`engine` must be new, with its gains at 0 dB. Raises `DeviceError` if the signal does not come back."""
     rate = engine.sample_rate
     lead, burst = round(_LEAD_SECONDS * rate), round(_BURST_SECONDS * rate)
-    reach = round(_REACH_SECONDS * rate) + 2 * (block or 0)
+    max_delay = round(_MAX_DELAY_SECONDS * rate) + 2 * (block or 0)
     sounding = lead + engine.latency
-    listened = sounding + BURSTS * burst + reach
+    listened = sounding + BURSTS * burst + max_delay
     signal = noise(listened + round(_OSC_ROOM_SECONDS * rate) + MESSAGES * MAX_BLOCK)
     trace = Trace(engine, device, signal)
     with trace.playing(block):
         trace.wait_for(listened)
         inputs = [number - 1 for number in device.channel_map.inputs] or list(range(trace.heard.shape[1]))
         loop = find_echo(
-            trace.played[sounding:listened], trace.heard[sounding:listened, inputs], burst, reach
+            trace.played[sounding:listened], trace.heard[sounding:listened, inputs], burst, max_delay
         )
         if loop is None:
             raise _no_loop(device)
         loop = replace(loop, channel=inputs[loop.channel])
         dips = _send_dips(engine, trace)
-    inside = find_echo(signal[lead:], trace.played[lead:, None], burst, engine.latency + reach)
+    inside = find_echo(signal[lead:], trace.played[lead:, None], burst, engine.latency + max_delay)
     if inside is None:
         raise RuntimeError("the test signal does not survive these settings; measure without --pitch")
     return Latency(inside.delay, loop, _responses(engine, trace, signal, dips), trace.xruns)

@@ -8,27 +8,27 @@ import { COLUMN_FLOATS, COLUMNS, TRACE } from "./views.js";
 /** @typedef {{ranges: Float32Array, onset: boolean}} Column */
 
 // In columns, of about half a millisecond.
-const SCROLL_SPAN = 4096;
-const HIT_SPAN = 640;
-const BEFORE_HIT = 24;
+const SCROLL_COLUMNS = 4096;
+const HIT_COLUMNS = 640;
+const PRE_TRIGGER_COLUMNS = 24;
 
 // A quiet sound is magnified to fit. The peak falls by 6 dB in about 17 s, so a fader's move still shows.
-const PEAK_FALL = 0.99998;
-const MOST_FIT = 4;
+const PEAK_DECAY_PER_COLUMN = 0.99998;
+const MAX_ZOOM = 4;
 
 const AXIS_HEIGHT = 18;
 // The transient and the noise are far quieter than the tone, so their lanes are magnified.
 const LANES = [
-  { stem: "tone", trace: TRACE.tone, centre: 0.28, reach: 0.25, boost: 1 },
-  { stem: "transient", trace: TRACE.transient, centre: 0.68, reach: 0.13, boost: 2 },
-  { stem: "noise", trace: TRACE.noise, centre: 0.91, reach: 0.09, boost: 16 },
+  { stem: "tone", trace: TRACE.tone, centre: 0.28, halfHeight: 0.25, boost: 1 },
+  { stem: "transient", trace: TRACE.transient, centre: 0.68, halfHeight: 0.13, boost: 2 },
+  { stem: "noise", trace: TRACE.noise, centre: 0.91, halfHeight: 0.09, boost: 16 },
 ];
 const SILENCE = { ranges: new Float32Array(COLUMN_FLOATS), onset: false };
 
 export class Waveform {
   holding = false;
   /** @type {Column[]} */
-  #recent = Array(SCROLL_SPAN).fill(SILENCE);
+  #recent = Array(SCROLL_COLUMNS).fill(SILENCE);
   /** @type {Column[]} */
   #hit = [];
   /** @type {Column[] | null} The next hit, which is shown once it is whole. */
@@ -41,26 +41,26 @@ export class Waveform {
   /** @param {View} view @param {number} rate */
   add({ time, columnLength, columns, onsets }, rate) {
     this.#columnMs = (1000 * columnLength) / rate;
-    const lost = clamp(Math.round((time - this.#due) / columnLength), 0, SCROLL_SPAN);
+    const lost = clamp(Math.round((time - this.#due) / columnLength), 0, SCROLL_COLUMNS);
     this.#due = time + COLUMNS * columnLength;
     for (let i = 0; i < lost; i++) this.#push(SILENCE);
     for (let i = 0; i < COLUMNS; i++) {
       const ranges = columns.subarray(i * COLUMN_FLOATS, (i + 1) * COLUMN_FLOATS);
       this.#push({ ranges, onset: Boolean((onsets >>> i) & 1) });
     }
-    this.#recent.splice(0, this.#recent.length - SCROLL_SPAN);
+    this.#recent.splice(0, this.#recent.length - SCROLL_COLUMNS);
   }
 
   /** @param {Column} column */
   #push(column) {
-    if (this.#growing && (column.onset || this.#growing.length === HIT_SPAN)) {
+    if (this.#growing && (column.onset || this.#growing.length === HIT_COLUMNS)) {
       this.#hit = this.#growing;
       this.#growing = null;
     }
-    if (column.onset) this.#growing = this.#recent.slice(-BEFORE_HIT);
+    if (column.onset) this.#growing = this.#recent.slice(-PRE_TRIGGER_COLUMNS);
     this.#growing?.push(column);
     const [low, high] = column.ranges.subarray(2 * TRACE.tone);
-    this.#peak = Math.max(this.#peak * PEAK_FALL, -low, high) || 0;
+    this.#peak = Math.max(this.#peak * PEAK_DECAY_PER_COLUMN, -low, high) || 0;
     this.#recent.push(column);
     this.#count++;
   }
@@ -69,7 +69,7 @@ export class Waveform {
   draw(canvas) {
     const { pen, width, height } = clear(canvas);
     if (!width) return;
-    const [columns, span] = this.holding ? [this.#hit, HIT_SPAN] : [this.#recent, SCROLL_SPAN];
+    const [columns, span] = this.holding ? [this.#hit, HIT_COLUMNS] : [this.#recent, SCROLL_COLUMNS];
     const bottom = height - AXIS_HEIGHT;
     const step = width / span;
     // The same columns share a pixel in every frame, or the shape would shimmer as it scrolls.
@@ -78,8 +78,8 @@ export class Waveform {
 
     const tickMs = (this.holding ? 50 : 250) * (width < 600 ? 2 : 1);
     pen.textAlign = this.holding ? "left" : "right";
-    for (let ms = 0; ms < (span - BEFORE_HIT) * this.#columnMs - tickMs / 2; ms += tickMs) {
-      const x = step * (this.holding ? BEFORE_HIT + ms / this.#columnMs : span - ms / this.#columnMs);
+    for (let ms = 0; ms < (span - PRE_TRIGGER_COLUMNS) * this.#columnMs - tickMs / 2; ms += tickMs) {
+      const x = step * (this.holding ? PRE_TRIGGER_COLUMNS + ms / this.#columnMs : span - ms / this.#columnMs);
       pen.fillStyle = colour("raised");
       pen.fillRect(Math.round(x) - 1, 0, 1, bottom);
       pen.fillStyle = colour("muted");
@@ -97,10 +97,10 @@ export class Waveform {
     });
 
     pen.textAlign = "right";
-    const fit = clamp(Math.floor(1 / this.#peak), 1, MOST_FIT);
-    for (const { stem, trace, centre, reach, boost } of LANES) {
+    const fit = clamp(Math.floor(1 / this.#peak), 1, MAX_ZOOM);
+    for (const { stem, trace, centre, halfHeight, boost } of LANES) {
       const zoom = fit * boost;
-      const y = (/** @type {number} */ level) => bottom * (centre - reach * clamp(level * zoom, -1, 1));
+      const y = (/** @type {number} */ level) => bottom * (centre - halfHeight * clamp(level * zoom, -1, 1));
       const body = new Path2D();
       const edge = new Path2D();
       for (let i = first; i < columns.length; i += stride) {

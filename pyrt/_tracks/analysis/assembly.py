@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pyrt._tracks.analysis.hfc import GHOST, first_above
 from pyrt._tracks.analysis.linking import Records
 from pyrt._tracks.analysis.peaks import Indices, Peaks
-from pyrt._tracks.analysis.smoothest import GHOST, first_above
 from pyrt._tracks.jit import jit
 from pyrt._tracks.partial import Partial, Values
 
-_SURE_SHARE = 0.5  # of a track's peaks; the others may be noise that it has wandered through
+_SINUSOIDAL_SHARE = 0.5  # of a track's peaks; the others may be noise that it has wandered through
 _STRAY_SHARE = 0.35  # of them; a track with more lives on what a better one has turned down
-_TRUSTED_ERROR = np.pi / 2  # of a hop's phase; more is a new note or another peak
+_MAX_PHASE_ERROR = np.pi / 2  # of a hop's phase; more is a new note or another peak
 
 
 def partials_of(
@@ -38,22 +38,22 @@ def partials_of(
 
 
 def members(links: Records, peaks: Peaks, fewest: int) -> list[Records]:
-    """Each track's links, up to its last sinusoidal or foreseen peak.
+    """Each track's links, up to its last sinusoidal or predicted peak.
 
-    It needs `fewest` sinusoidal peaks, mostly such or foreseen ones, and few strays.
+    It needs `fewest` sinusoidal peaks, mostly such or predicted ones, and few strays.
     """
     real = links["peak"] != GHOST
-    sure = real.copy()
-    sure[real] = peaks.sure[links["peak"][real]]
-    chosen = np.flatnonzero(np.bincount(links["track"], sure)[links["track"]] >= fewest)
-    sure |= real & links["foreseen"]
+    sinusoidal = real.copy()
+    sinusoidal[real] = peaks.sinusoidal[links["peak"][real]]
+    chosen = np.flatnonzero(np.bincount(links["track"], sinusoidal)[links["track"]] >= fewest)
+    sinusoidal |= real & links["predicted"]
     chosen = chosen[np.argsort(links["track"][chosen], kind="stable")]
     found = []
     for own in np.split(chosen, np.flatnonzero(np.diff(links["track"][chosen])) + 1) if len(chosen) else []:
-        certain = np.flatnonzero(sure[own])
+        certain = np.flatnonzero(sinusoidal[own])
         own = own[: certain[-1] + 1]
         count, strays = np.count_nonzero(real[own]), np.count_nonzero(links["stray"][own])
-        if len(certain) >= _SURE_SHARE * count and strays <= _STRAY_SHARE * count:
+        if len(certain) >= _SINUSOIDAL_SHARE * count and strays <= _STRAY_SHARE * count:
             found.append(links[own])
     return found
 
@@ -87,7 +87,7 @@ def _walk(
 
 @jit
 def _bridge(freq: Values, measured: Values, known: Indices) -> None:
-    """`freq` holds forecasts. Bend those of each gap to meet the measurement that ends it."""
+    """`freq` holds predictions. Bend those of each gap to meet the measurement that ends it."""
     first = -1
     for last in known:
         error = measured[last] - freq[last]
@@ -112,7 +112,7 @@ def _reconcile(freq: Values, phase: Values, known: Indices, half_hop: float) -> 
             phase[i] = (phase[i - 1] + half_hop * (freq[i - 1] + freq[i]) + error / (last - first)) % (
                 2 * np.pi
             )
-        if abs(error) < _TRUSTED_ERROR:
+        if abs(error) < _MAX_PHASE_ERROR:
             for i in range(first, last):
                 errors[i + 1] = error / (last - first)
     for i in range(len(freq)):

@@ -26,7 +26,7 @@ class Peaks(NamedTuple):
     freq: Values
     amp: Values
     phase: Values
-    sure: NDArray[np.bool_]  # passed the test for a sinusoid
+    sinusoidal: NDArray[np.bool_]  # passed the test for a sinusoid
 
 
 def find_peaks(

@@ -11,8 +11,8 @@ _FEWEST_FRAMES = 16  # that two partials must share for their variation to be co
 _LONGEST_FRAMES = 512  # of one comparison
 _MOST_LEADERS = 200
 _LEADER_SHARE = 1e-3  # of the strongest partial's energy
-_UNRELATED = 0.5  # the distance of partials that cannot be compared
-_STEADY = 1e-4  # less variation than this, over the mean, is no cue
+_UNRELATED_DISTANCE = 0.5  # the distance of partials that cannot be compared
+_STEADY_VARIATION = 1e-4  # less variation than this, over the mean, says nothing of the source
 
 
 def group(partials: Sequence[Partial], count: int) -> NDArray[np.intp]:
@@ -57,7 +57,7 @@ def _distance(a: Partial, b: Partial) -> float:
     """From 0 to 1, by the spectra of their variations over the frames that they share."""
     start, end = max(a.start, b.start), min(a.end, b.end)
     if end - start < _FEWEST_FRAMES:
-        return _UNRELATED
+        return _UNRELATED_DISTANCE
     start += max(end - start - _LONGEST_FRAMES, 0) // 2
     end = min(end, start + _LONGEST_FRAMES)
     rows = np.array([values[start - p.start : end - p.start] for p in (a, b) for values in (p.freq, p.amp)])
@@ -72,6 +72,6 @@ def _variation(rows: Values) -> Values:
     relative = rows / (rows.mean(axis=1, keepdims=True) + 1e-300) - 1
     relative -= np.outer(relative @ time / (time @ time), time)
     spectra = abs(np.fft.rfft(relative * np.cos(np.pi / 2 * time) ** 2)) / rows.shape[1]
-    spectra = np.column_stack([spectra, np.full(len(rows), _STEADY)])
+    spectra = np.column_stack([spectra, np.full(len(rows), _STEADY_VARIATION)])
     unit: Values = spectra / np.linalg.norm(spectra, axis=1, keepdims=True)
     return unit

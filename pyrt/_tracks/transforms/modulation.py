@@ -18,8 +18,8 @@ _FEWEST_FRAMES = 20
 _MOST_WAVES = 4  # enough for the shape of a filter's wobble
 _WINDOWS = 8  # that overlap each frame
 _DEGREE = 3
-_FLOOR = 1e-3  # of a track's peak
-_FAINT = 1e-4  # a depth that nobody hears: 0.2 cents, or 0.001 dB
+_FLOOR_SHARE = 1e-3  # of a track's peak
+_INAUDIBLE_DEPTH = 1e-4  # a depth that nobody hears: 0.2 cents, or 0.001 dB
 _UNCORRELATED, _CORRELATED = 0.3, 0.6  # correlation with one period earlier: no modulation, and all of it
 
 
@@ -36,7 +36,7 @@ class Wave(NamedTuple):
 
 def floored(track: Values) -> Values:
     """With no zeros, which have no logarithm."""
-    out: Values = np.maximum(track, _FLOOR * track.max())
+    out: Values = np.maximum(track, _FLOOR_SHARE * track.max())
     return out
 
 
@@ -67,7 +67,7 @@ def waves_of(track: Values, hop_seconds: float) -> list[Wave]:
         carrier = np.cumsum(np.interp(frames, centres, speed))
         size = _fit(windows, sliding_window_view(carrier, width)[starts], detrend, taper)
         depth = np.interp(frames, centres, share * abs(size))
-        if depth.max() < _FAINT:
+        if depth.max() < _INAUDIBLE_DEPTH:
             break
         waves.append(Wave(depth, carrier + np.interp(frames, centres, np.unwrap(np.angle(size)))))
         rest -= waves[-1].values
@@ -79,7 +79,7 @@ def _ridge(windows: Values) -> Values:
     count, width = windows.shape
     size = 8 * width
     level = np.log(abs(np.fft.rfft(windows, size)) + 1e-300)
-    low, high, reach = int(0.8 * _CYCLES * 8), size // 2 - 8, 8  # it may move one unpadded bin each time
+    low, high, radius = int(0.8 * _CYCLES * 8), size // 2 - 8, 8  # it may move one unpadded bin each time
     # The first is taken from the mean of all windows, where an attack counts for little.
     first = low + int(level[:, low:high].mean(axis=0).argmax())
     middle = int(level[:, first].argmax())
@@ -87,8 +87,8 @@ def _ridge(windows: Values) -> Values:
     for rows in range(middle, count), range(middle, -1, -1):
         at = first
         for row in rows:
-            start = max(at - reach, low)
-            bins[row] = at = start + int(level[row, start : min(at + reach + 1, high)].argmax())
+            start = max(at - radius, low)
+            bins[row] = at = start + int(level[row, start : min(at + radius + 1, high)].argmax())
     below, top, above = (level[np.arange(count), bins + i] for i in (-1, 0, 1))
     offset = np.clip((below - above) / (2 * np.minimum(below - 2 * top + above, -1e-12)), -0.5, 0.5)
     speed: Values = 2 * np.pi / size * (bins + offset)

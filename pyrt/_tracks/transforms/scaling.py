@@ -12,8 +12,8 @@ from pyrt._tracks.partial import Partial, Values
 from pyrt._tracks.resample import resample
 from pyrt._tracks.transforms.modulation import SLOWEST_HZ, Wave, floored, waves_of
 
-_LOCKED = 0.85  # the mean of exp(i * phase difference), for waves that come from one oscillator
-_BUCKET = 256  # frames
+_LOCKED_COHERENCE = 0.85  # the mean of exp(i * phase difference), for waves that come from one oscillator
+_BUCKET_FRAMES = 256
 _MOST_LEADERS = 16  # in a bucket
 
 
@@ -40,7 +40,7 @@ def stretch(
     if factor == 1:
         return list(partials)
     out = list(partials)
-    clock, reach = _Clock(), round(1 / SLOWEST_HZ / hop_seconds)
+    clock, half_window = _Clock(), round(1 / SLOWEST_HZ / hop_seconds)
     for index in np.argsort([-partial.amp @ partial.amp for partial in partials], kind="stable"):
         partial = partials[index]
         first = math.ceil(partial.start * factor)
@@ -60,7 +60,7 @@ def stretch(
             ]
             values = np.maximum(envelope, 0) * _gain(moved)
             if waves:  # what the waves miss stays in the envelope, and may now fall on their crests
-                around = sliding_window_view(np.pad(track, reach, "edge"), 2 * reach + 1)
+                around = sliding_window_view(np.pad(track, half_window, "edge"), 2 * half_window + 1)
                 values = values.clip(
                     *(np.interp(positions, own, f(around, axis=1)) for f in (np.min, np.max))
                 )
@@ -90,7 +90,7 @@ class _Clock:
     def elapsed(self, start: int, wave: Wave) -> Values:
         frames = start + np.arange(len(wave.phase))
         own: Values = wave.phase - wave.phase[0]
-        for leader in self._leaders[int(frames[len(frames) // 2]) // _BUCKET]:
+        for leader in self._leaders[int(frames[len(frames) // 2]) // _BUCKET_FRAMES]:
             shared = frames[(frames >= leader.start) & (frames < leader.start + len(leader.wave.phase))]
             if len(shared) < len(frames) / 2:
                 continue
@@ -100,10 +100,10 @@ class _Clock:
             )
             multiple = round((mine[-1] - mine[0]) / max(theirs[-1] - theirs[0], 1))
             difference, weights = multiple * theirs - mine, wave.depth[shared - start]
-            if multiple and abs(weights @ np.exp(1j * difference)) > _LOCKED * weights.sum():
+            if multiple and abs(weights @ np.exp(1j * difference)) > _LOCKED_COHERENCE * weights.sum():
                 own += np.interp(frames, shared, difference)
                 return own
-        for bucket in range(start // _BUCKET, int(frames[-1]) // _BUCKET + 1):
+        for bucket in range(start // _BUCKET_FRAMES, int(frames[-1]) // _BUCKET_FRAMES + 1):
             if len(self._leaders[bucket]) < _MOST_LEADERS:
                 self._leaders[bucket].append(_Leader(start, wave))
         return own

@@ -14,7 +14,7 @@ from pyrt.cli._note_table import tabulate
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
 from pyrt.cli._settings import TRIAL_RATE_HZ, UsageError, add_options, check_usage, flag
 
-_SURE = 0.5  # the least confidence at which a note is given without a caution
+_TRUSTED_CONFIDENCE = 0.5  # the least confidence at which a note is given without a caution
 _OPTIONS = {
     "frame": ("N", f"Samples in a frame, from {MIN_FRAME} up, or 'whole' for one frame over the sound"),
     "atoms": ("N", f"Most atoms in a frame, per channel: 1 to {MAX_ATOMS}"),
@@ -77,6 +77,6 @@ def _refuse_flags_of_a_fit(args: argparse.Namespace) -> None:
 def _worded(found: Note | None) -> str:
     if found is None:
         return "no clear pitch"
-    if found.confidence < _SURE:
+    if found.confidence < _TRUSTED_CONFIDENCE:
         return f"{found} (a guess: low confidence, {found.confidence:.2f})"
     return str(found)

@@ -1,4 +1,4 @@
-"""Who comes in: the listening socket, the check of Host and Origin, and the limits."""
+"""Access control: the listening socket, the check of Host and Origin, and the limits."""
 
 import asyncio
 import errno
@@ -65,26 +65,26 @@ def is_foreign(headers: Headers, names: set[str]) -> bool:
     return True
 
 
-class Guest(ServerConnection):
-    """A connection that is cut when it passes a limit. `present` holds all those of its server."""
+class LimitedConnection(ServerConnection):
+    """A connection that is cut when it passes a limit. `connections` holds all those of its server."""
 
-    def __init__(self, *arguments: Any, present: set["Guest"], **options: Any) -> None:
+    def __init__(self, *arguments: Any, connections: set["LimitedConnection"], **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._present = present
+        self._connections = connections
         self._request_bytes = 0
         self.admitted = False  # as a WebSocket
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
-        self._present.add(self)
+        self._connections.add(self)
         with suppress(OSError):
             link = transport.get_extra_info("socket")
             link.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
-        if len(self._present) > MAX_CONNECTIONS:
+        if len(self._connections) > MAX_CONNECTIONS:
             self.transport.abort()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._present.discard(self)
+        self._connections.discard(self)
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:

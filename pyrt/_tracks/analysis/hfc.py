@@ -4,8 +4,8 @@ track's frequency and amplitude (Lagrange, Marchand and Rault 2007)."""
 import numpy as np
 from numpy.typing import NDArray
 
-from pyrt._tracks.analysis.forecast import AHEAD, HISTORY
 from pyrt._tracks.analysis.peaks import Peaks
+from pyrt._tracks.analysis.prediction import AHEAD, HISTORY
 from pyrt._tracks.jit import jit
 from pyrt._tracks.partial import Values
 
@@ -15,12 +15,12 @@ _NUMERATOR = (0.06, -0.2274, 0.335, -0.2274, 0.06)
 _DENOMINATOR = (1.0, 0.7358, 1.0762, 0.5540, 0.2346)
 _STEADY_GAIN = sum(_NUMERATOR) / sum(_DENOMINATOR)
 _GHOST_COST = 1 / 0.9
-# Squared doubts that each sum starts from. A forecast is always smoother than a measurement, so without them
-# only ghosts would be chosen.
-_USUAL = 100
-_BEAM = 4  # paths kept from frame to frame
-# A path holds both filters' states, their sums of squares, how far it is from each forecast, its penalty and
-# its first peak.
+# Each sum starts from so many squared expected errors. A prediction is always smoother than a measurement,
+# so without them only ghosts would be chosen.
+_PRIOR_SQUARED_ERRORS = 100
+_BEAM_WIDTH = 4  # paths kept from frame to frame
+# A path holds both filters' states, their sums of squares, how far it is from each prediction,
+# its penalty and its first peak.
 _SUMS, _SHIFTS, _PENALTY, _FIRST, _FIELDS = 8, 10, 12, 13, 14
 
 
@@ -45,7 +45,7 @@ def _settle(states: Values, at: int, value: float) -> None:
 
 
 def scratch() -> Values:
-    return np.empty((2, _BEAM + 1, _FIELDS))
+    return np.empty((2, _BEAM_WIDTH + 1, _FIELDS))
 
 
 @jit
@@ -60,21 +60,27 @@ def first_above(peaks: Peaks, frame: int, hertz: float) -> int:
 @jit
 def smoothest(track: np.void, peaks: Peaks, taken: NDArray[np.bool_], frame: int, paths: Values) -> int:
     """The first peak of the cheapest path, or GHOST."""
-    old, new, forecasts, reach = paths[0], paths[1], track["next"], 2 * track["scale"][0]
+    old, new, predictions, radius_hz = paths[0], paths[1], track["next"], 2 * track["scale"][0]
     for row in range(2):
         past = track["past"][row, HISTORY - track["known"] :]
         _settle(old[0], 4 * row, past[0])
         for value in past:
             _high_pass(old[0], 4 * row, value)
-        old[0, _SUMS + row], old[0, _SHIFTS + row] = _USUAL * track["doubt"][row] ** 2, 0.0
+        old[0, _SUMS + row], old[0, _SHIFTS + row] = (
+            _PRIOR_SQUARED_ERRORS * track["expected_error"][row] ** 2,
+            0.0,
+        )
     old[0, _PENALTY], count = 1.0, 1
     for step in range(min(AHEAD, len(peaks.bounds) - 1 - frame)):
         kept = 0
         for path in range(count):
-            freq, amp = forecasts[0, step] + old[path, _SHIFTS], forecasts[1, step] + old[path, _SHIFTS + 1]
+            freq, amp = (
+                predictions[0, step] + old[path, _SHIFTS],
+                predictions[1, step] + old[path, _SHIFTS + 1],
+            )
             low, high = (
-                first_above(peaks, frame + step, freq - reach),
-                first_above(peaks, frame + step, freq + reach),
+                first_above(peaks, frame + step, freq - radius_hz),
+                first_above(peaks, frame + step, freq + radius_hz),
             )
             for peak in range(low, high + 1):  # the last stands for the ghost
                 ghost = peak == high
@@ -85,12 +91,12 @@ def smoothest(track: np.void, peaks: Peaks, taken: NDArray[np.bool_], frame: int
                     trial[i] = old[path, i]
                 for row, value in enumerate((freq, amp) if ghost else (peaks.freq[peak], peaks.amp[peak])):
                     trial[_SUMS + row] += _high_pass(trial, 4 * row, value) ** 2
-                    trial[_SHIFTS + row] = value - forecasts[row, step]
+                    trial[_SHIFTS + row] = value - predictions[row, step]
                 trial[_PENALTY] *= _GHOST_COST if ghost else 1.0
                 if step == 0:
                     trial[_FIRST] = GHOST if ghost else peak
                 _sort_in(new, kept)
-                kept = min(kept + 1, _BEAM)
+                kept = min(kept + 1, _BEAM_WIDTH)
         old, new, count = new, old, kept
     return int(old[0, _FIRST])
 

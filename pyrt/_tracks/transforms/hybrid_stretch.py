@@ -18,7 +18,7 @@ from pyrt._tracks.transforms.rejoin import rejoined
 
 _ATTACK_FRAMES = 7  # half of the longest window: a track is that early at most
 _JOIN_FRAMES = 5
-_FLOOR_DB, _PIECE_SECONDS = -90, 0.035  # a wobble lets its upper harmonics through faintly and briefly
+_FLOOR_DB, _FRAGMENT_SECONDS = -90, 0.035  # a wobble lets its upper harmonics through faintly and briefly
 _LEAST_VIBRATO, _LEAST_TREMOLO = 3e-4, 0.01  # half a cent, and a tenth of a decibel
 
 
@@ -26,7 +26,7 @@ def stretch_keeping_modulation(
     samples: Samples, rate: float, factor: float, stretch: Callable[[Samples], Samples]
 ) -> Samples:
     """`samples` are finite, of shape (n, channels). `stretch` is the ordinary stretcher."""
-    tracks = track(samples, rate, floor_db=_FLOOR_DB, min_seconds=_PIECE_SECONDS)
+    tracks = track(samples, rate, floor_db=_FLOOR_DB, min_seconds=_FRAGMENT_SECONDS)
     modulated, vibratos = [], []
     for partial in rejoined(tracks.partials, tracks.hop_seconds):
         vibrato = waves_of(partial.freq[_ATTACK_FRAMES:], tracks.hop_seconds)
@@ -57,14 +57,14 @@ def _after_attack(partial: Partial) -> Partial:
 
 def _in_phase(partial: Partial, rest: Samples, hop: float, rate: float, join_frames: float) -> Partial:
     """Given the phase of its own attack, which is fading out in `rest`, so that the two do not cancel."""
-    middle, reach = (partial.start + join_frames / 2) * hop, _JOIN_FRAMES * hop
-    times = np.arange(max(round(middle - reach), 0), min(round(middle + reach), len(rest)))
+    middle, half_window = (partial.start + join_frames / 2) * hop, _JOIN_FRAMES * hop
+    times = np.arange(max(round(middle - half_window), 0), min(round(middle + half_window), len(rest)))
     if not len(times):
         return partial
     frames = times / hop - partial.start
     angle = 2 * np.pi / rate * np.cumsum(np.interp(frames, np.arange(len(partial.freq)), partial.freq))
     angle += partial.phase[0] - np.interp(0, frames, angle)
-    window = np.cos(np.pi / 2 * (times - middle) / reach) ** 2
+    window = np.cos(np.pi / 2 * (times - middle) / half_window) ** 2
     return partial._replace(
         phase=partial.phase + np.angle((window * rest[times, partial.channel]) @ np.exp(-1j * angle))
     )
