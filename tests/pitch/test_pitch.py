@@ -116,7 +116,7 @@ def test_partials_shifted_past_the_nyquist_frequency_do_not_alias():
     "name",
     [
         known_fault(name, reason="a recorded kick is taken for a harmonic note, whose pluck moves with it")
-        for name in ("bd_tek", "drum_heavy_kick")
+        for name in ("bd_klub", "drum_heavy_kick")
     ],
 )
 def test_a_recorded_kick_keeps_its_click(name):
