@@ -90,13 +90,13 @@ def test_a_client_that_never_reads_holds_nothing_up_and_grows_no_memory(monkeypa
     monkeypatch.setattr(server, "PanelServer", lambda *given: made.append(make(*given)) or made[0])
     monkeypatch.setattr(Feed, "read_views", lambda _: [bytes(1624)] * VIEWS_KEPT)  # fills the buffers sooner
     with stream_of(pyrt.Engine(48000, 1)) as stream, never_reading(stream) as stuck:
-        (guest,) = made[0]._guests
+        (connection,) = made[0]._connections
         with socket_to(stream) as page:
             for _ in range(15):
                 next_of(page, "views")
             page.send(json.dumps({"type": "set", "values": {"mix": 0.5}}))
             assert next_of(page, "values")["values"] == {"mix": 0.5}
-            assert 0 < guest.transport.get_write_buffer_size() < 2 * 1624 * VIEWS_KEPT
+            assert 0 < connection.transport.get_write_buffer_size() < 2 * 1624 * VIEWS_KEPT
             assert max(len(session.views) for session in list(made[0]._sessions)) == VIEWS_KEPT
         ping = b"\x89\xfd" + bytes(4 + 125)
         with pytest.raises(ConnectionError):
