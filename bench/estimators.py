@@ -62,7 +62,7 @@ def excess_db(method: str, snr_db: float, trials: int = 300) -> Floats:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     tables.add_write_argument(parser)
-    page = tables.DOCS / "estimators.md" if parser.parse_args().write else None
+    page = tables.DOCS / "quality.md" if parser.parse_args().write else None
     rows = [
         [method, str(snr_db), *("" if np.isnan(x) else float(x) for x in excess_db(method, snr_db))]
         for method in ("pursuit", "peaks", "joint")

@@ -124,4 +124,4 @@ if __name__ == "__main__":
         "ducking": ("Change of the bass, in dB", ducking),
         "alignment": ("Gain of the sum in dB, for the mean hit and the worst", alignment),
     }
-    tables.main(__doc__, makers, "sidechain.md")
+    tables.main(__doc__, makers, "shaping.md")

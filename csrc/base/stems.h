@@ -18,7 +18,7 @@ typedef struct {
     bool silent; /* every sample is zero */
     float *input[PYRT_MAX_CHANNELS];
     float *stem[PYRT_STEM_COUNT][PYRT_MAX_CHANNELS];
-    float *tone_top; /* in Hz, as far as the tone is known: it has next to nothing above this */
+    float *tone_cutoff_hz; /* in Hz, as far as the tone is known: it has next to nothing above this */
 } pyrt_stems;
 
 /* The same buffers, with index 0 at another time. */
@@ -30,7 +30,7 @@ static inline pyrt_stems pyrt_stems_at(const pyrt_stems *stems, int64_t time) {
     view.input_known -= offset;
     view.tone_known -= offset;
     view.known -= offset;
-    view.tone_top += offset;
+    view.tone_cutoff_hz += offset;
     PYRT_ASSERT(view.past >= 0);
     for (int channel = 0; channel < view.channels; channel++) {
         view.input[channel] += offset;

@@ -8,22 +8,22 @@ void pyrt_segmenter_init(pyrt_segmenter *self, const pyrt_config *config, int fa
                              .sweep_age = (int)(config->sample_rate * PYRT_SWEEP_AGE_SECONDS)};
 }
 
-pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
-                                      bool brief) {
+pyrt_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
+                                 bool brief) {
     const int64_t time = due->time + self->fade;
     const int64_t last = pyrt_onsets_until(onsets, time), next = pyrt_onsets_after(onsets, time);
     const int64_t next_hit = pyrt_onsets_next_hit(onsets, time);
     const pyrt_onset_kind kind = pyrt_onsets_kind(onsets, last);
-    pyrt_live_segment segment = {.time = due->time,
-                                 .hit = last > self->onset && kind != PYRT_ONSET_LEGATO,
-                                 .young = last > due->time - self->sweep_age,
-                                 .ends = next_hit < due->time + due->input_known};
+    pyrt_segment segment = {.time = due->time,
+                            .hit = last > self->onset && kind != PYRT_ONSET_LEGATO,
+                            .may_sweep = last > due->time - self->sweep_age,
+                            .ends = next_hit < due->time + due->input_known};
     segment.restart = segment.hit && kind == PYRT_ONSET_RESTART;
     segment.end = segment.ends ? (int)(next_hit - due->time) : due->input_known;
-    segment.dies = segment.ends && pyrt_onsets_kind(onsets, next_hit) == PYRT_ONSET_RESTART;
+    segment.stops = segment.ends && pyrt_onsets_kind(onsets, next_hit) == PYRT_ONSET_RESTART;
     self->onset = last;
 
-    int hop = segment.young ? self->sweep_hop : self->hop;
+    int hop = segment.may_sweep ? self->sweep_hop : self->hop;
     if (brief)
         hop = pyrt_min(hop, due->input_known / (due->input_known < 2 * self->hop ? 8 : 6));
     const int room = next < time + due->tone_known ? (int)(next - time) : due->tone_known;

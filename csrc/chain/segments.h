@@ -17,11 +17,11 @@ typedef struct {
     int64_t time;      /* in the source, of the moment that it stands for */
     bool hit;          /* it starts a hit */
     bool restart;      /* the last sound had stopped before that hit */
-    bool young;        /* the hit may still be sweeping */
+    bool may_sweep;    /* the hit may still be sweeping */
     int end;           /* how far the input is known and belongs to this hit */
     bool ends;         /* the next hit comes at `end` */
-    bool dies;         /* the sound stops before that hit */
-} pyrt_live_segment;
+    bool stops;        /* the sound stops before that hit */
+} pyrt_segment;
 
 typedef struct {
     int fade, hop, sweep_hop, sweep_age; /* samples */
@@ -36,7 +36,7 @@ static inline void pyrt_segmenter_reset(pyrt_segmenter *self) { self->onset = IN
 static inline int pyrt_segmenter_longest(const pyrt_segmenter *self) { return self->hop; }
 /* [audio] The segment that starts with the stems that are `due`. A `brief` one uses up little of the
    lookahead, least of all in short frames. */
-pyrt_live_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
-                                      bool brief);
+pyrt_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
+                                 bool brief);
 
 #endif

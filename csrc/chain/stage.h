@@ -17,7 +17,7 @@ typedef struct {
 
 /* What the stages plan a segment from. */
 typedef struct {
-    pyrt_live_segment segment;
+    pyrt_segment segment;
     const pyrt_stems *source; /* with index 0 where the segment starts in the input */
     const pyrt_onsets *onsets;
     const struct pyrt_key *key; /* NULL in a stretch */

@@ -20,7 +20,7 @@ typedef struct {
 /* [main] */
 void pyrt_envelope_init(pyrt_envelope *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         double sample_rate);
-static inline int pyrt_envelope_span(const pyrt_envelope *self) { return self->span; }
+static inline int pyrt_envelope_window(const pyrt_envelope *self) { return self->span; }
 /* [audio] The highest crest of the input from `from` up to `to`, which are a span apart at most. */
 pyrt_crest pyrt_envelope_crest(pyrt_envelope *self, const pyrt_stems *stems, int from, int to);
 

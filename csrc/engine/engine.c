@@ -175,7 +175,7 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
     if (!heard)
         params[PYRT_PITCH] = params[PYRT_TUNE] = params[PYRT_ALIGN] = params[PYRT_DUCK_DB] = 0;
     const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
-    const pyrt_live_segment segment = pyrt_segmenter_next(
+    const pyrt_segment segment = pyrt_segmenter_next(
         &self->segmenter, due, onsets, pyrt_retuner_prefers_short_segments(&self->retuner, params));
     pyrt_key_listen(&self->key, due, params[PYRT_DUCK_DB] > 0,
                     params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN);
@@ -212,7 +212,7 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const size_t ready = (size_t)pyrt_min(self->planned - self->played, split.known);
     const int n = (int)(block->length - start < ready ? block->length - start : ready);
 
-    pyrt_splitter_take(&self->splitter, &self->detector, &block->input, start, n);
+    pyrt_splitter_write(&self->splitter, &self->detector, &block->input, start, n);
     pyrt_key_take(&self->key, &block->sidechain, start, n);
     pyrt_scope_take(&self->scope, &block->sidechain, start, n);
     if (heard) {

@@ -79,8 +79,8 @@ static void choose_spans(pyrt_analyzer *self, const pyrt_onsets *onsets) {
         frame->spans[frame->span_count++] = (pyrt_span){start, end - start};
         start = end;
     }
-    frame->pieces = frame->span_count;
-    for (int subframe = 0; subframe < frame->pieces; subframe++) {
+    frame->subframes = frame->span_count;
+    for (int subframe = 0; subframe < frame->subframes; subframe++) {
         pyrt_span span = frame->spans[subframe];
         add_span(frame, span.start, span.start + span.length / 2);
         add_span(frame, span.start + span.length / 2, span.start + span.length);

@@ -38,14 +38,14 @@ void pyrt_frame_spectrum(const pyrt_frame *self, pyrt_span span, int channel, co
 pyrt_spectra *pyrt_frame_spectra(pyrt_frame *self, pyrt_span span) {
     pyrt_spectra *spectra = self->spectra + (span.start > 0);
     if (!spectra->size)
-        pyrt_spectra_take(spectra, self->residual, span.start, span.length, NULL,
-                          pyrt_frame_live_size(self, span.length));
+        pyrt_spectra_forward(spectra, self->residual, span.start, span.length, NULL,
+                             pyrt_frame_live_size(self, span.length));
     return spectra;
 }
 
 double pyrt_frame_highest_cycles(const pyrt_frame *self, pyrt_span span) {
     const double highest = span.length / 2.0 - MIN_CYCLES;
     if (self->ages[0] == PYRT_ATTACK && span.start == self->spans[0].start)
-        return fmin(highest, ATTACK_MAX_HZ_RATIO * self->attack_hz * span.length / self->sample_rate);
+        return fmin(highest, ATTACK_MAX_HZ_RATIO * self->attack_cutoff_hz * span.length / self->sample_rate);
     return highest;
 }

@@ -40,15 +40,15 @@ typedef struct {
     float *residual[PYRT_MAX_CHANNELS]; /* the signal, less the atoms so far */
     float *weights; /* how much each sample's error counts, as an amplitude: above 0, and 1 unless changed */
     int length;
-    /* The first `pieces` spans are the subframes, which do not overlap. Any others are further choices for
+    /* The first `subframes` spans are the subframes, which do not overlap. Any others are further choices for
        the pursuit. */
     pyrt_span spans[PYRT_MAX_SPANS];
-    int span_count, pieces;
+    int span_count, subframes;
     pyrt_age ages[PYRT_MAX_SPANS];
-    int budget;          /* the most atoms to fit */
-    double attack_hz;    /* in an attack, no higher peak is tone */
-    bool rumble;         /* the past shows that the bass is noise, however steeply it rises */
-    double floor_energy; /* the fit stops when the residual has no more than this */
+    int budget;              /* the most atoms to fit */
+    double attack_cutoff_hz; /* in an attack, no higher peak is tone */
+    bool rumble;             /* the past shows that the bass is noise, however steeply it rises */
+    double floor_energy;     /* the fit stops when the residual has no more than this */
 
     /* A live subframe's residual moves here when it is first transformed. Until then the size is 0. */
     pyrt_spectra spectra[PYRT_LIVE_SUBFRAMES];

@@ -37,7 +37,7 @@ static void apply_weights(pyrt_frame *frame, float scale) {
 void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     pyrt_frame *frame = &self->frame;
     PYRT_ASSERT(frame->budget <= frame->max_atoms);
-    PYRT_ASSERT(frame->pieces <= frame->span_count && frame->span_count <= PYRT_MAX_SPANS);
+    PYRT_ASSERT(frame->subframes <= frame->span_count && frame->span_count <= PYRT_MAX_SPANS);
     const double energy = pyrt_frame_energy(frame, (pyrt_span){0, frame->length});
     /* A power of two changes no digits, and keeps every square within float's range. */
     const float scale = energy > SILENT_ENERGY ? ldexpf(1, -(ilogb(energy) >> 1)) : 1;
@@ -47,7 +47,7 @@ void pyrt_fitter_run(pyrt_fitter *self, double floor_share) {
     for (int subframe = 0; subframe < PYRT_LIVE_SUBFRAMES; subframe++)
         frame->spectra[subframe].size = 0;
     apply_weights(frame, scale);
-    if (energy > SILENT_ENERGY && frame->pieces)
+    if (energy > SILENT_ENERGY && frame->subframes)
         self->method->fit(self->state, frame);
     for (pyrt_fitted *atom = frame->atoms; atom < frame->atoms + frame->count; atom++)
         atom->energy *= (double)unscale * unscale;
@@ -78,12 +78,12 @@ void pyrt_fitter_finish(pyrt_fitter *self, pyrt_span span, const float *shares) 
 void pyrt_fit_each_subframe(void *state, pyrt_frame *frame,
                             void (*fit_subframe)(void *, pyrt_frame *, int, int)) {
     double weights[PYRT_MAX_SPANS];
-    for (int i = 0; i < frame->pieces; i++)
+    for (int i = 0; i < frame->subframes; i++)
         weights[i] = pow(pyrt_frame_energy(frame, frame->spans[i]), BUDGET_ENERGY_EXPONENT);
-    for (int done = 0; done < frame->pieces; done++) {
+    for (int done = 0; done < frame->subframes; done++) {
         int subframe = -1;
         double total = 0;
-        for (int i = 0; i < frame->pieces; i++) {
+        for (int i = 0; i < frame->subframes; i++) {
             total += weights[i];
             if (weights[i] > 0 && (subframe < 0 || weights[i] < weights[subframe]))
                 subframe = i;

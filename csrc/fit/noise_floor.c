@@ -60,10 +60,11 @@ void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *fr
     if (frame->ages[index] == PYRT_SETTLED)
         return;
     if (frame->ages[index] == PYRT_ATTACK)
-        self->cutoff_bin = (int)(frame->attack_hz / frame->sample_rate * size) + 1;
-    self->body_bins = (int)(fmax(BODY_CUTOFF_HZ, frame->ages[index] == PYRT_ATTACK ? frame->attack_hz : 0) /
-                            frame->sample_rate * size) +
-                      1;
+        self->cutoff_bin = (int)(frame->attack_cutoff_hz / frame->sample_rate * size) + 1;
+    self->body_bins =
+        (int)(fmax(BODY_CUTOFF_HZ, frame->ages[index] == PYRT_ATTACK ? frame->attack_cutoff_hz : 0) /
+              frame->sample_rate * size) +
+        1;
     self->body_threshold = (float)(BODY_ENERGY_SHARE * energy * span.length / 2);
     self->min_threshold[0] = pyrt_minf(self->min_threshold[0], self->body_threshold);
 }

@@ -29,8 +29,8 @@ void pyrt_zero_phase_pad(const float *x, const float *window, int length, int si
     copy_windowed(padded + size - before, x, window, 0, before);
 }
 
-void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
-                       int size) {
+void pyrt_spectra_forward(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
+                          int size) {
     self->length = length;
     self->size = size;
     self->scale = 1 / (float)size;

@@ -26,8 +26,8 @@ void pyrt_spectra_init(pyrt_spectra *self, pyrt_arena *arena, const pyrt_kernels
 /* Zero-pad `length` samples to `size`, times `window` if there is one, with their middle at time zero. */
 void pyrt_zero_phase_pad(const float *x, const float *window, int length, int size, float *padded);
 /* Transform `length` samples from x[channel][start] on, times `window` if there is one. */
-void pyrt_spectra_take(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
-                       int size);
+void pyrt_spectra_forward(pyrt_spectra *self, float *const *x, int start, int length, const float *window,
+                          int size);
 /* Transform the spectra back to the samples from x[channel][start] on. */
 void pyrt_spectra_inverse(pyrt_spectra *self, float *const *x, int start);
 /* Mirror the spectrum so that the bins from `from` up to `to` are valid. They may pass an end by size / 2. */

@@ -7,7 +7,7 @@
 
 /* A subframe's share of the budget goes with this power of its energy, since each atom gains decibels. */
 static const double BUDGET_ENERGY_EXPONENT = 0.2;
-/* An attack's atom stays below this multiple of attack_hz, or it would climb to the beater's knock. */
+/* An attack's atom stays below this multiple of attack_cutoff_hz, or it would climb to the beater's knock. */
 static const double ATTACK_MAX_HZ_RATIO = 1.3;
 /* Nearer than this to DC or to the Nyquist frequency, a weight would grow without bound. */
 static const double MIN_CYCLES = 0.03;

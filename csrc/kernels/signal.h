@@ -15,10 +15,10 @@ typedef struct {
     float first, step;
 } pyrt_line;
 
-/* Sums over two runs e and l, and over d, their mean derivative, by powers of the time t. `lifted` has the
-   sums ee, ll and el of their differences. */
+/* Sums over two runs e and l, and over d, their mean derivative, by powers of the time t. `differenced` has
+   the sums ee, ll and el of their differences. */
 typedef struct {
-    float ee, ll, el, de[2], dl[2], dd[3], lifted[3];
+    float ee, ll, el, de[2], dl[2], dd[3], differenced[3];
 } pyrt_run_sums;
 
 struct pyrt_signal_kernels {

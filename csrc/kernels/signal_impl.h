@@ -79,7 +79,7 @@ static void signal_lagged_products(const float *x, int n, int lag, float sums[2]
 
 static void signal_compare(const float *early, const float *late, int half, pyrt_run_sums *sums) {
     vec ee = vset(0), ll = ee, el = ee, de[2] = {ee, ee}, dl[2] = {ee, ee}, dd[3] = {ee, ee, ee},
-        lifted[3] = {ee, ee, ee};
+        differenced[3] = {ee, ee, ee};
     const vec per_sample = vset(1 / (float)half);
     for (int i = 1; i < 2 * half; i += LANES) {
         const vec t = (vramp() + vset((float)(i - half))) * per_sample;
@@ -98,9 +98,9 @@ static void signal_compare(const float *early, const float *late, int half, pyrt
         dd[0] = vfma(weighted, d, dd[0]);
         dd[1] = vfma(timed, d, dd[1]);
         dd[2] = vfma(timed * t, d, dd[2]);
-        lifted[0] = vfma(weight * e_difference, e_difference, lifted[0]);
-        lifted[1] = vfma(weight * l_difference, l_difference, lifted[1]);
-        lifted[2] = vfma(weight * e_difference, l_difference, lifted[2]);
+        differenced[0] = vfma(weight * e_difference, e_difference, differenced[0]);
+        differenced[1] = vfma(weight * l_difference, l_difference, differenced[1]);
+        differenced[2] = vfma(weight * e_difference, l_difference, differenced[2]);
     }
     sums->ee += vsum(ee);
     sums->ll += vsum(ll);
@@ -111,7 +111,7 @@ static void signal_compare(const float *early, const float *late, int half, pyrt
     }
     for (int k = 0; k < 3; k++) {
         sums->dd[k] += vsum(dd[k]);
-        sums->lifted[k] += vsum(lifted[k]);
+        sums->differenced[k] += vsum(differenced[k]);
     }
 }
 

@@ -7,7 +7,7 @@
 /* A row of a table of window spectra holds this many real parts, then as many imaginary ones. */
 enum { PYRT_TABLE_WIDTH = 8 };
 
-enum { PYRT_HALVING_REACH = 3 };
+enum { PYRT_HALVING_HALF_WIDTH = 3 };
 
 typedef struct {
     int from, to;
@@ -24,7 +24,7 @@ struct pyrt_spectrum_kernels {
     /* Set n bins to one value. */
     void (*fill)(float re, float im, float *out_re, float *out_im, int n);
     /* Decimate by two: out[i] is twice the binomial mean of the seven values about x[2 * i]. */
-    void (*halve)(const float *x, int n, float *out);
+    void (*decimate_by_two)(const float *x, int n, float *out);
     /* The sum of each band; `sums` may be `x`. */
     void (*totals)(const float *x, int width, int count, float *sums);
     /* Add the sum of each range of bins to its entry, in whole vectors. */
@@ -32,7 +32,8 @@ struct pyrt_spectrum_kernels {
     /* to[i] = sign * from[-i], for a multiple of 8 bins. */
     void (*reflect)(const float *from, float sign, int n, float *to);
     /* The phase error: cycles[i] * factor less the phase of bin i, in cycles and wrapped to within a half. */
-    void (*shortfall)(const float *re, const float *im, const float *cycles, float factor, int n, float *out);
+    void (*phase_error)(const float *re, const float *im, const float *cycles, float factor, int n,
+                        float *out);
     /* The geometric mean, within 3%, and the maximum of each band. `width` is a multiple of 8. */
     void (*bands)(const float *power, int width, int count, float *mean, float *peak);
     /* List the bins in [from, to) that exceed `threshold` and their neighbours; returns how many.

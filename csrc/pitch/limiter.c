@@ -19,7 +19,7 @@ static float peak_of(const pyrt_limiter *self, float *const *x, int channels, in
     return pyrt_channels_peak(self->kernels, x, channels, from, to - from);
 }
 
-void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_segment *segment,
+void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                           bool full_band, float *const *shifted) {
     const int count = segment->to - segment->from, advance = pyrt_max(segment->next - segment->from, 1);
     const float seconds = (float)advance / self->sample_rate;
@@ -43,12 +43,12 @@ void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyr
 }
 
 void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const *source,
-                       const pyrt_segment *segment, float *const *shifted) {
+                       const pyrt_shift_step *segment, float *const *shifted) {
     const int first = (int)floor(pyrt_source_at(segment, segment->from));
     const int last = (int)ceil(pyrt_source_at(segment, segment->to));
     const int end = pyrt_min(last + self->window, sound->end), count = segment->to - segment->from;
     /* With less than a period of lookahead, the waveform may merely be crossing zero. */
-    const float lookahead = sound->dies ? 1 : (float)(end - last) / (float)self->window;
+    const float lookahead = sound->stops ? 1 : (float)(end - last) / (float)self->window;
     if (lookahead < GATE_MIN_LOOKAHEAD_WINDOWS)
         return;
     const float headroom = GATE_HEADROOM_GAIN / lookahead,

@@ -5,7 +5,7 @@
 #define PYRT_LIMITER_H
 
 #include "kernels/kernels.h"
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
@@ -24,10 +24,10 @@ static inline void pyrt_limiter_reset(pyrt_limiter *self) {
     self->gain = 1;
 }
 /* [audio] Turn a segment down if it peaks above the sound, provided that the `full_band` was shifted. */
-void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_segment *segment,
+void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                           bool full_band, float *const *shifted);
 /* [audio] Fade a segment out where nothing as loud follows in `source`, which lines up with the sound. */
 void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const *source,
-                       const pyrt_segment *segment, float *const *shifted);
+                       const pyrt_shift_step *segment, float *const *shifted);
 
 #endif

@@ -80,7 +80,7 @@ static void gauss_newton_step(pyrt_period_tracker *self, const pyrt_decimated_so
         self->kernels->signal->compare(early, late, half, &sums);
     }
     const float ee = sums.ee, ll = sums.ll, el = sums.el, *de = sums.de, *dl = sums.dl, *dd = sums.dd,
-                *differences = sums.lifted;
+                *differences = sums.differenced;
     if (!(ee > 0 && ll > 0 && dd[0] > 0)) {
         lag->correlation = lag->emphasized = 0;
         return;

@@ -4,7 +4,7 @@
 #define PYRT_PERIOD_TRACKER_H
 
 #include "dsp/decimator.h"
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 #include <math.h>
 
 typedef struct {

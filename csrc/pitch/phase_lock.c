@@ -11,8 +11,8 @@ static float cosine_of(float cycles) {
 }
 
 static float coherence_at(const pyrt_phases *partials, int count, double advance, float *restrict errors) {
-    partials->kernels->spectrum->shortfall(partials->offset_re, partials->offset_im, partials->frequency,
-                                           (float)advance, count, errors);
+    partials->kernels->spectrum->phase_error(partials->offset_re, partials->offset_im, partials->frequency,
+                                             (float)advance, count, errors);
     float sum, total;
     for (int i = 0; i < count; i++)
         errors[i] = partials->weight[i] * cosine_of(errors[i]);

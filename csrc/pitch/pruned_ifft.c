@@ -20,12 +20,12 @@ void pyrt_pruned_ifft_init(pyrt_pruned_ifft *self, pyrt_arena *arena, const pyrt
         self->gains[step + 1] = PYRT_TAKE(arena, float, max_index + 1);
         for (int i = 0; !arena->failed && i <= max_index; i++)
             self->gains[step + 1][i] = (float)(self->gains[step][i] / pow(cos(PYRT_PI * i / (size >> step)),
-                                                                          2 * PYRT_HALVING_REACH));
+                                                                          2 * PYRT_HALVING_HALF_WIDTH));
     }
 }
 
 static void mirror(float *re, float *im, int last, float gain) {
-    for (int i = 1; i <= PYRT_HALVING_REACH; i++) {
+    for (int i = 1; i <= PYRT_HALVING_HALF_WIDTH; i++) {
         re[-i] = gain * re[i];
         im[-i] = -gain * im[i];
         re[last + i] = gain * re[last - i];
@@ -39,9 +39,9 @@ void pyrt_pruned_ifft_render(pyrt_pruned_ifft *self, float *re, float *im, int f
     for (; step < PYRT_MAX_HALVINGS && pyrt_max(-from, to) * MIN_SIZE_RATIOS[step] <= self->size; step++) {
         mirror(re, im, size / 2, 1);
         const int bins = size / 4 + 1;
-        filled = pyrt_min((filled + PYRT_HALVING_REACH + 1) / 2, bins);
-        self->kernels->spectrum->halve(re, filled, self->re[step]);
-        self->kernels->spectrum->halve(im, filled, self->im[step]);
+        filled = pyrt_min((filled + PYRT_HALVING_HALF_WIDTH + 1) / 2, bins);
+        self->kernels->spectrum->decimate_by_two(re, filled, self->re[step]);
+        self->kernels->spectrum->decimate_by_two(im, filled, self->im[step]);
         memset(self->re[step] + filled, 0, (size_t)(bins - filled) * sizeof *re);
         memset(self->im[step] + filled, 0, (size_t)(bins - filled) * sizeof *im);
         mirror(re, im, size / 2, 0);

@@ -69,7 +69,7 @@ static void apply(const pyrt_resampler *self, const pyrt_low_pass *filter, int c
 
 void pyrt_resampler_set_source(pyrt_resampler *self, const pyrt_sound *sound, double speed) {
     /* The filters' transition band extends this far on each side of their cutoff. */
-    const double transition = 1.4 / (2 * LOW_PASS_HALF_SECONDS), cutoff = sound->top_hz + transition;
+    const double transition = 1.4 / (2 * LOW_PASS_HALF_SECONDS), cutoff = sound->cutoff_hz + transition;
     self->sound = sound;
     design(self, &self->original, cutoff);
     design(self, &self->anti_alias,
@@ -81,7 +81,7 @@ void pyrt_resampler_add(pyrt_resampler *self, double from, double to, float firs
                         int n, float *const *out, int offset) {
     const int first = (int)floor(from) - TAPS / 2, last = (int)floor(to) + TAPS / 2 + 1;
     PYRT_ASSERT(from <= to + 1e-6);
-    if (first < -self->half_window || last >= self->half_window || !self->sound->top_hz)
+    if (first < -self->half_window || last >= self->half_window || !self->sound->cutoff_hz)
         return;
     for (int block = (first + self->half_window) / BLOCK; block <= (last + self->half_window) / BLOCK;
          block++) {
@@ -98,7 +98,7 @@ void pyrt_resampler_add(pyrt_resampler *self, double from, double to, float firs
 }
 
 void pyrt_resampler_subtract_original(pyrt_resampler *self, int from, int n, float *const *out) {
-    for (int channel = 0; self->sound->top_hz && channel < self->sound->channels; channel++) {
+    for (int channel = 0; self->sound->cutoff_hz && channel < self->sound->channels; channel++) {
         apply(self, &self->original, channel, from, n, self->scratch);
         for (int i = 0; i < n; i++)
             out[channel][i] -= self->scratch[i];

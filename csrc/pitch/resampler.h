@@ -4,7 +4,7 @@
 #define PYRT_RESAMPLER_H
 
 #include "kernels/kernels.h"
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 
 typedef struct {
     float cutoff_hz, *taps; /* a cutoff at the Nyquist frequency bypasses the filter */

@@ -1,9 +1,8 @@
 #include "pitch/retuner.h"
 #include "chain/gains.h"
+#include "pitch/tuning.h"
 #include <math.h>
 
-static const double PITCH_GLIDE_SECONDS = 0.012;
-static const double MAX_SHIFT_SEMITONES = 18.5; /* an octave, and the furthest that tuning goes */
 static const double SETTLED_SEMITONES = 0.002;
 
 static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
@@ -51,19 +50,19 @@ bool pyrt_retuner_prefers_short_segments(const pyrt_retuner *self, const double 
 }
 
 static void shift(pyrt_retuner *self, const pyrt_plan *plan) {
-    const pyrt_live_segment *live = &plan->segment;
+    const pyrt_segment *live = &plan->segment;
     const int length = live->length;
     const int fade = self->fade_length, middle = (length + fade) / 2;
     const pyrt_stems centred = pyrt_stems_at(plan->source, plan->source->time + middle);
     pyrt_source_mix mix = {.stems = &centred,
                            .end = pyrt_max(live->end - middle, 1),
                            .ends = live->ends,
-                           .dies = live->dies,
+                           .stops = live->stops,
                            .restart = live->restart};
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
         mix.gains[stem] = pyrt_stem_share(plan->params, stem);
     const double before = middle - fade / 2, after = length - before;
-    const pyrt_segment segment = {
+    const pyrt_shift_step segment = {
         .ratio = exp2(fmin(fmax(self->semitones, -MAX_SHIFT_SEMITONES), MAX_SHIFT_SEMITONES) / 12),
         .below_hz = plan->params[PYRT_PITCH_BELOW_HZ],
         .from = -middle,
@@ -74,7 +73,7 @@ static void shift(pyrt_retuner *self, const pyrt_plan *plan) {
         .before_source = before,
         .after_source = after,
         .onset = live->hit,
-        .young = live->young};
+        .may_sweep = live->may_sweep};
     pyrt_transposer_process(&self->transposer, &mix, &segment, self->spare);
 }
 

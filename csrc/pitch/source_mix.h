@@ -5,13 +5,13 @@
 
 #include "base/stems.h"
 #include "kernels/kernels.h"
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 
 typedef struct {
     const pyrt_stems *stems;      /* with the segment's centre at index 0 */
     float gains[PYRT_STEM_COUNT]; /* the transient counts only where it is a note's own pluck */
     int end;                      /* how far the stems may be read */
-    bool ends, dies;              /* another hit comes there, and the sound stops before it */
+    bool ends, stops;             /* another hit comes there, and the sound stops before it */
     bool restart;                 /* the segment's onset, if it has one, comes after such a stop */
 } pyrt_source_mix;
 

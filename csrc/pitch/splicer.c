@@ -11,7 +11,7 @@ void pyrt_splicer_init(pyrt_splicer *self, pyrt_arena *arena, const pyrt_kernels
     pyrt_resampler_init(&self->resampler, arena, kernels, sample_rate, channels, half_window);
 }
 
-void pyrt_splicer_start(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
+void pyrt_splicer_start(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                         double advance) {
     const double tap = (double)sound->centre + pyrt_source_at(segment, -segment->before) + advance +
                        segment->ratio * (segment->from + segment->before);
@@ -52,7 +52,7 @@ static void update_lag(pyrt_splicer *self, pyrt_period_tracker *tracker, const p
 }
 
 pyrt_lag pyrt_splicer_track(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
-                            const pyrt_segment *segment) {
+                            const pyrt_shift_step *segment) {
     const int n = segment->next - segment->from;
     if (self->since_analysis >= self->hop) {
         /* The lag is measured a little beyond where the taps will be after the next hop. */
@@ -68,7 +68,7 @@ pyrt_lag pyrt_splicer_track(pyrt_splicer *self, pyrt_period_tracker *tracker, co
 }
 
 pyrt_tap_pair pyrt_splicer_offsets(const pyrt_splicer *self, const pyrt_sound *sound,
-                                   const pyrt_segment *segment) {
+                                   const pyrt_shift_step *segment) {
     const double shift =
         segment->ratio * (-segment->before - segment->from) - (double)sound->centre + segment->before_source;
     return translated(self->pair, shift);
@@ -181,7 +181,7 @@ static pyrt_tap_pair step_taps(const pyrt_splicer *self, pyrt_tap_pair *from, co
     return to;
 }
 
-void pyrt_splicer_process(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
+void pyrt_splicer_process(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                           float *const *out) {
     const double centre = (double)sound->centre;
     const int count = segment->to - segment->from, margin = pyrt_resampler_margin(&self->resampler);
@@ -210,6 +210,6 @@ void pyrt_splicer_process(pyrt_splicer *self, const pyrt_sound *sound, const pyr
         if (time + n == segment->next)
             self->pair = translated(pair, centre);
     }
-    if (!segment->stretch || segment->whole)
+    if (!segment->stretch || segment->copy_above_cutoff)
         pyrt_resampler_subtract_original(&self->resampler, segment->from, count, out);
 }

@@ -38,17 +38,17 @@ static inline int pyrt_splicer_margin(const pyrt_splicer *self) {
 /* The rest are for the audio thread. */
 
 /* Start with one tap, this far ahead of the source at the segment's start. */
-void pyrt_splicer_start(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
+void pyrt_splicer_start(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                         double advance);
 /* Update the lag if a hop has passed. Its correlation says how well the splicer suits the sound. */
 pyrt_lag pyrt_splicer_track(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
-                            const pyrt_segment *segment);
+                            const pyrt_shift_step *segment);
 static inline double pyrt_splicer_lag(const pyrt_splicer *self) { return self->lag.lag; }
 /* The taps at the segment's first hand-over, counted from the source there. */
 pyrt_tap_pair pyrt_splicer_offsets(const pyrt_splicer *self, const pyrt_sound *sound,
-                                   const pyrt_segment *segment);
+                                   const pyrt_shift_step *segment);
 /* Write the shifted sound less the original, or in a stretch the shifted sound itself. */
-void pyrt_splicer_process(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_segment *segment,
+void pyrt_splicer_process(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                           float *const *out);
 
 #endif

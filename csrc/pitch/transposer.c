@@ -27,7 +27,7 @@ void pyrt_transposer_reset(pyrt_transposer *self) {
     self->splicing = false;
 }
 
-static void handle_onset(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment) {
+static void handle_onset(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment) {
     const pyrt_stems hit = pyrt_stems_at(mix->stems, mix->stems->time + segment->from);
     self->onset = hit.time;
     pyrt_selector_onset(&self->selector);
@@ -45,25 +45,25 @@ static int index_of(const pyrt_transposer *self, int64_t time) {
                                                          : -self->half_window;
 }
 
-static float cutoff_of(const pyrt_transposer *self, const pyrt_stems *stems, const pyrt_segment *segment) {
-    const float cutoff =
-        CUTOFF_MARGIN_RATIO * stems->tone_top[pyrt_min((int)segment->after_source, stems->tone_known) - 1];
+static float cutoff_of(const pyrt_transposer *self, const pyrt_stems *stems, const pyrt_shift_step *segment) {
+    const float cutoff = CUTOFF_MARGIN_RATIO *
+                         stems->tone_cutoff_hz[pyrt_min((int)segment->after_source, stems->tone_known) - 1];
     if (self->fresh || !self->sound.harmonic || !cutoff)
         return cutoff;
     /* A band whose shift ended in mid-note would jump to another phase, so the cutoff falls slowly. */
     const double seconds = (segment->next - segment->from) / self->sample_rate;
-    return pyrt_maxf(cutoff, self->sound.top_hz * (float)exp(-seconds / CUTOFF_RELEASE_SECONDS));
+    return pyrt_maxf(cutoff, self->sound.cutoff_hz * (float)exp(-seconds / CUTOFF_RELEASE_SECONDS));
 }
 
-static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment) {
+static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment) {
     pyrt_sound *sound = &self->sound;
     sound->centre = mix->stems->time;
     sound->start = index_of(self, self->sound_start);
     sound->end = pyrt_clamp(mix->end, sound->start, self->half_window);
     sound->attack_end = index_of(self, self->onset + (int64_t)(ATTACK_CLICK_SECONDS * self->sample_rate));
     sound->ends = mix->ends;
-    sound->dies = mix->dies;
-    sound->top_hz = cutoff_of(self, mix->stems, segment);
+    sound->stops = mix->stops;
+    sound->cutoff_hz = cutoff_of(self, mix->stems, segment);
     /* A kick's click is not shifted. A harmonic note's first edge is, since it would overshoot if its
        harmonics moved without it. */
     if (self->fresh) {
@@ -71,29 +71,30 @@ static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, cons
         sound->harmonic = pyrt_selector_is_harmonic(&self->selector, &self->tracker, sound);
     }
     /* The split needs some of a note before it counts the treble as tone. */
-    if (sound->harmonic && sound->top_hz && -sound->start < FULL_BAND_SECONDS * self->sample_rate &&
+    if (sound->harmonic && sound->cutoff_hz && -sound->start < FULL_BAND_SECONDS * self->sample_rate &&
         sound->attack_end < 0 && !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
-        sound->top_hz = pyrt_maxf(sound->top_hz, FULL_BAND_HZ);
+        sound->cutoff_hz = pyrt_maxf(sound->cutoff_hz, FULL_BAND_HZ);
     self->has_pluck = sound->harmonic && self->onset == self->sound_start;
     pyrt_source_mix_gather(mix, self->kernels, self->has_pluck, self->half_window, sound);
 }
 
-static bool shifts_full_band(const pyrt_transposer *self, const pyrt_segment *segment) {
-    return segment->below_hz >= fmin(self->sound.top_hz, pyrt_param_describe(PYRT_PITCH_BELOW_HZ)->maximum);
+static bool shifts_full_band(const pyrt_transposer *self, const pyrt_shift_step *segment) {
+    return segment->below_hz >=
+           fmin(self->sound.cutoff_hz, pyrt_param_describe(PYRT_PITCH_BELOW_HZ)->maximum);
 }
 
 /* Only the vocoder can leave some partials unshifted, or return them to their original phase. */
-static bool can_splice(const pyrt_transposer *self, const pyrt_segment *segment) {
+static bool can_splice(const pyrt_transposer *self, const pyrt_shift_step *segment) {
     return segment->ratio == 1 ? segment->stretch : shifts_full_band(self, segment);
 }
 
-static void start_splicer(pyrt_transposer *self, const pyrt_segment *segment, double advance) {
+static void start_splicer(pyrt_transposer *self, const pyrt_shift_step *segment, double advance) {
     pyrt_splicer_start(&self->splicer, &self->sound, segment, advance);
     pyrt_selector_reset(&self->selector);
     self->splicing = self->sound.harmonic = true;
 }
 
-static void start_sound(pyrt_transposer *self, const pyrt_segment *segment) {
+static void start_sound(pyrt_transposer *self, const pyrt_shift_step *segment) {
     pyrt_vocoder_reset(&self->vocoder);
     pyrt_extrapolator_reset(&self->extrapolator);
     pyrt_selector_reset(&self->selector);
@@ -104,7 +105,7 @@ static void start_sound(pyrt_transposer *self, const pyrt_segment *segment) {
 }
 
 /* Returns whether the vocoder has just taken over from the splicer. */
-static bool select_method(pyrt_transposer *self, const pyrt_segment *segment) {
+static bool select_method(pyrt_transposer *self, const pyrt_shift_step *segment) {
     if (self->fresh)
         start_sound(self, segment);
     else if (!self->splicing && self->alignment.coherence > HANDOVER_COHERENCE && can_splice(self, segment) &&
@@ -125,10 +126,11 @@ static bool select_method(pyrt_transposer *self, const pyrt_segment *segment) {
     return true;
 }
 
-static void run_vocoder(pyrt_transposer *self, const pyrt_segment *segment, bool onset, float *const *out) {
+static void run_vocoder(pyrt_transposer *self, const pyrt_shift_step *segment, bool onset,
+                        float *const *out) {
     const pyrt_sound *sound = &self->sound;
     pyrt_extrapolator_extend(&self->extrapolator, sound->samples, sound->start, sound->end,
-                             !segment->young && !segment->stretch);
+                             !segment->may_sweep && !segment->stretch);
     pyrt_vocoder_analyze(&self->vocoder, pyrt_extrapolator_sound(&self->extrapolator), sound, segment, onset);
     const double period =
         can_splice(self, segment)
@@ -142,7 +144,7 @@ static void run_vocoder(pyrt_transposer *self, const pyrt_segment *segment, bool
     }
 }
 
-static void add(float *const *to, float *const *x, float gain, int channels, const pyrt_segment *segment) {
+static void add(float *const *to, float *const *x, float gain, int channels, const pyrt_shift_step *segment) {
     for (int channel = 0; channel < channels; channel++) {
         const float *from = x[channel] + segment->from;
         float *restrict sum = to[channel];
@@ -152,12 +154,12 @@ static void add(float *const *to, float *const *x, float gain, int channels, con
 }
 
 /* Both methods give a difference, except in a stretch. The limiter needs the sum that it will make. */
-static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment,
+static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment,
                   float *const *out) {
     const pyrt_sound *sound = &self->sound;
     const int channels = sound->channels;
     if (segment->stretch) {
-        if (segment->whole)
+        if (segment->copy_above_cutoff)
             add(out, self->splicing ? sound->samples : pyrt_extrapolator_sound(&self->extrapolator), 1,
                 channels, segment);
         pyrt_limiter_process(&self->limiter, sound, segment, shifts_full_band(self, segment), out);
@@ -173,8 +175,8 @@ static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_
     add(out, input, -1, channels, segment);
 }
 
-void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment,
-                             float *const *out) {
+void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix,
+                             const pyrt_shift_step *segment, float *const *out) {
     if (mix->stems->silent && !segment->stretch) {
         pyrt_transposer_reset(self);
         for (int channel = 0; channel < self->sound.channels; channel++)

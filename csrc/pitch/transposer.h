@@ -49,8 +49,8 @@ static inline bool pyrt_transposer_prefers_short_segments(const pyrt_transposer 
     return self->splicing || self->fresh;
 }
 /* Write to out[channel] the shifted segment less the original, or in a stretch the shifted segment itself. */
-void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_segment *segment,
-                             float *const *out);
+void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix,
+                             const pyrt_shift_step *segment, float *const *out);
 /* The sound that the last segment was made from. */
 static inline const pyrt_sound *pyrt_transposer_sound(const pyrt_transposer *self) { return &self->sound; }
 static inline bool pyrt_transposer_has_pluck(const pyrt_transposer *self) { return self->has_pluck; }

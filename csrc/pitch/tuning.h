@@ -94,4 +94,8 @@ static const float GATE_HEADROOM_GAIN = 2; /* over the peak to come: no natural 
 static const float GATE_MIN_LOOKAHEAD_WINDOWS = 0.1f;
 static const double GATE_SMOOTHING_SECONDS = 0.0003;
 
+/* retuner.c */
+static const double PITCH_GLIDE_SECONDS = 0.012;
+static const double MAX_SHIFT_SEMITONES = 18.5; /* an octave, and the furthest that tuning goes */
+
 #endif

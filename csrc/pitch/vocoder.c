@@ -130,7 +130,7 @@ static void low_pass(pyrt_vocoder *self, float cutoff_hz) {
     for (int channel = 0; channel < self->channels; channel++) {
         float *restrict re = self->re[channel], *restrict im = self->im[channel];
         for (int bin = from; bin < shifted_bins; bin++) {
-            const float share = pyrt_moving_share(cutoff_hz, hz_per_bin * (float)bin);
+            const float share = pyrt_shifted_share(cutoff_hz, hz_per_bin * (float)bin);
             re[bin] *= share;
             im[bin] *= share;
         }
@@ -178,20 +178,20 @@ static void find_partials(pyrt_vocoder *self, float depth, bool onset) {
 }
 
 /* Pull the partials' phase offsets towards a common delay, which must be zero for unshifted partials. */
-static void unwind(pyrt_vocoder *self, const pyrt_segment *segment, int first, double advance,
+static void unwind(pyrt_vocoder *self, const pyrt_shift_step *segment, int first, double advance,
                    double seconds) {
     const float max_shift = (float)(self->bins_per_hz / (2 * seconds));
     const float bins_per_cycle = (float)(self->size / (segment->before + segment->after));
     float *restrict shift = self->shift;
     const float *errors = self->errors;
-    self->kernels->spectrum->shortfall(self->start_re + first, self->start_im + first,
-                                       self->frequency + first, (float)advance, self->partials - first,
-                                       self->errors + first);
+    self->kernels->spectrum->phase_error(self->start_re + first, self->start_im + first,
+                                         self->frequency + first, (float)advance, self->partials - first,
+                                         self->errors + first);
     for (int i = first, count = self->partials; i < count; i++)
         shift[i] += pyrt_clampf(bins_per_cycle * errors[i], -max_shift, max_shift);
 }
 
-static pyrt_alignment advance_phases(pyrt_vocoder *self, const pyrt_segment *segment, double period) {
+static pyrt_alignment advance_phases(pyrt_vocoder *self, const pyrt_shift_step *segment, double period) {
     const int count = self->partials;
     const pyrt_phases phases = {self->kernels, count,          self->frequency,
                                 self->weight,  self->start_re, self->start_im};
@@ -233,7 +233,7 @@ static void negate(const float *x, int n, float *restrict out) {
         out[i] = -x[i];
 }
 
-static void render(pyrt_vocoder *self, const pyrt_segment *segment, float *const *out) {
+static void render(pyrt_vocoder *self, const pyrt_shift_step *segment, float *const *out) {
     const int from = segment->from, to = segment->to;
     PYRT_ASSERT(-self->half_window < from && to <= self->half_window);
     const int last = self->size / 2;
@@ -246,7 +246,7 @@ static void render(pyrt_vocoder *self, const pyrt_segment *segment, float *const
         lowest = pyrt_min(lowest, self->edges[i] + (int)self->shift[i] - 2);
         filled = pyrt_max(filled, self->edges[i + 1] + (int)self->shift[i] + 3);
     }
-    const int subtracted = !segment->stretch || segment->whole ? self->shifted_bins : 0;
+    const int subtracted = !segment->stretch || segment->copy_above_cutoff ? self->shifted_bins : 0;
     for (int channel = 0; channel < self->channels; channel++) {
         float *x_re = self->re[channel], *x_im = self->im[channel];
         memset(re + subtracted, 0, (size_t)(last + 1 - subtracted) * sizeof *re);
@@ -268,19 +268,19 @@ static void render(pyrt_vocoder *self, const pyrt_segment *segment, float *const
 }
 
 void pyrt_vocoder_analyze(pyrt_vocoder *self, float *const *x, const pyrt_sound *sound,
-                          const pyrt_segment *segment, bool onset) {
-    const float cutoff_hz = sound->top_hz;
+                          const pyrt_shift_step *segment, bool onset) {
+    const float cutoff_hz = sound->cutoff_hz;
     transform(self, x);
     self->shifted_bins = pyrt_min((int)((1 + PYRT_CUTOFF_TRANSITION_RATIO) * cutoff_hz * self->bins_per_hz),
                                   audible_bins(self));
     self->tracked_bins =
-        pyrt_clamp((int)((segment->young ? SWEEP_TRACKED_HZ : TRACKED_HZ) * self->bins_per_hz),
+        pyrt_clamp((int)((segment->may_sweep ? SWEEP_TRACKED_HZ : TRACKED_HZ) * self->bins_per_hz),
                    self->shifted_bins, self->size / 2);
     find_partials(self, sound->harmonic ? HARMONIC_VALLEY_POWER_RATIO : SINUSOIDAL_VALLEY_POWER_RATIO, onset);
     low_pass(self, cutoff_hz);
 }
 
-pyrt_alignment pyrt_vocoder_synthesize(pyrt_vocoder *self, const pyrt_segment *segment, double period,
+pyrt_alignment pyrt_vocoder_synthesize(pyrt_vocoder *self, const pyrt_shift_step *segment, double period,
                                        float *const *out) {
     const pyrt_alignment alignment = advance_phases(self, segment, period);
     render(self, segment, out);

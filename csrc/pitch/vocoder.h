@@ -8,7 +8,7 @@
 
 #include "pitch/phase_lock.h"
 #include "pitch/pruned_ifft.h"
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
@@ -40,10 +40,10 @@ void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, flo
 /* [audio] Analyze x[channel], which points to the centre, with `half_window` samples on each side. What lies
    below the sound's cutoff will be shifted. With `onset`, whatever is new starts with no phase offset. */
 void pyrt_vocoder_analyze(pyrt_vocoder *self, float *const *x, const pyrt_sound *sound,
-                          const pyrt_segment *segment, bool onset);
+                          const pyrt_shift_step *segment, bool onset);
 /* [audio] Write the shifted segment. Given a `period`, it pulls the partials' phases towards the original
    waveform, and returns how well they were aligned at the segment's first hand-over. */
-pyrt_alignment pyrt_vocoder_synthesize(pyrt_vocoder *self, const pyrt_segment *segment, double period,
+pyrt_alignment pyrt_vocoder_synthesize(pyrt_vocoder *self, const pyrt_shift_step *segment, double period,
                                        float *const *out);
 
 #endif

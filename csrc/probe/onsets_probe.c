@@ -5,7 +5,7 @@
 
 static int collect_onsets(pyrt_splitter *splitter, pyrt_detector *detector, const pyrt_input *input, size_t n,
                           int64_t *times, int capacity) {
-    const pyrt_split_settings settings = {.atoms = 1, .affordable = 1}; /* the fit does not affect onsets */
+    const pyrt_split_settings settings = {.atoms = 1, .atom_budget = 1}; /* the fit does not affect onsets */
     const pyrt_onsets *onsets = pyrt_detector_onsets(detector);
     int64_t last = INT64_MIN;
     int count = 0;
@@ -13,7 +13,7 @@ static int collect_onsets(pyrt_splitter *splitter, pyrt_detector *detector, cons
     pyrt_splitter_reset(splitter);
     for (size_t done = 0; done < n;) {
         const size_t room = (size_t)pyrt_splitter_room(splitter), taken = n - done < room ? n - done : room;
-        pyrt_splitter_take(splitter, detector, input, done, (int)taken);
+        pyrt_splitter_write(splitter, detector, input, done, (int)taken);
         done += taken;
         for (; pyrt_onsets_after(onsets, last) != INT64_MAX; count++) {
             last = pyrt_onsets_after(onsets, last);

@@ -21,7 +21,7 @@ static void reset(void *stage) {
    not before the hit. */
 static pyrt_crest next_crest(pyrt_decay_shaper *self, const pyrt_plan *plan, int from) {
     const struct pyrt_decay_state *state = &self->state;
-    const int span = pyrt_envelope_span(&self->envelope), to = pyrt_min(from + span, plan->segment.end);
+    const int span = pyrt_envelope_window(&self->envelope), to = pyrt_min(from + span, plan->segment.end);
     const int64_t onset = state->onset - plan->source->time;
     const int first = onset > to - span ? (int)onset : to - span;
     const bool has_lookahead = (float)(to - from) > MIN_LOOKAHEAD_SECONDS * self->sample_rate;
@@ -45,7 +45,7 @@ static pyrt_crest next_crest(pyrt_decay_shaper *self, const pyrt_plan *plan, int
 
 static bool starts_note(pyrt_decay_shaper *self, const pyrt_plan *plan) {
     struct pyrt_decay_state *state = &self->state;
-    const int to = pyrt_min(pyrt_envelope_span(&self->envelope), plan->segment.end);
+    const int to = pyrt_min(pyrt_envelope_window(&self->envelope), plan->segment.end);
     const pyrt_crest crest = pyrt_envelope_crest(&self->envelope, plan->source, 0, to);
     const float level = logf(crest.level + SILENT_LEVEL);
     if (state->following && !plan->segment.restart && level < state->level + NEW_NOTE_NEPERS)

@@ -30,7 +30,7 @@ void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectr
 void pyrt_band_filter_measure_samples(pyrt_band_filter *self, float *const *x, const float *window, int n,
                                       float energy[PYRT_MAX_BANDS]) {
     const int size = pyrt_spectra_size(n, pyrt_band_filter_padding(&self->bands));
-    pyrt_spectra_take(&self->spectra, x, 0, n, window, size);
+    pyrt_spectra_forward(&self->spectra, x, 0, n, window, size);
     pyrt_band_filter_measure(self, &self->spectra, energy);
 }
 

@@ -40,8 +40,8 @@ static bool is_silent(const pyrt_splitter *self, int from, int n) {
     return pyrt_channels_peak(self->kernels, stems->input, stems->channels, from, n) == 0;
 }
 
-void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
-                        int n) {
+void pyrt_splitter_write(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
+                         int n) {
     pyrt_stems *stems = &self->buffer.view;
     PYRT_ASSERT(n <= pyrt_splitter_room(self));
     for (int channel = 0; channel < stems->channels; channel++) {
@@ -103,7 +103,7 @@ int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split
     const pyrt_subframe *last = layout.subframes + layout.count - 1;
     pyrt_detector_end_frame(detector, stems, last->start + last->length);
     const int fitted = pyrt_tone_fit(&self->tone, stems, &layout, detector, settings.atoms,
-                                     pyrt_min(settings.atoms, settings.affordable));
+                                     pyrt_min(settings.atoms, settings.atom_budget));
     pyrt_transient_extract(self->transient, stems, &layout, settings.sensitivity);
     /* Until the wavelet transform has caught up with the tone, the residual counts as noise. */
     const int pending = -stems->known;

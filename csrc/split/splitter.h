@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     int atoms;
-    int affordable; /* fewer atoms than were asked for take less time, but do not make the tone duller */
+    int atom_budget; /* fewer atoms than were asked for take less time, but do not make the tone duller */
     float sensitivity;
 } pyrt_split_settings;
 
@@ -47,8 +47,8 @@ static inline int pyrt_splitter_room(const pyrt_splitter *self) {
     return self->buffer.length - self->buffer.view.input_known;
 }
 /* Take n samples of `input` from `start` on, at most the room, and run the detector on them. */
-void pyrt_splitter_take(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
-                        int n);
+void pyrt_splitter_write(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
+                         int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
 int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings settings);
 /* Do what a split could leave for later, once the frame is half gathered. The stems are the same whenever

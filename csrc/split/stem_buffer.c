@@ -4,7 +4,7 @@ enum { MAX_BUFFERS = 1 + (1 + PYRT_STEM_COUNT) * PYRT_MAX_CHANNELS };
 
 static int list_buffers(pyrt_stems *view, float **buffers[MAX_BUFFERS]) {
     int count = 0;
-    buffers[count++] = &view->tone_top;
+    buffers[count++] = &view->tone_cutoff_hz;
     for (int channel = 0; channel < view->channels; channel++) {
         buffers[count++] = view->input + channel;
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)

@@ -41,7 +41,7 @@ void pyrt_tone_reset(pyrt_tone *self) {
    it will be heard. Unweighted, atoms would chase the misfit at the very edges up through the spectrum. */
 static void load_frame(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *layout) {
     pyrt_frame *frame = &self->fitter.frame;
-    frame->length = frame->pieces = 0;
+    frame->length = frame->subframes = 0;
     for (const pyrt_subframe *subframe = layout->subframes; subframe < layout->subframes + layout->count;
          subframe++) {
         for (int channel = 0; channel < frame->channels; channel++)
@@ -50,12 +50,12 @@ static void load_frame(pyrt_tone *self, const pyrt_stems *stems, const pyrt_fram
         pyrt_framer_window(self->framer, subframe, frame->weights + frame->length);
         const bool young =
             stems->time + subframe->start + subframe->length - layout->onset < 3 * self->framer->attack;
-        frame->ages[frame->pieces] = subframe->attack ? PYRT_ATTACK : young ? PYRT_YOUNG : PYRT_SETTLED;
+        frame->ages[frame->subframes] = subframe->attack ? PYRT_ATTACK : young ? PYRT_YOUNG : PYRT_SETTLED;
         if (!subframe->attack || !pyrt_attack_is_click_only(&self->attack))
-            frame->spans[frame->pieces++] = (pyrt_span){frame->length, subframe->length};
+            frame->spans[frame->subframes++] = (pyrt_span){frame->length, subframe->length};
         frame->length += subframe->length;
     }
-    frame->span_count = frame->pieces;
+    frame->span_count = frame->subframes;
 }
 
 static int band_of(const pyrt_tone *self, const pyrt_fitted *atom) {
@@ -154,7 +154,7 @@ int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_lay
     load_frame(self, stems, layout);
     frame->budget = budget;
     frame->rumble = pyrt_detector_is_rumble(detector);
-    frame->attack_hz = pyrt_attack_body_hz(&self->attack);
+    frame->attack_cutoff_hz = pyrt_attack_body_hz(&self->attack);
     pyrt_fitter_run(&self->fitter, FIT_FLOOR_ENERGY_RATIO);
     for (int channel = 0; channel < frame->channels; channel++)
         pyrt_framer_trim_crossfade(self->framer, layout, self->overlap_add[channel]);
@@ -165,7 +165,7 @@ int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_lay
         cutoff = subframe_cutoff ? pyrt_maxf(cutoff, subframe_cutoff) : 0;
     }
     for (int i = 0; i < hop; i++)
-        stems->tone_top[i] = cutoff;
+        stems->tone_cutoff_hz[i] = cutoff;
     for (int channel = 0; channel < frame->channels; channel++) {
         float *sum = self->overlap_add[channel];
         memcpy(stems->stem[PYRT_TONE][channel], sum, (size_t)hop * sizeof *sum);

@@ -1,6 +1,6 @@
 #include "stretch/noise_synth.h"
 #include "kernels/spectrum.h"
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 #include "stretch/tuning.h"
 #include <math.h>
 #include <string.h>
@@ -68,7 +68,7 @@ void pyrt_noise_synth_next(pyrt_noise_synth *self, float *const *x, int from, in
     const int hop = self->hop;
     analyze(self, x, from, pyrt_max(to - from, 0));
     for (int bin = 0; bin <= hop; bin++) {
-        const float shifted = pyrt_moving_share(cutoff_hz, self->hz_per_bin * (float)bin);
+        const float shifted = pyrt_shifted_share(cutoff_hz, self->hz_per_bin * (float)bin);
         const float gain = shifted < 1 ? level * sqrtf(1 - shifted * shifted) * smoothing_gain(self, bin) : 0;
         for (int channel = 0; channel < self->channels; channel++) {
             self->re[channel][bin] *= gain;

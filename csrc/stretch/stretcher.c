@@ -6,9 +6,8 @@
 #include "engine/config.h"
 #include "shape/ceiling.h"
 #include "split/splitter.h"
+#include "stretch/tuning.h"
 #include "stretch/voice.h"
-
-static const double ENDING_SECONDS = 0.003;
 
 struct pyrt_stretcher {
     pyrt_arena arena;
@@ -78,15 +77,15 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     if (!kernels || !pyrt_config_complete(&config, error) ||
         !pyrt_check_range(error, "factor", factor, 0.25, 4))
         return false;
-    const int sight = pyrt_transposer_half_window(config.sample_rate);
+    const int lookahead = pyrt_transposer_half_window(config.sample_rate);
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
-                       pyrt_framer_overlap(config.sample_rate, config.frame), sight);
+                       pyrt_framer_overlap(config.sample_rate, config.frame), lookahead);
     self->channels = config.channels;
     pyrt_detector_init(&self->detector, &self->arena, kernels, &config);
-    if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * sight, error))
+    if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * lookahead, error))
         return false;
     pyrt_transients_init(&self->transients, &self->arena, &self->timeline, config.channels);
-    const int longest = pyrt_timeline_longest(&self->timeline);
+    const int longest = pyrt_timeline_max_grain(&self->timeline);
     make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest});
     pyrt_ceiling_init(&self->ceiling, &config);
     for (int channel = 0; channel < config.channels; channel++)
@@ -131,8 +130,8 @@ void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit) {
 }
 
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
-    const int held = 2 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.sight;
-    return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.sight;
+    const int held = 2 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.lookahead;
+    return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.lookahead;
 }
 
 static void add_stems(pyrt_stretcher *self, const pyrt_stems *stems, int n) {
@@ -151,7 +150,7 @@ static void shape_grain(pyrt_stretcher *self, int n) {
     const pyrt_timeline *timeline = &self->timeline;
     const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
     const int64_t from = pyrt_timeline_source(timeline, grain, grain->begin);
-    const int64_t known = grain->source + timeline->sight;
+    const int64_t known = grain->source + timeline->lookahead;
     const pyrt_stems source = pyrt_splitter_stems(&self->splitter, from);
     pyrt_transients_place(&self->transients, timeline, onsets, grain,
                           pyrt_stems_at(&source, grain->source).stem[PYRT_TRANSIENT]);
@@ -177,7 +176,7 @@ static void shape_grain(pyrt_stretcher *self, int n) {
         pyrt_change_apply(PYRT_VOICE_STAGE.plan(&self->dry, &plan), &dry, 0, n);
         add_stems(self, &dry, n);
     }
-    pyrt_transients_forget(&self->transients, grain->begin, n);
+    pyrt_transients_clear(&self->transients, grain->begin, n);
     const float level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
     pyrt_ceiling_look_ahead(&self->ceiling, self->mixed, isinf(level) ? 0 : n, level);
     pyrt_ceiling_run(&self->ceiling, self->mixed, n, level);
@@ -190,7 +189,7 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
     const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = self->channels;
     shape_grain(self, n);
     size_t count = 0;
-    const double fade = ENDING_SECONDS * self->timeline.sample_rate;
+    const double fade = FADE_OUT_SECONDS * self->timeline.sample_rate;
     for (; self->written < grain.begin + n && self->written < length; self->written++, count++) {
         const double left = (double)(length - 1 - self->written);
         const float gain =
@@ -209,9 +208,9 @@ static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_stems due = pyrt_splitter_due(&self->splitter);
 
     /* A hit's first grain is centred a little after its onset. */
-    const int64_t known = due.time + due.known - timeline->sight / 4;
+    const int64_t known = due.time + due.known - timeline->lookahead / 4;
     size_t count = 0;
-    while (self->written < length && timeline->next.source + timeline->sight <= known)
+    while (self->written < length && timeline->next.source + timeline->lookahead <= known)
         count += play_grain(self, length, out + count * (size_t)self->channels);
     return count;
 }
@@ -223,7 +222,7 @@ size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, f
     for (size_t done = 0; done < n && self->timeline.end == INT64_MAX;) {
         const size_t room = (size_t)pyrt_splitter_room(&self->splitter);
         const size_t taken = n - done < room ? n - done : room;
-        pyrt_splitter_take(&self->splitter, &self->detector, &input, done, (int)taken);
+        pyrt_splitter_write(&self->splitter, &self->detector, &input, done, (int)taken);
         done += taken;
         if (taken == room)
             count += end_frame(self, INT64_MAX, out + count * (size_t)self->channels);
@@ -238,7 +237,7 @@ static float last_gain(const pyrt_stretcher *self) {
     float last = 0, peak = 1e-30f;
     for (int channel = 0; channel < self->channels; channel++) {
         last = pyrt_maxf(last, fabsf(end.input[channel][-1]));
-        for (int i = -self->timeline.sight / 3; i < 0; i++)
+        for (int i = -self->timeline.lookahead / 3; i < 0; i++)
             peak = pyrt_maxf(peak, fabsf(end.input[channel][i]));
     }
     return pyrt_minf(4 * last / peak, 1);
@@ -254,8 +253,8 @@ size_t pyrt_stretcher_finish(pyrt_stretcher *self, float *out) {
     const uint64_t mode = pyrt_flush_denormals();
     size_t count = 0;
     while (self->written < length) {
-        pyrt_splitter_take(&self->splitter, &self->detector, &silence, 0,
-                           pyrt_splitter_room(&self->splitter));
+        pyrt_splitter_write(&self->splitter, &self->detector, &silence, 0,
+                            pyrt_splitter_room(&self->splitter));
         count += end_frame(self, length, out + count * (size_t)self->channels);
     }
     pyrt_set_float_mode(mode);

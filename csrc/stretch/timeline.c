@@ -4,12 +4,12 @@
 #include <math.h>
 
 /* No hop is longer than this in the source either, or a wrong frequency would add up to a jump in phase. */
-static int hop_of(const pyrt_timeline *self, bool young) {
-    return (int)(self->sample_rate * (young ? PYRT_SWEEP_HOP_SECONDS : PYRT_HOP_SECONDS) *
+static int hop_of(const pyrt_timeline *self, bool may_sweep) {
+    return (int)(self->sample_rate * (may_sweep ? PYRT_SWEEP_HOP_SECONDS : PYRT_HOP_SECONDS) *
                  fmin(self->factor, 1));
 }
 
-int pyrt_timeline_longest(const pyrt_timeline *self) { return 3 * hop_of(self, false) + 2 * self->fade; }
+int pyrt_timeline_max_grain(const pyrt_timeline *self) { return 3 * hop_of(self, false) + 2 * self->fade; }
 
 double pyrt_timeline_attack(const pyrt_timeline *self) {
     return UNSTRETCHED_ATTACK_SECONDS * self->sample_rate;
@@ -21,7 +21,7 @@ int64_t pyrt_timeline_scale(const pyrt_timeline *self, int64_t source) {
 
 void pyrt_timeline_init(pyrt_timeline *self, double sample_rate, double factor, int fade, int lookahead) {
     *self = (pyrt_timeline){
-        .factor = factor, .sample_rate = sample_rate, .fade = fade, .sight = lookahead, .end = INT64_MAX};
+        .factor = factor, .sample_rate = sample_rate, .fade = fade, .lookahead = lookahead, .end = INT64_MAX};
     /* A silent hit comes first, so that one at sample 0 is like any other. */
     const int64_t onset = -lookahead;
     self->next = (pyrt_grain){.onset = onset, .source = onset, .first = true};
@@ -44,7 +44,7 @@ int64_t pyrt_timeline_source(const pyrt_timeline *self, const pyrt_grain *grain,
    the later is kept, since it is far louder. */
 static int64_t next_onset(const pyrt_timeline *self, const pyrt_onsets *onsets) {
     const int64_t min_gap = (int64_t)(2 * self->fade / fmin(self->factor, 1)) + 4;
-    const int64_t horizon = self->next.source + self->sight;
+    const int64_t horizon = self->next.source + self->lookahead;
     int64_t onset = pyrt_onsets_next_hit(onsets, self->next.onset + min_gap);
     while (onset <= horizon && pyrt_onsets_next_hit(onsets, onset) <= onset + min_gap)
         onset = pyrt_onsets_next_hit(onsets, onset);
@@ -58,7 +58,7 @@ pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets)
     const int64_t stop = following == INT64_MAX ? INT64_MAX : pyrt_timeline_scale(self, following);
     grain.limit = following == INT64_MAX ? self->end : following - fade;
     grain.restart = pyrt_onsets_kind(onsets, grain.onset) == PYRT_ONSET_RESTART;
-    grain.dies = following == INT64_MAX || pyrt_onsets_kind(onsets, following) == PYRT_ONSET_RESTART;
+    grain.stops = following == INT64_MAX || pyrt_onsets_kind(onsets, following) == PYRT_ONSET_RESTART;
     if (grain.first) {
         self->attack =
             fmin(pyrt_timeline_attack(self), ((double)following - (double)grain.onset) / CATCH_UP_ATTACKS);
@@ -68,8 +68,8 @@ pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets)
     }
     grain.source = pyrt_timeline_source(self, &grain, grain.centre);
     grain.attack = grain.first || (double)(grain.centre - start) <= self->attack;
-    grain.young = (double)(grain.source - grain.onset) < PYRT_SWEEP_AGE_SECONDS * self->sample_rate;
-    const int hop = hop_of(self, grain.young);
+    grain.may_sweep = (double)(grain.source - grain.onset) < PYRT_SWEEP_AGE_SECONDS * self->sample_rate;
+    const int hop = hop_of(self, grain.may_sweep);
     grain.last = grain.centre + hop + hop / 2 > stop - fade;
     grain.finish = grain.last ? stop : grain.centre + hop;
     grain.fall = grain.last ? fade : hop;

@@ -14,14 +14,14 @@ typedef struct {
     int64_t onset, limit;          /* in the source: this hit's start, and where it must not be read past */
     double before, after, before_source, after_source; /* from the centre to the two hand-overs */
     bool first, last;                                  /* of its hit */
-    bool attack, young; /* it lies in the unstretched attack; the hit may still be sweeping */
-    bool restart, dies; /* the sound stopped before this hit, and stops before the next */
+    bool attack, may_sweep; /* it lies in the unstretched attack; the hit may still be sweeping */
+    bool restart, stops;    /* the sound stopped before this hit, and stops before the next */
 } pyrt_grain;
 
 typedef struct {
     double factor, sample_rate;
     int fade;      /* of one hit into the next, just ahead of its onset */
-    int sight;     /* how far ahead of a grain the source is known */
+    int lookahead; /* how far ahead of a grain the source is known */
     int64_t end;   /* of the source; INT64_MAX until it is known */
     double attack; /* samples of this hit that keep their speed */
     double handover, handover_source;
@@ -31,13 +31,13 @@ typedef struct {
 /* The output starts a little before time 0. */
 void pyrt_timeline_init(pyrt_timeline *self, double sample_rate, double factor, int fade, int lookahead);
 /* The most samples from a grain's beginning to its finish. */
-int pyrt_timeline_longest(const pyrt_timeline *self);
+int pyrt_timeline_max_grain(const pyrt_timeline *self);
 /* The most samples of a hit that keep their speed. */
 double pyrt_timeline_attack(const pyrt_timeline *self);
 int64_t pyrt_timeline_scale(const pyrt_timeline *self, int64_t source);
 /* The source of an output time within the present hit. */
 int64_t pyrt_timeline_source(const pyrt_timeline *self, const pyrt_grain *grain, int64_t time);
-/* The next grain. The onsets must be known up to next.source + sight. */
+/* The next grain. The onsets must be known up to next.source + lookahead. */
 pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets);
 
 #endif

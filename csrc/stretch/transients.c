@@ -5,7 +5,7 @@
 void pyrt_transients_init(pyrt_transients *self, pyrt_arena *arena, const pyrt_timeline *timeline,
                           int channels) {
     *self = (pyrt_transients){.channels = channels,
-                              .size = pyrt_next_pow2((int)(timeline->sight * (2 * timeline->factor + 3))),
+                              .size = pyrt_next_pow2((int)(timeline->lookahead * (2 * timeline->factor + 3))),
                               .max_burst = (int)(timeline->sample_rate * MAX_BURST_SECONDS),
                               .gap = (int)(timeline->sample_rate * BURST_GAP_SECONDS),
                               .source = timeline->next.source,
@@ -17,7 +17,7 @@ void pyrt_transients_init(pyrt_transients *self, pyrt_arena *arena, const pyrt_t
 
 void pyrt_transients_place(pyrt_transients *self, const pyrt_timeline *timeline, const pyrt_onsets *onsets,
                            const pyrt_grain *grain, float *const *transient) {
-    for (; self->source < grain->source + timeline->sight - timeline->fade; self->source++) {
+    for (; self->source < grain->source + timeline->lookahead - timeline->fade; self->source++) {
         const int64_t index = self->source - grain->source;
         bool silent = true;
         for (int channel = 0; channel < self->channels; channel++)
@@ -49,7 +49,7 @@ void pyrt_transients_add(const pyrt_transients *self, int64_t time, int n, float
             out[channel][i] += gain * self->ring[channel][(time + i) & (self->size - 1)];
 }
 
-void pyrt_transients_forget(pyrt_transients *self, int64_t time, int n) {
+void pyrt_transients_clear(pyrt_transients *self, int64_t time, int n) {
     for (int channel = 0; channel < self->channels; channel++)
         for (int i = 0; i < n; i++)
             self->ring[channel][(time + i) & (self->size - 1)] = 0;

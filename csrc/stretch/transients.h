@@ -22,6 +22,6 @@ void pyrt_transients_place(pyrt_transients *self, const pyrt_timeline *timeline,
 /* Add `gain` times n samples from output time `time` to out[channel]. */
 void pyrt_transients_add(const pyrt_transients *self, int64_t time, int n, float gain, float *const *out);
 /* Clear n samples from output time `time`, once they have been played. */
-void pyrt_transients_forget(pyrt_transients *self, int64_t time, int n);
+void pyrt_transients_clear(pyrt_transients *self, int64_t time, int n);
 
 #endif

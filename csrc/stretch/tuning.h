@@ -13,4 +13,7 @@ static const double MAX_BURST_SECONDS = 0.04, BURST_GAP_SECONDS = 0.003;
 static const double NOISE_MIN_HOP_SECONDS = 0.007; /* a shorter frame would blur the bass */
 static const int NOISE_SMOOTHING_BINS = 6; /* on each side; fewer in the bass, where the spectrum is steep */
 
+/* stretcher.c */
+static const double FADE_OUT_SECONDS = 0.003;
+
 #endif

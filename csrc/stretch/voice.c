@@ -36,21 +36,21 @@ static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *s
                                            [PYRT_NOISE] = self->gains[PYRT_NOISE]},
                                  .end = end,
                                  .ends = end < self->half_window,
-                                 .dies = end < self->half_window && grain->dies,
+                                 .stops = end < self->half_window && grain->stops,
                                  .restart = grain->restart};
-    const pyrt_segment segment = {.ratio = ratio,
-                                  .below_hz = below_hz,
-                                  .from = (int)(grain->begin - grain->centre),
-                                  .next = (int)(grain->finish - grain->centre) - grain->fall,
-                                  .to = (int)(grain->finish - grain->centre),
-                                  .before = grain->before,
-                                  .after = grain->after,
-                                  .before_source = grain->before_source,
-                                  .after_source = grain->after_source,
-                                  .onset = grain->first,
-                                  .young = grain->young,
-                                  .stretch = true,
-                                  .whole = grain->attack};
+    const pyrt_shift_step segment = {.ratio = ratio,
+                                     .below_hz = below_hz,
+                                     .from = (int)(grain->begin - grain->centre),
+                                     .next = (int)(grain->finish - grain->centre) - grain->fall,
+                                     .to = (int)(grain->finish - grain->centre),
+                                     .before = grain->before,
+                                     .after = grain->after,
+                                     .before_source = grain->before_source,
+                                     .after_source = grain->after_source,
+                                     .onset = grain->first,
+                                     .may_sweep = grain->may_sweep,
+                                     .stretch = true,
+                                     .copy_above_cutoff = grain->attack};
     pyrt_transposer_process(&self->transposer, &mix, &segment, tone);
     /* A pluck that has moved with its note must not be heard again among the transients. */
     if (!pluck_gain || !pyrt_transposer_has_pluck(&self->transposer))
@@ -72,7 +72,7 @@ static void next_noise(pyrt_voice *self, const pyrt_timeline *timeline, const py
     const int start = offset_of(grain, grain->onset + (int64_t)(timeline->attack / 2), half_window);
     pyrt_noise_synth_next(&self->noise, stems->stem[PYRT_NOISE],
                           pyrt_max(centre - hop, pyrt_max(start, sound->start)),
-                          pyrt_min(centre + hop, sound->end), self->gains[PYRT_NOISE], sound->top_hz);
+                          pyrt_min(centre + hop, sound->end), self->gains[PYRT_NOISE], sound->cutoff_hz);
 }
 
 static float rising(int i, int length) { return ((float)i + 0.5f) / (float)length; }

@@ -90,14 +90,14 @@ static void a_peak_is_the_largest_magnitude_within_its_run(void) {
 static void a_window_weighs_each_sample_less_a_share_of_the_last(void) {
     const float lifts[] = {0, 0.9f};
     for (int k = 0; k < COUNT(LENGTHS); k++)
-        for (const float *lift = lifts; lift < lifts + COUNT(lifts); lift++) {
+        for (const float *pre_emphasis = lifts; pre_emphasis < lifts + COUNT(lifts); pre_emphasis++) {
             const int n = LENGTHS[k];
-            name_case("length %d, lift %g", n, *lift);
+            name_case("length %d, pre_emphasis %g", n, *pre_emphasis);
             const float *x = padded_noise(n), *window = padded_noise(n);
             float *out = padded_noise(n), *expected = padded_copy(out, n);
             for (int i = 0; i < n; i++)
-                expected[i] = (float)((x[i] - (double)*lift * x[i - 1]) * window[i]);
-            kernels(0)->signal->window(x, window, *lift, n, out);
+                expected[i] = (float)((x[i] - (double)*pre_emphasis * x[i - 1]) * window[i]);
+            kernels(0)->signal->window(x, window, *pre_emphasis, n, out);
             CHECK_BELOW(error_db(out, expected, n), ROUNDING_DB);
             CHECK(same(out + n, expected + n, PYRT_SLACK));
         }

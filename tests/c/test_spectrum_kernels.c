@@ -66,8 +66,8 @@ static void halving_smooths_and_keeps_every_second_bin(void) {
         float *x = padded_noise(2 * n), *expected = floats(n), *out = floats(n);
         for (int i = 0; i < n; i++)
             for (int j = 0; j < COUNT(TAPS); j++)
-                expected[i] += TAPS[j] * x[2 * i + j - PYRT_HALVING_REACH] / 32;
-        kernels(0)->spectrum->halve(x, n, out);
+                expected[i] += TAPS[j] * x[2 * i + j - PYRT_HALVING_HALF_WIDTH] / 32;
+        kernels(0)->spectrum->decimate_by_two(x, n, out);
         CHECK_BELOW(error_db(out, expected, n), ROUNDING_DB);
     }
 }
@@ -132,7 +132,7 @@ static void a_shortfall_is_the_wrapped_difference_of_phases(void) {
             re[i] = axes[i][0];
             im[i] = axes[i][1];
         }
-        kernels(0)->spectrum->shortfall(re, im, cycles, ahead, n, out);
+        kernels(0)->spectrum->phase_error(re, im, cycles, ahead, n, out);
         CHECK(peak(out, n) <= 0.5);
         for (int i = 0; i < n; i++) {
             const double expected = (double)cycles[i] * ahead - atan2(im[i], re[i]) / (2 * PYRT_PI);

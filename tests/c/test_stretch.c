@@ -1,5 +1,5 @@
 /* The stretcher keeps to its buffers at the corners of its settings. */
-#include "pitch/segment.h"
+#include "pitch/shift_step.h"
 #include "support.h"
 
 static void output_fits_its_room_and_has_the_exact_length(void) {
@@ -61,7 +61,7 @@ static void the_released_constructor_reads_only_ten_values(void) {
 }
 
 static void a_segment_whose_centre_is_a_hand_over_still_has_a_source(void) {
-    const pyrt_segment segment = {.after = 2, .after_source = 1};
+    const pyrt_shift_step segment = {.after = 2, .after_source = 1};
     CHECK(pyrt_source_at(&segment, -4) == -4);
     CHECK(pyrt_source_at(&segment, 4) == 2);
 }

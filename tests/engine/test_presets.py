@@ -114,7 +114,7 @@ def test_no_built_in_preset_clips_a_full_scale_kick(name):
 
 
 def test_the_manual_lists_each_built_in_preset():
-    page = (ROOT / "docs" / "reference" / "presets.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "settings.md").read_text(encoding="utf-8")
     for name in BUILT_IN:
         values = ", ".join(f"`{key} = {json.dumps(value)}`" for key, value in pyrt.load_preset(name).items())
         assert f"| `{name}` | {values} |" in page

@@ -25,10 +25,10 @@ static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *se
     const pyrt_span span = frame->spans[index];
     search->energy = pyrt_frame_energy(frame, span);
     search->count = 0;
-    if (search->energy <= frame->floor_energy / frame->pieces)
+    if (search->energy <= frame->floor_energy / frame->subframes)
         return;
-    pyrt_spectra_take(&self->spectra, frame->residual, span.start, span.length, NULL,
-                      pyrt_padded_size(span.length));
+    pyrt_spectra_forward(&self->spectra, frame->residual, span.start, span.length, NULL,
+                         pyrt_padded_size(span.length));
     pyrt_scanner_measure(&self->scanner, frame, &self->spectra, self->spectra.size / 2);
     pyrt_scanner_propose(&self->scanner, frame, index, search, max_atoms);
 }
@@ -66,7 +66,7 @@ static int add(void *state, pyrt_frame *frame, const pyrt_candidate *candidate,
         if (pyrt_sweep_estimate(frame, atom, &swept))
             pyrt_fit_try(frame, atom, atom->span, swept, OFFLINE_STEPS, min_gain);
     }
-    if (index >= frame->pieces && atom->energy > WIDEN_ENERGY_SHARE * span->energy) {
+    if (index >= frame->subframes && atom->energy > WIDEN_ENERGY_SHARE * span->energy) {
         int subframe = 0;
         while (!pyrt_spans_overlap(frame->spans[subframe], atom->span))
             subframe++;

@@ -45,8 +45,8 @@ static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
 
 static void begin_frame(void *state, pyrt_frame *frame) {
     in_spectrum *self = state;
-    PYRT_ASSERT(frame->span_count == frame->pieces && frame->pieces <= PYRT_LIVE_SUBFRAMES);
-    for (int i = 0; i < frame->pieces; i++)
+    PYRT_ASSERT(frame->span_count == frame->subframes && frame->subframes <= PYRT_LIVE_SUBFRAMES);
+    for (int i = 0; i < frame->subframes; i++)
         self->subframes[i] = (subframe_state){.spectra = pyrt_frame_spectra(frame, frame->spans[i])};
 }
 
@@ -89,7 +89,7 @@ static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *se
         search->unsearched_energy = fmax(whole - search->energy, 0);
     }
     search->count = 0;
-    if (search->energy > frame->floor_energy / frame->pieces)
+    if (search->energy > frame->floor_energy / frame->subframes)
         pyrt_scanner_propose(&self->scanner, frame, index, search, max_atoms);
 }
 

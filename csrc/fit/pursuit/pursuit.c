@@ -83,7 +83,7 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
             span->initial_energy = fmax(span->initial_energy, span->energy);
             span->stale = false;
         }
-        residual_energy += i < frame->pieces ? span->energy : 0;
+        residual_energy += i < frame->subframes ? span->energy : 0;
     }
     if (residual_energy <= frame->floor_energy)
         return 0;

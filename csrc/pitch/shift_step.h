@@ -1,6 +1,6 @@
 /* One step of a shift or a stretch, and the sound that it is made from. */
-#ifndef PYRT_SEGMENT_H
-#define PYRT_SEGMENT_H
+#ifndef PYRT_SHIFT_STEP_H
+#define PYRT_SHIFT_STEP_H
 
 #include "base/base.h"
 
@@ -16,13 +16,13 @@ typedef struct {
     double before, after;
     double before_source, after_source; /* the same in the source; they differ only in a stretch */
     bool onset;                         /* a hit fades in at `from` */
-    bool young;                         /* the hit may still be sweeping */
+    bool may_sweep;                     /* the hit may still be sweeping */
     bool stretch; /* an unshifted partial keeps its phase offset, which keeps its phase continuous */
-    bool whole;   /* what lies above the cutoff is copied, as in a stretch's attacks */
-} pyrt_segment;
+    bool copy_above_cutoff; /* what lies above the cutoff is copied, as in a stretch's attacks */
+} pyrt_shift_step;
 
 /* Where the source is at this sample of the output, from the centre. */
-static inline double pyrt_source_at(const pyrt_segment *segment, double time) {
+static inline double pyrt_source_at(const pyrt_shift_step *segment, double time) {
     const double source = time < 0 ? segment->before_source : segment->after_source;
     const double output = time < 0 ? segment->before : segment->after;
     /* A segment of one sample has its centre on a hand-over. */
@@ -34,12 +34,12 @@ typedef struct {
     int channels;
     int64_t centre;
     float *samples[PYRT_MAX_CHANNELS];
-    int start, end; /* of the usable samples; silence lies outside */
-    int attack_end; /* where the hit's attack is over */
-    bool ends;      /* the next hit starts at `end`, which is otherwise the end of the lookahead */
-    bool dies;      /* the sound stops before that hit */
-    bool harmonic;  /* it is more than one gliding sinusoid */
-    float top_hz;   /* the cutoff: what lies above is no tone, and is not shifted */
+    int start, end;  /* of the usable samples; silence lies outside */
+    int attack_end;  /* where the hit's attack is over */
+    bool ends;       /* the next hit starts at `end`, which is otherwise the end of the lookahead */
+    bool stops;      /* the sound stops before that hit */
+    bool harmonic;   /* it is more than one gliding sinusoid */
+    float cutoff_hz; /* the cutoff: what lies above is no tone, and is not shifted */
 } pyrt_sound;
 
 /* With less lookahead than this, the phase vocoder is the last resort, and the splicer must read behind. */
@@ -53,8 +53,10 @@ static inline bool pyrt_sound_lacks_lookahead(const pyrt_sound *sound, double sa
 #define PYRT_CUTOFF_TRANSITION_RATIO 0.25f
 
 /* The share of the sound that is shifted at a frequency. */
-static inline float pyrt_moving_share(float top_hz, float hz) {
-    return top_hz > 0 ? 1 - pyrt_smooth_between(hz, top_hz, (1 + PYRT_CUTOFF_TRANSITION_RATIO) * top_hz) : 0;
+static inline float pyrt_shifted_share(float cutoff_hz, float hz) {
+    return cutoff_hz > 0
+               ? 1 - pyrt_smooth_between(hz, cutoff_hz, (1 + PYRT_CUTOFF_TRANSITION_RATIO) * cutoff_hz)
+               : 0;
 }
 
 #endif
