@@ -13,14 +13,15 @@ pyrt_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, co
     const int64_t time = due->time + self->fade;
     const int64_t last = pyrt_onsets_until(onsets, time), next = pyrt_onsets_after(onsets, time);
     const int64_t next_hit = pyrt_onsets_next_hit(onsets, time);
-    const pyrt_onset_kind kind = pyrt_onsets_kind(onsets, last);
-    pyrt_segment segment = {.time = due->time,
+    const pyrt_articulation kind = pyrt_onsets_articulation(onsets, last);
+    pyrt_segment segment = {.onset = pyrt_onsets_at(onsets, time),
+                            .time = due->time,
                             .hit = last > self->onset && kind != PYRT_ONSET_LEGATO,
                             .may_sweep = last > due->time - self->sweep_age,
                             .ends = next_hit < due->time + due->input_known};
     segment.restart = segment.hit && kind == PYRT_ONSET_RESTART;
     segment.end = segment.ends ? (int)(next_hit - due->time) : due->input_known;
-    segment.stops = segment.ends && pyrt_onsets_kind(onsets, next_hit) == PYRT_ONSET_RESTART;
+    segment.stops = segment.ends && pyrt_onsets_articulation(onsets, next_hit) == PYRT_ONSET_RESTART;
     self->onset = last;
 
     int hop = segment.may_sweep ? self->sweep_hop : self->hop;

@@ -4,7 +4,7 @@
 #define PYRT_SEGMENTS_H
 
 #include "base/stems.h"
-#include "detect/onsets.h"
+#include "listen/onsets.h"
 
 /* A hit's sweep is followed in short steps, until it is settled which of its partials are tone. */
 #define PYRT_SWEEP_AGE_SECONDS 0.08
@@ -13,14 +13,15 @@
 
 typedef struct {
     int length;
-    int source_length; /* differs from the length only in a stretch */
-    int64_t time;      /* in the source, of the moment that it stands for */
-    bool hit;          /* it starts a hit */
-    bool restart;      /* the last sound had stopped before that hit */
-    bool may_sweep;    /* the hit may still be sweeping */
-    int end;           /* how far the input is known and belongs to this hit */
-    bool ends;         /* the next hit comes at `end` */
-    bool stops;        /* the sound stops before that hit */
+    int source_length;       /* differs from the length only in a stretch */
+    const pyrt_onset *onset; /* the record of the sound that it belongs to */
+    int64_t time;            /* in the source, of the moment that it stands for */
+    bool hit;                /* it starts a hit */
+    bool restart;            /* the last sound had stopped before that hit */
+    bool may_sweep;          /* the hit may still be sweeping */
+    int end;                 /* how far the input is known and belongs to this hit */
+    bool ends;               /* the next hit comes at `end` */
+    bool stops;              /* the sound stops before that hit */
 } pyrt_segment;
 
 typedef struct {

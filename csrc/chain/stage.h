@@ -5,6 +5,7 @@
 
 #include "chain/change.h"
 #include "chain/segments.h"
+#include "listen/listener.h"
 
 enum { PYRT_MAX_STAGES = 8 };
 
@@ -19,7 +20,7 @@ typedef struct {
 typedef struct {
     pyrt_segment segment;
     const pyrt_stems *source; /* with index 0 where the segment starts in the input */
-    const pyrt_onsets *onsets;
+    const pyrt_listener *listener;
     const struct pyrt_key *key; /* NULL in a stretch */
     const double *params;
     double tuning; /* semitones, from the tuner */

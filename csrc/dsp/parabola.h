@@ -10,7 +10,8 @@ typedef struct {
 } pyrt_vertex;
 
 static inline pyrt_vertex pyrt_parabolic_peak(float before, float at, float after) {
-    const float offset = pyrt_clampf((after - before) / (2 * (2 * at - before - after)), -0.5f, 0.5f);
+    const float curvature = 2 * at - before - after;
+    const float offset = curvature ? pyrt_clampf((after - before) / (2 * curvature), -0.5f, 0.5f) : 0;
     return (pyrt_vertex){offset, at + (after - before) * offset / 4};
 }
 

@@ -25,7 +25,7 @@ struct pyrt_engine {
     _Atomic uint64_t begun, ended;   /* changes of several at once */
     double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
     bool fresh;                      /* no sample yet */
-    pyrt_detector detector;
+    pyrt_listener listener;
     pyrt_splitter splitter;
     pyrt_key key;
     pyrt_segmenter segmenter;
@@ -49,17 +49,19 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
     if (!kernels || !pyrt_config_complete(&self->config, error))
         return false;
     config = &self->config;
-    pyrt_detector_init(&self->detector, &self->arena, kernels, config);
+
     const int fade = pyrt_framer_overlap(config->sample_rate, config->frame);
     pyrt_segmenter_init(&self->segmenter, config, fade);
     const int longest = pyrt_segmenter_longest(&self->segmenter);
     pyrt_chain_init(&self->chain, &self->arena, &(pyrt_stage_setup){kernels, config, fade, longest},
                     (pyrt_link){&PYRT_PITCH_STAGE, &self->retuner});
     pyrt_ceiling_init(&self->ceiling, config);
-    const int look_back = pyrt_max(pyrt_detector_history(&self->detector),
+    const int look_back = pyrt_max(pyrt_listener_history(config->sample_rate),
                                    pyrt_transposer_half_window(config->sample_rate) + longest);
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, config, look_back, error))
         return false;
+    pyrt_listener_init(&self->listener, &self->arena, kernels, config->sample_rate, config->channels,
+                       pyrt_splitter_latency(&self->splitter) + look_back);
     pyrt_key_init(&self->key, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter), longest);
     pyrt_scope_init(&self->scope, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter),
                     longest);
@@ -132,7 +134,7 @@ void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit) {
 }
 
 void pyrt_engine_reset(pyrt_engine *self) {
-    pyrt_detector_reset(&self->detector);
+    pyrt_listener_reset(&self->listener, 0);
     pyrt_splitter_reset(&self->splitter);
     pyrt_key_reset(&self->key);
     pyrt_segmenter_reset(&self->segmenter);
@@ -174,14 +176,14 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
     memcpy(params, self->params, sizeof params);
     if (!heard)
         params[PYRT_PITCH] = params[PYRT_TUNE] = params[PYRT_ALIGN] = params[PYRT_DUCK_DB] = 0;
-    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
+    const pyrt_onsets *onsets = pyrt_listener_onsets(&self->listener);
     const pyrt_segment segment = pyrt_segmenter_next(
         &self->segmenter, due, onsets, pyrt_retuner_prefers_short_segments(&self->retuner, params));
     pyrt_key_listen(&self->key, due, params[PYRT_DUCK_DB] > 0,
                     params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN);
     pyrt_chain_plan(&self->chain, &(pyrt_plan){.segment = segment,
                                                .source = due,
-                                               .onsets = onsets,
+                                               .listener = &self->listener,
                                                .key = &self->key,
                                                .params = params,
                                                .stems = *due});
@@ -212,7 +214,7 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const size_t ready = (size_t)pyrt_min(self->planned - self->played, split.known);
     const int n = (int)(block->length - start < ready ? block->length - start : ready);
 
-    pyrt_splitter_write(&self->splitter, &self->detector, &block->input, start, n);
+    pyrt_splitter_write(&self->splitter, &self->listener, &block->input, start, n);
     pyrt_key_take(&self->key, &block->sidechain, start, n);
     pyrt_scope_take(&self->scope, &block->sidechain, start, n);
     if (heard) {
@@ -222,7 +224,7 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
         const pyrt_scene scene = {&shaped,
                                   self->params,
                                   self->mixed,
-                                  pyrt_detector_onsets(&self->detector),
+                                  pyrt_listener_onsets(&self->listener),
                                   pyrt_splitter_frame(&self->splitter),
                                   &self->chain.ducker};
         pyrt_scope_show(&self->scope, &scene, n);
@@ -241,7 +243,7 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
 static void end_frame(pyrt_engine *self, int most_atoms, pyrt_work *work) {
     const pyrt_split_settings wanted = {(int)self->params[PYRT_ATOMS], most_atoms,
                                         (float)self->params[PYRT_SENSITIVITY]};
-    work->atoms += (size_t)pyrt_splitter_split(&self->splitter, &self->detector, wanted);
+    work->atoms += (size_t)pyrt_splitter_split(&self->splitter, &self->listener, wanted);
     work->frames++;
     const pyrt_stems frame = pyrt_splitter_due(&self->splitter);
     pyrt_stem_meters_update(&self->meters, &frame, self->params);

@@ -3,9 +3,9 @@
 #ifndef PYRT_SCOPE_H
 #define PYRT_SCOPE_H
 
-#include "detect/hit_notes.h"
 #include "dsp/ring.h"
 #include "fit/frame.h"
+#include "listen/hit_notes.h"
 #include "sidechain/ducker.h"
 #include "sidechain/key.h"
 

@@ -1,15 +1,15 @@
 /* Offline analysis: frames in, a table of atoms out. Each channel is fitted as if it were alone. */
 #include "base/float_mode.h"
 #include "base/samples.h"
-#include "detect/onsets.h"
 #include "dsp/history.h"
 #include "fit/method.h"
+#include "listen/onset_detector.h"
 #include <string.h>
 
 enum { MIN_FRAME = 32, MAX_FRAME = 1 << 21, MAX_ATOMS = 4096, MIN_SPAN_SAMPLES = 32 };
 
 typedef struct {
-    pyrt_onsets onsets;
+    pyrt_onset_detector detector;
     float *input; /* the frame, with the detector's history before it */
 } channel_state;
 
@@ -43,8 +43,9 @@ pyrt_analyzer *pyrt_analyzer_create(const pyrt_analysis_config *config, pyrt_err
     self->floor_share = pow(10, config->floor_db / 10);
     self->channel_count = config->channels;
     for (channel_state *channel = self->channels; channel < self->channels + config->channels; channel++) {
-        pyrt_onsets_init(&channel->onsets, &arena, kernels, config->sample_rate, 1);
-        channel->input = pyrt_history_take(&arena, pyrt_onsets_history(&channel->onsets), config->frame);
+        pyrt_onset_detector_init(&channel->detector, &arena, kernels, config->sample_rate, 1);
+        channel->input =
+            pyrt_history_take(&arena, pyrt_onset_detector_history(&channel->detector), config->frame);
     }
     if (pyrt_fitter_init(&self->fitter, &arena, config->method, config->frame, error)) {
         self->arena = arena;
@@ -114,10 +115,12 @@ static void fit_channel(pyrt_analyzer *self, channel_state *channel, const float
     pyrt_frame *frame = &self->fitter.frame;
     pyrt_take_samples(channel->input, in, (size_t)self->channel_count, frame->length);
     memcpy(frame->residual[0], channel->input, (size_t)frame->length * sizeof(float));
-    pyrt_onsets_advance(&channel->onsets, &channel->input, self->now, self->now + frame->length);
-    choose_spans(self, &channel->onsets);
+    while (
+        pyrt_onset_detector_step(&channel->detector, &channel->input, self->now, self->now + frame->length))
+        continue;
+    choose_spans(self, &channel->detector.onsets);
     pyrt_fitter_run(&self->fitter, self->floor_share);
-    pyrt_history_slide(channel->input, pyrt_onsets_history(&channel->onsets), 0, frame->length);
+    pyrt_history_slide(channel->input, pyrt_onset_detector_history(&channel->detector), 0, frame->length);
 }
 
 size_t pyrt_analyzer_fit(pyrt_analyzer *self, const float *in, size_t n, pyrt_atom *atoms) {

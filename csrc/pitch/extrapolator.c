@@ -7,8 +7,7 @@
 
 void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                             double sample_rate, int channels, int half_window) {
-    pyrt_period_init(&self->period, arena, kernels, sample_rate, channels,
-                     (int)(sample_rate * EXTRAPOLATION_WINDOW_SECONDS), 0);
+    self->window = (int)(sample_rate * EXTRAPOLATION_WINDOW_SECONDS);
     self->kernels = kernels;
     self->channels = channels;
     self->half_window = half_window;
@@ -16,18 +15,17 @@ void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const py
     self->fade = PYRT_TAKE(arena, float, self->fade_length);
     for (int i = 0; self->fade && i < self->fade_length; i++)
         self->fade[i] = 1 - pyrt_smooth_step((float)(i + 1) / (float)self->fade_length);
-    /* The search for the period may look back from a little before the centre. */
+    /* The period may reach back from a little before the centre. */
     for (int channel = 0; channel < channels; channel++)
         self->samples[channel] = pyrt_history_take(arena, 2 * half_window, half_window);
 }
-
-void pyrt_extrapolator_reset(pyrt_extrapolator *self) { self->periodicity = (pyrt_periodicity){0}; }
 
 static float energy_of(const pyrt_extrapolator *self, float *const *x, int from, int n) {
     return pyrt_channels_energy(self->kernels, x, self->channels, from, n);
 }
 
-void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end, bool steady) {
+void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end,
+                              pyrt_periodicity periodicity) {
     const int half_window = self->half_window, channels = self->channels;
     PYRT_ASSERT(-half_window <= start && start <= end && end <= half_window);
     for (int channel = 0; channel < channels; channel++) {
@@ -36,13 +34,9 @@ void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int 
     }
     if (end >= half_window)
         return;
-    const int length = pyrt_clamp((end - start) / 3, 1, pyrt_period_longest(&self->period));
-    self->search_age = steady && self->periodicity.lag && self->search_age < SEGMENTS_PER_PERIOD_SEARCH
-                           ? self->search_age + 1
-                           : 1;
-    if (self->search_age == 1)
-        self->periodicity = pyrt_period_find(&self->period, self->samples, end, length);
-    const pyrt_periodicity periodicity = self->periodicity;
+    if (!periodicity.lag)
+        periodicity.lag = self->window;
+    const int length = pyrt_clamp((end - start) / 3, 1, self->window);
     const int lag = periodicity.lag;
     const float decay = energy_of(self, self->samples, end - length, length) /
                         energy_of(self, self->samples, end - length - lag, length);

@@ -3,14 +3,13 @@
 #ifndef PYRT_EXTRAPOLATOR_H
 #define PYRT_EXTRAPOLATOR_H
 
-#include "detect/period.h"
+#include "listen/period.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
-    pyrt_period period;
-    pyrt_periodicity periodicity;
+
     int channels, half_window;
-    int search_age;                    /* segments that have used `periodicity` */
+    int window;                        /* over which the decay is measured */
     float *samples[PYRT_MAX_CHANNELS]; /* each with `half_window` samples on both sides */
     float *fade;
     int fade_length;
@@ -19,11 +18,11 @@ typedef struct {
 /* [main] */
 void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                             double sample_rate, int channels, int half_window);
-/* [audio] */
-void pyrt_extrapolator_reset(pyrt_extrapolator *self);
+
 /* [audio] Copy the sound from `start` up to `end`, counted from the centre, with silence before it and the
-   extrapolation after it. The period of a `steady` sound is searched for less often. */
-void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end, bool steady);
+   extrapolation after it.  */
+void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end,
+                              pyrt_periodicity periodicity);
 static inline float *const *pyrt_extrapolator_sound(const pyrt_extrapolator *self) { return self->samples; }
 /* [audio] Whether the `lookahead` samples from x[channel][0] are so much louder than the past that it should
    be ignored. It reads at most `half_window` samples back. */

@@ -55,6 +55,8 @@ static void shift(pyrt_retuner *self, const pyrt_plan *plan) {
     const int fade = self->fade_length, middle = (length + fade) / 2;
     const pyrt_stems centred = pyrt_stems_at(plan->source, plan->source->time + middle);
     pyrt_source_mix mix = {.stems = &centred,
+                           .listener = plan->listener,
+                           .onset = live->onset,
                            .end = pyrt_max(live->end - middle, 1),
                            .ends = live->ends,
                            .stops = live->stops,

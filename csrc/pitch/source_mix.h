@@ -4,11 +4,13 @@
 #define PYRT_SOURCE_MIX_H
 
 #include "base/stems.h"
-#include "kernels/kernels.h"
+#include "listen/listener.h"
 #include "pitch/shift_step.h"
 
 typedef struct {
-    const pyrt_stems *stems;      /* with the segment's centre at index 0 */
+    const pyrt_stems *stems; /* with the segment's centre at index 0 */
+    const pyrt_listener *listener;
+    const pyrt_onset *onset;      /* of the sound that the segment belongs to */
     float gains[PYRT_STEM_COUNT]; /* the transient counts only where it is a note's own pluck */
     int end;                      /* how far the stems may be read */
     bool ends, stops;             /* another hit comes there, and the sound stops before it */

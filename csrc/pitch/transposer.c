@@ -96,7 +96,7 @@ static void start_splicer(pyrt_transposer *self, const pyrt_shift_step *segment,
 
 static void start_sound(pyrt_transposer *self, const pyrt_shift_step *segment) {
     pyrt_vocoder_reset(&self->vocoder);
-    pyrt_extrapolator_reset(&self->extrapolator);
+
     pyrt_selector_reset(&self->selector);
     pyrt_limiter_reset(&self->limiter);
     self->fresh = self->splicing = false;
@@ -120,17 +120,17 @@ static bool select_method(pyrt_transposer *self, const pyrt_shift_step *segment)
         pyrt_selector_keeps_splicer(&self->selector, &self->sound, lag, segment->next - segment->from))
         return false;
     pyrt_vocoder_take_over(&self->vocoder, taps.lead, taps.trail, taps.weight);
-    pyrt_extrapolator_reset(&self->extrapolator);
+
     pyrt_selector_reset(&self->selector);
     self->splicing = false;
     return true;
 }
 
-static void run_vocoder(pyrt_transposer *self, const pyrt_shift_step *segment, bool onset,
-                        float *const *out) {
+static void run_vocoder(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment,
+                        bool onset, float *const *out) {
     const pyrt_sound *sound = &self->sound;
     pyrt_extrapolator_extend(&self->extrapolator, sound->samples, sound->start, sound->end,
-                             !segment->may_sweep && !segment->stretch);
+                             pyrt_listener_pitch(mix->listener, sound->centre + sound->end).periodicity);
     pyrt_vocoder_analyze(&self->vocoder, pyrt_extrapolator_sound(&self->extrapolator), sound, segment, onset);
     const double period =
         can_splice(self, segment)
@@ -190,6 +190,6 @@ void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix,
     if (self->splicing)
         pyrt_splicer_process(&self->splicer, &self->sound, segment, out);
     else
-        run_vocoder(self, segment, segment->onset && !taken_over, out);
+        run_vocoder(self, mix, segment, segment->onset && !taken_over, out);
     limit(self, mix, segment, out);
 }

@@ -80,7 +80,7 @@ static const float INAUDIBLE_POWER_RATIO = 1e-7f; /* of a band to the strongest 
 /* Extrapolator */
 static const double EXTRAPOLATION_WINDOW_SECONDS = 0.034; /* must hold an edge of the lowest sawtooth */
 static const double EXTRAPOLATION_FADE_SECONDS = 0.006;
-static const int SEGMENTS_PER_PERIOD_SEARCH = 3;    /* in a steady sound */
+
 static const float NEW_SOUND_POWER_RATIO = 6;       /* to the last 32 ms */
 static const float AFTER_SILENCE_POWER_RATIO = 300; /* to the last 4 ms */
 static const float STOPPED_AMPLITUDE_RATIO = 0.5f;  /* to the note one lag earlier */

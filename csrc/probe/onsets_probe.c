@@ -1,48 +1,40 @@
 #include "probe/onsets_probe.h"
-#include "engine/block.h"
 #include "engine/config.h"
-#include "split/splitter.h"
+#include "listen/feed.h"
 
-static int collect_onsets(pyrt_splitter *splitter, pyrt_detector *detector, const pyrt_input *input, size_t n,
-                          int64_t *times, int capacity) {
-    const pyrt_split_settings settings = {.atoms = 1, .atom_budget = 1}; /* the fit does not affect onsets */
-    const pyrt_onsets *onsets = pyrt_detector_onsets(detector);
-    int64_t last = INT64_MIN;
-    int count = 0;
-    pyrt_detector_reset(detector);
-    pyrt_splitter_reset(splitter);
+enum { STEP = 16, OPEN_RECORDS = 16 };
+
+static int collect(pyrt_feed *feed, const float *in, size_t n, int lookahead, pyrt_probed_onset *out,
+                   int capacity) {
+    const pyrt_onsets *onsets = pyrt_listener_onsets(&feed->listener);
+    pyrt_feed_reset(feed, 0);
     for (size_t done = 0; done < n;) {
-        const size_t room = (size_t)pyrt_splitter_room(splitter), taken = n - done < room ? n - done : room;
-        pyrt_splitter_write(splitter, detector, input, done, (int)taken);
-        done += taken;
-        for (; pyrt_onsets_after(onsets, last) != INT64_MAX; count++) {
-            last = pyrt_onsets_after(onsets, last);
-            if (count < capacity)
-                times[count] = last;
+        done += (size_t)pyrt_feed_write(feed, in + done * (size_t)feed->stems.channels,
+                                        n - done < STEP ? n - done : STEP);
+        for (int i = pyrt_max((int)onsets->count - OPEN_RECORDS, 0);
+             i < pyrt_min((int)onsets->count, capacity); i++) {
+            const pyrt_onset *onset = onsets->records + i % PYRT_ONSETS_KEPT;
+            const int early = (int64_t)done <= onset->time + lookahead ? (int)onset->kind : out[i].early_kind;
+            out[i] = (pyrt_probed_onset){onset->time,      onset->end,     (int)onset->articulation,
+                                         (int)onset->kind, early,          onset->level,
+                                         onset->rise,      onset->strength};
         }
-        if (!pyrt_splitter_room(splitter))
-            pyrt_splitter_split(splitter, detector, settings);
     }
-    return count;
+    return (int)onsets->count;
 }
 
-int pyrt_probe_onsets(const pyrt_config *config, const float *in, size_t n, int64_t *times, int capacity,
-                      pyrt_error *error) {
+int pyrt_probe_onsets(const pyrt_config *config, const float *in, size_t n, int lookahead,
+                      pyrt_probed_onset *onsets, int capacity, pyrt_error *error) {
     pyrt_config complete = *config;
     const pyrt_kernels *kernels = pyrt_kernels_find(NULL, error);
     if (!kernels || !pyrt_config_complete(&complete, error))
         return -1;
-    const pyrt_input input = pyrt_interleaved_input(in, complete.channels);
     pyrt_arena arena = {0};
-    pyrt_detector detector = {0};
-    pyrt_splitter splitter = {0};
-    pyrt_detector_init(&detector, &arena, kernels, &complete);
-    const bool made =
-        pyrt_splitter_init(&splitter, &arena, kernels, &complete, pyrt_detector_history(&detector), error);
+    pyrt_feed feed = {0};
+    pyrt_feed_init(&feed, &arena, kernels, complete.sample_rate, complete.channels, 0);
     if (arena.failed)
         pyrt_fail_memory(error);
-    const int count =
-        made && !arena.failed ? collect_onsets(&splitter, &detector, &input, n, times, capacity) : -1;
+    const int count = arena.failed ? -1 : collect(&feed, in, n, lookahead, onsets, capacity);
     pyrt_arena_free(&arena);
     return count;
 }

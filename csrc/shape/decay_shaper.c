@@ -7,7 +7,7 @@ static const float SILENT_LEVEL = 1e-15f, SETTLED_GAIN_ERROR = 1e-4f;
 static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
     pyrt_decay_shaper *self = stage;
     pyrt_change_init(&self->change, arena, PYRT_MULTIPLY, 1, setup->config->channels, setup->longest);
-    pyrt_envelope_init(&self->envelope, arena, setup->kernels, setup->config->sample_rate);
+    self->window = (int)(setup->config->sample_rate * CREST_WINDOW_SECONDS);
     self->sample_rate = (float)setup->config->sample_rate;
     self->fade = setup->fade;
 }
@@ -17,20 +17,30 @@ static void reset(void *stage) {
     self->state = (struct pyrt_decay_state){0};
 }
 
+typedef struct {
+    float level;
+    int at; /* from the segment's start */
+} local_crest;
+
+static local_crest crest_of(const pyrt_plan *plan, int from, int to) {
+    const int64_t start = plan->source->time;
+    const pyrt_crest crest = pyrt_listener_crest(plan->listener, start + from, start + to);
+    return (local_crest){crest.level, (int)(crest.time - start)};
+}
+
 /* The highest crest in a span from the segment's end. With less lookahead the span starts earlier, though
    not before the hit. */
-static pyrt_crest next_crest(pyrt_decay_shaper *self, const pyrt_plan *plan, int from) {
+static local_crest next_crest(pyrt_decay_shaper *self, const pyrt_plan *plan, int from) {
     const struct pyrt_decay_state *state = &self->state;
-    const int span = pyrt_envelope_window(&self->envelope), to = pyrt_min(from + span, plan->segment.end);
+    const int span = self->window, to = pyrt_min(from + span, plan->segment.end);
     const int64_t onset = state->onset - plan->source->time;
     const int first = onset > to - span ? (int)onset : to - span;
     const bool has_lookahead = (float)(to - from) > MIN_LOOKAHEAD_SECONDS * self->sample_rate;
-    pyrt_crest crest =
-        pyrt_envelope_crest(&self->envelope, plan->source, pyrt_min(has_lookahead ? from : first, to), to);
+    local_crest crest = crest_of(plan, pyrt_min(has_lookahead ? from : first, to), to);
     const float level = logf(crest.level + SILENT_LEVEL);
     if (has_lookahead && first < from && level < state->level - RIPPLE_NEPERS) {
         /* A low note's main crest may lie beyond the lookahead. The last one then tells how high it is. */
-        const pyrt_crest past = pyrt_envelope_crest(&self->envelope, plan->source, first, to);
+        const local_crest past = crest_of(plan, first, to);
         const float trend = pyrt_minf(state->level - state->smoothed, 0) / TREND_SECONDS;
         const float expected = past.level * expf(trend * (float)(crest.at - past.at) / self->sample_rate);
         const bool held =
@@ -45,8 +55,8 @@ static pyrt_crest next_crest(pyrt_decay_shaper *self, const pyrt_plan *plan, int
 
 static bool starts_note(pyrt_decay_shaper *self, const pyrt_plan *plan) {
     struct pyrt_decay_state *state = &self->state;
-    const int to = pyrt_min(pyrt_envelope_window(&self->envelope), plan->segment.end);
-    const pyrt_crest crest = pyrt_envelope_crest(&self->envelope, plan->source, 0, to);
+    const int to = pyrt_min(self->window, plan->segment.end);
+    const local_crest crest = crest_of(plan, 0, to);
     const float level = logf(crest.level + SILENT_LEVEL);
     if (state->following && !plan->segment.restart && level < state->level + NEW_NOTE_NEPERS)
         return false;
@@ -62,7 +72,7 @@ static bool starts_note(pyrt_decay_shaper *self, const pyrt_plan *plan) {
 static void follow(pyrt_decay_shaper *self, const pyrt_plan *plan, bool boosting) {
     struct pyrt_decay_state *state = &self->state;
     const int n = plan->segment.source_length;
-    const pyrt_crest crest = next_crest(self, plan, n);
+    const local_crest crest = next_crest(self, plan, n);
     const float level = logf(crest.level + SILENT_LEVEL), seconds = (float)n / self->sample_rate;
     const float rate = (level - state->level) * self->sample_rate / (float)pyrt_max(crest.at, pyrt_max(n, 1));
     state->level += rate * seconds;

@@ -3,11 +3,10 @@
 #define PYRT_DECAY_SHAPER_H
 
 #include "chain/stage.h"
-#include "detect/envelope.h"
 
 typedef struct {
     pyrt_change change;
-    pyrt_envelope envelope;
+    int window; /* samples in which the low end is sure to have a crest */
     float sample_rate;
     int fade; /* samples ahead of an onset */
     struct pyrt_decay_state {

@@ -75,7 +75,7 @@ static double shift_to(pyrt_tuner *self, int64_t time, bool hit, double note) {
 static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     pyrt_tuner *self = stage;
     const int tune = (int)plan->params[PYRT_TUNE];
-    listen(self, plan->source, plan->onsets, tune != PYRT_TUNE_OFF);
+    listen(self, plan->source, pyrt_listener_onsets(plan->listener), tune != PYRT_TUNE_OFF);
     const double key_hz = tune == PYRT_TUNE_SIDECHAIN ? pyrt_key_fundamental(plan->key)->settled_hz : 0;
     if (tune == PYRT_TUNE_SIDECHAIN ? key_hz : tune != PYRT_TUNE_OFF)
         plan->tuning =

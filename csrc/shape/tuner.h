@@ -4,7 +4,7 @@
 #define PYRT_TUNER_H
 
 #include "chain/stage.h"
-#include "detect/hit_notes.h"
+#include "listen/hit_notes.h"
 
 enum { PYRT_FORETOLD_HITS = 256 };
 /* Values of `tune`. Those between are the notes from C to B. */

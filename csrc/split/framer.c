@@ -37,7 +37,7 @@ pyrt_frame_layout pyrt_framer_next(pyrt_framer *self, int64_t time, const pyrt_o
     pyrt_frame_layout layout = {.new_hit = last > self->onset, .count = 1};
     if (layout.new_hit) {
         self->onset = last;
-        self->has_attack = pyrt_onsets_kind(onsets, last) != PYRT_ONSET_LEGATO;
+        self->has_attack = pyrt_onsets_articulation(onsets, last) != PYRT_ONSET_LEGATO;
     }
     layout.has_attack = self->has_attack;
     layout.onset = self->onset;

@@ -6,7 +6,7 @@
 #ifndef PYRT_FRAMER_H
 #define PYRT_FRAMER_H
 
-#include "detect/onsets.h"
+#include "listen/onsets.h"
 
 typedef struct {
     int frame, overlap, attack; /* samples */

@@ -63,7 +63,7 @@ static bool is_silent(const pyrt_overtones *self) {
     return true;
 }
 
-static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, const pyrt_detector *detector) {
+static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, const pyrt_listener *listener) {
     struct pyrt_overtones_state *state = &self->state;
     const int64_t end = subframe->time + n, age = end - state->attack_end + self->bands.window / 2;
     const int longest = pyrt_max(self->window, n), length = age < longest ? (int)age : longest;
@@ -73,11 +73,20 @@ static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, con
         restart_sums(state, end);
         return;
     }
-    const pyrt_periodicity periodicity = pyrt_detector_periodicity(detector);
+    const pyrt_pitch pitch = pyrt_listener_pitch(listener, end);
+    pyrt_periodicity periodicity = pitch.periodicity;
+    /* The best of many lags overrates noise, so a lag that is not locked is taken from the sound before. */
+    const int earlier_lag =
+        pyrt_listener_pitch(
+            listener,
+            pyrt_onsets_until(pyrt_listener_onsets(listener), end - 1) < end - length ? end - length : end)
+            .periodicity.lag;
+    if (periodicity.lag && earlier_lag && periodicity.correlation <= PYRT_LOCKED_CORRELATION)
+        periodicity.lag = earlier_lag;
     pyrt_band_features features[PYRT_MAX_BANDS];
     pyrt_harmonicity_measure(&self->harmonicity, subframe->input, n - length, n, periodicity.lag, features);
-    /* The detector has already waited long enough before it says that the bass is rumble. */
-    const double speed = pyrt_detector_is_rumble(detector) ? RUMBLE_SPEED_RATIO : 1;
+    /* The listener has already waited long enough before it says that the bass is rumble. */
+    const double speed = pitch.rumble ? RUMBLE_SPEED_RATIO : 1;
     pyrt_band_observation now = {
         .seconds = (float)(speed * (double)(end - state->analyzed_until) / self->sample_rate),
         .note_presence = note_presence_of(self, features),
@@ -94,14 +103,14 @@ static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, con
 }
 
 pyrt_band_shares pyrt_overtones_tone_shares(pyrt_overtones *self, const pyrt_stems *subframe, int n,
-                                            const pyrt_detector *detector, const pyrt_band_powers *powers) {
+                                            const pyrt_listener *listener, const pyrt_band_powers *powers) {
     struct pyrt_overtones_state *state = &self->state;
     state->summed += n;
     for (int band = 0; band < self->bands.count; band++) {
         state->sums.atoms[band] += (float)n * powers->atoms[band];
         state->sums.residual[band] += (float)n * powers->residual[band];
     }
-    analyze(self, subframe, n, detector);
+    analyze(self, subframe, n, listener);
     /* The noise takes its share from the residual first. */
     pyrt_band_shares shares;
     for (int band = 0; band < self->bands.count; band++) {

@@ -4,7 +4,7 @@
 #ifndef PYRT_OVERTONES_H
 #define PYRT_OVERTONES_H
 
-#include "detect/detector.h"
+#include "listen/listener.h"
 #include "split/voicing.h"
 
 /* A subframe's power in each band. */
@@ -39,7 +39,7 @@ void pyrt_overtones_start_hit(pyrt_overtones *self, int64_t attack_end, bool res
 /* [audio] Update the voicing from the subframe of n samples at index 0, and return the tone's shares of
    it. */
 pyrt_band_shares pyrt_overtones_tone_shares(pyrt_overtones *self, const pyrt_stems *subframe, int n,
-                                            const pyrt_detector *detector, const pyrt_band_powers *powers);
+                                            const pyrt_listener *listener, const pyrt_band_powers *powers);
 /* [audio] Whether there has been an analysis since the last hit. */
 static inline bool pyrt_overtones_has_analyzed(const pyrt_overtones *self) {
     return self->state.analyzed_until > self->state.attack_end;

@@ -40,7 +40,7 @@ static bool is_silent(const pyrt_splitter *self, int from, int n) {
     return pyrt_channels_peak(self->kernels, stems->input, stems->channels, from, n) == 0;
 }
 
-void pyrt_splitter_write(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
+void pyrt_splitter_write(pyrt_splitter *self, pyrt_listener *listener, const pyrt_input *input, size_t start,
                          int n) {
     pyrt_stems *stems = &self->buffer.view;
     PYRT_ASSERT(n <= pyrt_splitter_room(self));
@@ -53,7 +53,7 @@ void pyrt_splitter_write(pyrt_splitter *self, pyrt_detector *detector, const pyr
     }
     stems->silent = stems->silent && is_silent(self, stems->input_known, n);
     stems->input_known += n;
-    pyrt_detector_process(detector, stems);
+    pyrt_listener_process(listener, stems);
 }
 
 static void write_noise(const pyrt_stems *stems, int n) {
@@ -69,14 +69,14 @@ static void write_noise(const pyrt_stems *stems, int n) {
 
 /* Once the buffers hold nothing but silence, the next sound is split as if it were the first. Until it comes,
    they stay as they are. */
-static bool skip_silence(pyrt_splitter *self, pyrt_detector *detector, int hop) {
+static bool skip_silence(pyrt_splitter *self, int hop) {
     pyrt_stems *stems = &self->buffer.view;
     if (!stems->silent) {
         self->silent_samples = is_silent(self, 0, self->buffer.length) ? self->silent_samples + hop : 0;
         if (self->silent_samples < stems->past + self->latency)
             return false;
         clear(self);
-        pyrt_detector_clear(detector);
+
         stems->silent = true;
     }
     stems->time += hop;
@@ -92,17 +92,15 @@ void pyrt_splitter_do_deferred_work(pyrt_splitter *self) {
     pyrt_stem_buffer_rewind_early(&self->buffer);
 }
 
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings settings) {
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_listener *listener, pyrt_split_settings settings) {
     pyrt_stems *stems = &self->buffer.view;
     PYRT_ASSERT(!pyrt_splitter_room(self));
     const pyrt_frame_layout layout =
-        pyrt_framer_next(&self->framer, stems->time, pyrt_detector_onsets(detector));
-    if (skip_silence(self, detector, layout.hop))
+        pyrt_framer_next(&self->framer, stems->time, pyrt_listener_onsets(listener));
+    if (skip_silence(self, layout.hop))
         return 0;
     const pyrt_stems finished = pyrt_stems_at(stems, stems->time + stems->known);
-    const pyrt_subframe *last = layout.subframes + layout.count - 1;
-    pyrt_detector_end_frame(detector, stems, last->start + last->length);
-    const int fitted = pyrt_tone_fit(&self->tone, stems, &layout, detector, settings.atoms,
+    const int fitted = pyrt_tone_fit(&self->tone, stems, &layout, listener, settings.atoms,
                                      pyrt_min(settings.atoms, settings.atom_budget));
     pyrt_transient_extract(self->transient, stems, &layout, settings.sensitivity);
     /* Until the wavelet transform has caught up with the tone, the residual counts as noise. */

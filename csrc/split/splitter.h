@@ -46,11 +46,11 @@ static inline int64_t pyrt_splitter_now(const pyrt_splitter *self) {
 static inline int pyrt_splitter_room(const pyrt_splitter *self) {
     return self->buffer.length - self->buffer.view.input_known;
 }
-/* Take n samples of `input` from `start` on, at most the room, and run the detector on them. */
-void pyrt_splitter_write(pyrt_splitter *self, pyrt_detector *detector, const pyrt_input *input, size_t start,
+/* Take n samples of `input` from `start` on, at most the room, and run the listener on them. */
+void pyrt_splitter_write(pyrt_splitter *self, pyrt_listener *listener, const pyrt_input *input, size_t start,
                          int n);
 /* Once there is no room: split the frame and start the next. Returns the number of atoms. */
-int pyrt_splitter_split(pyrt_splitter *self, pyrt_detector *detector, pyrt_split_settings settings);
+int pyrt_splitter_split(pyrt_splitter *self, pyrt_listener *listener, pyrt_split_settings settings);
 /* Do what a split could leave for later, once the frame is half gathered. The stems are the same whenever
    this is called, or if it never is. */
 void pyrt_splitter_do_deferred_work(pyrt_splitter *self);

@@ -1,5 +1,5 @@
 #include "split/sweep.h"
-#include "detect/onsets.h"
+#include "listen/onsets.h"
 #include "split/tuning.h"
 #include <math.h>
 

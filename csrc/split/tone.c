@@ -111,7 +111,7 @@ static float cutoff_of(const pyrt_bands *bands, const pyrt_band_powers *powers,
 
 /* Overlap-add a subframe's tone, and return its cutoff. `at` is its place in the residual. */
 static float add_subframe(pyrt_tone *self, const pyrt_stems *stems, const pyrt_subframe *subframe, int at,
-                          const pyrt_detector *detector, int atoms) {
+                          const pyrt_listener *listener, int atoms) {
     const pyrt_frame *frame = &self->fitter.frame;
     const pyrt_stems view = pyrt_stems_at(stems, stems->time + subframe->start);
     const int n = subframe->length;
@@ -119,7 +119,7 @@ static float add_subframe(pyrt_tone *self, const pyrt_stems *stems, const pyrt_s
     const pyrt_band_powers powers = measure_bands(self, span);
     pyrt_band_shares shares;
     if (!subframe->attack)
-        shares = pyrt_overtones_tone_shares(&self->overtones, &view, n, detector, &powers);
+        shares = pyrt_overtones_tone_shares(&self->overtones, &view, n, listener, &powers);
     /* In short frames, the attack's rule has to serve until there is enough of the hit to judge. */
     if (subframe->attack || !pyrt_overtones_has_analyzed(&self->overtones))
         shares = pyrt_attack_tone_shares(&self->attack, &self->overtones, &powers);
@@ -136,7 +136,7 @@ static float add_subframe(pyrt_tone *self, const pyrt_stems *stems, const pyrt_s
 }
 
 static void start_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *layout,
-                      pyrt_onset_kind kind) {
+                      pyrt_articulation kind) {
     const pyrt_subframe *last = layout->subframes + layout->count - 1;
     const pyrt_stems hit = pyrt_stems_at(stems, layout->onset);
     pyrt_attack_analyze(&self->attack, &hit, (int)(stems->time - layout->onset) + last->start + last->length,
@@ -146,14 +146,15 @@ static void start_hit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame
 }
 
 int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *layout,
-                  const pyrt_detector *detector, int atoms, int budget) {
+                  const pyrt_listener *listener, int atoms, int budget) {
     pyrt_frame *frame = &self->fitter.frame;
     const int hop = layout->hop, crossfade = 2 * self->framer->overlap;
     if (layout->new_hit && layout->has_attack)
-        start_hit(self, stems, layout, pyrt_onsets_kind(pyrt_detector_onsets(detector), layout->onset));
+        start_hit(self, stems, layout,
+                  pyrt_onsets_articulation(pyrt_listener_onsets(listener), layout->onset));
     load_frame(self, stems, layout);
     frame->budget = budget;
-    frame->rumble = pyrt_detector_is_rumble(detector);
+    frame->rumble = pyrt_listener_pitch(listener, stems->time + hop + self->framer->overlap).rumble;
     frame->attack_cutoff_hz = pyrt_attack_body_hz(&self->attack);
     pyrt_fitter_run(&self->fitter, FIT_FLOOR_ENERGY_RATIO);
     for (int channel = 0; channel < frame->channels; channel++)
@@ -161,7 +162,7 @@ int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_lay
     float cutoff = 0;
     for (int i = 0, at = 0; i < layout->count; at += layout->subframes[i++].length) {
         /* If no tone follows an attack, the attack's own is negligible. */
-        const float subframe_cutoff = add_subframe(self, stems, layout->subframes + i, at, detector, atoms);
+        const float subframe_cutoff = add_subframe(self, stems, layout->subframes + i, at, listener, atoms);
         cutoff = subframe_cutoff ? pyrt_maxf(cutoff, subframe_cutoff) : 0;
     }
     for (int i = 0; i < hop; i++)

@@ -29,6 +29,6 @@ static inline const pyrt_frame *pyrt_tone_frame(const pyrt_tone *self) { return 
 /* [audio] Write one hop of the tone of the frame at index 0. It is as bright as `atoms` asks, and is fitted
    with `budget` of them at most. Returns how many that took. */
 int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_layout *layout,
-                  const pyrt_detector *detector, int atoms, int budget);
+                  const pyrt_listener *listener, int atoms, int budget);
 
 #endif

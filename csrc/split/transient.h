@@ -4,6 +4,7 @@
 #define PYRT_TRANSIENT_H
 
 #include "base/stems.h"
+#include "kernels/signal.h"
 #include "split/framer.h"
 
 typedef struct pyrt_transient pyrt_transient;

@@ -12,7 +12,7 @@
 struct pyrt_stretcher {
     pyrt_arena arena;
     int channels;
-    pyrt_detector detector;
+    pyrt_listener listener;
     pyrt_splitter splitter;
     pyrt_timeline timeline;
     pyrt_grain grain;
@@ -81,9 +81,11 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
                        pyrt_framer_overlap(config.sample_rate, config.frame), lookahead);
     self->channels = config.channels;
-    pyrt_detector_init(&self->detector, &self->arena, kernels, &config);
+
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * lookahead, error))
         return false;
+    pyrt_listener_init(&self->listener, &self->arena, kernels, config.sample_rate, config.channels,
+                       pyrt_splitter_latency(&self->splitter) + config.frame + 3 * lookahead);
     pyrt_transients_init(&self->transients, &self->arena, &self->timeline, config.channels);
     const int longest = pyrt_timeline_max_grain(&self->timeline);
     make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest});
@@ -92,7 +94,7 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
         self->mixed[channel] = PYRT_TAKE(&self->arena, float, longest);
     if (self->arena.failed)
         return pyrt_fail_memory(error);
-    pyrt_detector_reset(&self->detector);
+    pyrt_listener_reset(&self->listener, 0);
     pyrt_splitter_reset(&self->splitter);
     pyrt_chain_reset(&self->chain);
     if (has_dry_voice(self))
@@ -148,7 +150,7 @@ static void add_stems(pyrt_stretcher *self, const pyrt_stems *stems, int n) {
 static void shape_grain(pyrt_stretcher *self, int n) {
     const pyrt_grain *grain = &self->grain;
     const pyrt_timeline *timeline = &self->timeline;
-    const pyrt_onsets *onsets = pyrt_detector_onsets(&self->detector);
+    const pyrt_onsets *onsets = pyrt_listener_onsets(&self->listener);
     const int64_t from = pyrt_timeline_source(timeline, grain, grain->begin);
     const int64_t known = grain->source + timeline->lookahead;
     const pyrt_stems source = pyrt_splitter_stems(&self->splitter, from);
@@ -156,13 +158,14 @@ static void shape_grain(pyrt_stretcher *self, int n) {
                           pyrt_stems_at(&source, grain->source).stem[PYRT_TRANSIENT]);
     pyrt_plan plan = {
         .segment = {.length = n,
+                    .onset = pyrt_onsets_at(onsets, grain->onset),
                     .source_length = (int)(pyrt_timeline_source(timeline, grain, grain->begin + n) - from),
                     .time = grain->first ? grain->onset : grain->source,
                     .hit = grain->first && grain->onset >= 0,
                     .restart = grain->first && grain->restart,
                     .end = (int)((grain->limit < known ? grain->limit : known) - from)},
         .source = &source,
-        .onsets = onsets,
+        .listener = &self->listener,
         .params = self->params,
         .stems = self->silence};
     for (int channel = 0; channel < self->channels; channel++)
@@ -185,7 +188,7 @@ static void shape_grain(pyrt_stretcher *self, int n) {
 /* Returns how many samples of the grain lie between the output's two ends. */
 static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_grain grain = self->grain =
-        pyrt_timeline_advance(&self->timeline, pyrt_detector_onsets(&self->detector));
+        pyrt_timeline_advance(&self->timeline, pyrt_listener_onsets(&self->listener));
     const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = self->channels;
     shape_grain(self, n);
     size_t count = 0;
@@ -204,7 +207,7 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
 /* Split the full frame, and play the grains that it completes. */
 static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     const pyrt_timeline *timeline = &self->timeline;
-    pyrt_splitter_split(&self->splitter, &self->detector, self->splitting);
+    pyrt_splitter_split(&self->splitter, &self->listener, self->splitting);
     const pyrt_stems due = pyrt_splitter_due(&self->splitter);
 
     /* A hit's first grain is centred a little after its onset. */
@@ -222,7 +225,7 @@ size_t pyrt_stretcher_process(pyrt_stretcher *self, const float *in, size_t n, f
     for (size_t done = 0; done < n && self->timeline.end == INT64_MAX;) {
         const size_t room = (size_t)pyrt_splitter_room(&self->splitter);
         const size_t taken = n - done < room ? n - done : room;
-        pyrt_splitter_write(&self->splitter, &self->detector, &input, done, (int)taken);
+        pyrt_splitter_write(&self->splitter, &self->listener, &input, done, (int)taken);
         done += taken;
         if (taken == room)
             count += end_frame(self, INT64_MAX, out + count * (size_t)self->channels);
@@ -253,7 +256,7 @@ size_t pyrt_stretcher_finish(pyrt_stretcher *self, float *out) {
     const uint64_t mode = pyrt_flush_denormals();
     size_t count = 0;
     while (self->written < length) {
-        pyrt_splitter_write(&self->splitter, &self->detector, &silence, 0,
+        pyrt_splitter_write(&self->splitter, &self->listener, &silence, 0,
                             pyrt_splitter_room(&self->splitter));
         count += end_frame(self, length, out + count * (size_t)self->channels);
     }

@@ -57,8 +57,8 @@ pyrt_grain pyrt_timeline_advance(pyrt_timeline *self, const pyrt_onsets *onsets)
     const int64_t following = next_onset(self, onsets), start = pyrt_timeline_scale(self, grain.onset);
     const int64_t stop = following == INT64_MAX ? INT64_MAX : pyrt_timeline_scale(self, following);
     grain.limit = following == INT64_MAX ? self->end : following - fade;
-    grain.restart = pyrt_onsets_kind(onsets, grain.onset) == PYRT_ONSET_RESTART;
-    grain.stops = following == INT64_MAX || pyrt_onsets_kind(onsets, following) == PYRT_ONSET_RESTART;
+    grain.restart = pyrt_onsets_articulation(onsets, grain.onset) == PYRT_ONSET_RESTART;
+    grain.stops = following == INT64_MAX || pyrt_onsets_articulation(onsets, following) == PYRT_ONSET_RESTART;
     if (grain.first) {
         self->attack =
             fmin(pyrt_timeline_attack(self), ((double)following - (double)grain.onset) / CATCH_UP_ATTACKS);

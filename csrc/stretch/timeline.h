@@ -5,7 +5,7 @@
 #ifndef PYRT_TIMELINE_H
 #define PYRT_TIMELINE_H
 
-#include "detect/onsets.h"
+#include "listen/onsets.h"
 
 typedef struct {
     int64_t begin, centre, finish; /* in the output */

@@ -25,12 +25,14 @@ static int offset_of(const pyrt_grain *grain, int64_t source, int half_window) {
                                                   : (int)(source - grain->source);
 }
 
-static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_stems *stems, double ratio,
-                  double below_hz) {
+static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_plan *plan, const pyrt_stems *stems,
+                  double ratio, double below_hz) {
     float *const *tone = self->change.added[PYRT_TONE];
     const int end = offset_of(grain, grain->limit, self->half_window);
     const float pluck_gain = grain->attack && ratio != 1 ? self->gains[PYRT_TRANSIENT] : 0;
     const pyrt_source_mix mix = {.stems = stems,
+                                 .listener = plan->listener,
+                                 .onset = plan->segment.onset,
                                  .gains = {[PYRT_TONE] = self->gains[PYRT_TONE],
                                            [PYRT_TRANSIENT] = pluck_gain,
                                            [PYRT_NOISE] = self->gains[PYRT_NOISE]},
@@ -103,7 +105,7 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     const pyrt_stems stems = pyrt_stems_at(plan->source, grain->source);
     const int length = plan->segment.length;
     float *const *tone = self->change.added[PYRT_TONE], *const *noise = self->change.added[PYRT_NOISE];
-    shift(self, grain, &stems, exp2((plan->params[PYRT_PITCH] + plan->tuning) / 12),
+    shift(self, grain, plan, &stems, exp2((plan->params[PYRT_PITCH] + plan->tuning) / 12),
           plan->params[PYRT_PITCH_BELOW_HZ]);
     for (int channel = 0; channel < self->channels; channel++) {
         for (int i = 0; i < grain->rise; i++)

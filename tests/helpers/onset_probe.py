@@ -7,13 +7,29 @@ from pyrt import _native
 from pyrt._native import lib, pointer
 
 
-def onsets(x, rate=RATE):
-    """In seconds, for mono or for shape (n, channels)."""
+HIT, RESTART, LEGATO = range(3)
+OTHER, KICK, NOTE = range(3)
+RECORD = np.dtype(
+    [(name, "i8") for name in ("time", "end")]
+    + [(name, "i4") for name in ("articulation", "kind", "early_kind")]
+    + [(name, "f4") for name in ("level", "rise", "strength")],
+    align=True,
+)
+
+
+def records(x, rate=RATE, lookahead_s=0.024):
+    """For mono or for shape (n, channels). `early_kind` is the kind as it stood after the lookahead."""
     samples = np.ascontiguousarray(x, np.float32).reshape(len(x), -1)
     config = _native.new("pyrt_config *", {"sample_rate": rate, "channels": samples.shape[1]})
-    times, error = np.empty(len(x), np.int64), _native.new("pyrt_error *")
+    found, error = np.zeros(len(x) // 16 + 1, RECORD), _native.new("pyrt_error *")
+    room = pointer(found, "pyrt_probed_onset[]")
     count = lib.pyrt_probe_onsets(
-        config, pointer(samples), len(x), pointer(times, "int64_t[]"), len(times), error
+        config, pointer(samples), len(x), round(lookahead_s * rate), room, len(found), error
     )
     assert count >= 0, _native.text(error.message)
-    return times[:count] / rate
+    return found[:count]
+
+
+def onsets(x, rate=RATE):
+    """In seconds."""
+    return records(x, rate)["time"] / rate

@@ -1,7 +1,7 @@
-#include "detect/features.h"
-#include "detect/tuning.h"
+#include "listen/features.h"
 #include "dsp/follower.h"
 #include "kernels/channels.h"
+#include "listen/tuning.h"
 
 #define ENERGY PYRT_FEATURE_ENERGY
 #define LAG_ERROR PYRT_FEATURE_LAG_ERROR

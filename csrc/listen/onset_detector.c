@@ -1,12 +1,12 @@
-#include "detect/onsets.h"
-#include "detect/tuning.h"
+#include "listen/onset_detector.h"
+#include "listen/tuning.h"
 #include <math.h>
 #include <string.h>
 
 enum { GAP = PYRT_FEATURE_GAP, MAX_RISE_STEPS = GAP + 3, EDGE_STEPS = 5, EDGE_WAIT_STEPS = 3 };
 
-void pyrt_onsets_init(pyrt_onsets *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                      int channels) {
+void pyrt_onset_detector_init(pyrt_onset_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                              double sample_rate, int channels) {
     pyrt_features_init(&self->features, kernels, sample_rate, channels);
     const int samples = (self->features.memory + EDGE_STEPS) * self->features.step;
     self->tilted = PYRT_TAKE(arena, float, samples);
@@ -14,12 +14,13 @@ void pyrt_onsets_init(pyrt_onsets *self, pyrt_arena *arena, const pyrt_kernels *
     self->energies = PYRT_TAKE(arena, float, samples);
 }
 
-void pyrt_onsets_reset(pyrt_onsets *self) {
+void pyrt_onset_detector_reset(pyrt_onset_detector *self, int64_t time) {
     pyrt_features_reset(&self->features);
-    self->state = (struct pyrt_onset_state){0};
+    self->state = (struct pyrt_onset_state){.now = time};
+    self->onsets.count = 0;
 }
 
-int pyrt_onsets_history(const pyrt_onsets *self) {
+int pyrt_onset_detector_history(const pyrt_onset_detector *self) {
     return (self->features.memory + EDGE_STEPS + 3) * self->features.step;
 }
 
@@ -58,7 +59,7 @@ static int backtrack(const pyrt_features *features, float *const *x, int64_t end
 }
 
 /* The lag at which the last steps before `end` match the past, as a sawtooth's edge does in a slide, or 0. */
-static int matching_edge_lag(pyrt_onsets *self, float *const *x, int64_t end, pyrt_feature feature) {
+static int matching_edge_lag(pyrt_onset_detector *self, float *const *x, int64_t end, pyrt_feature feature) {
     const pyrt_features *features = &self->features;
     const int n = EDGE_STEPS * features->step, max_lag = features->memory * features->step,
               lags = max_lag - n;
@@ -105,25 +106,15 @@ static bool has_stopped(const pyrt_features *features, float *const *x, int64_t 
     return false;
 }
 
-/* The place in the ring of the last onset up to `time`, or -1. */
-static int index_until(const pyrt_onsets *self, int64_t time) {
-    const int64_t count = self->state.count;
-    for (int64_t i = count - 1; i >= 0 && i >= count - PYRT_ONSETS_KEPT; i--)
-        if (self->state.times[i % PYRT_ONSETS_KEPT] <= time)
-            return (int)(i % PYRT_ONSETS_KEPT);
-    return -1;
-}
-
-static void record(pyrt_onsets *self, int64_t time, pyrt_onset_kind kind) {
+static void record(pyrt_onset_detector *self, int64_t time, pyrt_articulation articulation) {
     struct pyrt_onset_state *state = &self->state;
-    const int last = index_until(self, INT64_MAX);
-    if (last >= 0 && time - state->times[last] < GAP * self->features.step) {
-        if (state->kinds[last] == PYRT_ONSET_LEGATO)
-            state->kinds[last] = kind;
+    pyrt_onset *last = pyrt_onsets_newest(&self->onsets);
+    if (last && time - last->time < GAP * self->features.step) {
+        if (last->articulation == PYRT_ONSET_LEGATO)
+            last->articulation = articulation;
         return;
     }
-    state->times[state->count % PYRT_ONSETS_KEPT] = time;
-    state->kinds[state->count++ % PYRT_ONSETS_KEPT] = kind;
+    pyrt_onsets_add(&self->onsets, time, articulation);
     state->wait_steps = 0;
     state->dip_level = 0;
     pyrt_features_mark_onset(&self->features);
@@ -131,22 +122,22 @@ static void record(pyrt_onsets *self, int64_t time, pyrt_onset_kind kind) {
     state->now -= (state->now - time) % self->features.step;
 }
 
-static void record_hit(pyrt_onsets *self, float *const *x, int64_t origin, int64_t time) {
+static void record_hit(pyrt_onset_detector *self, float *const *x, int64_t origin, int64_t time) {
     const bool restart = has_stopped(&self->features, x, time - origin, GAP, STOPPED_POWER_RATIO);
     record(self, time, restart ? PYRT_ONSET_RESTART : PYRT_ONSET_HIT);
 }
 
 /* The steps since the last onset, or with `hits`, since the last one that had an attack. */
-static int steps_since(const pyrt_onsets *self, bool hits) {
+static int steps_since(const pyrt_onset_detector *self, bool hits) {
     const int64_t now = self->state.now, long_ago = now - PYRT_FEATURE_RING * self->features.step;
-    int64_t last = pyrt_onsets_until(self, now);
-    while (hits && last > long_ago && pyrt_onsets_kind(self, last) == PYRT_ONSET_LEGATO)
-        last = pyrt_onsets_until(self, last - 1);
+    int64_t last = pyrt_onsets_until(&self->onsets, now);
+    while (hits && last > long_ago && pyrt_onsets_articulation(&self->onsets, last) == PYRT_ONSET_LEGATO)
+        last = pyrt_onsets_until(&self->onsets, last - 1);
     return last > long_ago ? (int)(now - last) / self->features.step : PYRT_FEATURE_RING;
 }
 
 /* A note that follows closely on another may be no louder, but there is a dip between them. */
-static void detect_dip(pyrt_onsets *self) {
+static void detect_dip(pyrt_onset_detector *self) {
     struct pyrt_onset_state *state = &self->state;
     const float level = pyrt_features_level(&self->features) + 1e-30f;
     if (state->dip_level
@@ -162,7 +153,7 @@ static void detect_dip(pyrt_onsets *self) {
     }
 }
 
-static void detect_rise(pyrt_onsets *self, float *const *x, int64_t origin) {
+static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t origin) {
     struct pyrt_onset_state *state = &self->state;
     if (pyrt_features_are_steady(&self->features)) {
         state->rising = false;
@@ -202,7 +193,7 @@ static void detect_rise(pyrt_onsets *self, float *const *x, int64_t origin) {
     }
 }
 
-static void resolve_candidate(pyrt_onsets *self, float *const *x, int64_t origin) {
+static void resolve_candidate(pyrt_onset_detector *self, float *const *x, int64_t origin) {
     const int lag = matching_edge_lag(self, x, self->state.now - origin, self->state.candidate_feature);
     if (!lag) {
         record_hit(self, x, origin, self->state.candidate);
@@ -214,7 +205,7 @@ static void resolve_candidate(pyrt_onsets *self, float *const *x, int64_t origin
         record(self, self->state.candidate, PYRT_ONSET_LEGATO);
 }
 
-static void detect_note_change(pyrt_onsets *self, float *const *x, int64_t origin) {
+static void detect_note_change(pyrt_onset_detector *self, float *const *x, int64_t origin) {
     const int64_t now = self->state.now;
     const pyrt_rise error = pyrt_features_rise(&self->features, PYRT_FEATURE_LAG_ERROR, 0);
     if (error.ratio && !self->state.wait_steps && steps_since(self, false) >= self->features.memory) {
@@ -227,53 +218,29 @@ static void detect_note_change(pyrt_onsets *self, float *const *x, int64_t origi
     }
 }
 
-void pyrt_onsets_advance(pyrt_onsets *self, float *const *x, int64_t origin, int64_t end) {
+bool pyrt_onset_detector_step(pyrt_onset_detector *self, float *const *x, int64_t origin, int64_t end) {
     struct pyrt_onset_state *state = &self->state;
-    while (state->now + self->features.step <= end) {
-        pyrt_features_measure(&self->features, x, state->now - origin);
-        state->now += self->features.step;
-        detect_rise(self, x, origin);
-        if (state->wait_steps && !--state->wait_steps)
-            resolve_candidate(self, x, origin);
-        detect_dip(self);
-        detect_note_change(self, x, origin);
-    }
+    if (state->now + self->features.step > end)
+        return false;
+    pyrt_features_measure(&self->features, x, state->now - origin);
+    state->now += self->features.step;
+    detect_rise(self, x, origin);
+    if (state->wait_steps && !--state->wait_steps)
+        resolve_candidate(self, x, origin);
+    detect_dip(self);
+    detect_note_change(self, x, origin);
+    return true;
 }
 
-void pyrt_onsets_clear(pyrt_onsets *self) {
+void pyrt_onset_detector_clear(pyrt_onset_detector *self) {
     pyrt_features_reset(&self->features);
     self->state.rising = false;
     self->state.wait_steps = 0;
     self->state.dip_level = 0;
 }
 
-void pyrt_onsets_skip(pyrt_onsets *self, int64_t end) {
+void pyrt_onset_detector_skip(pyrt_onset_detector *self, int64_t end) {
     const int64_t steps = (end - self->state.now) / self->features.step;
     self->state.now += steps * self->features.step;
     pyrt_features_skip(&self->features, steps);
-}
-
-int64_t pyrt_onsets_after(const pyrt_onsets *self, int64_t time) {
-    int64_t found = INT64_MAX, count = self->state.count;
-    for (int64_t i = count - 1;
-         i >= 0 && i >= count - PYRT_ONSETS_KEPT && self->state.times[i % PYRT_ONSETS_KEPT] > time; i--)
-        found = self->state.times[i % PYRT_ONSETS_KEPT];
-    return found;
-}
-
-int64_t pyrt_onsets_until(const pyrt_onsets *self, int64_t time) {
-    const int index = index_until(self, time);
-    return index < 0 ? INT64_MIN : self->state.times[index];
-}
-
-pyrt_onset_kind pyrt_onsets_kind(const pyrt_onsets *self, int64_t time) {
-    const int index = index_until(self, time);
-    return index < 0 ? PYRT_ONSET_RESTART : self->state.kinds[index];
-}
-
-int64_t pyrt_onsets_next_hit(const pyrt_onsets *self, int64_t time) {
-    do
-        time = pyrt_onsets_after(self, time);
-    while (time != INT64_MAX && pyrt_onsets_kind(self, time) == PYRT_ONSET_LEGATO);
-    return time;
 }

@@ -1,32 +1,31 @@
-#include "detect/period.h"
-#include "detect/tuning.h"
+#include "listen/period.h"
 #include "dsp/parabola.h"
 #include "kernels/channels.h"
 #include "kernels/spectrum.h"
+#include "listen/tuning.h"
 #include <math.h>
 #include <string.h>
 
-enum { BAND_BINS = 16, MAX_BANDS = 8 }; /* The bins are those of the padded spectrum. */
+enum { BAND_BINS = 16, MAX_BANDS = 8, MAX_PEAKS = 80 }; /* The bins are those of the padded spectrum. */
 
 /* The decimated samples that a search over `length` needs. The pre-emphasis reads one more before them. */
 static int decimated_length(const pyrt_period *self, int length) {
-    return pyrt_max(length / self->decimator.step, 1) + self->max_lag / self->decimator.step + 1;
+    return pyrt_max(length / self->step, 1) + self->max_lag / self->step + 1;
 }
 
-void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                      int channels, int window, float pre_emphasis) {
-    *self = (pyrt_period){.kernels = kernels,
-                          .channels = channels,
-                          .decimator = pyrt_decimator_make(arena, kernels, sample_rate, PERIOD_RATE_HZ, 3),
-                          .window = window,
-                          .pre_emphasis = pre_emphasis,
+void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_low_band *low, double sample_rate) {
+    const int stride = (int)(low->rate / PERIOD_RATE_HZ + 0.5);
+    *self = (pyrt_period){.kernels = low->decimator.kernels,
+                          .sample_rate = sample_rate,
+                          .channels = low->channels,
+                          .stride = stride,
+                          .step = stride * low->decimator.step,
+                          .window = (int)(sample_rate * PYRT_LOWEST_PERIOD_SECONDS),
+                          .min_period = (int)(sample_rate / HIGHEST_FUNDAMENTAL_HZ),
                           .min_lag = (int)(sample_rate * MIN_LAG_SECONDS),
                           .max_lag = (int)(sample_rate * MAX_LAG_SECONDS)};
-    const int n = decimated_length(self, window);
-    const int size = pyrt_next_pow2(n);
-    self->fft = pyrt_fft_create(arena, kernels, size);
-    for (int channel = 0; channel < channels; channel++)
-        self->decimated[channel] = PYRT_TAKE(arena, float, n + 1);
+    const int size = pyrt_next_pow2(decimated_length(self, self->window));
+    self->fft = pyrt_fft_create(arena, self->kernels, size);
     float **buffers[] = {&self->emphasized, &self->products, &self->energies, &self->samples,
                          &self->re,         &self->im,       &self->power};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)
@@ -34,17 +33,18 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_kernels *
 }
 
 static void pre_emphasize(pyrt_period *self, int channel, int n, float pre_emphasis) {
-    const float *x = self->decimated[channel] + self->decimated_count - 1 - n;
+    const int stride = self->stride;
+    const float *x = self->ends[channel] - n * stride;
     float *restrict out = self->emphasized;
     for (int i = 0; i < n; i++)
-        out[i] = x[i + 1] - pre_emphasis * x[i];
+        out[i] = x[(i + 1) * stride] - pre_emphasis * x[i * stride];
 }
 
 /* The highest peak of the decimated copy's autocorrelation. Its lag is in samples at the full rate. */
 static pyrt_periodicity autocorrelation_peak(pyrt_period *self, int length, float pre_emphasis) {
-    const int n = decimated_length(self, length), longest_lag = self->max_lag / self->decimator.step + 1,
+    const int n = decimated_length(self, length), longest_lag = self->max_lag / self->step + 1,
               window = n - longest_lag;
-    const int lags = longest_lag - self->min_lag / self->decimator.step + 2;
+    const int lags = longest_lag - self->min_period / self->step + 2;
     float *products = self->products, *energies = self->energies;
     double energy = 0;
     memset(products, 0, (size_t)lags * sizeof *products);
@@ -58,17 +58,28 @@ static pyrt_periodicity autocorrelation_peak(pyrt_period *self, int length, floa
     const float norm = sqrtf((float)energy);
     for (int i = 0; i < lags; i++)
         products[i] /= norm * sqrtf(energies[i] + 1e-5f * norm * norm) + 1e-30f;
-    pyrt_periodicity best = {self->max_lag, 0};
+    struct {
+        float lag, height;
+    } best = {(float)self->max_lag, 0}, peaks[MAX_PEAKS];
+    int count = 0;
     for (int i = lags - 2; i > 0; i--) {
         const float before = products[i - 1], at = products[i], after = products[i + 1];
         if (at <= before || at < after)
             continue;
         const pyrt_vertex peak = pyrt_parabolic_peak(before, at, after);
-        const float lag = ((float)(longest_lag - i) - peak.offset) * (float)self->decimator.step;
-        if (peak.height > best.correlation)
-            best = (pyrt_periodicity){(int)(lag + 0.5f), peak.height};
+        peaks[count].lag = ((float)(longest_lag - i) - peak.offset) * (float)self->step;
+        peaks[count].height = peak.height;
+        if (peak.height > best.height && longest_lag - i >= self->min_lag / self->step)
+            best = peaks[count];
+        count += count < MAX_PEAKS - 1;
     }
-    return (pyrt_periodicity){pyrt_min(best.lag, self->max_lag), pyrt_minf(best.correlation, 1)};
+    /* The period is the shortest lag that fits nearly as well (McLeod and Wyvill 2005). */
+    int first = 0;
+    while (first < count && peaks[first].height < FUNDAMENTAL_CORRELATION_SHARE * best.height)
+        first++;
+    const float periods = first < count ? pyrt_maxf(roundf(best.lag / peaks[first].lag), 1) : 1;
+    return (pyrt_periodicity){pyrt_min((int)(best.lag + 0.5f), self->max_lag), pyrt_minf(best.height, 1),
+                              periods * (float)self->sample_rate / best.lag};
 }
 
 static float correlation_at(const pyrt_period *self, float *const *x, int end, int length, int lag) {
@@ -82,7 +93,7 @@ static int refine(const pyrt_period *self, float *const *x, int end, int length,
     const int first = lag;
     float best = correlation_at(self, x, end, length, lag);
     for (int direction = -1; direction <= 1 && lag == first; direction += 2)
-        for (int i = 0; i < self->decimator.step / 2 && lag + direction <= self->max_lag; i++) {
+        for (int i = 0; i < self->step / 2 && lag + direction <= self->max_lag; i++) {
             const float next = correlation_at(self, x, end, length, lag + direction);
             if (!(next > best))
                 break;
@@ -92,15 +103,13 @@ static int refine(const pyrt_period *self, float *const *x, int end, int length,
     return lag;
 }
 
-pyrt_periodicity pyrt_period_find(pyrt_period *self, float *const *x, int end, int length) {
+pyrt_periodicity pyrt_period_find(pyrt_period *self, const pyrt_low_band *low, const pyrt_stems *input,
+                                  int64_t end, int length) {
     PYRT_ASSERT(length > 0 && length <= self->window);
-    const int n = self->decimated_count = decimated_length(self, length) + 1;
     for (int channel = 0; channel < self->channels; channel++)
-        pyrt_decimate(&self->decimator,
-                      x[channel] + end - self->decimator.taps - (n - 1) * self->decimator.step, n,
-                      self->decimated[channel]);
-    pyrt_periodicity found = autocorrelation_peak(self, length, self->pre_emphasis);
-    found.lag = refine(self, x, end, length / 8 * 8, found.lag);
+        self->ends[channel] = low->samples[channel] + pyrt_low_band_index(low, end) - 1;
+    pyrt_periodicity found = autocorrelation_peak(self, length, PERIOD_PRE_EMPHASIS);
+    found.lag = refine(self, input->input, (int)(end - input->time), length / 8 * 8, found.lag);
     return found;
 }
 

@@ -5,9 +5,9 @@
 #define PYRT_HIT_NOTES_H
 
 #include "base/stems.h"
-#include "detect/note.h"
-#include "detect/onsets.h"
 #include "dsp/decimator.h"
+#include "listen/note.h"
+#include "listen/onsets.h"
 
 typedef struct {
     pyrt_decimator decimator;

@@ -1,5 +1,5 @@
-#include "detect/hit_notes.h"
-#include "detect/tuning.h"
+#include "listen/hit_notes.h"
+#include "listen/tuning.h"
 
 void pyrt_hit_notes_init(pyrt_hit_notes *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                          double sample_rate, int channels) {
@@ -100,7 +100,7 @@ static int new_hit(pyrt_hit_notes *self, const pyrt_onsets *onsets) {
     const int before = at - self->decimator.taps / step;
     const bool rose = level_of(self, at, self->count) >
                       NEW_HIT_LEVEL_RATIO * level_of(self, before - self->level_window, before);
-    return rose || pyrt_onsets_kind(onsets, onset) != PYRT_ONSET_HIT ? at : -1;
+    return rose || pyrt_onsets_articulation(onsets, onset) != PYRT_ONSET_HIT ? at : -1;
 }
 
 /* Runs after each hop, and returns whether a hit is over. */

@@ -1,6 +1,6 @@
 /* The constants that decide which onsets, periods and notes are found. */
-#ifndef PYRT_DETECT_TUNING_H
-#define PYRT_DETECT_TUNING_H
+#ifndef PYRT_LISTEN_TUNING_H
+#define PYRT_LISTEN_TUNING_H
 
 /* features.c */
 static const double FEATURE_STEP_SECONDS = 1 / 3000.0;
@@ -18,7 +18,7 @@ static const float FADED_POWER_RATIO = 0.12f;   /* over one period ago */
 static const float FADED_SLOPE_POWER_RATIO = 0.2f; /* over the slope's mean; a zero crossing has more */
 static const float SOUNDING_POWER_RATIO = 0.3f;    /* over the mean; between its pulses, a note cannot fade */
 
-/* onsets.c */
+/* onset_detector.c */
 static const float RETRIGGER_POWER_RATIO = 25;      /* soon after an onset, as an attack may swell in waves */
 static const float EDGE_RETRIGGER_POWER_RATIO = 12; /* less will do if an edge comes with the rise */
 /* A note has stopped if this little is left. With no attack to show a new note, it must be less. */
@@ -29,25 +29,28 @@ static const float DIP_DEPTH_POWER_RATIO = 30, DIP_END_POWER_RATIO = 0.4f;
 static const float SAME_EDGE_CORRELATION = 0.8f;  /* a rise so like an earlier edge is the note's next edge */
 static const float NEW_NOTE_PERIOD_SHARE = 0.08f; /* vibrato moves an edge by less than this */
 
-/* detector.c */
+/* listener.c */
+static const double HISTORY_SECONDS = 0.11; /* the longest window and lag, and an onset that is found late */
+static const double PITCH_HOP_SECONDS = 0.005;    /* while a hit may be sweeping; twice as long after that */
 static const double PERIOD_WINDOW_SECONDS = 0.02; /* a little under the default frame */
 static const float PERIOD_PRE_EMPHASIS = 0.85f;   /* this makes the harmonics above 80 Hz count alike */
-static const float LOCKED_CORRELATION = 0.9f;
+
 static const int RUMBLE_HOPS = 6; /* a bass taken for rumble is worse than rumble taken for a bass */
 
 /* period.c */
 static const double PERIOD_RATE_HZ = 3000;
-static const double MIN_LAG_SECONDS = 0.008; /* a band of noise resembles its nearer past */
-static const double MAX_LAG_SECONDS = 0.04;  /* a period of 25 Hz */
+static const double HIGHEST_FUNDAMENTAL_HZ = 420;
+static const float FUNDAMENTAL_CORRELATION_SHARE = 0.92f; /* of the best lag's */
+static const double MIN_LAG_SECONDS = 0.008;              /* a band of noise resembles its nearer past */
+static const double MAX_LAG_SECONDS = 0.04;               /* a period of 25 Hz */
 /* The best of all lags gives noise a correlation of about 0.4. */
 static const float BASS_CORRELATION = 0.65f, STRICT_BASS_CORRELATION = 0.75f;
 /* Over the geometric mean, the peaks of noise mostly stay below the first, and almost always the second. */
 static const float BASS_PEAK_POWER_RATIO = 15, STRICT_BASS_PEAK_POWER_RATIO = 40;
 
-/* envelope.c. The filter removes clicks and hiss from about 750 Hz, and leaves the crests enough samples. */
-static const double ENVELOPE_RATE_HZ = 6000;
-static const int ENVELOPE_FILTER_STEPS = 8;
-static const double CREST_WINDOW_SECONDS = 0.041; /* a period of 27 Hz, and the filter's length */
+/* low_band.c. The filter removes clicks and hiss, and leaves the crests enough samples. */
+static const double LOW_BAND_RATE_HZ = 6000;
+static const int LOW_BAND_FILTER_STEPS = 6;
 
 /* hit_notes.c */
 static const double HIT_RATE_HZ = 6000;

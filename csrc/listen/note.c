@@ -1,8 +1,8 @@
-#include "detect/note.h"
-#include "detect/tuning.h"
+#include "listen/note.h"
 #include "dsp/parabola.h"
 #include "kernels/channels.h"
 #include "kernels/spectrum.h"
+#include "listen/tuning.h"
 #include <math.h>
 #include <string.h>
 

@@ -1,0 +1,59 @@
+/* Analyzes the input once, for every stage. It publishes a record for each onset, and the pitch and the
+   envelope of what sounds at each moment. It works at times that the input alone decides, counted from the
+   last onset. */
+#ifndef PYRT_LISTENER_H
+#define PYRT_LISTENER_H
+
+#include "listen/classifier.h"
+#include "listen/onset_detector.h"
+#include "listen/period.h"
+
+enum { PYRT_PITCHES_KEPT = 256 };
+
+/* One analysis of the sound that ends at `time`. */
+typedef struct {
+    int64_t time;
+    pyrt_periodicity periodicity; /* its lag is 0 while too little has followed the attack */
+    bool rumble;                  /* the bass has been mere noise for some time */
+} pyrt_pitch;
+
+typedef struct {
+    pyrt_onset_detector detector;
+    pyrt_low_band low;
+    pyrt_period period;
+    pyrt_classifier classifier;
+    int attack, window, hop; /* samples */
+    struct pyrt_listener_state {
+        int64_t followed;                   /* the onsets that the low band has been aligned with */
+        int64_t next_analysis, next_rumble; /* times */
+        int rumble_hops;                    /* tests in a row that found only noise in the bass */
+        bool silent;
+        int64_t pitch_count;
+        pyrt_pitch pitches[PYRT_PITCHES_KEPT];
+    } state;
+} pyrt_listener;
+
+/* [main] Its envelope reaches `history` samples back. Allocation failures show in the arena. */
+void pyrt_listener_init(pyrt_listener *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                        double sample_rate, int channels, int history);
+/* [any] How much of the input's past it reads. */
+int pyrt_listener_history(double sample_rate);
+
+/* The rest are for the audio thread. */
+
+/* Start anew at this time. */
+void pyrt_listener_reset(pyrt_listener *self, int64_t time);
+/* Analyze all the known input. While the stems are silent, it sleeps. */
+void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems);
+
+static inline const pyrt_onsets *pyrt_listener_onsets(const pyrt_listener *self) {
+    return &self->detector.onsets;
+}
+/* The last analysis up to `time`. It is all zeros if an onset lies between the two. */
+pyrt_pitch pyrt_listener_pitch(const pyrt_listener *self, int64_t time);
+/* The envelope: the low band's highest crest from `from` up to `to`. */
+static inline pyrt_crest pyrt_listener_crest(const pyrt_listener *self, int64_t from, int64_t to) {
+    return pyrt_low_band_crest(&self->low, from, to);
+}
+
+#endif
