@@ -1,30 +1,194 @@
 #include "listen/classifier.h"
-#include "kernels/channels.h"
+#include "dsp/follower.h"
 #include "listen/tuning.h"
 
+enum { CELLS = PYRT_CLASSIFIER_CELLS, LEVEL = 0, SLOPE, CURVATURE };
+
+static const float TINY_POWER = 1e-36f;
+
 void pyrt_classifier_init(pyrt_classifier *self, const pyrt_low_band *low, double sample_rate) {
-    (void)low;
+    self->sub_filter = pyrt_biquad_low_pass(SUB_BAND_HZ, low->rate);
+    self->sample_rate = sample_rate;
+    self->cell = (int)(low->rate * CLASSIFIER_CELL_SECONDS + 0.5);
     self->period = (int)(sample_rate * PYRT_LOWEST_PERIOD_SECONDS);
 }
 
-static float peak_of(const pyrt_low_band *low, int64_t from, int64_t to) {
-    const int first = pyrt_low_band_index(low, from);
-    return pyrt_channels_peak(low->decimator.kernels, low->samples, low->channels, first,
-                              pyrt_low_band_index(low, to) - first);
+void pyrt_classifier_reset(pyrt_classifier *self) {
+    self->hit = (struct pyrt_classified_hit){0};
+    self->recent = (struct pyrt_recent_hits){0};
 }
 
-void pyrt_classifier_start(pyrt_classifier *self, const pyrt_low_band *low, pyrt_onset *onset) {
-    self->state = (struct pyrt_classifier_state){onset, onset->time,
-                                                 peak_of(low, onset->time - self->period, onset->time)};
+static float ratio_db(float power, float other) {
+    return 10 * (log10f(power + TINY_POWER) - log10f(other + TINY_POWER));
+}
+
+/* Raise the peak powers of the low band and of the sub band by sample i. */
+static void follow_peaks(pyrt_classifier *self, const pyrt_low_band *low, int i, float *peak,
+                         float *sub_peak) {
+    float power = 0, sub_power = 0;
+    for (int channel = 0; channel < low->channels; channel++) {
+        const float x = low->samples[channel][i];
+        const float sub = pyrt_biquad_step(&self->sub_filter, self->hit.sub + channel, x);
+        power += x * x;
+        sub_power += sub * sub;
+    }
+    *peak = pyrt_maxf(power, *peak);
+    *sub_peak = pyrt_maxf(sub_power, *sub_peak);
+}
+
+static void set_kind(struct pyrt_classified_hit *hit, pyrt_kind kind) {
+    hit->onset->kind = kind;
+    if (hit->previous)
+        hit->previous->end = kind == PYRT_KIND_OTHER || hit->previous_end < hit->onset->time
+                                 ? hit->previous_end
+                                 : hit->onset->time;
+}
+
+void pyrt_classifier_start(pyrt_classifier *self, const pyrt_low_band *low, pyrt_onset *onset,
+                           pyrt_periodicity before) {
+    struct pyrt_classified_hit *hit = &self->hit;
+    pyrt_onset *previous = hit->onset && hit->onset->kind != PYRT_KIND_OTHER ? hit->onset : hit->previous;
+    if (hit->onset && hit->onset->kind == PYRT_KIND_OTHER && hit->onset->end > onset->time)
+        hit->onset->end = onset->time;
+    /* A record that the ring has reused is no longer the one that was meant. */
+    if (previous == onset)
+        previous = NULL;
+    const int step = low->decimator.step;
+    *hit = (struct pyrt_classified_hit){
+        .onset = onset,
+        .previous = previous,
+        .previous_end = previous ? previous->end : 0,
+        .lag = before.correlation > PYRT_LOCKED_CORRELATION ? (before.lag + step / 2) / step : 0};
+    const int at = pyrt_low_band_index(low, onset->time), period = self->period / step;
+    float unused = 0;
+    for (int i = at - period * 4 / 3; i < at - period; i++) /* The filter settles first. */
+        follow_peaks(self, low, i, &unused, &unused);
+    for (int i = at - period; i < at; i++)
+        follow_peaks(self, low, i, &hit->before, &hit->sub_before);
+}
+
+static void measure_cell(pyrt_classifier *self, const pyrt_low_band *low, int first) {
+    struct pyrt_classified_hit *hit = &self->hit;
+    float sums[3] = {0};
+    for (int i = first; i < first + self->cell; i++) {
+        follow_peaks(self, low, i, &hit->peak, &hit->sub_peak);
+        for (int channel = 0; channel < low->channels; channel++) {
+            const float *x = low->samples[channel] + i;
+            const float slope = x[0] - x[-1], curvature = slope - (x[-1] - x[-2]),
+                        error = x[0] - x[-hit->lag];
+            sums[LEVEL] += x[0] * x[0];
+            sums[SLOPE] += slope * slope;
+            sums[CURVATURE] += curvature * curvature;
+            hit->unpredicted += error * error;
+        }
+    }
+    for (int order = 0; order < 3; order++)
+        hit->energy[order][hit->cells + 1] = hit->energy[order][hit->cells] + sums[order];
+    hit->depth_db[hit->cells++] =
+        ratio_db(hit->sub_peak, 1) + BALANCE_WEIGHT * ratio_db(hit->sub_peak, hit->peak);
+}
+
+/* How the energy of the hit so far changes from its first half to its second. */
+static float trend_db(const struct pyrt_classified_hit *hit, int order) {
+    const float *sum = hit->energy[order];
+    const int half = hit->cells / 2;
+    return ratio_db(sum[hit->cells] - sum[hit->cells - half], sum[half]);
+}
+
+/* The deepest hit is forgotten slowly, so that a quieter passage comes to count in full. */
+static float strength_db(const pyrt_classifier *self) {
+    const struct pyrt_classified_hit *hit = &self->hit;
+    const float seconds = (float)((double)(hit->onset->time - self->recent.time) / self->sample_rate);
+    const float deepest = self->recent.depth_db[hit->cells - 1] - STRENGTH_RELEASE_DB_PER_SECOND * seconds;
+    return self->recent.any ? pyrt_minf(hit->depth_db[hit->cells - 1] - deepest, 0) : 0;
+}
+
+static void judge_start(pyrt_classifier *self) {
+    struct pyrt_classified_hit *hit = &self->hit;
+    pyrt_onset *onset = hit->onset;
+    const float strength = strength_db(self), known = (float)hit->cells / CELLS;
+    onset->level = sqrtf(hit->peak);
+    onset->rise = onset->level / (sqrtf(hit->before) + sqrtf(TINY_POWER));
+    onset->strength = powf(10, strength / 20);
+    const bool restart = onset->articulation == PYRT_ONSET_RESTART;
+    const bool sub_rises = hit->sub_peak > NEW_SOUND_POWER_RATIO * hit->sub_before;
+    hit->starts = onset->articulation != PYRT_ONSET_HIT || sub_rises ||
+                  hit->peak > NEW_SOUND_POWER_RATIO * hit->before ||
+                  (hit->lag && hit->unpredicted > NEW_SOUND_ERROR_SHARE * hit->energy[LEVEL][hit->cells]);
+    hit->may_be_kick =
+        onset->articulation != PYRT_ONSET_LEGATO && (restart || sub_rises) && strength > MIN_KICK_STRENGTH_DB;
+    const float centroid = trend_db(hit, SLOPE) - trend_db(hit, LEVEL);
+    const float darkening_db =
+        -pyrt_clampf(centroid + trend_db(hit, CURVATURE), -MAX_EVIDENCE_DB, MAX_EVIDENCE_DB);
+    hit->kick_db = known * (darkening_db + ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB);
+    /* Among kicks, a hit that is none is another drum until it shows a pitch. */
+    const bool kick = hit->may_be_kick && hit->kick_db + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
+    set_kind(hit, kick                                     ? PYRT_KIND_KICK
+                  : hit->starts && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
+                                                           : PYRT_KIND_OTHER);
+    if (hit->cells == CELLS && hit->starts && strength == 0) {
+        memcpy(self->recent.depth_db, hit->depth_db, sizeof hit->depth_db);
+        self->recent.time = onset->time;
+        self->recent.any = true;
+    }
 }
 
 void pyrt_classifier_follow(pyrt_classifier *self, const pyrt_low_band *low, int64_t until) {
-    pyrt_onset *onset = self->state.onset;
-    if (!onset || self->state.time >= onset->time + self->period)
+    struct pyrt_classified_hit *hit = &self->hit;
+    if (!hit->onset || hit->cells == CELLS)
         return;
-    self->state.time = until < onset->time + self->period ? until : onset->time + self->period;
-    onset->level = peak_of(low, onset->time, self->state.time);
-    onset->rise = onset->level / (self->state.before + 1e-30f);
-    const bool starts = onset->articulation != PYRT_ONSET_HIT || onset->rise > NEW_HIT_LEVEL_RATIO;
-    onset->kind = starts ? PYRT_KIND_NOTE : PYRT_KIND_OTHER;
+    const int first = pyrt_low_band_index(low, hit->onset->time), known = hit->cells;
+    while (hit->cells < CELLS && first + (hit->cells + 1) * self->cell <= pyrt_low_band_index(low, until))
+        measure_cell(self, low, first + hit->cells * self->cell);
+    if (hit->cells > known)
+        judge_start(self);
+}
+
+/* The spectral centroid of the last period, as the energy of the first difference over that of the samples.
+ */
+static float centroid_db(const pyrt_classifier *self, const pyrt_low_band *low, int64_t time) {
+    float level = 0, slope = 0;
+    const int first = pyrt_low_band_index(low, time - self->period), end = pyrt_low_band_index(low, time);
+    for (int channel = 0; channel < low->channels; channel++)
+        for (const float *x = low->samples[channel] + first; x < low->samples[channel] + end; x++) {
+            level += x[0] * x[0];
+            slope += (x[0] - x[-1]) * (x[0] - x[-1]);
+        }
+    return ratio_db(slope, level);
+}
+
+static void settle(pyrt_classifier *self, float level, float centroid, pyrt_periodicity now) {
+    struct pyrt_classified_hit *hit = &self->hit;
+    pyrt_onset *onset = hit->onset;
+    const float decay_db = 2 * ratio_db(onset->level, level);
+    const float darkening_db = ratio_db(hit->energy[SLOPE][CELLS], hit->energy[LEVEL][CELLS]) - centroid;
+    const float evidence = hit->kick_db + darkening_db + pyrt_minf(decay_db, MAX_EVIDENCE_DB) - KICK_DECAY_DB;
+    const bool note = hit->starts && decay_db < MAX_NOTE_DECAY_DB && now.correlation > NOTE_CORRELATION;
+    const bool kick = hit->may_be_kick && evidence + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
+    set_kind(hit, kick ? PYRT_KIND_KICK : note ? PYRT_KIND_NOTE : PYRT_KIND_OTHER);
+    const float vote = hit->may_be_kick && evidence > 0 ? 1 : note ? -1 : self->recent.kicks;
+    self->recent.kicks = pyrt_follow(self->recent.kicks, vote, HISTORY_SHARE * onset->strength);
+    hit->settled = true;
+}
+
+void pyrt_classifier_review(pyrt_classifier *self, const pyrt_low_band *low, int64_t time,
+                            pyrt_periodicity now) {
+    struct pyrt_classified_hit *hit = &self->hit;
+    if (!hit->onset)
+        return;
+    pyrt_onset *sounding = hit->onset->kind == PYRT_KIND_OTHER && hit->previous && hit->previous->end > time
+                               ? hit->previous
+                               : hit->onset;
+    if (hit->settled && sounding->end <= time)
+        return;
+    const int64_t age = time - hit->onset->time,
+                  from = age < self->period ? hit->onset->time : time - self->period;
+    const float level = pyrt_low_band_crest(low, from, time).level;
+    hit->onset->level = pyrt_maxf(hit->onset->level, level);
+    if (!hit->settled && (double)age >= SETTLED_AGE_SECONDS * self->sample_rate)
+        settle(self, level, centroid_db(self, low, time), now);
+    if (age >= self->period && sounding->end > time && level < AUDIBLE_LEVEL_RATIO * sounding->level)
+        sounding->end = from;
+    if (sounding == hit->previous && sounding->end < hit->previous_end)
+        hit->previous_end = sounding->end;
 }

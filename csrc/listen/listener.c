@@ -69,6 +69,7 @@ static void analyze(pyrt_listener *self, const pyrt_stems *stems, int64_t time) 
     test_for_rumble(self, time, age > self->window + longest && !is_locked(pitch.periodicity));
     pitch.rumble = state->rumble_hops == RUMBLE_HOPS;
     state->pitches[state->pitch_count++ % PYRT_PITCHES_KEPT] = pitch;
+    pyrt_classifier_review(&self->classifier, &self->low, time, pitch.periodicity);
     state->next_analysis = time + (age < 2 * longest ? self->hop : 2 * self->hop);
     pyrt_onset_detector_set_period(&self->detector, pitch.periodicity.lag, is_locked(pitch.periodicity));
 }
@@ -82,7 +83,8 @@ static void start_onset(pyrt_listener *self, const pyrt_stems *stems, pyrt_onset
     follow(self, stems, self->detector.state.now);
     pyrt_low_band_align(&self->low, onset->time, pyrt_period_history(&self->period) - self->window);
     pyrt_low_band_extend(&self->low, stems, onset->time);
-    pyrt_classifier_start(&self->classifier, &self->low, onset);
+    pyrt_classifier_start(&self->classifier, &self->low, onset,
+                          pyrt_listener_pitch(self, onset->time).periodicity);
     self->state.followed = self->detector.onsets.count;
     self->state.next_analysis = onset->time + self->attack + self->window / 2;
 }

@@ -52,6 +52,21 @@ static const float BASS_PEAK_POWER_RATIO = 15, STRICT_BASS_PEAK_POWER_RATIO = 40
 static const double LOW_BAND_RATE_HZ = 6000;
 static const int LOW_BAND_FILTER_STEPS = 6;
 
+/* classifier.c */
+static const double SUB_BAND_HZ = 80;
+static const double CLASSIFIER_CELL_SECONDS = 0.001;
+static const float BALANCE_WEIGHT = 2; /* in a hit's depth, of the sub band's peak over the low band's */
+static const float STRENGTH_RELEASE_DB_PER_SECOND = 0.5f;
+static const float MIN_KICK_STRENGTH_DB = -17; /* a soft kick is stronger than this, and a floor tom weaker */
+/* A hit starts a sound if its peak rises so far, or if the note before leaves so much of it unexplained. */
+static const float NEW_SOUND_POWER_RATIO = 1.5f, NEW_SOUND_ERROR_SHARE = 0.3f;
+/* The evidence for a kick adds up in decibels: how far the hit darkens, how far its sub band's share and its
+   decay exceed these, and what the hits before were. */
+static const float KICK_BALANCE_DB = -7, KICK_DECAY_DB = 10, HISTORY_EVIDENCE_DB = 10, MAX_EVIDENCE_DB = 15;
+static const float HISTORY_SHARE = 0.6f;       /* of a hit of full strength, against all before it */
+static const double SETTLED_AGE_SECONDS = 0.1; /* at which the decay and the pitch are judged */
+static const float NOTE_CORRELATION = 0.7f, MAX_NOTE_DECAY_DB = 15;
+
 /* hit_notes.c */
 static const double HIT_RATE_HZ = 6000;
 static const double HIT_HOP_SECONDS = 0.002, MAX_HIT_SECONDS = 0.8;
