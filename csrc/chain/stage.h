@@ -24,6 +24,7 @@ typedef struct {
     const struct pyrt_key *key; /* NULL in a stretch */
     const double *params;
     double tuning; /* semitones, from the tuner */
+    double shift;  /* all the semitones that the pitch stage moves the note by */
     /* The changes of the stages so far, and the stems with the first `applied` of them. */
     const pyrt_change *changes[PYRT_MAX_STAGES];
     int planned, applied;

@@ -112,9 +112,10 @@ static void judge_start(pyrt_classifier *self) {
     onset->strength = powf(10, strength / 20);
     const bool restart = onset->articulation == PYRT_ONSET_RESTART;
     const bool sub_rises = hit->sub_peak > NEW_SOUND_POWER_RATIO * hit->sub_before;
-    hit->starts = onset->articulation != PYRT_ONSET_HIT || sub_rises ||
-                  hit->peak > NEW_SOUND_POWER_RATIO * hit->before ||
-                  (hit->lag && hit->unpredicted > NEW_SOUND_ERROR_SHARE * hit->energy[LEVEL][hit->cells]);
+    onset->new_sound =
+        onset->articulation != PYRT_ONSET_HIT || sub_rises ||
+        hit->peak > NEW_SOUND_POWER_RATIO * hit->before ||
+        (hit->lag && hit->unpredicted > NEW_SOUND_ERROR_SHARE * hit->energy[LEVEL][hit->cells]);
     hit->may_be_kick =
         onset->articulation != PYRT_ONSET_LEGATO && (restart || sub_rises) && strength > MIN_KICK_STRENGTH_DB;
     const float centroid = trend_db(hit, SLOPE) - trend_db(hit, LEVEL);
@@ -123,10 +124,10 @@ static void judge_start(pyrt_classifier *self) {
     hit->kick_db = known * (darkening_db + ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB);
     /* Among kicks, a hit that is none is another drum until it shows a pitch. */
     const bool kick = hit->may_be_kick && hit->kick_db + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
-    set_kind(hit, kick                                     ? PYRT_KIND_KICK
-                  : hit->starts && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
-                                                           : PYRT_KIND_OTHER);
-    if (hit->cells == CELLS && hit->starts && strength == 0) {
+    set_kind(hit, kick                                          ? PYRT_KIND_KICK
+                  : onset->new_sound && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
+                                                                : PYRT_KIND_OTHER);
+    if (hit->cells == CELLS && onset->new_sound && strength == 0) {
         memcpy(self->recent.depth_db, hit->depth_db, sizeof hit->depth_db);
         self->recent.time = onset->time;
         self->recent.any = true;
@@ -163,7 +164,7 @@ static void settle(pyrt_classifier *self, float level, float centroid, pyrt_peri
     const float decay_db = 2 * ratio_db(onset->level, level);
     const float darkening_db = ratio_db(hit->energy[SLOPE][CELLS], hit->energy[LEVEL][CELLS]) - centroid;
     const float evidence = hit->kick_db + darkening_db + pyrt_minf(decay_db, MAX_EVIDENCE_DB) - KICK_DECAY_DB;
-    const bool note = hit->starts && decay_db < MAX_NOTE_DECAY_DB && now.correlation > NOTE_CORRELATION;
+    const bool note = onset->new_sound && decay_db < MAX_NOTE_DECAY_DB && now.correlation > NOTE_CORRELATION;
     const bool kick = hit->may_be_kick && evidence + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
     set_kind(hit, kick ? PYRT_KIND_KICK : note ? PYRT_KIND_NOTE : PYRT_KIND_OTHER);
     const float vote = hit->may_be_kick && evidence > 0 ? 1 : note ? -1 : self->recent.kicks;

@@ -29,7 +29,7 @@ typedef struct {
         float energy[3][PYRT_CLASSIFIER_CELLS + 1];
         float depth_db[PYRT_CLASSIFIER_CELLS];
         float kick_db; /* the evidence for a kick, against a note */
-        bool starts, may_be_kick, settled;
+        bool may_be_kick, settled;
     } hit;
     struct pyrt_recent_hits {
         float depth_db[PYRT_CLASSIFIER_CELLS]; /* of the deepest */

@@ -16,7 +16,7 @@ typedef enum {
 } pyrt_articulation;
 
 typedef enum {
-    PYRT_KIND_OTHER, /* it starts nothing in the low end, as a hi-hat, a snare or fret noise */
+    PYRT_KIND_OTHER, /* such as a hi-hat, a snare, bleed or fret noise */
     PYRT_KIND_KICK,
     PYRT_KIND_NOTE,
 } pyrt_kind;
@@ -26,6 +26,7 @@ typedef struct {
     int64_t end; /* where its low end died away or the next one took over; INT64_MAX while it sounds */
     pyrt_articulation articulation;
     pyrt_kind kind;
+    bool new_sound; /* something starts in the low band, as it does not under a hi-hat */
     float level;    /* the low band's peak so far */
     float rise;     /* that peak over the one in the period before the onset */
     float strength; /* of its low end against the strongest recent hit's, up to 1 */

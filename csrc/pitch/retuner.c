@@ -87,6 +87,7 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
         self->semitones += plan->tuning - self->tuning;
     self->tuning = plan->tuning;
     glide(self, plan->params[PYRT_PITCH] + plan->tuning, length);
+    plan->shift = self->semitones;
     bool idle = at_rest(self);
     if (!idle)
         shift(self, plan);

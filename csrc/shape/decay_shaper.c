@@ -53,20 +53,18 @@ static local_crest next_crest(pyrt_decay_shaper *self, const pyrt_plan *plan, in
     return crest;
 }
 
-static bool starts_note(pyrt_decay_shaper *self, const pyrt_plan *plan) {
+static void start_note(pyrt_decay_shaper *self, const pyrt_plan *plan) {
     struct pyrt_decay_state *state = &self->state;
     const int to = pyrt_min(self->window, plan->segment.end);
     const local_crest crest = crest_of(plan, 0, to);
     const float level = logf(crest.level + SILENT_LEVEL);
-    if (state->following && !plan->segment.restart && level < state->level + NEW_NOTE_NEPERS)
-        return false;
+
     state->onset = plan->segment.hit ? plan->source->time : INT64_MIN / 2;
     state->level = state->peak = state->smoothed = level;
     state->rise = plan->segment.hit
                       ? pyrt_clampf((float)(crest.at - self->fade) / self->sample_rate, 0, MAX_RISE_SECONDS)
                       : 0;
     state->following = true;
-    return true;
 }
 
 static void follow(pyrt_decay_shaper *self, const pyrt_plan *plan, bool boosting) {
@@ -115,8 +113,11 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
         return NULL;
     }
     int done = 0;
-    if ((plan->segment.hit || !state->following) && starts_note(self, plan) && plan->segment.hit)
-        ramp_gain(self, 0, done = pyrt_min(self->fade, n), 0, 0);
+    if (!state->following || (plan->segment.hit && plan->segment.onset->new_sound)) {
+        start_note(self, plan);
+        if (plan->segment.hit)
+            ramp_gain(self, 0, done = pyrt_min(self->fade, n), 0, 0);
+    }
     follow(self, plan, decay > 1);
     if (done == n)
         return &self->change;

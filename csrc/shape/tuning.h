@@ -2,6 +2,8 @@
 #ifndef PYRT_SHAPE_TUNING_H
 #define PYRT_SHAPE_TUNING_H
 
+#include "base/base.h"
+
 /* ---- Attack ---- */
 
 static const double ATTACK_SMOOTHING_SECONDS = 0.004;
@@ -10,10 +12,8 @@ static const double ATTACK_RELEASE_HOLDS = 2; /* the gain eases out over so many
 /* ---- Decay ---- */
 
 static const float MAX_BOOST_NEPERS = 2.763f, MAX_CUT_NEPERS = 14; /* 24 dB, and as good as silence */
-/* A hit that raises the low end by less, such as a hi-hat, starts no new decay. */
-static const float NEW_NOTE_NEPERS = 0.2f;
-static const double CREST_WINDOW_SECONDS = 0.041; /* the lowest note's period, and the low band's filter */
-static const float RIPPLE_NEPERS = 0.02f;         /* of a held note's peaks */
+static const double CREST_WINDOW_SECONDS = PYRT_LOWEST_PERIOD_SECONDS + 0.004; /* for the low band's filter */
+static const float RIPPLE_NEPERS = 0.02f;                                      /* of a held note's peaks */
 /* A peak that is lower than expected by this ratio is one of the waveform's lesser peaks. */
 static const float LESSER_PEAK_RATIO = 1.3f;
 static const float MIN_LOOKAHEAD_SECONDS = 0.016f; /* in less, a low note may have no peak at all */

@@ -27,7 +27,9 @@ static void reset(void *stage) {
 
 static bool at_rest(const struct pyrt_aligner_state *state) { return !state->tap.delay && !state->fading; }
 
-static void listen(pyrt_aligner *self, const pyrt_stems *shaped, int n) {
+static void listen(pyrt_aligner *self, pyrt_plan *plan) {
+    const pyrt_stems *shaped = pyrt_plan_stems(plan);
+    const int n = plan->segment.length;
     if (!self->state.running) {
         pyrt_low_end_reset(&self->lows, shaped->time);
         for (int channel = 0; channel < self->channels; channel++)
@@ -41,7 +43,9 @@ static void listen(pyrt_aligner *self, const pyrt_stems *shaped, int n) {
             self->mean[i] += self->tone[channel][i] / (float)self->channels;
     }
     pyrt_low_end_push(&self->lows, self->mean, n);
-    pyrt_fundamental_follow(&self->state.fundamental, &self->lows, shaped->time + n);
+    pyrt_fundamental_follow(&self->state.fundamental, &self->lows, shaped->time + n,
+                            pyrt_listener_pitch(plan->listener, shaped->time + n).periodicity,
+                            exp2(plan->shift / 12));
 }
 
 static bool are_near(double hz, double other_hz) {
@@ -141,7 +145,7 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
         return NULL;
     }
     const int n = plan->segment.length;
-    listen(self, pyrt_plan_stems(plan), n);
+    listen(self, plan);
     if (plan->segment.hit && !at_rest(state)) {
         if (2 * state->fading > state->fade_length)
             state->tap = state->old;

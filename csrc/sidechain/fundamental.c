@@ -1,7 +1,7 @@
 #include "sidechain/fundamental.h"
 #include "sidechain/tuning.h"
 
-enum { ITERATIONS = 4 };
+enum { ITERATIONS = 2 };
 
 typedef struct {
     double hz, level, phase, centre, share;
@@ -39,10 +39,11 @@ static reading demodulate(const pyrt_low_end *low_end, int64_t last, double hz) 
                      .share = level * level / (2 * power + 1e-60)};
 }
 
-void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until) {
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until,
+                             pyrt_periodicity pitch, double ratio) {
     const int64_t last = pyrt_low_end_last(low_end, pyrt_low_end_index(low_end, until));
-    reading found = {.hz = FIRST_GUESS_HZ};
-    for (int round = 0; round < ITERATIONS && !pyrt_low_end_is_silent(low_end); round++)
+    reading found = {.hz = pitch.hz * ratio};
+    for (int round = 0; round < ITERATIONS && pitch.correlation > MIN_PITCH_CORRELATION; round++)
         found = demodulate(low_end, last, fmin(fmax(found.hz, MIN_FUNDAMENTAL_HZ), MAX_FUNDAMENTAL_HZ));
     if (!(found.share > MIN_POWER_SHARE && found.hz > MIN_FUNDAMENTAL_HZ && found.hz < MAX_FUNDAMENTAL_HZ)) {
         *self = (pyrt_fundamental){.settled_hz = self->settled_hz};

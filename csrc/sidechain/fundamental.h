@@ -1,8 +1,10 @@
-/* Follows the lowest strong partial of a low end, through its last three periods. A Hann window of that
-   length has a null at every other harmonic, so a bass's phase is known within 70 ms of its start. */
+/* Measures the phase of the fundamental that the listener has found, through its last three periods. A Hann
+   window of that length has a null at every other harmonic, so a bass's phase is known within 70 ms of its
+   start. */
 #ifndef PYRT_FUNDAMENTAL_H
 #define PYRT_FUNDAMENTAL_H
 
+#include "listen/period.h"
 #include "sidechain/low_end.h"
 
 typedef struct {
@@ -16,8 +18,10 @@ typedef struct {
     double settled_hz; /* the last that did hold, or 0 */
 } pyrt_fundamental;
 
-/* [audio] Analyze the low end up to this time, or to its end. Start from {0}. */
-void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until);
+/* [audio] Analyze the low end up to this time, or to its end. It holds that pitch, moved by `ratio`. Start
+ * from {0}. */
+void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until,
+                             pyrt_periodicity pitch, double ratio);
 /* [audio] */
 static inline double pyrt_fundamental_phase(const pyrt_fundamental *self, double time) {
     return self->phase + self->hz * (time - self->time);

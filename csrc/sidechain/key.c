@@ -6,6 +6,7 @@
 void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
                    int latency, int longest) {
     pyrt_low_end_init(&self->low_end, arena, kernels, config->sample_rate, latency);
+    pyrt_feed_init(&self->feed, arena, kernels, config->sample_rate, 1, 0);
     self->lookahead = (int)(config->sample_rate * KEY_LOOKAHEAD_SECONDS);
     self->channels = config->channels;
     self->mean = PYRT_TAKE(arena, float, longest);
@@ -14,7 +15,7 @@ void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernel
 void pyrt_key_reset(pyrt_key *self) {
     pyrt_low_end_reset(&self->low_end, 0);
     self->fundamental = (pyrt_fundamental){0};
-    self->listening = false;
+    self->listening = self->analyzing = false;
 }
 
 void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fundamental) {
@@ -24,8 +25,13 @@ void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fun
     if (wanted && !self->listening)
         pyrt_low_end_reset(&self->low_end, due->time + due->input_known);
     self->listening = wanted;
+    if (fundamental && !self->analyzing)
+        pyrt_feed_reset(&self->feed, due->time + due->input_known);
+    self->analyzing = fundamental;
+    const int64_t until = due->time + self->lookahead;
     if (fundamental)
-        pyrt_fundamental_follow(&self->fundamental, &self->low_end, due->time + self->lookahead);
+        pyrt_fundamental_follow(&self->fundamental, &self->low_end, until,
+                                pyrt_listener_pitch(&self->feed.listener, until).periodicity, 1);
     else
         self->fundamental = (pyrt_fundamental){0};
 }
@@ -43,4 +49,6 @@ void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, in
                 pyrt_safe_sample(sidechain->channels[channel][(start + (size_t)i) * sidechain->stride]) /
                 (float)given;
     pyrt_low_end_push(&self->low_end, self->mean, n);
+    for (int done = 0; self->analyzing && done < n;)
+        done += pyrt_feed_write(&self->feed, self->mean + done, (size_t)(n - done));
 }

@@ -1,16 +1,17 @@
-/* The sidechain as the stages hear it: the low end of the mean of its channels. It is one latency ahead of
- * them. */
+/* The sidechain as the stages hear it: the mean of its channels, with a listener of its own. It is one
+ * latency ahead of them. */
 #ifndef PYRT_KEY_H
 #define PYRT_KEY_H
 
-#include "base/stems.h"
+#include "listen/feed.h"
 #include "sidechain/fundamental.h"
 
 typedef struct pyrt_key {
     pyrt_low_end low_end;
+    pyrt_feed feed;
     pyrt_fundamental fundamental;
     int channels, lookahead;
-    bool listening;
+    bool listening, analyzing; /* for its low end, and with its listener too */
     float *mean;
 } pyrt_key;
 

@@ -9,7 +9,8 @@ static const double KEY_LOOKAHEAD_SECONDS = 0.03;
 
 /* ---- The fundamental ---- */
 
-static const double MIN_FUNDAMENTAL_HZ = 25, FIRST_GUESS_HZ = 42, MAX_FUNDAMENTAL_HZ = 330;
+static const double MIN_FUNDAMENTAL_HZ = 25, MAX_FUNDAMENTAL_HZ = 330;
+static const float MIN_PITCH_CORRELATION = 0.6f;
 static const double WINDOW_PERIODS = 3;
 static const double MIN_POWER_SHARE = 0.005;  /* of the low end */
 static const double MAX_RELATIVE_STEP = 0.25; /* a longer step in frequency is to another partial */

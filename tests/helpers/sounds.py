@@ -72,3 +72,14 @@ def band_noise(low_hz, high_hz, duration, seed=0):
 def burst(low_hz, high_hz, decay_s, seed=0):
     """A band of noise that dies away with this time constant: a knock, a long click or a hat."""
     return 0.15 * band_noise(low_hz, high_hz, 10 * decay_s, seed) * np.exp(-seconds(10 * decay_s) / decay_s)
+
+
+def drum(hertz, decay_s, seed=0):
+    """A drumhead with three modes and a stick's knock: a tom at about 100 Hz, a snare's shell at 190."""
+    t = seconds(5 * decay_s)
+    modes = sum(a * np.sin(2 * np.pi * hertz * ratio * t) for ratio, a in [(1, 1), (1.59, 0.6), (2.14, 0.4)])
+    return 0.3 * modes * np.exp(-t / decay_s) + at(burst(300, 3000, 0.004, seed), 0, len(t))
+
+
+def snare(seed=0):
+    return drum(190, 0.04, seed) + at(burst(1000, 9000, 0.04, seed), 0, round(0.2 * RATE))

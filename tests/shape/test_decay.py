@@ -6,7 +6,7 @@ from shaping import RATE, boom, gain_db, part, share_above_db
 
 import pyrt
 
-from support import error_db, known_fault
+from support import error_db
 
 
 def time_constant(x, rate=RATE, from_s=0.06):
@@ -49,7 +49,7 @@ def test_a_longer_tail_brings_no_hiss_with_it(rng):
     ("hertz", "harmonics", "decay"),
     [
         *((*note, decay) for note in [(40, 1), (55, 8), (110, 12)] for decay in (0.4, 3)),
-        known_fault(31, 12, 0.4, reason="a lesser crest is taken for the main one"),
+        (31, 12, 0.4),
     ],
 )
 def test_a_held_note_is_left_alone(hertz, harmonics, decay):
