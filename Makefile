@@ -24,7 +24,7 @@ CONFIGURE_PLUGIN = "$(BIN)/cmake" -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROG
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune bench-tracks lint format clean
-.PHONY: bench-shaping bench-sidechain
+.PHONY: bench-performances bench-shaping bench-sidechain
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .PHONY: plugin-windows plugin-windows-needs plugin-windows-setup test-windows test-plugin-windows test-python-windows
 .NOTPARALLEL:
@@ -105,6 +105,9 @@ bench: install $(VENV)/has-bench
 
 bench-quality: install $(VENV)/has-bench
 	$(PY) -m bench.quality $(ARGS)
+
+bench-performances: install $(VENV)/has-bench
+	$(PY) -m bench.performances $(ARGS)
 
 bench-retune: install $(VENV)/has-bench
 	$(PY) -m bench.retune $(ARGS)

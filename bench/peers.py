@@ -114,9 +114,14 @@ def rubber_band_latency(rate: int, semitones: float) -> int:
     return _rubber_band(rate, live=True, semitones=semitones).get_start_delay()
 
 
-def rubber_band_stretch(x: Signal, rate: int, factor: float) -> Signal:
+def rubber_band_offline_shift(x: Signal, rate: int, semitones: float) -> Signal:
+    return rubber_band_stretch(x, rate, 1, semitones)
+
+
+def rubber_band_stretch(x: Signal, rate: int, factor: float, semitones: float = 0) -> Signal:
     """The R3 engine in offline mode, which studies the whole input first."""
-    shifter, padded = _rubber_band(rate, live=False, factor=factor), np.pad(x, MARGIN).astype(np.float32)
+    shifter = _rubber_band(rate, live=False, semitones=semitones, factor=factor)
+    padded = np.pad(x, MARGIN).astype(np.float32)
     shifter.study(padded[np.newaxis], final=True)
     return _trimmed(_feed(shifter, padded), round(MARGIN * factor), round(len(x) * factor))
 
