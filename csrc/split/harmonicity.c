@@ -54,7 +54,9 @@ static void transform(pyrt_harmonicity *self, const float *x, int when) {
 static void accumulate_spectra(pyrt_harmonicity *self, float *const *x, int start, int count, int lag) {
     const struct pyrt_spectrum_kernels *spectrum = self->kernels->spectrum;
     const int bins = self->bands.window / 2, hop = bins;
-    float *sums[] = {self->totals[NOW], self->totals[PAST], self->cross_re, self->cross_im};
+    const float *power = self->power;
+    float *total = self->totals[NOW];
+    float *sums[] = {total, self->totals[PAST], self->cross_re, self->cross_im};
     for (int i = 0; i < 4; i++)
         memset(sums[i], 0, (size_t)bins * sizeof(float));
     memset(self->envelope, 0, (size_t)count * ROW * sizeof(float));
@@ -69,8 +71,9 @@ static void accumulate_spectra(pyrt_harmonicity *self, float *const *x, int star
                                 self->cross_im, bins, true);
             }
             spectrum->power(self->re[NOW], self->im[NOW], self->power, bins, channel > 0);
-            spectrum->power(self->re[NOW], self->im[NOW], self->totals[NOW], bins, true);
         }
+        for (int bin = 0; bin < bins; bin++)
+            total[bin] += power[bin];
         spectrum->ranges(self->power, self->pulse_bins, self->bands.count, self->envelope + i * ROW);
     }
 }
@@ -81,11 +84,13 @@ static void measure_coherence(const pyrt_harmonicity *self, int band, int count,
     const pyrt_bin_range bins = bins_of(&self->bands, band, 0);
     double power = TINY_POWER, squares = 0, coherent = 0, incoherent = 0;
     for (int bin = bins.from; bin < bins.to; bin++) {
-        const double now = self->totals[NOW][bin], re = self->cross_re[bin], im = self->cross_im[bin];
-        const double coherence = (re * re + im * im) / (now * self->totals[PAST][bin] + 1e-300);
+        const double now = self->totals[NOW][bin], past = self->totals[PAST][bin];
+        const double re = self->cross_re[bin], im = self->cross_im[bin];
+        const double coherence = (re * re + im * im) / (now * past + 1e-300);
         power += now;
         squares += now * now;
-        coherent += now * coherence;
+        /* What was not there a period ago does not repeat. */
+        coherent += fmin(now, MAX_SWELL_POWER_RATIO * past) * coherence;
         incoherent += now * (1 - sqrt(coherence));
     }
     /* Overlapping spectra count for a little less than as many independent ones, and bins likewise. */

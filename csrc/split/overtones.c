@@ -34,26 +34,20 @@ void pyrt_overtones_start_hit(pyrt_overtones *self, int64_t attack_end, bool res
     pyrt_harmonicity_reset(&self->harmonicity);
 }
 
-/* With no note beneath them, pulses are crackle, and sparse ones repeat by chance. */
-static float note_presence_of(const pyrt_overtones *self, const pyrt_band_features *features) {
+/* A note's edges reach the treble only by way of the midrange, so that is where a note must show: by
+   repeating or pulsing there, or by atoms if the listener says that they are a note's. Hum has no midrange,
+   and a drum's does not repeat. */
+static float note_presence_of(const pyrt_overtones *self, const pyrt_band_features *features, bool is_note) {
     const pyrt_band_powers *sums = &self->state.sums;
     float note = 0, all = TINY_POWER;
-    for (int band = 0; band < self->bands.count; band++) {
-        const bool bass = pyrt_band_edge_hz(&self->bands, band) < BASS_HZ;
-        note += sums->atoms[band] +
-                bass * sums->residual[band] * pyrt_maxf(features[band].pulse_share, features[band].coherence);
-        all += sums->atoms[band] + sums->residual[band];
+    for (int band = FIRST_OVERTONE_BAND; band < self->bands.count; band++) {
+        const float power = sums->atoms[band] + sums->residual[band], partials = is_note * sums->atoms[band];
+        note += partials;
+        if (pyrt_band_edge_hz(&self->bands, band) < TREBLE_HZ)
+            note += (power - partials) * pyrt_maxf(features[band].pulse_share, features[band].coherence);
+        all += power;
     }
     return pyrt_soft_threshold(NOTE_POWER_SHARE, note / all);
-}
-
-/* How coherent the treble is within an octave of this band. */
-static float brightness_at(const pyrt_bands *bands, const pyrt_band_features *features, int band) {
-    float coherence = 0;
-    for (int neighbour = pyrt_max(band - 2, pyrt_band_of(bands, TREBLE_HZ));
-         neighbour <= band + 2 && neighbour < bands->count; neighbour++)
-        coherence = pyrt_maxf(coherence, features[neighbour].coherence);
-    return pyrt_soft_threshold(BRIGHT_COHERENCE, coherence);
 }
 
 static bool is_silent(const pyrt_overtones *self) {
@@ -74,13 +68,12 @@ static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, con
         return;
     }
     const pyrt_pitch pitch = pyrt_listener_pitch(listener, end);
+    const pyrt_onset *onset = pyrt_onsets_at(pyrt_listener_onsets(listener), end - 1);
+    const bool is_note = onset->kind == PYRT_KIND_NOTE && onset->end >= end;
     pyrt_periodicity periodicity = pitch.periodicity;
     /* The best of many lags overrates noise, so a lag that is not locked is taken from the sound before. */
     const int earlier_lag =
-        pyrt_listener_pitch(
-            listener,
-            pyrt_onsets_until(pyrt_listener_onsets(listener), end - 1) < end - length ? end - length : end)
-            .periodicity.lag;
+        pyrt_listener_pitch(listener, onset->time < end - length ? end - length : end).periodicity.lag;
     if (periodicity.lag && earlier_lag && periodicity.correlation <= PYRT_LOCKED_CORRELATION)
         periodicity.lag = earlier_lag;
     pyrt_band_features features[PYRT_MAX_BANDS];
@@ -89,12 +82,13 @@ static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, con
     const double speed = pitch.rumble ? RUMBLE_SPEED_RATIO : 1;
     pyrt_band_observation now = {
         .seconds = (float)(speed * (double)(end - state->analyzed_until) / self->sample_rate),
-        .note_presence = note_presence_of(self, features),
+        .note_presence = note_presence_of(self, features, is_note),
+        .is_note = is_note,
         .stability =
             periodicity.lag ? pyrt_soft_threshold(STABLE_PERIOD_CORRELATION, periodicity.correlation) : 0};
     for (int band = 0; band < self->bands.count; band++) {
         now.features = features[band];
-        now.brightness = brightness_at(&self->bands, features, band);
+        now.is_treble = pyrt_band_edge_hz(&self->bands, band) >= TREBLE_HZ;
         now.residual = state->sums.residual[band] / (float)state->summed + TINY_POWER;
         now.total = now.residual + state->sums.atoms[band] / (float)state->summed;
         pyrt_voicing_update(state->voicing + band, &now);

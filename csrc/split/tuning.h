@@ -38,16 +38,17 @@ static const double FAST_SWEEP_HZ = 350;
 static const double SWEEP_END_HZ = 1000; /* a body is below this by the end of the attack */
 
 /* harmonicity.c */
-static const int MIN_PULSE_BINS = 5;       /* in fewer bins, noise itself comes in pulses */
-static const float PULSE_POWER_RATIO = 14; /* one bin of noise may stand this far above its valleys */
+static const int MIN_PULSE_BINS = 5;          /* in fewer bins, noise itself comes in pulses */
+static const float PULSE_POWER_RATIO = 14;    /* one bin of noise may stand this far above its valleys */
+static const float MAX_SWELL_POWER_RATIO = 2; /* a note grows by less than this in a period */
 
 /* overtones.c */
 static const double HARMONICITY_WINDOW_SECONDS = 0.024, HARMONICITY_HOP_SECONDS = 0.005;
 static const float RUMBLE_SPEED_RATIO = 10; /* the voicing adapts so much faster over rumble */
-static const float BASS_HZ = 700, TREBLE_HZ = 1700;
-static const pyrt_knee NOTE_POWER_SHARE = {0.1f, 0.25f}; /* of the whole sound, that is clearly pitched */
+static const int FIRST_OVERTONE_BAND = 2;   /* a lone fundamental leaks into the bands below */
+static const float TREBLE_HZ = 2200;
+static const pyrt_knee NOTE_POWER_SHARE = {0.15f, 0.3f}; /* of the sound from that band up */
 static const pyrt_knee STABLE_PERIOD_CORRELATION = {0.93f, 0.99f};
-static const pyrt_knee BRIGHT_COHERENCE = {0.5f, 0.8f}; /* in some band of the treble */
 
 /* voicing.c */
 static const float VOICING_SECONDS = 0.2f;     /* the averages' time constant, while the level holds */
@@ -55,16 +56,14 @@ static const float NEW_SOUND_POWER_RATIO = 30; /* a sound this much softer is an
 static const float COHERENCE_DEVIATIONS = 3;   /* the coherence must beat chance by so many */
 static const pyrt_knee VOICED_COHERENCE = {0, 0.15f};
 static const pyrt_knee VOICED_PULSE_SHARE = {0.05f, 0.3f}, VOICED_ATOM_SHARE = {0.1f, 0.4f};
-static const pyrt_knee PARTIAL_PRESENCE_SHARE = {0.6f, 0.95f}; /* of the time */
 static const float NOISE_SECONDS = 0.2f;             /* the noise floor follows an unvoiced band this fast */
 static const float NOISE_RISE_NEPERS_PER_SECOND = 2; /* it rises this fast under a voiced band */
 static const float MIN_NOISE_POWER_RATIO = 1e-4f; /* it rises from at least this share of its upper bound */
 static const float NOISE_LAG_POWER_RATIO = 1.5f;  /* it may lag this far behind a decaying note */
 static const float NOISE_BIAS_POWER_RATIO = 1.2f; /* the minimum of several measurements is too low */
 static const float BURST_FAST_SECONDS = 0.05f, BURST_SLOW_SECONDS = 0.5f;
-static const float TO_TONE_SPEED_RATIO = 2.5f;  /* a band turns to tone so much faster than to noise */
-static const pyrt_knee LEVEL_JUMP_DB = {6, 12}; /* from one analysis hop to the next */
-static const pyrt_knee NEW_PARTIAL_POWER_RATIO = {10, 100}; /* likewise */
+static const float TO_TONE_SPEED_RATIO = 2.5f; /* a band turns to tone so much faster than to noise */
+static const pyrt_knee NEW_PARTIAL_POWER_RATIO = {10, 100}; /* from one analysis to the next */
 
 /* transient.c */
 static const double BACKGROUND_SECONDS = 0.012;     /* a band's level is averaged over this between hits */

@@ -18,14 +18,13 @@ static float observation_weight(pyrt_voicing *self, const pyrt_band_observation 
 
 static void update_voiced(pyrt_voicing *self, const pyrt_band_observation *now, float weight) {
     const float atom_share = 1 - now->residual / now->total;
-    self->coherence = pyrt_follow(self->coherence, now->note_presence * now->features.coherence, weight);
-    /* Over a dull note that holds its period, pulses which do not repeat are crackle. */
-    self->pulse_share = pyrt_follow(self->pulse_share,
-                                    now->note_presence * pyrt_maxf(1 - now->stability, now->brightness) *
-                                        now->features.pulse_share,
-                                    weight);
+    /* Sparse crackle repeats by chance. */
+    const float coherence = (now->is_treble ? now->note_presence : 1) * now->features.coherence;
+    self->coherence = pyrt_follow(self->coherence, coherence, weight);
+    /* Over a note that holds its period, pulses which have onsets of their own are crackle. */
+    const float edges = now->note_presence * (now->is_note ? 1 : 1 - now->stability);
+    self->pulse_share = pyrt_follow(self->pulse_share, edges * now->features.pulse_share, weight);
     self->atom_share = pyrt_follow(self->atom_share, atom_share, weight);
-    self->atom_presence = pyrt_follow(self->atom_presence, atom_share > 0.02f, weight);
     self->variance = (1 - weight) * (1 - weight) * self->variance + weight * weight * now->features.variance;
     const float coherent =
         pyrt_soft_threshold(VOICED_COHERENCE, self->coherence - COHERENCE_DEVIATIONS * sqrtf(self->variance));
@@ -71,22 +70,14 @@ void pyrt_voicing_update(pyrt_voicing *self, const pyrt_band_observation *now) {
     follow_noise_floor(self, now);
     follow_bursts(self, now);
     const float floor_share = pyrt_minf(NOISE_BIAS_POWER_RATIO * self->noise_floor / now->total, 1);
-    /* Atoms that are there in every frame are a partial, however much noise is beside it. */
-    const float partial_share =
-        pyrt_soft_threshold(PARTIAL_PRESENCE_SHARE, self->atom_presence) * (1 - now->residual / now->total);
-    const float target = pyrt_minf(1 - self->voiced * (1 - floor_share), 1 - partial_share);
-    /* The share moves slowly, unless a change of level hides the move. */
-    const float change_db =
-        10 * fabsf(log10f((now->features.power + TINY_POWER) / (self->last_power + TINY_POWER)));
+    const float target = 1 - self->voiced * (1 - floor_share);
     const float coefficient = 1 - powf(1 - weight, target < self->noise_share ? TO_TONE_SPEED_RATIO : 1);
     /* The features are too coarse to show that a partial has swept in from the next band. */
     const float new_partial =
         target < self->noise_share
             ? pyrt_soft_threshold(NEW_PARTIAL_POWER_RATIO, now->total / (self->last_total + TINY_POWER))
             : 0;
-    self->noise_share = pyrt_follow(
-        self->noise_share, target,
-        pyrt_maxf(pyrt_maxf(coefficient, new_partial), pyrt_soft_threshold(LEVEL_JUMP_DB, change_db)));
+    self->noise_share = pyrt_follow(self->noise_share, target, pyrt_maxf(coefficient, new_partial));
     self->last_total = now->total;
     self->last_power = now->features.power;
 }

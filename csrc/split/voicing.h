@@ -11,7 +11,7 @@ typedef struct {
     float power, last_power;                /* on average, and at the last analysis */
     float last_total;                       /* the subframes' power in the band, at the last analysis */
     float coherence, variance, pulse_share; /* the features, averaged */
-    float atom_share, atom_presence;        /* the atoms' share, and how often there are any */
+    float atom_share;                       /* likewise */
     float voiced;                           /* from 0 to 1 */
     float noise_floor;                      /* a power */
     float periodic_share, steady_power;     /* the usual share, and the power without bursts */
@@ -27,7 +27,8 @@ typedef struct {
     float seconds;         /* since the last analysis */
     float note_presence;   /* from 0 to 1: there is a note that could explain the features */
     float stability;       /* its period holds */
-    float brightness;      /* its harmonics reach this band */
+    bool is_note;          /* the last onset was a note's, which still sounds */
+    bool is_treble;
 } pyrt_band_observation;
 
 /* [audio] Start from {.noise_share = 1}. */

@@ -64,21 +64,41 @@ UNDER = {
 MOST_DB = {hiss: -25, hats: -25, crackle: -18, room: -14}
 
 
-@pytest.mark.parametrize(
-    ("noise", "under"),
-    [
-        known_fault(noise, under, reason="the specks are taken for the note's pulses")
-        if (noise, under) == (crackle, "a dull saw")
-        else (noise, under)
-        for noise in MOST_DB
-        for under in UNDER
-    ],
-)
+@pytest.mark.parametrize("under", UNDER)
+@pytest.mark.parametrize("noise", MOST_DB)
 def test_noise_stays_out_of_the_tone(noise, under):
     added, bass = noise(), UNDER[under]()
     leak = pyrt.split(bass + added, RATE).tone - bass
     inner = slice(RATE // 10, -RATE // 10)
     assert level_db(treble(leak, 3000)[inner], treble(added, 3000)[inner]) < MOST_DB[noise]
+
+
+@pytest.mark.parametrize(
+    ("hum", "frame"),
+    [
+        (0.002, 1024),
+        (0.05, 1024),
+        (0.002, 128),
+        known_fault(0.05, 128, reason="in a short frame, loud hum leaks into the midrange"),
+    ],
+)
+@pytest.mark.parametrize("mains_hz", [50, 60])
+def test_hiss_that_pulses_with_the_mains_is_not_tone(mains_hz, hum, frame):
+    mains = np.sin(2 * np.pi * mains_hz * seconds(1))
+    buzz = 0.002 * np.random.default_rng(0).standard_normal(RATE) * (0.3 + mains**6)
+    tone = pyrt.split(buzz + hum * mains, RATE, frame=frame).tone
+    assert level_db(treble(tone, 4000), treble(buzz, 4000)) < -15
+
+
+@pytest.mark.parametrize("rattle_hz", [70, 110])
+def test_the_rattle_of_a_snare_is_not_tone(rattle_hz):
+    t = seconds(0.25)
+    head = sum(np.sin(2 * np.pi * hz * t) / (k + 1) for k, hz in enumerate([190, 302, 437, 571]))
+    wires = band_noise(2500, 12000, 0.25) * (0.3 + np.sin(np.pi * rattle_hz * t) ** 4)
+    snare = (0.2 * head + 0.1 * wires) * np.exp(-t / 0.05)
+    x = hits([kick(), snare] * 2, np.arange(4) * 0.4 + 0.1, 2 * RATE)
+    ringing = np.add.outer([0.5 * RATE, 1.3 * RATE], np.arange(0.02 * RATE, 0.07 * RATE)).astype(int)
+    assert level_db(treble(pyrt.split(x, RATE).tone, 4000)[ringing], treble(x, 4000)[ringing]) < -15
 
 
 @pytest.mark.parametrize("name", ["moving filter", "stiff string", "driven 808"])
