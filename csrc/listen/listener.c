@@ -94,14 +94,19 @@ void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems) {
     pyrt_onset_detector *detector = &self->detector;
     const int64_t end = stems->time + stems->input_known;
     if (stems->silent) {
-        if (!state->silent)
+        if (!state->silent) {
             forget_sound(self, end);
+            state->silent_since = detector->state.now;
+        }
         state->silent = true;
         pyrt_onset_detector_skip(detector, end);
         return;
     }
-    if (state->silent)
+    if (state->silent) {
         forget_sound(self, detector->state.now);
+        if ((double)(detector->state.now - state->silent_since) > FORGET_SECONDS * self->period.sample_rate)
+            pyrt_classifier_reset(&self->classifier);
+    }
     state->silent = false;
     while (pyrt_onset_detector_step(detector, stems->input, stems->time, end)) {
         if (state->followed < detector->onsets.count)

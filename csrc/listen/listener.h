@@ -28,6 +28,7 @@ typedef struct {
         int64_t next_analysis, next_rumble; /* times */
         int rumble_hops;                    /* tests in a row that found only noise in the bass */
         bool silent;
+        int64_t silent_since;
         int64_t pitch_count;
         pyrt_pitch pitches[PYRT_PITCHES_KEPT];
     } state;

@@ -9,7 +9,7 @@ from pyrt._native import lib
 
 from support import error_db, kick_and_bass
 
-SILENCE = RATE // 2  # several times what it takes to fall asleep
+SILENCE = 9 * RATE // 2  # The engine falls asleep far sooner, and after 4 s it forgets the earlier hits too.
 MIX = {"transient_db": 4, "noise_db": -6}
 SOUNDS = {
     "kick": at(kick(), 0, 7200) + at(click(), 0, 7200),
