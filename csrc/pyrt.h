@@ -87,6 +87,12 @@ typedef struct {
     pyrt_note note;        /* the note that it settles on */
 } pyrt_hit;
 
+/* What a hit belongs with. */
+typedef struct {
+    int64_t onset; /* the same for all the pieces of a long note */
+    int64_t drum;  /* the same until a sampler plays its sample on another key */
+} pyrt_hit_origin;
+
 typedef struct pyrt_note_finder pyrt_note_finder;
 
 /* [main] NULL on failure. */
@@ -96,6 +102,9 @@ void pyrt_note_finder_destroy(pyrt_note_finder *self);
    in 2 ms. Returns how many. 0.1 s of silence ends the last hit. */
 size_t pyrt_note_finder_process(pyrt_note_finder *self, const float *in, size_t n, pyrt_hit *hits,
                                 size_t room);
+/* [audio] The same, and each hit's origin unless `origins` is NULL. */
+size_t pyrt_note_finder_trace(pyrt_note_finder *self, const float *in, size_t n, pyrt_hit *hits,
+                              pyrt_hit_origin *origins, size_t room);
 /* [audio] Every hit that starts before this sample has been written. */
 int64_t pyrt_note_finder_done(const pyrt_note_finder *self);
 /* [audio] The note of the last n samples, up to 0.25 s, for a meter. It spoils the hit that is under way. */

@@ -1,17 +1,13 @@
 """Tuning with the whole sound at hand: the note finder runs ahead, so that the first hit is in tune too."""
 
-import math
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._native import pointer
-from pyrt._note import Hits, NoteFinder, dominant_note, hits_of_blocks
+from pyrt._note import Hits, dominant_note, hits_of_blocks, notes_to_tune
 
 _BLOCK_SECONDS = 0.25  # a block cannot hold more hits than the core keeps waiting
 _MARGIN_SECONDS = 0.02  # a hit's start may lie a little after its onset
@@ -22,7 +18,8 @@ _TUNE_TO_NOTE = range(1, 14)  # the values of `tune` that name a note
 class Prescanned:
     """A sound's blocks, with its hits if they are known, which spares `with_lookahead` a search.
 
-    Any sound that is made from it, such as a loop with its surroundings, has other hits and is searched.
+    Any sound that is made from it, such as a loop with its surroundings, has other hits. It is held in
+    memory and searched.
     """
 
     blocks: Iterable[Samples]
@@ -55,34 +52,20 @@ def with_lookahead(
     if engine.params["tune"] not in _TUNE_TO_NOTE:
         yield from blocks
         return
+    hits = blocks.hits if isinstance(blocks, Prescanned) else None
+    if hits is None:
+        blocks = [block.copy() for block in blocks]
+        searched = (block[:, : engine.channels] for block in blocks)
+        hits = hits_of_blocks(searched, engine.sample_rate, engine.channels)
+    notes = notes_to_tune(hits)
     size, margin = (round(seconds * engine.sample_rate) for seconds in (_BLOCK_SECONDS, _MARGIN_SECONDS))
-    pending: deque[Samples] = deque()
-    hits: deque[Hits] = deque()
-    given = 0
-
-    def give() -> Samples:
-        nonlocal given
-        given += len(pending[0])
-        while hits and hits[0]["start"][0] < given + margin:
-            announce(pointer(hits.popleft(), "pyrt_hit[]"))
-        return pending.popleft()
-
-    for block, found, done in _searched(engine, blocks):
-        pending.extend(block[start : start + size] for start in range(0, len(block), size))
-        hits.extend(found.reshape(-1, 1))
-        while pending and given + len(pending[0]) + margin <= done:
-            yield give()
-
-
-def _searched(engine: Engine, blocks: Iterable[Samples]) -> Iterator[tuple[Samples, Hits, float]]:
-    """Each block, with further hits, and the sample before which no more will start."""
-    nothing = np.empty((0, engine.channels), np.float32)
-    if isinstance(blocks, Prescanned) and blocks.hits is not None:
-        yield nothing, blocks.hits, math.inf
-        for block in blocks:
-            yield block, blocks.hits[:0], math.inf
-        return
-    finder = NoteFinder(engine.sample_rate, engine.channels)
+    given = told = 0
     for block in blocks:
-        yield block, finder.hits(block[:, : engine.channels]), finder.done
-    yield nothing, finder.last_hits(), math.inf
+        for start in range(0, len(block), size):
+            part = block[start : start + size]
+            given += len(part)
+            # The first is told at once, so that the engine does not go by what it hears until then.
+            while told < len(notes) and (not told or notes["start"][told] < given + margin):
+                announce(pointer(notes[told : told + 1], "pyrt_hit[]"))
+                told += 1
+            yield part

@@ -15,16 +15,19 @@ from pyrt._native import lib, pointer
 
 Hits = NDArray[np.void]
 
-# As `pyrt_hit`.
-HIT = np.dtype(
+# As `pyrt_hit` and `pyrt_hit_origin`.
+C_HIT = np.dtype(
     [("start", "i8"), ("length", "i8"), ("level", "f4"), ("hertz", "f4"), ("confidence", "f4")], align=True
 )
+_ORIGIN = np.dtype([("onset", "i8"), ("drum", "i8")])
+HIT = np.dtype([(name, part[name]) for part in (C_HIT, _ORIGIN) for name in part.names or ()])
 _NAMES = "C C# D D# E F F# G G# A A# B".split()
 _SHORTEST_HIT_SECONDS = 0.001
 _ENDING_SECONDS = 0.1  # of silence, which ends the last hit
 _BLOCK = 1 << 15  # samples for each call into C, so that Ctrl-C is noticed at once
 _RANGE_DB = 40  # a hit further below the loudest is mostly hum and room
 _SAME_NOTE_SEMITONES = 0.5
+_CLEAR_CONFIDENCE = 0.7  # as in the core: a hit with no more has its drum's note
 _PITCHED_SHARE = 0.3  # of the audible time; rumble has a note by chance for less
 
 
@@ -76,21 +79,17 @@ class NoteFinder:
             lib.pyrt_note_finder_create, lib.pyrt_note_finder_destroy, self._rate, channels
         )
 
-    @property
-    def done(self) -> int:
-        """Every hit that starts before this sample has been given."""
-        return int(lib.pyrt_note_finder_done(self._handle))
-
     def hits(self, block: Samples) -> Hits:
         """Those that end in the next block."""
-        room = np.empty(math.ceil(min(len(block), _BLOCK) / (self._rate * _SHORTEST_HIT_SECONDS)) + 8, HIT)
-        found = [room[:0]]
+        room = math.ceil(min(len(block), _BLOCK) / (self._rate * _SHORTEST_HIT_SECONDS)) + 8
+        hits, origins, found = np.empty(room, C_HIT), np.empty(room, _ORIGIN), [np.empty(0, HIT)]
+        outputs = pointer(hits, "pyrt_hit[]"), pointer(origins, "pyrt_hit_origin[]")
         for start in range(0, len(block), _BLOCK):
             part = np.ascontiguousarray(block[start : start + _BLOCK])
-            count = lib.pyrt_note_finder_process(
-                self._handle, pointer(part), len(part), pointer(room, "pyrt_hit[]"), len(room)
-            )
-            found.append(room[:count].copy())
+            count = lib.pyrt_note_finder_trace(self._handle, pointer(part), len(part), *outputs, room)
+            found.append(np.empty(count, HIT))
+            for source in hits, origins:
+                found[-1][list(source.dtype.names or ())] = source[:count]
         return np.concatenate(found, dtype=HIT)
 
     def last_hits(self) -> Hits:
@@ -112,9 +111,7 @@ def dominant_note(hits: Hits) -> Note | None:
     """The note that a sound's hits vote for."""
     if not hits["hertz"].any():
         return None
-    # Decibels above the floor: loud hits count for more, yet one cannot outvote a long note.
-    loudness = np.maximum(20 * np.log10(hits["level"] / hits["level"].max() + 1e-30) + _RANGE_DB, 0)
-    weights = loudness * hits["length"]
+    weights = _weights(hits)
     pitched = (hits["hertz"] > 0) & (weights > 0)
     if weights[pitched].sum() < _PITCHED_SHARE * weights.sum():
         return None
@@ -130,3 +127,37 @@ def dominant_note(hits: Hits) -> Note | None:
     low, high = votes[first[best]], votes[end[best]]
     median = np.searchsorted(votes, (low + high) / 2) - 1
     return Note(float(hits["hertz"][median]), min(float((high - low) / weights.sum()), 1))
+
+
+def notes_to_tune(hits: Hits) -> Hits:
+    """One `pyrt_hit` for each onset, with the note that the whole sound shows it to have.
+
+    That is its drum's, unless it clearly has another. The pieces of a long note vote. Where most hits are
+    guesses, a clear note is some other drum's, which rings through.
+    """
+    tuned = []
+    for drum in _runs(hits, "drum"):
+        usual = dominant_note(drum)
+        weights = _weights(drum)
+        melodic = (
+            not usual
+            or weights[drum["confidence"] > _CLEAR_CONFIDENCE].sum() > _PITCHED_SHARE * weights.sum()
+        )
+        for pieces in _runs(drum, "onset"):
+            found = usual
+            if melodic and pieces["confidence"].max() > _CLEAR_CONFIDENCE and (own := dominant_note(pieces)):
+                same = usual and abs(midi_key(own.hertz) - midi_key(usual.hertz)) < _SAME_NOTE_SEMITONES
+                found = usual if same else own
+            start, length, level = pieces["start"][0], pieces["length"].sum(), pieces["level"].max()
+            tuned.append((start, length, level, found.hertz if found else 0, 1))
+    return np.array(tuned, C_HIT)
+
+
+def _weights(hits: Hits) -> NDArray[np.float64]:
+    """By decibels above the floor: loud hits count for more, yet one cannot outvote a long note."""
+    loudness = np.maximum(20 * np.log10(hits["level"] / hits["level"].max() + 1e-30) + _RANGE_DB, 0)
+    return np.asarray(loudness * hits["length"], float)
+
+
+def _runs(hits: Hits, field: str) -> list[Hits]:
+    return np.split(hits, np.flatnonzero(np.diff(hits[field])) + 1) if len(hits) else []

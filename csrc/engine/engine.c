@@ -189,7 +189,8 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
                                                .stems = *due});
     const int n = self->planned = segment.length;
     self->played = 0;
-    pyrt_scope_listen(&self->scope, due, onsets, heard);
+    pyrt_scope_listen(&self->scope, due, &self->listener, heard);
+    pyrt_tuner_ask(&self->chain.tuner, &self->listener, params, self->scope.watched);
     self->note = pyrt_tuner_note(&self->chain.tuner);
     self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(&self->chain.ducker);
     self->ceiling_gain = pyrt_ceiling_gain(&self->ceiling);

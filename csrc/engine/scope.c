@@ -9,7 +9,6 @@ void pyrt_scope_init(pyrt_scope *self, pyrt_arena *arena, const pyrt_kernels *ke
                      const pyrt_config *config, int latency, int longest) {
     pyrt_key_init(&self->key, arena, kernels, config, latency, longest);
     pyrt_low_bands_init(&self->bands, arena, kernels, pyrt_key_low_end(&self->key));
-    pyrt_hit_notes_init(&self->notes, arena, kernels, config->sample_rate, config->channels);
     pyrt_ring_init(&self->ring, arena, PYRT_VIEWS_KEPT, sizeof(pyrt_view));
     self->column_length = (int)(config->sample_rate * COLUMN_SECONDS + 0.5);
     self->timeout = (int)(TIMEOUT_SECONDS / (COLUMN_SECONDS * PYRT_VIEW_COLUMNS));
@@ -25,20 +24,20 @@ static void hear(pyrt_scope *self, const pyrt_hit *hit) {
     }
 }
 
-void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_onsets *onsets, bool heard) {
+void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_listener *listener, bool heard) {
     const bool was_watched = self->watched;
     self->watched = heard && self->wanted > 0;
     if (!self->watched)
         return;
     if (!was_watched) {
         pyrt_key_reset(&self->key);
-        pyrt_hit_notes_reset(&self->notes, due->time + due->input_known);
+        self->hits_read = listener->notes.found;
         self->view.note = (pyrt_note){0};
         self->filled = 0;
     }
     pyrt_key_listen(&self->key, due, true, false);
-    for (pyrt_hit hit; pyrt_hit_notes_next(&self->notes, due, onsets, &hit);)
-        hear(self, &hit);
+    for (const pyrt_settled_hit *next; (next = pyrt_hit_notes_next(&listener->notes, &self->hits_read));)
+        hear(self, &next->hit);
 }
 
 static void widen(pyrt_range *range, float x) {

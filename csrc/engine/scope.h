@@ -1,11 +1,11 @@
-/* Gathers views of the sound for a picture, while somebody looks at them. It has listeners of its own, so
+/* Gathers views of the sound for a picture, while somebody looks at them. It has a key of its own, so
    that looking changes nothing that is heard. */
 #ifndef PYRT_SCOPE_H
 #define PYRT_SCOPE_H
 
 #include "dsp/ring.h"
 #include "fit/frame.h"
-#include "listen/hit_notes.h"
+#include "listen/listener.h"
 #include "sidechain/ducker.h"
 #include "sidechain/key.h"
 
@@ -14,11 +14,11 @@ enum { PYRT_VIEWS_KEPT = 32 };
 typedef struct {
     pyrt_key key;
     pyrt_low_bands bands;
-    pyrt_hit_notes notes;
     int column_length; /* samples */
     int timeout;       /* views that are made after the last read */
     bool watched;
     pyrt_view view;
+    int64_t hits_read;
     int64_t note_time;  /* of the hit whose note it has */
     int filled;         /* samples in it */
     _Atomic int wanted; /* views still to be made */
@@ -41,7 +41,7 @@ void pyrt_scope_init(pyrt_scope *self, pyrt_arena *arena, const pyrt_kernels *ke
 /* [audio] */
 static inline void pyrt_scope_reset(pyrt_scope *self) { self->watched = false; }
 /* [audio] Before each segment. */
-void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_onsets *onsets, bool heard);
+void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_listener *listener, bool heard);
 /* [audio] n samples of the sidechain from `start` on, before any output is written over them. */
 static inline void pyrt_scope_take(pyrt_scope *self, const pyrt_input *sidechain, size_t start, int n) {
     if (self->watched)

@@ -10,6 +10,7 @@ void pyrt_listener_init(pyrt_listener *self, pyrt_arena *arena, const pyrt_kerne
                        pyrt_max(history, pyrt_listener_history(sample_rate)));
     pyrt_period_init(&self->period, arena, &self->low, sample_rate);
     pyrt_classifier_init(&self->classifier, &self->low, sample_rate);
+    pyrt_hit_notes_init(&self->notes, arena, kernels, sample_rate, channels);
     self->attack = (int)(sample_rate * PYRT_ATTACK_SECONDS);
     self->window = (int)(sample_rate * PERIOD_WINDOW_SECONDS);
     self->hop = (int)(sample_rate * PITCH_HOP_SECONDS);
@@ -18,6 +19,7 @@ void pyrt_listener_init(pyrt_listener *self, pyrt_arena *arena, const pyrt_kerne
 static void forget_sound(pyrt_listener *self, int64_t time) {
     pyrt_onset_detector_clear(&self->detector);
     pyrt_low_band_reset(&self->low, time);
+    pyrt_hit_notes_resume(&self->notes, time);
     self->state.next_analysis = time + self->hop;
     self->state.pitch_count = self->state.rumble_hops = 0;
 }
@@ -26,8 +28,14 @@ void pyrt_listener_reset(pyrt_listener *self, int64_t time) {
     pyrt_onset_detector_reset(&self->detector, time);
     pyrt_classifier_reset(&self->classifier);
     self->state.followed = self->state.next_rumble = 0;
-    self->state.silent = false;
+    self->state.silent = self->state.wants_notes = false;
     forget_sound(self, time);
+}
+
+void pyrt_listener_want_notes(pyrt_listener *self, bool wanted) {
+    if (wanted && !self->state.wants_notes)
+        pyrt_hit_notes_reset(&self->notes, self->detector.state.now);
+    self->state.wants_notes = wanted;
 }
 
 pyrt_pitch pyrt_listener_pitch(const pyrt_listener *self, int64_t time) {
@@ -114,6 +122,10 @@ void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems) {
         while (state->next_analysis <= detector->state.now) {
             follow(self, stems, state->next_analysis);
             analyze(self, stems, state->next_analysis);
+        }
+        while (state->wants_notes && pyrt_hit_notes_due(&self->notes) <= detector->state.now) {
+            follow(self, stems, detector->state.now);
+            pyrt_hit_notes_step(&self->notes, stems, &detector->onsets);
         }
     }
     follow(self, stems, detector->state.now);

@@ -5,6 +5,7 @@
 #define PYRT_LISTENER_H
 
 #include "listen/classifier.h"
+#include "listen/hit_notes.h"
 #include "listen/onset_detector.h"
 #include "listen/period.h"
 
@@ -22,12 +23,13 @@ typedef struct {
     pyrt_low_band low;
     pyrt_period period;
     pyrt_classifier classifier;
+    pyrt_hit_notes notes;
     int attack, window, hop; /* samples */
     struct pyrt_listener_state {
         int64_t followed;                   /* the onsets that the low band has been aligned with */
         int64_t next_analysis, next_rumble; /* times */
         int rumble_hops;                    /* tests in a row that found only noise in the bass */
-        bool silent;
+        bool silent, wants_notes;
         int64_t silent_since;
         int64_t pitch_count;
         pyrt_pitch pitches[PYRT_PITCHES_KEPT];
@@ -44,6 +46,8 @@ int pyrt_listener_history(double sample_rate);
 
 /* Start anew at this time. */
 void pyrt_listener_reset(pyrt_listener *self, int64_t time);
+/* Whether to find the notes that hits settle on. Each time that it starts, it has heard no drum. */
+void pyrt_listener_want_notes(pyrt_listener *self, bool wanted);
 /* Analyze all the known input. While the stems are silent, it sleeps. */
 void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems);
 

@@ -14,6 +14,7 @@ typedef struct {
 
 /* A spectrum's peaks, by rising frequency. */
 typedef struct {
+    const float *power;
     peak peaks[MAX_PEAKS];
     int count, bins;
     float hz_per_bin, lobe_hz, total;
@@ -38,13 +39,15 @@ static float window_at(int i, int n) {
     return arch * arch * (1 - 0.4f * u * u);
 }
 
-/* Returns the number of points, or 0 if the run is constant. */
-static int transform(pyrt_note_estimator *self, float *const *x, int from, int n) {
-    const int size = pyrt_min(pyrt_next_pow2(4 * n), self->size);
+/* Returns false if the run is constant or too short. */
+static bool transform(pyrt_note_estimator *self, float *const *x, int from, int n, int size) {
+    PYRT_ASSERT(2 * n <= self->size);
+    if (n < MIN_SAMPLES)
+        return false;
     const float loudest = pyrt_channels_peak(self->kernels, x, self->channels, from, n);
     float ac_energy = 0;
     if (!(loudest > 1e-30f))
-        return 0;
+        return false;
     memset(self->samples + n, 0, (size_t)(size - n) * sizeof(float));
     for (int channel = 0; channel < self->channels; channel++) {
         const float *run = x[channel] + from;
@@ -60,12 +63,12 @@ static int transform(pyrt_note_estimator *self, float *const *x, int from, int n
         pyrt_fft_forward(self->fft, size, self->samples, self->re, self->im);
         self->kernels->spectrum->power(self->re, self->im, self->power, size / 2 + 1, channel > 0);
     }
-    return ac_energy > 1e-10f * (float)n ? size : 0;
+    return ac_energy > 1e-10f * (float)n;
 }
 
 static void find_peaks(pyrt_note_estimator *self, peak_list *found) {
-    const float *power = self->power;
-    const int first = pyrt_max((int)(LOWEST_NOTE_HZ / found->hz_per_bin), 1);
+    const float *power = found->power;
+    const int first = (int)(LOWEST_NOTE_HZ / found->hz_per_bin) + 1;
     const int last = pyrt_min((int)(HIGHEST_PARTIAL_HZ / found->hz_per_bin), found->bins - 1);
     float floor = MIN_PEAK_POWER_RATIO * self->kernels->signal->peak(power, last);
     int count;
@@ -87,12 +90,12 @@ static int harmonic_of(peak partial, float hz) {
     return fabsf(order - whole) < HARMONIC_TOLERANCE_RATIO ? (int)whole : 0;
 }
 
-static peak main_partial(const peak_list *found) {
+static peak main_partial(const peak_list *found, float power_ratio) {
     float strongest = 0;
     for (int i = 0; i < found->count; i++)
         strongest = pyrt_maxf(strongest, found->peaks[i].height);
     const peak *lowest = found->peaks;
-    while (lowest->height * lowest->height < MAIN_PARTIAL_POWER_RATIO * strongest * strongest)
+    while (lowest->height * lowest->height < power_ratio * strongest * strongest)
         lowest++;
     return *lowest;
 }
@@ -122,42 +125,38 @@ static float fundamental_of(const peak_list *found, peak main) {
     return hz;
 }
 
-static float power_around(const pyrt_note_estimator *self, const peak_list *found, float hz, float half_width,
-                          int *next) {
+static float power_around(const peak_list *found, float hz, float half_width, int *next) {
     const int from = pyrt_max((int)((hz - half_width) / found->hz_per_bin + 0.5f), *next);
     float sum = 0;
     *next = pyrt_clamp((int)((hz + half_width) / found->hz_per_bin + 1.5f), from, found->bins);
     for (int bin = from; bin < *next; bin++)
-        sum += self->power[bin];
+        sum += found->power[bin];
     return sum;
 }
 
 /* Compares a partial with the spectrum from 0.5 to 1.5 times its frequency, or over a few lobes. */
-static bool is_prominent(const pyrt_note_estimator *self, const peak_list *found, peak partial) {
+static bool is_prominent(const peak_list *found, peak partial) {
     const float half_width = pyrt_maxf(partial.hz / 2, 8 * found->lobe_hz);
     const int from = (int)(pyrt_maxf(partial.hz - half_width, 0.7f * LOWEST_NOTE_HZ) / found->hz_per_bin);
     const int to = pyrt_min((int)((partial.hz + pyrt_minf(half_width, partial.hz)) / found->hz_per_bin) + 1,
                             found->bins);
     float logs = 0;
     for (int bin = from; bin < to; bin++)
-        logs += logf(self->power[bin] + 1e-30f);
+        logs += logf(found->power[bin] + 1e-30f);
     return 2 * logf(partial.height) > logf(PROMINENT_POWER_RATIO) + logs / (float)(to - from);
 }
 
-pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess) {
-    const int n = to - from, size = n < MIN_SAMPLES ? 0 : transform(self, x, from, n);
-    PYRT_ASSERT(2 * n <= self->size);
-    if (!size)
-        return (pyrt_note){0};
+static pyrt_note note_of(pyrt_note_estimator *self, const float *spectrum, int size, float n, bool guess) {
     const float seconds = (float)(n / self->sample_rate);
-    peak_list found = {.bins = size / 2,
+    peak_list found = {.power = spectrum,
+                       .bins = size / 2,
                        .hz_per_bin = (float)(self->sample_rate / size),
                        .lobe_hz = MAIN_LOBE_BINS / seconds};
     find_peaks(self, &found);
     if (!found.count)
         return (pyrt_note){0};
-    const peak main = main_partial(&found);
-    const float rough = fundamental_of(&found, main);
+    const peak main = main_partial(&found, guess ? LOWEST_MODE_POWER_RATIO : MAIN_PARTIAL_POWER_RATIO);
+    const float rough = guess ? main.hz : fundamental_of(&found, main);
     /* The harmonics refine the fundamental, by least squares. */
     double moment = 0, weight = 0;
     float power = 0;
@@ -166,16 +165,26 @@ pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, in
         const int harmonic = harmonic_of(partial, rough);
         moment += (double)partial.height * partial.height * harmonic * partial.hz;
         weight += (double)partial.height * partial.height * harmonic * harmonic;
-        power += harmonic ? power_around(self, &found, partial.hz, found.lobe_hz, &next) : 0;
+        power += harmonic ? power_around(&found, partial.hz, found.lobe_hz, &next) : 0;
     }
     const float hz = (float)(moment / weight), share = power / found.total, cycles = hz * seconds;
     const float confidence = pyrt_minf(share, 1) * pyrt_minf(cycles / CONFIDENT_NOTE_CYCLES, 1);
-    if (hz < LOWEST_NOTE_HZ || cycles < MIN_NOTE_CYCLES)
-        return (pyrt_note){0};
-    if (share > DOMINANT_POWER_SHARE || (share > 0.1f && is_prominent(self, &found, main)))
+    if (hz >= LOWEST_NOTE_HZ && cycles >= MIN_NOTE_CYCLES &&
+        (share > DOMINANT_POWER_SHARE || (share > 0.1f && is_prominent(&found, main))))
         return (pyrt_note){hz, confidence};
-    if (guess &&
-        power_around(self, &found, 1.06f * main.hz, main.hz / 3, &(int){0}) > GUESS_POWER_SHARE * found.total)
-        return (pyrt_note){main.hz, MAX_GUESS_CONFIDENCE * confidence};
-    return (pyrt_note){0};
+    return guess ? (pyrt_note){main.hz, confidence} : (pyrt_note){0};
+}
+
+pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess) {
+    const int n = to - from, size = pyrt_min(pyrt_next_pow2(4 * n), self->size);
+    return transform(self, x, from, n, size) ? note_of(self, self->power, size, (float)n, guess)
+                                             : (pyrt_note){0};
+}
+
+bool pyrt_note_estimator_transform(pyrt_note_estimator *self, float *const *x, int from, int to) {
+    return transform(self, x, from, to - from, self->size);
+}
+
+pyrt_note pyrt_note_estimator_read(pyrt_note_estimator *self, const float *power, float n, bool guess) {
+    return note_of(self, power, self->size, n, guess);
 }

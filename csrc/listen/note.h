@@ -4,6 +4,15 @@
 #define PYRT_NOTE_H
 
 #include "kernels/fft.h"
+#include <math.h>
+
+#define PYRT_CLEAR_NOTE_CONFIDENCE 0.7f /* a note with more needs no other hit to bear it out */
+#define PYRT_SAME_NOTE_SEMITONES 0.5f
+
+static inline bool pyrt_note_is_clear(pyrt_note note) { return note.confidence > PYRT_CLEAR_NOTE_CONFIDENCE; }
+static inline bool pyrt_notes_agree(float a_hz, float b_hz) {
+    return fabsf(12 * log2f(a_hz / b_hz)) < PYRT_SAME_NOTE_SEMITONES;
+}
 
 typedef struct {
     const pyrt_kernels *kernels;
@@ -17,7 +26,12 @@ typedef struct {
 /* [main] For runs of up to `longest` samples. */
 void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                               double sample_rate, int channels, int longest);
-/* [audio] The note of x[channel][from] up to [to]. With `guess`, a sweep or a smear will do for a partial. */
+/* [audio] The note of x[channel][from] up to [to]. With `guess`, it is a kick: the note is its main partial,
+ * even if that is a smear. */
 pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess);
+/* [audio] Leave that run's spectrum in `power`, on the finest grid. Returns whether it has one. */
+bool pyrt_note_estimator_transform(pyrt_note_estimator *self, float *const *x, int from, int to);
+/* [audio] The note in such a spectrum of runs of n samples. */
+pyrt_note pyrt_note_estimator_read(pyrt_note_estimator *self, const float *power, float n, bool guess);
 
 #endif

@@ -71,24 +71,30 @@ static const float NOTE_CORRELATION = 0.7f, MAX_NOTE_DECAY_DB = 15;
 /* hit_notes.c */
 static const double HIT_RATE_HZ = 6000;
 static const double HIT_HOP_SECONDS = 0.002, MAX_HIT_SECONDS = 0.8;
-static const double HIT_LEVEL_DELAY_SECONDS = 0.014; /* a new hit shows its level this long after its onset */
-static const double HIT_LEVEL_WINDOW_SECONDS = 0.034; /* a period of the lowest note */
-static const float AUDIBLE_LEVEL_RATIO = 0.03f;       /* over the peak; a lower tail is mostly hum and room */
-static const float NEW_HIT_LEVEL_RATIO = 1.4f;        /* a smaller rise, as from a hat, ends no note */
-static const float DECAYED_LEVEL_RATIO = 0.4f;        /* a drum ends below this, over its peak */
+static const float AUDIBLE_LEVEL_RATIO = 0.03f; /* over the peak; a lower tail is mostly hum and room */
+static const float NEW_HIT_LEVEL_RATIO = 1.4f;  /* a smaller rise, as from a hat, ends no note */
+static const float BLEED_LEVEL_RATIO = 0.3f;    /* over the kicks */
+static const float MAX_GUESS_CONFIDENCE = 0.4f;
+static const double MAX_GUESS_BRIGHTNESS_HZ = 1500; /* recorded kicks stay under 1 kHz */
+static const float DECAYED_LEVEL_RATIO = 0.4f;      /* a drum ends below this, over its peak */
 static const float SWEEP_LENGTH_SHARE = 0.4f; /* as a share of the hit, it holds for a sample at any speed */
+
+/* drum.c */
+/* Its modes are read from the first to the second, as shares of its hits' audible length. */
+static const float THUMP_LENGTH_SHARE = 0.25f, RING_LENGTH_SHARE = 1.2f;
+static const float DRUM_MEMORY_HITS = 16;
+static const double TRANSPOSED_MISMATCH_RATIO = 0.1; /* at the new speed, over that at the old */
 
 /* note.c */
 static const float LOWEST_NOTE_HZ = 23, HIGHEST_PARTIAL_HZ = 2500;
 static const float MIN_PEAK_POWER_RATIO = 0.002f; /* over the strongest peak; the side lobes stay below it */
 static const float MAIN_PARTIAL_POWER_RATIO = 0.3f;  /* likewise; a lower partial this strong is the note */
+static const float LOWEST_MODE_POWER_RATIO = 0.15f;  /* a hard stroke leaves a kick's lowest mode weaker */
 static const float HARMONIC_TOLERANCE_RATIO = 0.07f; /* a partial's distance from it, over the fundamental */
 static const float SUBHARMONIC_HEIGHT_SHARE = 0.09f; /* a lower fundamental must explain so much more */
 static const float MAIN_LOBE_BINS = 1.5f; /* unpadded, on each side; they hold a steady partial's power */
 static const float PROMINENT_POWER_RATIO = 30;   /* over the local geometric mean; noise rarely reaches it */
 static const float DOMINANT_POWER_SHARE = 0.75f; /* harmonics with so much are a note even if not prominent */
-static const float GUESS_POWER_SHARE = 0.4f;     /* in the octave around a guess; pink noise has a tenth */
-static const float MAX_GUESS_CONFIDENCE = 0.4f;
 static const float MIN_NOTE_CYCLES = 1.2f, CONFIDENT_NOTE_CYCLES = 6;
 
 #endif

@@ -4,8 +4,7 @@
 
 static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) {
     pyrt_tuner *self = stage;
-    pyrt_hit_notes_init(&self->notes, arena, setup->kernels, setup->config->sample_rate,
-                        setup->config->channels);
+    (void)arena;
     self->tolerance = (int)(setup->config->sample_rate * FORETOLD_TOLERANCE_SECONDS);
 }
 
@@ -21,19 +20,34 @@ void pyrt_tuner_foretell(pyrt_tuner *self, const pyrt_hit *hit) {
     state->first += state->end - state->first > PYRT_FORETOLD_HITS;
 }
 
-/* One odd hit, such as a tom among kicks, changes nothing. */
+/* What the listener heard for others is dropped, so that they change nothing that is heard. */
+void pyrt_tuner_ask(pyrt_tuner *self, pyrt_listener *listener, const double *params, bool others) {
+    struct pyrt_tuner_state *state = &self->state;
+    const bool wanted = params[PYRT_TUNE] != PYRT_TUNE_OFF && !state->foretold;
+    if (wanted && !state->listening) {
+        pyrt_listener_want_notes(listener, false);
+        state->hits_read = listener->notes.found;
+        state->drum = listener->notes.drum.number;
+    }
+    state->listening = wanted;
+    pyrt_listener_want_notes(listener, wanted || others);
+}
+
+/* One odd hit, such as a tom among kicks, changes nothing, unless it outweighs the few guesses before it. */
 static void learn(struct pyrt_tuner_state *state, pyrt_note note, bool trusted) {
     if (!(note.hertz > 1 && note.hertz < 1e5 && note.confidence > 0))
         return;
     const double heard = pyrt_midi_note(note.hertz), off = remainder(heard - state->learnt, 12);
     const float confidence = pyrt_minf(note.confidence, 1);
-    if (state->weight && fabs(off) < SAME_NOTE_SEMITONES) {
-        state->weight = fmin(state->weight + confidence, AVERAGED_HITS);
-        state->learnt += off * confidence / state->weight;
-    } else if (!state->weight || trusted || confidence > 2 * state->confidence ||
-               (state->rival && fabs(remainder(heard - state->rival, 12)) < SAME_NOTE_SEMITONES)) {
+    const bool clear = pyrt_minf(confidence, state->confidence) > PYRT_CLEAR_NOTE_CONFIDENCE;
+    const double range = clear || trusted ? PYRT_SAME_NOTE_SEMITONES : SAME_DRUM_SEMITONES;
+    if (state->weight && fabs(off) < range) {
+        state->weight = fmin(state->weight + 1, AVERAGED_HITS);
+        state->learnt += off / state->weight;
+    } else if (trusted || confidence * confidence > state->confidence * state->confidence * state->weight ||
+               (state->rival && fabs(remainder(heard - state->rival, 12)) < range)) {
         state->learnt = heard;
-        state->weight = confidence;
+        state->weight = 1;
     } else {
         state->rival = heard;
         return;
@@ -42,26 +56,25 @@ static void learn(struct pyrt_tuner_state *state, pyrt_note note, bool trusted) 
     state->rival = 0;
 }
 
-static void listen(pyrt_tuner *self, const pyrt_stems *stems, const pyrt_onsets *onsets, bool wanted) {
-    struct pyrt_tuner_state *state = &self->state;
-    wanted &= !state->foretold;
-    if (wanted && !state->listening)
-        pyrt_hit_notes_reset(&self->notes, stems->time + stems->input_known);
-    state->listening = wanted;
-    for (pyrt_hit hit; wanted && pyrt_hit_notes_next(&self->notes, stems, onsets, &hit);)
-        learn(state, hit.note, false);
+static void listen(struct pyrt_tuner_state *state, const pyrt_listener *listener) {
+    for (const pyrt_settled_hit *next; (next = pyrt_hit_notes_next(&listener->notes, &state->hits_read));) {
+        learn(state, next->hit.note, next->origin.drum != state->drum && !pyrt_note_is_clear(next->hit.note));
+        state->drum = next->origin.drum;
+    }
 }
 
 /* The semitones to the nearest `note` in any octave. What is learnt counts from the next `hit`. */
-static double shift_to(pyrt_tuner *self, int64_t time, bool hit, double note) {
+static double shift_to(pyrt_tuner *self, const pyrt_plan *plan, double note) {
     struct pyrt_tuner_state *state = &self->state;
+    bool hit = plan->segment.hit;
     for (; state->first < state->end; state->first++) {
         const pyrt_hit *next = state->coming + state->first % PYRT_FORETOLD_HITS;
         /* Just before its onset, a hit waits for the segment that starts it. */
-        if (next->start > time + (hit ? self->tolerance : 0))
+        if (next->start > plan->segment.time + (hit ? self->tolerance : 0))
             break;
-        learn(state, next->note, next->note.confidence > TRUSTED_CONFIDENCE);
-        hit = true;
+        learn(state, next->note, pyrt_note_is_clear(next->note));
+        /* A later piece of a long note has no onset. */
+        hit |= !state->used || plan->segment.onset->time >= next->start - self->tolerance;
     }
     if (hit && state->weight && (!state->used || fabs(state->learnt - state->used) > DEAD_BAND_SEMITONES))
         state->used = state->learnt;
@@ -75,11 +88,11 @@ static double shift_to(pyrt_tuner *self, int64_t time, bool hit, double note) {
 static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     pyrt_tuner *self = stage;
     const int tune = (int)plan->params[PYRT_TUNE];
-    listen(self, plan->source, pyrt_listener_onsets(plan->listener), tune != PYRT_TUNE_OFF);
+    if (self->state.listening && !self->state.foretold)
+        listen(&self->state, plan->listener);
     const double key_hz = tune == PYRT_TUNE_SIDECHAIN ? pyrt_key_fundamental(plan->key)->settled_hz : 0;
     if (tune == PYRT_TUNE_SIDECHAIN ? key_hz : tune != PYRT_TUNE_OFF)
-        plan->tuning =
-            shift_to(self, plan->segment.time, plan->segment.hit, key_hz ? pyrt_midi_note(key_hz) : tune - 1);
+        plan->tuning = shift_to(self, plan, key_hz ? pyrt_midi_note(key_hz) : tune - 1);
     return NULL;
 }
 

@@ -4,19 +4,18 @@
 #define PYRT_TUNER_H
 
 #include "chain/stage.h"
-#include "listen/hit_notes.h"
 
 enum { PYRT_FORETOLD_HITS = 256 };
 /* Values of `tune`. Those between are the notes from C to B. */
 enum { PYRT_TUNE_OFF = 0, PYRT_TUNE_SIDECHAIN = 13 };
 
 typedef struct {
-    pyrt_hit_notes notes;
     int tolerance; /* samples by which a foretold hit's start may differ from its onset */
     struct pyrt_tuner_state {
         bool listening, foretold;
+        int64_t hits_read, drum; /* how many of the listener's it has had, and the last one's drum */
         /* In semitones as MIDI counts them: */
-        double learnt, weight; /* the mean of the hits that agree, and their confidence in all */
+        double learnt, weight; /* the mean of the hits that agree, and how many count */
         double rival;          /* the last hit's note, if it did not; else 0 */
         double used;           /* for the hit being played; 0 for none */
         double shift;
@@ -30,6 +29,8 @@ extern const pyrt_stage PYRT_TUNE_STAGE;
 
 /* The rest are for the audio thread. */
 
+/* After each plan: have the listener find notes while the tuner needs them, or `others` do. */
+void pyrt_tuner_ask(pyrt_tuner *self, pyrt_listener *listener, const double *params, bool others);
 /* Hits come in order. The oldest is dropped if too many wait. */
 void pyrt_tuner_foretell(pyrt_tuner *self, const pyrt_hit *hit);
 /* Of the hits that it goes by. */

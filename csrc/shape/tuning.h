@@ -29,11 +29,10 @@ static const float GAIN_RISE_NEPERS_PER_SECOND = 40, GAIN_FALL_NEPERS_PER_SECOND
 /* ---- Tune ---- */
 
 static const double FORETOLD_TOLERANCE_SECONDS = 0.01;
-static const double SAME_NOTE_SEMITONES = 0.5;
+static const double SAME_DRUM_SEMITONES = 3;             /* guesses at one drum's note differ by less */
 static const double DEAD_BAND_SEMITONES = 0.03;          /* a smaller correction is not acted on */
 static const double TRITONE_HYSTERESIS_SEMITONES = 0.25; /* where either way is as near */
 static const double AVERAGED_HITS = 8;
-static const float TRUSTED_CONFIDENCE = 0.7f; /* such a foretold hit needs no second to bear it out */
 
 /* ---- Ceiling ---- */
 

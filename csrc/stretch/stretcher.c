@@ -100,6 +100,7 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     if (has_dry_voice(self))
         PYRT_VOICE_STAGE.reset(&self->dry);
     pyrt_ceiling_reset(&self->ceiling);
+    pyrt_tuner_ask(&self->chain.tuner, &self->listener, self->params, false);
     return true;
 }
 
@@ -129,6 +130,7 @@ void pyrt_stretcher_destroy(pyrt_stretcher *self) {
 
 void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit) {
     pyrt_tuner_foretell(&self->chain.tuner, hit);
+    pyrt_tuner_ask(&self->chain.tuner, &self->listener, self->params, false);
 }
 
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {

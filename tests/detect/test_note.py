@@ -6,7 +6,7 @@ import pytest
 import pyrt
 from pyrt._note import NoteFinder
 
-from support import known_fault, sonic_pi
+from support import sonic_pi
 
 RATE = 48000
 CURRENT_SECONDS = 0.2
@@ -47,7 +47,7 @@ def test_a_decaying_tone_is_found_within_two_cents(hz, rate):
     ("hz", "glide_s", "decay_s"),
     [
         (49.3, 0.03, 0.1),
-        known_fault(35, 0.05, 0.3, reason="the end of a slow sweep reads 12 cents sharp"),
+        (35, 0.05, 0.3),
         (62, 0.01, 0.04),
     ],
 )

@@ -6,6 +6,8 @@ from shaping import RATE, boom, cents_from, gain_db, part, play
 from sounds import at, click, coloured_noise
 
 import pyrt
+from pyrt._native import lib
+from pyrt._note import hits_of_blocks, notes_to_tune
 
 C, F, A = 1, 6, 10
 F1_HZ = 43.654
@@ -66,3 +68,50 @@ def test_a_sound_with_no_note_is_left_as_it_is():
 
 def test_a_stretched_hit_is_in_tune():
     assert abs(cents_from(part(pyrt.stretch(kick(), RATE, 1.5, tune=F), 0.3, 0.7), F1_HZ)) < 10
+
+
+def thud(force=1.0, speed=1.0):
+    """A damped drum. A harder stroke starts sharper, and brings out the second mode."""
+    t = speed * np.arange(RATE * 2 // 5) / RATE
+    phase = 2 * np.pi * 50 * (t - 0.02 * force * np.expm1(-t / 0.03))
+    return 0.4 * force * np.exp(-t / 0.03) * (np.sin(phase) + force * np.sin(1.6 * phase))
+
+
+def keys_to_tune(x):
+    return 12 * np.log2(notes_to_tune(hits_of_blocks([np.float32(x)[:, None]], RATE, 1))["hertz"])
+
+
+def test_one_drum_has_one_note_whatever_the_force_and_the_bleed():
+    t = np.arange(RATE * 2 // 5) / RATE
+    snare = 0.04 * np.exp(-t / 0.08) * np.sin(2 * np.pi * 190 * t)
+    x = np.concatenate([hit for force in (1, 0.4, 0.7, 1, 0.5, 0.9) for hit in (thud(force), snare, snare)])
+    assert np.ptp(keys_to_tune(x)) == 0
+    assert keys_to_tune(x)[0] == pytest.approx(12 * np.log2(pyrt.note(x, RATE).hertz), abs=0.01)
+    engine, learnt = pyrt.Engine(RATE, 1, tune=F), []
+    for bar in np.split(x, 6):
+        engine.process(bar)
+        learnt.append(12 * np.log2(lib.pyrt_engine_note(engine._handle).hertz))
+    assert np.ptp(learnt) < 1
+    assert abs(learnt[-1] - 12 * np.log2(50)) < 2
+
+
+def test_a_thud_that_a_sampler_plays_on_several_keys_is_followed():
+    keys = np.array([0, 0, 3, -2, 5, 5, 0])
+    assert pyrt.note(thud(), RATE).confidence < 0.5
+    assert np.ptp(keys_to_tune(np.concatenate([thud(speed=2 ** (key / 12)) for key in keys])) - keys) < 0.3
+
+
+def test_a_long_note_that_slides_has_one_shift():
+    t = np.arange(2 * RATE) / RATE
+    hertz = 46 * 2 ** (3 * np.clip((t - 0.9) / 0.2, 0, 1) / 12)
+    y = pyrt.render(0.7 * np.exp(-t / 2) * np.sin(2 * np.pi * np.cumsum(hertz) / RATE), RATE, tune=F)
+    early, late = (cents_from(part(y, start, start + 0.4), F1_HZ) for start in (0.3, 1.3))
+    assert late - early == pytest.approx(300, abs=10)
+
+
+def test_a_hi_hat_over_its_stands_rumble_is_left_as_it_is(rng):
+    t = np.arange(RATE // 2) / RATE
+    hiss = np.diff(rng.standard_normal(len(t) + 1))
+    x = np.float32(0.1 * np.exp(-t / 0.06) * (hiss + np.sin(2 * np.pi * 48 * t)))
+    assert pyrt.note(x, RATE) is None
+    assert np.array_equal(pyrt.render(x, RATE, tune=F), x)
