@@ -7,7 +7,7 @@
 
 void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                             double sample_rate, int channels, int half_window) {
-    self->window = (int)(sample_rate * EXTRAPOLATION_WINDOW_SECONDS);
+    self->window = (int)(sample_rate * PYRT_LOWEST_PERIOD_SECONDS);
     self->kernels = kernels;
     self->channels = channels;
     self->half_window = half_window;
@@ -55,19 +55,4 @@ void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int 
                 to[i] += step * self->fade[i];
         }
     }
-}
-
-bool pyrt_extrapolator_is_new_sound(const pyrt_extrapolator *self, float *const *x, int lookahead) {
-    const int history = self->half_window / 2;
-    lookahead = pyrt_min(lookahead, history);
-    const float power = energy_of(self, x, 0, lookahead) / (float)lookahead;
-    return power * (float)history > NEW_SOUND_POWER_RATIO * energy_of(self, x, -history, history) ||
-           power * (float)(history / 8) >
-               AFTER_SILENCE_POWER_RATIO * energy_of(self, x, -history / 8, history / 8);
-}
-
-bool pyrt_extrapolator_has_stopped(const pyrt_extrapolator *self, float *const *x, int lookahead, int lag) {
-    const int n = pyrt_min(lookahead, self->half_window / 4) / 8 * 8;
-    const pyrt_lagged past = pyrt_channels_lagged(self->kernels, x, self->channels, 0, n, lag);
-    return past.product < STOPPED_AMPLITUDE_RATIO * past.energy;
 }

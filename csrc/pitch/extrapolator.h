@@ -7,7 +7,6 @@
 
 typedef struct {
     const pyrt_kernels *kernels;
-
     int channels, half_window;
     int window;                        /* over which the decay is measured */
     float *samples[PYRT_MAX_CHANNELS]; /* each with `half_window` samples on both sides */
@@ -24,10 +23,5 @@ void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const py
 void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end,
                               pyrt_periodicity periodicity);
 static inline float *const *pyrt_extrapolator_sound(const pyrt_extrapolator *self) { return self->samples; }
-/* [audio] Whether the `lookahead` samples from x[channel][0] are so much louder than the past that it should
-   be ignored. It reads at most `half_window` samples back. */
-bool pyrt_extrapolator_is_new_sound(const pyrt_extrapolator *self, float *const *x, int lookahead);
-/* [audio] Whether those samples have lost most of the note that sounded one `lag` earlier. */
-bool pyrt_extrapolator_has_stopped(const pyrt_extrapolator *self, float *const *x, int lookahead, int lag);
 
 #endif

@@ -9,7 +9,8 @@
 
 typedef struct {
     const pyrt_kernels *kernels;
-    float sample_rate, smoothing;
+    float sample_rate;
+    double smoothing;
     int window;              /* about a period of a low note */
     float source_peak, gain; /* the note's peak so far, and the gain that holds the output to it */
     float *peaks;            /* of the source, from each sample on */
@@ -26,8 +27,13 @@ static inline void pyrt_limiter_reset(pyrt_limiter *self) {
 /* [audio] Turn a segment down if it peaks above the sound, provided that the `full_band` was shifted. */
 void pyrt_limiter_process(pyrt_limiter *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
                           bool full_band, float *const *shifted);
-/* [audio] Fade a segment out where nothing as loud follows in `source`, which lines up with the sound. */
-void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const *source,
+/* [audio] A shifted body and an unshifted click may add up to more than the `dry` sound's peak. Blend the
+   segment towards that sound until they do not, which leaves the click as it is. */
+void pyrt_limiter_blend(const pyrt_limiter *self, const pyrt_sound *sound, float *const *dry,
+                        const pyrt_shift_step *segment, float *const *difference);
+/* [audio] Fade a segment out where nothing as loud follows in `source`, which lines up with the sound and is
+ * `known` so far. */
+void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const *source, int known,
                        const pyrt_shift_step *segment, float *const *shifted);
 
 #endif

@@ -19,6 +19,13 @@ static void normalize(float *taps, int n) {
         taps[i] /= sum;
 }
 
+void pyrt_low_pass_design(float *taps, int half_taps, double cutoff) {
+    for (int i = 0; i <= half_taps; i++)
+        taps[half_taps + i] = taps[half_taps - i] =
+            (float)(sinc(2 * cutoff * i) * blackman((double)i / (half_taps + 1)));
+    normalize(taps, 2 * half_taps + 1);
+}
+
 void pyrt_resampler_init(pyrt_resampler *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                          double sample_rate, int channels, int half_window) {
     const int half_taps = (int)(sample_rate * LOW_PASS_HALF_SECONDS);

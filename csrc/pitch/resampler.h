@@ -1,5 +1,5 @@
 /* A windowed-sinc resampler, which reads the part of a sound below its cutoff at any speed. It filters out
-   what a faster reading would alias. All but the first call are for the audio thread. */
+   what a faster reading would alias. All but the first two calls are for the audio thread. */
 #ifndef PYRT_RESAMPLER_H
 #define PYRT_RESAMPLER_H
 
@@ -21,6 +21,8 @@ typedef struct {
     bool *ready; /* for each block of `filtered` */
 } pyrt_resampler;
 
+/* [main] A windowed sinc of 2 * half_taps + 1 taps. The cutoff is in cycles a sample. */
+void pyrt_low_pass_design(float *taps, int half_taps, double cutoff);
 /* [main] For sounds of up to `half_window` samples on each side of their centre. */
 void pyrt_resampler_init(pyrt_resampler *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                          double sample_rate, int channels, int half_window);

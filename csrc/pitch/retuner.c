@@ -59,8 +59,7 @@ static void shift(pyrt_retuner *self, const pyrt_plan *plan) {
                            .onset = live->onset,
                            .end = pyrt_max(live->end - middle, 1),
                            .ends = live->ends,
-                           .stops = live->stops,
-                           .restart = live->restart};
+                           .stops = live->stops};
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
         mix.gains[stem] = pyrt_stem_share(plan->params, stem);
     const double before = middle - fade / 2, after = length - before;

@@ -34,7 +34,7 @@ typedef struct {
     int channels;
     int64_t centre;
     float *samples[PYRT_MAX_CHANNELS];
-    int start, end;  /* of the usable samples; silence lies outside */
+    int start, end;  /* of the usable samples */
     int attack_end;  /* where the hit's attack is over */
     bool ends;       /* the next hit starts at `end`, which is otherwise the end of the lookahead */
     bool stops;      /* the sound stops before that hit */

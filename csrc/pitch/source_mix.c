@@ -3,9 +3,9 @@
 #include <string.h>
 
 void pyrt_source_mix_gather(const pyrt_source_mix *mix, const pyrt_kernels *kernels, bool with_transient,
-                            int half_window, pyrt_sound *sound) {
+                            int half_window, int margin, pyrt_sound *sound) {
     const pyrt_stems *stems = mix->stems;
-    const int start = sound->start, end = sound->end;
+    const int start = pyrt_max(sound->start - margin, -half_window), end = sound->end;
     PYRT_ASSERT(-start <= stems->past && start <= end && end <= stems->input_known);
     const int known = pyrt_clamp(stems->known, start, end),
               tone_known = pyrt_clamp(stems->tone_known, known, end);
@@ -26,6 +26,9 @@ void pyrt_source_mix_gather(const pyrt_source_mix *mix, const pyrt_kernels *kern
             x[i] = tone_gain * tone[i] + (noise_gain + slope * (float)(i - known)) * (input[i] - tone[i]);
         for (int i = tone_known; i < end; i++)
             x[i] = tone_gain * input[i];
-        memset(x + end, 0, (size_t)(half_window - end) * sizeof *x);
+        const int held = pyrt_min(end + margin, half_window);
+        for (int i = end; i < held; i++)
+            x[i] = 2 * x[end - 1] - x[2 * (end - 1) - i];
+        memset(x + held, 0, (size_t)(half_window - held) * sizeof *x);
     }
 }

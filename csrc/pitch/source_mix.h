@@ -14,11 +14,11 @@ typedef struct {
     float gains[PYRT_STEM_COUNT]; /* the transient counts only where it is a note's own pluck */
     int end;                      /* how far the stems may be read */
     bool ends, stops;             /* another hit comes there, and the sound stops before it */
-    bool restart;                 /* the segment's onset, if it has one, comes after such a stop */
 } pyrt_source_mix;
 
-/* [audio] Fill the sound's samples from its start to its end, and the rest of the window with silence. */
+/* [audio] Fill the sound's samples from its start to its end, and the rest of the window with silence. A step
+   at either end would ring in the filters, so the sound goes on for a `margin` beyond both. */
 void pyrt_source_mix_gather(const pyrt_source_mix *mix, const pyrt_kernels *kernels, bool with_transient,
-                            int half_window, pyrt_sound *sound);
+                            int half_window, int margin, pyrt_sound *sound);
 
 #endif

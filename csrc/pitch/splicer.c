@@ -104,7 +104,7 @@ static float target_weight(const pyrt_splicer *self, const pyrt_tap_pair *pair, 
     const double advance = pair->lead - at->source, max_drift = SINGLE_TAP_DRIFT_SECONDS * self->sample_rate;
     /* A crossfade over a false period would put all the rest of the note off the beat. */
     if (self->unreliable && pair->weight == 1 && !fade.has_lookahead &&
-        at->source - at->earliest < FIRST_PERIOD_SECONDS * self->sample_rate)
+        at->source - at->earliest < PYRT_LOWEST_PERIOD_SECONDS * self->sample_rate)
         return 1;
     if ((self->unreliable || self->lag.correlation < CROSSFADE_CORRELATION) && is_single_tap(pair)) {
         const double max_advance =

@@ -43,7 +43,6 @@ void pyrt_splicer_start(pyrt_splicer *self, const pyrt_sound *sound, const pyrt_
 /* Update the lag if a hop has passed. Its correlation says how well the splicer suits the sound. */
 pyrt_lag pyrt_splicer_track(pyrt_splicer *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
                             const pyrt_shift_step *segment);
-static inline double pyrt_splicer_lag(const pyrt_splicer *self) { return self->lag.lag; }
 /* The taps at the segment's first hand-over, counted from the source there. */
 pyrt_tap_pair pyrt_splicer_offsets(const pyrt_splicer *self, const pyrt_sound *sound,
                                    const pyrt_shift_step *segment);

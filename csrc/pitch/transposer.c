@@ -16,7 +16,10 @@ void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_k
     pyrt_extrapolator_init(&self->extrapolator, arena, kernels, sample_rate, channels, half_window);
     pyrt_selector_init(&self->selector, kernels, sample_rate);
     pyrt_limiter_init(&self->limiter, arena, kernels, sample_rate, 2 * half_window);
-    const int room = half_window + pyrt_splicer_margin(&self->splicer);
+    pyrt_click_init(&self->click, arena, kernels, sample_rate, channels);
+    pyrt_declicker_init(&self->declicker, arena, kernels, sample_rate, channels);
+    self->margin = pyrt_max(pyrt_splicer_margin(&self->splicer), self->click.half_taps);
+    const int room = half_window + self->margin;
     for (int channel = 0; channel < channels; channel++)
         self->sound.samples[channel] = pyrt_history_take(arena, room, room);
 }
@@ -25,17 +28,20 @@ void pyrt_transposer_reset(pyrt_transposer *self) {
     self->sound_start = self->onset = INT64_MIN / 2;
     self->fresh = true;
     self->splicing = false;
+    pyrt_declicker_reset(&self->declicker);
+}
+
+/* A note takes over from the last. Any other hit lies on top of what was sounding, unless it masks that. */
+static bool starts_sound(const pyrt_onset *onset) {
+    return onset->articulation == PYRT_ONSET_RESTART || (onset->kind == PYRT_KIND_NOTE) ||
+           onset->rise > NEW_SOUND_LEVEL_RATIO;
 }
 
 static void handle_onset(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment) {
-    const pyrt_stems hit = pyrt_stems_at(mix->stems, mix->stems->time + segment->from);
-    self->onset = hit.time;
+    self->onset = mix->stems->time + segment->from;
     pyrt_selector_onset(&self->selector);
-    const int lookahead = mix->end - segment->from;
-    const int lag = self->splicing ? (int)pyrt_splicer_lag(&self->splicer) : 0;
-    if (mix->restart || pyrt_extrapolator_is_new_sound(&self->extrapolator, hit.input, lookahead) ||
-        (lag && pyrt_extrapolator_has_stopped(&self->extrapolator, hit.input, lookahead, lag))) {
-        self->sound_start = hit.time;
+    if (starts_sound(mix->onset)) {
+        self->sound_start = self->onset;
         self->fresh = true;
     }
 }
@@ -64,18 +70,28 @@ static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, cons
     sound->ends = mix->ends;
     sound->stops = mix->stops;
     sound->cutoff_hz = cutoff_of(self, mix->stems, segment);
-    /* A kick's click is not shifted. A harmonic note's first edge is, since it would overshoot if its
-       harmonics moved without it. */
     if (self->fresh) {
-        pyrt_source_mix_gather(mix, self->kernels, true, self->half_window, sound);
+        pyrt_source_mix_gather(mix, self->kernels, true, self->half_window, self->margin, sound);
         sound->harmonic = pyrt_selector_is_harmonic(&self->selector, &self->tracker, sound);
     }
     /* The split needs some of a note before it counts the treble as tone. */
     if (sound->harmonic && sound->cutoff_hz && -sound->start < FULL_BAND_SECONDS * self->sample_rate &&
         sound->attack_end < 0 && !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
         sound->cutoff_hz = pyrt_maxf(sound->cutoff_hz, FULL_BAND_HZ);
-    self->has_pluck = sound->harmonic && self->onset == self->sound_start;
-    pyrt_source_mix_gather(mix, self->kernels, self->has_pluck, self->half_window, sound);
+    /* A kick's click stays. A note's pluck moves, since its first edge would overshoot if its harmonics moved
+       without it. The listener may still correct the kind. */
+    if (mix->onset->articulation != PYRT_ONSET_LEGATO)
+        self->kind = mix->onset->kind;
+    const bool own_attack = self->onset == self->sound_start;
+    /* Short frames cut the transient out with sharp edges, which would click if the rest moved without it. */
+    const bool short_frames =
+        !segment->stretch && mix->stems->input_known < PYRT_MIN_LOOKAHEAD_SECONDS * self->sample_rate;
+    self->has_pluck = short_frames || (own_attack && self->kind != PYRT_KIND_KICK && sound->harmonic);
+    self->keeps_click = own_attack && self->kind == PYRT_KIND_KICK && sound->start > -self->half_window &&
+                        (!segment->stretch || (segment->copy_above_cutoff && segment->ratio != 1));
+    pyrt_source_mix_gather(mix, self->kernels, self->has_pluck, self->half_window, self->margin, sound);
+    if (self->keeps_click)
+        pyrt_click_remove(&self->click, sound);
 }
 
 static bool shifts_full_band(const pyrt_transposer *self, const pyrt_shift_step *segment) {
@@ -159,19 +175,26 @@ static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_
     const pyrt_sound *sound = &self->sound;
     const int channels = sound->channels;
     if (segment->stretch) {
+        if (self->keeps_click)
+            pyrt_limiter_blend(&self->limiter, sound, mix->stems->input, segment, out);
         if (segment->copy_above_cutoff)
             add(out, self->splicing ? sound->samples : pyrt_extrapolator_sound(&self->extrapolator), 1,
                 channels, segment);
         pyrt_limiter_process(&self->limiter, sound, segment, shifts_full_band(self, segment), out);
-        pyrt_limiter_gate(&self->limiter, sound, sound->samples, segment, out);
+        pyrt_limiter_gate(&self->limiter, sound, sound->samples, mix->stems->input_known, segment, out);
+        if (self->keeps_click)
+            pyrt_click_add(&self->click, segment, channels, out);
         return;
     }
     float *const *input = mix->stems->input;
     add(out, sound->samples, 1, channels, segment);
     pyrt_limiter_process(&self->limiter, sound, segment, shifts_full_band(self, segment), out);
     add(out, sound->samples, -1, channels, segment);
+    if (self->keeps_click)
+        pyrt_limiter_blend(&self->limiter, sound, input, segment, out);
+    pyrt_declicker_process(&self->declicker, segment, mix->stems, out);
     add(out, input, 1, channels, segment);
-    pyrt_limiter_gate(&self->limiter, sound, input, segment, out);
+    pyrt_limiter_gate(&self->limiter, sound, input, mix->stems->input_known, segment, out);
     add(out, input, -1, channels, segment);
 }
 

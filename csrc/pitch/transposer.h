@@ -7,6 +7,8 @@
 #ifndef PYRT_TRANSPOSER_H
 #define PYRT_TRANSPOSER_H
 
+#include "pitch/click.h"
+#include "pitch/declicker.h"
 #include "pitch/extrapolator.h"
 #include "pitch/limiter.h"
 #include "pitch/selector.h"
@@ -22,15 +24,20 @@ typedef struct {
     pyrt_extrapolator extrapolator;
     pyrt_selector selector;
     pyrt_limiter limiter;
+    pyrt_click click;
+    pyrt_declicker declicker;
     pyrt_sound sound;
     pyrt_alignment alignment; /* where the splicer would start after the vocoder's last segment */
     double sample_rate;
     int half_window;
+    int margin;          /* how far the filters read beyond the sound */
     int64_t sound_start; /* the sound before this time is ignored */
     int64_t onset;       /* at which the present hit faded in */
     bool fresh;          /* nothing has been shifted since `sound_start` */
     bool splicing;
-    bool has_pluck; /* the sound holds the transient too */
+    pyrt_kind kind;   /* of the present hit */
+    bool has_pluck;   /* the sound holds the transient too */
+    bool keeps_click; /* the sound lacks a kick's click */
 } pyrt_transposer;
 
 /* [any] How far it reads on each side of a segment's centre. */

@@ -5,6 +5,7 @@
 #include "base/base.h"
 
 /* Transposer */
+static const float NEW_SOUND_LEVEL_RATIO = 2.5f;   /* a hit that rises so far masks what was sounding */
 static const double ATTACK_CLICK_SECONDS = 0.0035; /* a tap that came in sooner would repeat the click */
 static const float CUTOFF_MARGIN_RATIO = 1.3f;     /* the split's bands, which give the cutoff, are coarse */
 static const double CUTOFF_RELEASE_SECONDS = 0.1;
@@ -12,6 +13,10 @@ static const double FULL_BAND_SECONDS = 0.03; /* for which a new harmonic note's
 static const float FULL_BAND_HZ = 20000;
 static const float HANDOVER_COHERENCE = 0.995f;       /* with less, the splicer would take over with a tick */
 static const float MAX_TAP_DRIFT_HALF_WINDOWS = 0.7f; /* for taps that have found no period */
+
+/* Click */
+static const pyrt_knee CLICK_END_SECONDS = {0.011f, 0.015f};
+static const double CLICK_CUTOFF_HZ = 2000;
 
 /* Selector */
 static const double SELECTOR_HOP_SECONDS = 0.024; /* also the window for the harmonic share */
@@ -54,7 +59,6 @@ static const double MAX_CROSSFADE_LAG_CHANGE_RATIO = 0.1; /* a larger change wai
 static const float CROSSFADE_CORRELATION = 0.85f;     /* below this, a single tap puts off its crossfade */
 static const double SINGLE_TAP_DRIFT_SECONDS = 0.008; /* until it is so far from the source */
 static const float PERIOD_CORRELATION = 0.65f;        /* below this, the lag is not taken for a period */
-static const double FIRST_PERIOD_SECONDS = 0.035;     /* by then the lowest note has shown its period */
 static const double MIN_PREDICTED_LAG_RATIO = 0.7, MAX_PREDICTED_LAG_RATIO = 1.3;
 /* Without lookahead, a slope of the lag counts as a glide and not an error above these thresholds. */
 static const pyrt_knee GLIDE_LAG_SLOPE = {0.06f, 0.12f};
@@ -78,12 +82,7 @@ static const double DC_LOBE_HZ = 35;              /* the main lobe of a DC offse
 static const float INAUDIBLE_POWER_RATIO = 1e-7f; /* of a band to the strongest */
 
 /* Extrapolator */
-static const double EXTRAPOLATION_WINDOW_SECONDS = 0.034; /* must hold an edge of the lowest sawtooth */
 static const double EXTRAPOLATION_FADE_SECONDS = 0.006;
-
-static const float NEW_SOUND_POWER_RATIO = 6;       /* to the last 32 ms */
-static const float AFTER_SILENCE_POWER_RATIO = 300; /* to the last 4 ms */
-static const float STOPPED_AMPLITUDE_RATIO = 0.5f;  /* to the note one lag earlier */
 
 /* Limiter and gate */
 static const double LIMITER_WINDOW_SECONDS = 0.022;
@@ -93,6 +92,9 @@ static const float HARMONIC_HEADROOM_GAIN = 1.04f, SINUSOIDAL_HEADROOM_GAIN = 1.
 static const float GATE_HEADROOM_GAIN = 2; /* over the peak to come: no natural decay is faster */
 static const float GATE_MIN_LOOKAHEAD_WINDOWS = 0.1f;
 static const double GATE_SMOOTHING_SECONDS = 0.0003;
+
+/* Declicker */
+static const double DECLICK_SECONDS = 0.001; /* the time constant of each of its two poles */
 
 /* retuner.c */
 static const double PITCH_GLIDE_SECONDS = 0.012;

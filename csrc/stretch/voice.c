@@ -38,8 +38,7 @@ static void shift(pyrt_voice *self, const pyrt_grain *grain, const pyrt_plan *pl
                                            [PYRT_NOISE] = self->gains[PYRT_NOISE]},
                                  .end = end,
                                  .ends = end < self->half_window,
-                                 .stops = end < self->half_window && grain->stops,
-                                 .restart = grain->restart};
+                                 .stops = end < self->half_window && grain->stops};
     const pyrt_shift_step segment = {.ratio = ratio,
                                      .below_hz = below_hz,
                                      .from = (int)(grain->begin - grain->centre),

@@ -70,3 +70,19 @@ def test_a_note_whose_start_is_found_late_does_not_peak(last_hz):
     phases = (2 * np.pi * note * t for note in (98, 82.41, last_hz))
     x = np.concatenate([0.4 * gate * np.sin(p + (1 + 6 * np.exp(-t / 0.08)) * np.sin(2 * p)) for p in phases])
     assert peak_growth_db(live(x, 3), x) < 1
+
+
+@pytest.mark.parametrize("semitones", [-12, -2])
+def test_a_note_that_starts_while_the_last_is_loud_does_not_tick(semitones):
+    t, x = seconds(0.3), np.zeros(60000)
+    for i, hertz in enumerate((55, 73.4, 49, 65.4, 41.2, 82.4)):
+        start, rise = 3000 + 9100 * i, np.sin(np.pi / 2 * np.minimum(t / 0.003, 1)) ** 2
+        note = saw(hertz, 0.3, top_hz=700) * np.exp(-t / 0.2)
+        x += at(rise, start, len(x)) * (at(note, start, len(x)) - x)
+    assert abs(treble(live(x, semitones), 3000)[:-3000]).max() < 0.015 * abs(x).max()
+
+
+def test_a_train_of_narrow_pulses_is_not_gated_between_them():
+    x = sum(np.cos(2 * np.pi * 45 * k * seconds(0.6)) * np.exp(-((k / 7) ** 2)) for k in range(1, 20))
+    x = 0.1 * (x + 0.35)
+    assert abs(treble(live(x, -2), 3000)[6000:-3000]).max() < 0.001 * abs(x).max()

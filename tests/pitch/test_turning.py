@@ -8,7 +8,7 @@ from spectra import treble
 
 import pyrt
 
-from support import error_db, known_fault
+from support import error_db
 
 TURNS = {
     "sweep": lambda t: 7 * np.sin(9 * t),
@@ -35,7 +35,7 @@ def play(engine, x, changes):
         (128, 65, "sweep"),
         (128, 65, "stutter"),
         (128, 41.2, "stutter"),
-        known_fault(128, 65, "jumps", reason="a jump ticks"),
+        (128, 65, "jumps"),
     ],
 )
 def test_turning_the_pitch_never_clicks(frame, hertz, turn):
