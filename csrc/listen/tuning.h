@@ -72,7 +72,6 @@ static const float NOTE_CORRELATION = 0.7f, MAX_NOTE_DECAY_DB = 15;
 static const double HIT_RATE_HZ = 6000;
 static const double HIT_HOP_SECONDS = 0.002, MAX_HIT_SECONDS = 0.8;
 static const float AUDIBLE_LEVEL_RATIO = 0.03f; /* over the peak; a lower tail is mostly hum and room */
-static const float NEW_HIT_LEVEL_RATIO = 1.4f;  /* a smaller rise, as from a hat, ends no note */
 static const float BLEED_LEVEL_RATIO = 0.3f;    /* over the kicks */
 static const float MAX_GUESS_CONFIDENCE = 0.4f;
 static const double MAX_GUESS_BRIGHTNESS_HZ = 1500; /* recorded kicks stay under 1 kHz */
