@@ -119,7 +119,9 @@ static float sustained_error(pyrt_features *self) {
 }
 
 static float negligible(const pyrt_features *self, pyrt_feature feature) {
-    return (feature == LAG_ERROR ? MIN_ERROR_POWER_RATIO : MIN_TILT_POWER_RATIO) *
+    return (feature == LAG_ERROR             ? MIN_ERROR_POWER_RATIO
+            : feature == PYRT_FEATURE_TREBLE ? MIN_TREBLE_POWER_RATIO
+                                             : MIN_TILT_POWER_RATIO) *
            self->state.tracks[ENERGY].mean;
 }
 
@@ -158,10 +160,41 @@ pyrt_rise pyrt_features_rise(pyrt_features *self, pyrt_feature feature, int sinc
     /* Without this, a faint pulse of the old sound just before a loud hit would pass for its start. */
     const float base = pyrt_maxf(before, pyrt_minf(now / ONSET_POWER_RATIO, recent_max));
     return (pyrt_rise){now > threshold * before + minimum ? now / (before + minimum / ONSET_POWER_RATIO) : 0,
-                       base, now < threshold * max_between(self, feature, GAP, self->memory)};
+                       base, now < threshold * max_between(self, feature, GAP, pyrt_features_reach(self))};
 }
 
 float pyrt_features_level(pyrt_features *self) { return *slot(self, ENERGY, 0); }
+
+static float peak_before(pyrt_features *self, pyrt_feature feature, int age) {
+    const int period = self->state.note_lag ? self->state.note_lag / self->step : self->memory;
+    return max_between(self, feature, age, age + period + self->jitter) + TINY_POWER;
+}
+
+float pyrt_features_peak_before(pyrt_features *self, int64_t samples) {
+    return peak_before(self, ENERGY, (int)samples / self->step + 1);
+}
+
+float pyrt_features_slow_rise(pyrt_features *self) {
+    const float now = *slot(self, ENERGY, 0);
+    if (!exceeds_mean(self, ENERGY, now))
+        return 0;
+    const float before = peak_before(self, ENERGY, PYRT_FEATURE_SWELL);
+    /* Rumble swells too, but its slope stays as it was. */
+    return now > SWELL_POWER_RATIO * before &&
+                   max_between(self, PYRT_FEATURE_SLOPE, 0, PYRT_FEATURE_SWELL) >
+                       PLUCK_POWER_RATIO * peak_before(self, PYRT_FEATURE_SLOPE, PYRT_FEATURE_SWELL)
+               ? before
+               : 0;
+}
+
+int pyrt_features_last_tick(pyrt_features *self, float *base) {
+    const pyrt_feature treble = PYRT_FEATURE_TREBLE;
+    int age = 0;
+    for (int older = 1; older < PYRT_FEATURE_SWELL; older++)
+        age = *slot(self, treble, older) > *slot(self, treble, age) ? older : age;
+    *base = *slot(self, treble, age) / ONSET_POWER_RATIO;
+    return *base > peak_before(self, treble, age + GAP) ? age : 0;
+}
 
 bool pyrt_features_have_faded(pyrt_features *self) {
     const int lag = self->state.lag / self->step;

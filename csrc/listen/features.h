@@ -22,7 +22,8 @@ typedef enum {
 
 enum {
     PYRT_FEATURE_RING = 512,
-    PYRT_FEATURE_GAP = 6, /* steps in which a rise may build up before it counts against itself */
+    PYRT_FEATURE_GAP = 6,    /* steps in which a rise may build up before it counts against itself */
+    PYRT_FEATURE_SWELL = 18, /* likewise for a slow rise, which takes a whole attack */
 };
 
 typedef struct {
@@ -33,8 +34,9 @@ typedef struct {
     int memory, jitter, min_silence; /* steps */
     struct pyrt_feature_state {
         int64_t steps;
-        int lag;     /* a multiple of the period; 0 if there is none */
-        bool locked; /* the waveform itself repeats at that lag */
+        int lag;      /* a multiple of the period; 0 if there is none */
+        bool locked;  /* the waveform itself repeats at that lag */
+        int note_lag; /* the last lag that was locked since the last hit, or 0 */
         struct pyrt_feature_track {
             float last, mean;
             float ring[2 * PYRT_FEATURE_RING + PYRT_SLACK]; /* stored twice, so any run is contiguous */
@@ -56,10 +58,16 @@ static inline void pyrt_features_reset(pyrt_features *self) { self->state = (str
 static inline void pyrt_features_set_period(pyrt_features *self, int lag, bool locked) {
     self->state.lag = lag;
     self->state.locked = locked;
+    if (locked)
+        self->state.note_lag = lag;
 }
-static inline void pyrt_features_mark_onset(pyrt_features *self) {
+static inline void pyrt_features_mark_onset(pyrt_features *self, bool hit) {
+    if (hit)
+        self->state.note_lag = 0;
     self->state.last_break = self->state.steps;
 }
+/* How many steps ago an edge may last have come, in the lowest note with vibrato. */
+static inline int pyrt_features_reach(const pyrt_features *self) { return self->memory + self->jitter; }
 /* Measure the step at x[channel][start]. */
 void pyrt_features_measure(pyrt_features *self, float *const *x, int64_t start);
 /* Skip steps of silence, straight after a reset. */
@@ -71,8 +79,16 @@ pyrt_rise pyrt_features_rise(pyrt_features *self, pyrt_feature feature, int sinc
 static inline int pyrt_features_period(const pyrt_features *self) {
     return self->state.locked ? self->state.lag : 0;
 }
+static inline int pyrt_features_last_period(const pyrt_features *self) { return self->state.note_lag; }
 /* The energy of the last two steps. */
 float pyrt_features_level(pyrt_features *self);
+/* The highest level in the period that ended so many samples ago. If no note is known, that is the longest.
+ */
+float pyrt_features_peak_before(pyrt_features *self, int64_t samples);
+/* The peak that the level has risen from in the length of an attack, or 0 if it has not risen. */
+float pyrt_features_slow_rise(pyrt_features *self);
+/* The age in steps of a rise of the treble within the last attack's length, however faint, or 0. */
+int pyrt_features_last_tick(pyrt_features *self, float *base);
 static inline float pyrt_features_mean(const pyrt_features *self) {
     return self->state.tracks[PYRT_FEATURE_ENERGY].mean;
 }

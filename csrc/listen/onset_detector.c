@@ -3,12 +3,18 @@
 #include <math.h>
 #include <string.h>
 
-enum { GAP = PYRT_FEATURE_GAP, MAX_RISE_STEPS = GAP + 3, EDGE_STEPS = 5, EDGE_WAIT_STEPS = 3 };
+enum {
+    GAP = PYRT_FEATURE_GAP,
+    SWELL = PYRT_FEATURE_SWELL,
+    MAX_RISE_STEPS = GAP + 3,
+    EDGE_STEPS = 5,
+    EDGE_WAIT_STEPS = 3
+};
 
 void pyrt_onset_detector_init(pyrt_onset_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                               double sample_rate, int channels) {
     pyrt_features_init(&self->features, kernels, sample_rate, channels);
-    const int samples = (self->features.memory + EDGE_STEPS) * self->features.step;
+    const int samples = (pyrt_features_reach(&self->features) + 2 * EDGE_STEPS) * self->features.step;
     self->tilted = PYRT_TAKE(arena, float, samples);
     self->products = PYRT_TAKE(arena, float, samples);
     self->energies = PYRT_TAKE(arena, float, samples);
@@ -21,7 +27,7 @@ void pyrt_onset_detector_reset(pyrt_onset_detector *self, int64_t time) {
 }
 
 int pyrt_onset_detector_history(const pyrt_onset_detector *self) {
-    return (self->features.memory + EDGE_STEPS + 3) * self->features.step;
+    return (pyrt_features_reach(&self->features) + 2 * EDGE_STEPS + 3) * self->features.step;
 }
 
 static float power_of(const pyrt_features *features, float *const *x, int64_t from, int n,
@@ -61,8 +67,8 @@ static int backtrack(const pyrt_features *features, float *const *x, int64_t end
 /* The lag at which the last steps before `end` match the past, as a sawtooth's edge does in a slide, or 0. */
 static int matching_edge_lag(pyrt_onset_detector *self, float *const *x, int64_t end, pyrt_feature feature) {
     const pyrt_features *features = &self->features;
-    const int n = EDGE_STEPS * features->step, max_lag = features->memory * features->step,
-              lags = max_lag - n;
+    const int n = EDGE_STEPS * features->step,
+              max_lag = (pyrt_features_reach(features) + EDGE_STEPS) * features->step, lags = max_lag - n;
     float energy = 0;
     memset(self->products, 0, (size_t)max_lag * sizeof(float));
     memset(self->energies, 0, (size_t)max_lag * sizeof(float));
@@ -116,13 +122,20 @@ static void record(pyrt_onset_detector *self, int64_t time, pyrt_articulation ar
     }
     pyrt_onsets_add(&self->onsets, time, articulation);
     state->wait_steps = 0;
-    state->dip_level = 0;
-    pyrt_features_mark_onset(&self->features);
+    state->level_before = pyrt_features_peak_before(&self->features, state->now - time);
+    state->dip_level = state->swell_level = 0;
+    pyrt_features_mark_onset(&self->features, articulation != PYRT_ONSET_LEGATO);
     /* Count the steps from the onset, so that what follows is judged alike wherever the hit fell. */
     state->now -= (state->now - time) % self->features.step;
 }
 
+/* A click that is too faint to be an onset by itself still dates the body that follows it. */
 static void record_hit(pyrt_onset_detector *self, float *const *x, int64_t origin, int64_t time) {
+    float base;
+    const int64_t tick =
+        self->state.now - pyrt_features_last_tick(&self->features, &base) * self->features.step;
+    if (tick < time)
+        time = tick - backtrack(&self->features, x, tick - origin, PYRT_FEATURE_TREBLE, base);
     const bool restart = has_stopped(&self->features, x, time - origin, GAP, STOPPED_POWER_RATIO);
     record(self, time, restart ? PYRT_ONSET_RESTART : PYRT_ONSET_HIT);
 }
@@ -153,14 +166,26 @@ static void detect_dip(pyrt_onset_detector *self) {
     }
 }
 
+/* Within a period of a hit come edges that nothing predicted: the note's own pulses, or the pluck after a
+   finger's touch. Only a pluck makes the sound swell. A little will do if the hit itself raised no level. */
+static void await_swell(pyrt_onset_detector *self, int64_t edge) {
+    struct pyrt_onset_state *state = &self->state;
+    const int step = self->features.step;
+    if (state->swell_level && state->now - state->edge <= MAX_RISE_STEPS * step)
+        return;
+    const float peak = pyrt_features_peak_before(&self->features, state->now - edge);
+    const bool touch = peak < SWELL_POWER_RATIO * state->level_before;
+    state->edge = edge;
+    state->swell_level = peak * (touch ? PLUCK_POWER_RATIO : RETRIGGER_POWER_RATIO);
+}
+
 static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t origin) {
     struct pyrt_onset_state *state = &self->state;
     if (pyrt_features_are_steady(&self->features)) {
         state->rising = false;
         return;
     }
-    const int since = steps_since(self, true), memory = self->features.memory,
-              max_rise = MAX_RISE_STEPS * self->features.step;
+    const int since = steps_since(self, true);
     pyrt_rise rises[PYRT_FEATURE_COUNT];
     pyrt_feature best = 0;
     bool within_past = true;
@@ -174,23 +199,44 @@ static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t orig
     if (!state->rising || since < 2 * GAP || (was_rising && (within_past || !state->wait_steps)))
         return;
     int64_t time = state->now - backtrack(&self->features, x, state->now - origin, best, rises[best].base);
-    /* Within a period of a note's start comes an edge that nothing predicted, and the note may swell. A new
-       hit brings both at once. */
-    const float swell = rises[PYRT_FEATURE_ENERGY].ratio;
-    if (since < memory && swell < RETRIGGER_POWER_RATIO) {
-        if (best != PYRT_FEATURE_ENERGY && state->now - state->edge > max_rise)
-            state->edge = time;
-        state->rising =
-            swell > EDGE_RETRIGGER_POWER_RATIO && since > memory / 3 && state->now - state->edge <= max_rise;
-        if (state->rising)
-            record_hit(self, x, origin, state->edge);
+    if (since < self->features.memory) {
+        const bool past_attack =
+            time - pyrt_onsets_newest(&self->onsets)->time >= SWELL * self->features.step;
+        if ((best != PYRT_FEATURE_ENERGY && past_attack) ||
+            rises[PYRT_FEATURE_ENERGY].ratio > LEAD_IN_POWER_RATIO)
+            await_swell(self, time);
+        state->rising = false;
     } else if (!within_past) {
         record_hit(self, x, origin, state->wait_steps ? state->candidate : time);
     } else if (!state->wait_steps) {
         state->candidate = time;
-        state->candidate_feature = best;
+        /* Any short stretch of a bass is like another, so after a stop the slope has to match. */
+        const bool stopped =
+            best == PYRT_FEATURE_ENERGY &&
+            has_stopped(&self->features, x, time - origin, GAP, STOPPED_WITHOUT_ATTACK_POWER_RATIO);
+        state->candidate_feature = stopped ? PYRT_FEATURE_SLOPE : best;
         state->wait_steps = EDGE_WAIT_STEPS + 1;
     }
+}
+
+static void detect_swell(pyrt_onset_detector *self, float *const *x, int64_t origin) {
+    struct pyrt_onset_state *state = &self->state;
+    if (state->now - state->edge > SWELL * self->features.step)
+        state->swell_level = 0;
+    if (state->swell_level && pyrt_features_level(&self->features) > state->swell_level) {
+        const int64_t count = self->onsets.count;
+        record_hit(self, x, origin, state->edge);
+        pyrt_onsets_newest(&self->onsets)->supersedes |= self->onsets.count > count;
+    }
+}
+
+/* A finger's soft pluck takes the whole attack to rise, so that no step of it stands out. */
+static void detect_slow_rise(pyrt_onset_detector *self, float *const *x, int64_t origin) {
+    const int64_t now = self->state.now;
+    const float base = pyrt_features_slow_rise(&self->features);
+    if (base && !self->state.wait_steps && steps_since(self, true) >= self->features.memory)
+        record_hit(self, x, origin,
+                   now - backtrack(&self->features, x, now - origin, PYRT_FEATURE_ENERGY, base));
 }
 
 static void resolve_candidate(pyrt_onset_detector *self, float *const *x, int64_t origin) {
@@ -199,7 +245,7 @@ static void resolve_candidate(pyrt_onset_detector *self, float *const *x, int64_
         record_hit(self, x, origin, self->state.candidate);
         return;
     }
-    const float periods = (float)pyrt_features_period(&self->features) / (float)lag;
+    const float periods = (float)pyrt_features_last_period(&self->features) / (float)lag;
     if (fabsf(periods - roundf(periods)) > NEW_NOTE_PERIOD_SHARE * periods &&
         steps_since(self, false) >= self->features.memory)
         record(self, self->state.candidate, PYRT_ONSET_LEGATO);
@@ -227,6 +273,8 @@ bool pyrt_onset_detector_step(pyrt_onset_detector *self, float *const *x, int64_
     detect_rise(self, x, origin);
     if (state->wait_steps && !--state->wait_steps)
         resolve_candidate(self, x, origin);
+    detect_swell(self, x, origin);
+    detect_slow_rise(self, x, origin);
     detect_dip(self);
     detect_note_change(self, x, origin);
     return true;
@@ -236,7 +284,7 @@ void pyrt_onset_detector_clear(pyrt_onset_detector *self) {
     pyrt_features_reset(&self->features);
     self->state.rising = false;
     self->state.wait_steps = 0;
-    self->state.dip_level = 0;
+    self->state.dip_level = self->state.swell_level = 0;
 }
 
 void pyrt_onset_detector_skip(pyrt_onset_detector *self, int64_t end) {

@@ -13,8 +13,10 @@ typedef struct {
     struct pyrt_onset_state {
         int64_t now; /* samples seen */
         bool rising;
-        int64_t edge;      /* the last rise that came too soon after an onset */
-        int64_t candidate; /* a rise that may be one of the note's own edges */
+        float level_before; /* the peak before the last onset */
+        int64_t edge;       /* the last rise that came within a period of a hit */
+        float swell_level;  /* that makes the edge an onset; 0 if none is awaited */
+        int64_t candidate;  /* a rise that may be one of the note's own edges */
         pyrt_feature candidate_feature;
         int wait_steps;  /* until the candidate is resolved */
         int64_t dip;     /* the time of the bottom of a dip that has not ended yet */

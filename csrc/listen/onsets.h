@@ -25,6 +25,7 @@ typedef struct {
     int64_t time;
     int64_t end; /* where its low end died away or the next one took over; INT64_MAX while it sounds */
     pyrt_articulation articulation;
+    bool supersedes; /* the record before was only its lead-in, as a finger's touch is: count them as one */
     pyrt_kind kind;
     bool new_sound; /* something starts in the low band, as it does not under a hi-hat */
     float level;    /* the low band's peak so far */

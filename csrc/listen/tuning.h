@@ -8,8 +8,10 @@ static const double JITTER_SECONDS = 0.0013; /* of an edge against the period, i
 static const float ONSET_POWER_RATIO = 6;    /* a feature must rise this far over its prediction */
 static const float EVEN_ONSET_POWER_RATIO = 2.6f; /* less will do for a tilt that has been as even as hiss */
 static const float PULSED_ONSET_POWER_RATIO = 4.5f; /* or for one that comes in pulses */
+static const float SWELL_POWER_RATIO = 4;           /* a slow rise, over the peak of the period before it */
 static const float OVER_MEAN_POWER_RATIO = 1.5f;    /* any rise must stand this far over the feature's mean */
 static const float MIN_TILT_POWER_RATIO = 2e-5f;    /* over the signal's mean; less is negligible */
+static const float MIN_TREBLE_POWER_RATIO = 2e-4f;  /* likewise; a ringing string rattles this much */
 static const float MIN_ERROR_POWER_RATIO = 0.06f;   /* likewise; a semitone at 55 Hz gives 0.1 */
 static const float MAX_ERROR_GROWTH_PER_STEP = 4;   /* a prediction error that grows faster is only an edge */
 static const double SILENCE_SECONDS = 0.006;
@@ -19,8 +21,9 @@ static const float FADED_SLOPE_POWER_RATIO = 0.2f; /* over the slope's mean; a z
 static const float SOUNDING_POWER_RATIO = 0.3f;    /* over the mean; between its pulses, a note cannot fade */
 
 /* onset_detector.c */
-static const float RETRIGGER_POWER_RATIO = 25;      /* soon after an onset, as an attack may swell in waves */
-static const float EDGE_RETRIGGER_POWER_RATIO = 12; /* less will do if an edge comes with the rise */
+/* The level must rise so far for an edge to supersede a hit, or a touch, which left the level as it was. */
+static const float RETRIGGER_POWER_RATIO = 12, PLUCK_POWER_RATIO = 1.5f;
+static const float LEAD_IN_POWER_RATIO = 25; /* such a jump needs no edge, and may come within the attack */
 /* A note has stopped if this little is left. With no attack to show a new note, it must be less. */
 static const float STOPPED_POWER_RATIO = 0.25f, STOPPED_WITHOUT_ATTACK_POWER_RATIO = 0.1f;
 static const float PREDICTION_ERROR_WEIGHT = 4; /* in what is left */

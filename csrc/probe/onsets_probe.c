@@ -17,7 +17,7 @@ static int collect(pyrt_feed *feed, const float *in, size_t n, int lookahead, py
             const int early = (int64_t)done <= onset->time + lookahead ? (int)onset->kind : out[i].early_kind;
             out[i] = (pyrt_probed_onset){onset->time,      onset->end,     (int)onset->articulation,
                                          (int)onset->kind, early,          onset->level,
-                                         onset->rise,      onset->strength};
+                                         onset->rise,      onset->strength, onset->supersedes};
         }
     }
     return (int)onsets->count;

@@ -9,6 +9,7 @@ typedef struct {
     int articulation, kind;
     int early_kind; /* as it stood `lookahead` samples after the onset */
     float level, rise, strength;
+    int supersedes;
 } pyrt_probed_onset;
 
 /* [main] Run a listener over n interleaved samples of each channel. Writes the first `capacity` records, and

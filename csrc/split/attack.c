@@ -54,24 +54,39 @@ void pyrt_attack_analyze(pyrt_attack *self, const pyrt_stems *hit, int n, pyrt_b
     }
 }
 
+/* A dull attack's transient starts lower. This is 1 for a bright click, and 2 for a finger's pluck. */
+static float dullness_of(const pyrt_bands *bands, const pyrt_band_powers *powers) {
+    const float top = ALWAYS_TRANSIENT_HZ.to;
+    float below = 0, all = TINY_POWER;
+    for (int band = pyrt_band_of(bands, top / 2); band < bands->count; band++) {
+        below += pyrt_band_edge_hz(bands, band) < top ? powers->residual[band] : 0;
+        all += powers->residual[band];
+    }
+    return 1 + pyrt_soft_threshold(DULL_POWER_SHARE, below / all);
+}
+
 pyrt_band_shares pyrt_attack_tone_shares(const pyrt_attack *self, const pyrt_overtones *overtones,
                                          const pyrt_band_powers *powers) {
     const pyrt_bands *bands = &self->bands;
     pyrt_band_shares shares;
+    const float dullness = dullness_of(bands, powers);
     float body = 0;
     for (int band = 0; pyrt_band_edge_hz(bands, band) < SPLATTER_HZ; band++)
         body += powers->atoms[band] + powers->residual[band];
     for (int band = 0; band < bands->count; band++) {
         const float from = pyrt_band_edge_hz(bands, band), to = pyrt_band_edge_hz(bands, band + 1);
         const float hz = (from + to) / 2, residual = powers->residual[band] + TINY_POWER;
+        /* Above the lowered knee, a dull attack's band must last at its full level to count as sustained. */
+        const float reference = residual * (hz * dullness > ALWAYS_TRANSIENT_HZ.from ? 2 * dullness - 1 : 1);
         const float sustained =
             self->sustain_known
-                ? pyrt_soft_threshold(SUSTAINED_POWER_RATIO, self->sustain_power[band] / residual)
+                ? pyrt_soft_threshold(SUSTAINED_POWER_RATIO, self->sustain_power[band] / reference)
                 : hz < ASSUMED_SUSTAIN_HZ;
         /* A bend in the body's envelope splatters upwards, falling by 12 dB an octave. */
         const float splatter = SPLATTER_POWER_RATIO * body * (to - from) / hz * powf(SPLATTER_HZ / hz, 3);
-        const float tonal = pyrt_maxf(sustained, pyrt_smooth_between(splatter / residual, 0.25f, 1)) *
-                            (1 - pyrt_soft_threshold(ALWAYS_TRANSIENT_HZ, hz));
+        const float tonal = pyrt_maxf(sustained * (1 - pyrt_soft_threshold(ALWAYS_TRANSIENT_HZ, hz)),
+                                      pyrt_smooth_between(splatter / residual, 0.25f, 1) *
+                                          (1 - pyrt_soft_threshold(ALWAYS_TRANSIENT_HZ, hz * dullness)));
         const float previous =
             pyrt_minf(pyrt_overtones_power(overtones, band) / residual, MAX_PREVIOUS_TONE_SHARE);
         const float below_cutoff = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);

@@ -21,6 +21,7 @@ static const float CLICK_TAIL_POWER_RATIO = 0.003f; /* a click's last millisecon
 static const double BODY_CUTOFF_HZ = 280;           /* a kick with no fast sweep starts below this */
 static const double SWEEP_CUTOFF_RATIO = 1.4;       /* the click hides a sweep's first half cycles */
 static const pyrt_knee ALWAYS_TRANSIENT_HZ = {1200, 2000}; /* above, sustained sound starts as a transient */
+static const pyrt_knee DULL_POWER_SHARE = {0.4f, 0.8f};    /* of the treble, in the octave below 2 kHz */
 /* A bend in the body's envelope splatters at most this share of its power per octave, at this frequency. */
 static const float SPLATTER_POWER_RATIO = 0.1f, SPLATTER_HZ = 350;
 /* The previous sound's share is capped, since a pulsing bass's mean power says little about 5 ms. */

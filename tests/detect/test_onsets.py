@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from onset_probe import onsets
+from onset_probe import LEGATO, onsets, records
 from played import BETWEEN_S, LENGTH_S, STARTS_S, line, vibrato
-from sounds import RATE, at, click, hits, kick, saw
+from sounds import RATE, at, burst, click, hits, kick, saw, seconds
 
 from support import known_fault, sonic_pi
 
@@ -74,7 +74,7 @@ def test_a_held_low_saw_has_only_its_start(hertz):
         (41.2, 50),
         (55, 50),
         (98, 50),
-        known_fault(27.5, 50, reason="an edge that vibrato has moved is taken for a hit"),
+        known_fault(27.5, 50, reason="so slow a vibrato is taken for a change of note"),
         (55, 100),
     ],
 )
@@ -88,3 +88,42 @@ def test_a_click_is_not_dated_from_a_faint_pulse_of_the_bass_before_it():
     for start in range(15000, 20000, 50):
         found = onsets(bass + at(click(), start, len(bass)), rate) * rate
         assert abs(found - start).min() < 20
+
+
+def ringing(hertz, level, duration=0.2):
+    return level * np.sin(2 * np.pi * hertz * seconds(duration))
+
+
+@pytest.mark.parametrize("lead_s", [0.008, 0.015, 0.03])
+def test_a_pluck_supersedes_the_touch_before_it(lead_s):
+    old = ringing(55, 0.1, 0.5)
+    pluck = ringing(73, 0.25) + at(burst(800, 4000, 0.002), 0, len(seconds(0.2)))
+    x = old + hits([0.1 * click(), pluck], [0.3 - lead_s, 0.3], len(old))
+    assert records(x)["supersedes"].tolist() == [0, 0, 1]
+    assert onsets(x) == pytest.approx([0, 0.3], abs=0.001)
+
+
+@pytest.mark.parametrize("lead_s", [-0.02, -0.01, 0.008, 0.014, 0.025])
+def test_a_kick_keeps_its_time_beside_a_hat(lead_s):
+    x = hits([0.5 * burst(5000, 15000, 0.02), kick(), click()], [0.1 - lead_s, 0.1, 0.1], RATE // 4)
+    assert onsets(x) == pytest.approx([0.1], abs=0.002)
+
+
+@pytest.mark.parametrize("start_s", [0.3, 0.303, 0.306])
+def test_a_soft_pluck_of_the_same_note_is_a_hit(start_s):
+    swell = np.interp(seconds(0.5), [start_s, start_s + 0.008], [1, 3])
+    found = records(swell * ringing(82, 0.1, 0.5))[1:]
+    assert found["time"][found["articulation"] != LEGATO] / RATE == pytest.approx([start_s], abs=0.01)
+
+
+def test_a_faint_rattle_of_a_ringing_string_is_no_onset():
+    x = ringing(55, 0.5, 0.5)
+    assert len(onsets(x + at(0.01 * click(), RATE // 4, len(x)))) == 1
+
+
+def test_a_kick_over_a_bass_is_dated_from_its_faint_click():
+    bass = ringing(65, 0.3, 0.4)
+    hit = ringing(50, 0.7, 0.1) * np.minimum(seconds(0.1) / 0.003, 1) ** 2
+    for start in range(12000, 12700, 100):
+        x = bass + at(hit, start, len(bass)) + at(0.005 * click(), start, len(bass))
+        assert abs(onsets(x) * RATE - start).min() < 0.001 * RATE

@@ -6,13 +6,13 @@ from sounds import RATE
 from pyrt import _native
 from pyrt._native import lib, pointer
 
-
 HIT, RESTART, LEGATO = range(3)
 OTHER, KICK, NOTE = range(3)
 RECORD = np.dtype(
     [(name, "i8") for name in ("time", "end")]
     + [(name, "i4") for name in ("articulation", "kind", "early_kind")]
-    + [(name, "f4") for name in ("level", "rise", "strength")],
+    + [(name, "f4") for name in ("level", "rise", "strength")]
+    + [("supersedes", "i4")],
     align=True,
 )
 
@@ -31,5 +31,6 @@ def records(x, rate=RATE, lookahead_s=0.024):
 
 
 def onsets(x, rate=RATE):
-    """In seconds."""
-    return records(x, rate)["time"] / rate
+    """In seconds. A record that the next one supersedes does not count."""
+    found = records(x, rate)
+    return np.delete(found["time"], np.flatnonzero(found["supersedes"]) - 1) / rate

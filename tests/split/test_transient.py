@@ -92,6 +92,15 @@ def test_it_is_the_same_wherever_the_hit_falls(name):
     assert max(error_db(other, first) for other in others) < -60
 
 
+@pytest.mark.parametrize("lead_s", [0, 0.015, 0.03])
+def test_it_holds_a_dull_pluck_with_or_without_a_touch_before_it(lead_s):
+    t = seconds(0.2)
+    note = 0.5 * np.sin(2 * np.pi * 55 * t) * np.minimum(t / 0.004, 1) * np.minimum(t[::-1] / 0.05, 1)
+    pluck = note + at(0.03 * burst(700, 1400, 0.002), 0, len(t))
+    x = hits([0.002 * click(), pluck], [0.1 - lead_s, 0.1], LENGTH)
+    assert level_db(treble(pyrt.split(x, RATE).transient, 1000), treble(x, 1000)) > -4
+
+
 def test_every_click_over_a_bright_bass_gets_its_boost():
     bass = saw(55, LENGTH_S)
     clicks = hits([click()] * len(BETWEEN_S), BETWEEN_S, len(bass))
