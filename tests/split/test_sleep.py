@@ -9,7 +9,8 @@ from pyrt._native import lib
 
 from support import error_db, kick_and_bass
 
-SILENCE = 9 * RATE // 2  # The engine falls asleep far sooner, and after 4 s it forgets the earlier hits too.
+SILENCE = RATE // 2  # several times what it takes to fall asleep
+FORGETTING = 192 * 1024  # whole frames, for the 4 s after which the listener forgets the earlier hits
 MIX = {"transient_db": 4, "noise_db": -6}
 SOUNDS = {
     "kick": at(kick(), 0, 7200) + at(click(), 0, 7200),
@@ -50,7 +51,8 @@ def asleep(**settings):
     engine, age = after(RATE // 10)
     engine, age = after(RATE // 10 + -age % engine.frame)
     assert age % engine.frame == 0
-    return engine, age
+    engine.process(silence(FORGETTING))
+    return engine, age + FORGETTING
 
 
 @pytest.mark.parametrize("name", SOUNDS)
