@@ -174,13 +174,13 @@ float pyrt_features_peak_before(pyrt_features *self, int64_t samples) {
     return peak_before(self, ENERGY, (int)samples / self->step + 1);
 }
 
-float pyrt_features_slow_rise(pyrt_features *self) {
+float pyrt_features_slow_rise(pyrt_features *self, float ratio) {
     const float now = *slot(self, ENERGY, 0);
     if (!exceeds_mean(self, ENERGY, now))
         return 0;
     const float before = peak_before(self, ENERGY, PYRT_FEATURE_SWELL);
     /* Rumble swells too, but its slope stays as it was. */
-    return now > SWELL_POWER_RATIO * before &&
+    return now > ratio * before &&
                    max_between(self, PYRT_FEATURE_SLOPE, 0, PYRT_FEATURE_SWELL) >
                        PLUCK_POWER_RATIO * peak_before(self, PYRT_FEATURE_SLOPE, PYRT_FEATURE_SWELL)
                ? before

@@ -85,8 +85,8 @@ float pyrt_features_level(pyrt_features *self);
 /* The highest level in the period that ended so many samples ago. If no note is known, that is the longest.
  */
 float pyrt_features_peak_before(pyrt_features *self, int64_t samples);
-/* The peak that the level has risen from in the length of an attack, or 0 if it has not risen. */
-float pyrt_features_slow_rise(pyrt_features *self);
+/* The peak that the level has risen from by this power ratio in the length of an attack, or 0. */
+float pyrt_features_slow_rise(pyrt_features *self, float ratio);
 /* The age in steps of a rise of the treble within the last attack's length, however faint, or 0. */
 int pyrt_features_last_tick(pyrt_features *self, float *base);
 static inline float pyrt_features_mean(const pyrt_features *self) {

@@ -233,7 +233,12 @@ static void detect_swell(pyrt_onset_detector *self, float *const *x, int64_t ori
 /* A finger's soft pluck takes the whole attack to rise, so that no step of it stands out. */
 static void detect_slow_rise(pyrt_onset_detector *self, float *const *x, int64_t origin) {
     const int64_t now = self->state.now;
-    const float base = pyrt_features_slow_rise(&self->features);
+    /* A touch that only bends the old note passes for legato. After one, half the rise in dB will do. */
+    const int since = steps_since(self, false);
+    const bool touched =
+        since >= SWELL && since < 2 * self->features.memory && since < steps_since(self, true);
+    const float base =
+        pyrt_features_slow_rise(&self->features, touched ? sqrtf(SWELL_POWER_RATIO) : SWELL_POWER_RATIO);
     if (base && !self->state.wait_steps && steps_since(self, true) >= self->features.memory)
         record_hit(self, x, origin,
                    now - backtrack(&self->features, x, now - origin, PYRT_FEATURE_ENERGY, base));

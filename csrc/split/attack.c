@@ -89,7 +89,11 @@ pyrt_band_shares pyrt_attack_tone_shares(const pyrt_attack *self, const pyrt_ove
                                           (1 - pyrt_soft_threshold(ALWAYS_TRANSIENT_HZ, hz * dullness)));
         const float previous =
             pyrt_minf(pyrt_overtones_power(overtones, band) / residual, MAX_PREVIOUS_TONE_SHARE);
-        const float below_cutoff = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);
+        float below_cutoff = pyrt_clampf(((float)self->body_hz - from) / (to - from), 0, 1);
+        /* A sweep slows as it falls, so the start that the click hides has less power than the band below. */
+        if (from * SWEEP_CUTOFF_RATIO > self->body_hz)
+            below_cutoff =
+                pyrt_minf(below_cutoff, (powers->atoms[band - 1] + powers->residual[band - 1]) / residual);
         shares.residual[band] =
             pyrt_maxf(previous, self->click_only ? 0 : pyrt_maxf(hz < SPLATTER_HZ ? 1 : below_cutoff, tonal));
         shares.atoms[band] = 1;

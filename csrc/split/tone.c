@@ -111,7 +111,7 @@ static float cutoff_of(const pyrt_bands *bands, const pyrt_band_powers *powers,
 
 /* Overlap-add a subframe's tone, and return its cutoff. `at` is its place in the residual. */
 static float add_subframe(pyrt_tone *self, const pyrt_stems *stems, const pyrt_subframe *subframe, int at,
-                          const pyrt_listener *listener, int atoms) {
+                          const pyrt_listener *listener, int atoms, bool slurred) {
     const pyrt_frame *frame = &self->fitter.frame;
     const pyrt_stems view = pyrt_stems_at(stems, stems->time + subframe->start);
     const int n = subframe->length;
@@ -123,6 +123,9 @@ static float add_subframe(pyrt_tone *self, const pyrt_stems *stems, const pyrt_s
     /* In short frames, the attack's rule has to serve until there is enough of the hit to judge. */
     if (subframe->attack || !pyrt_overtones_has_analyzed(&self->overtones))
         shares = pyrt_attack_tone_shares(&self->attack, &self->overtones, &powers);
+    /* A legato note has had no time to repeat yet, so its first atoms are tone, as an attack's are. */
+    for (int band = 0; slurred && band < self->bands.count; band++)
+        shares.atoms[band] = 1;
     limit_brightness(&self->bands, atoms, shares.residual);
     remove_tone(self, &shares, span);
     const float *weights = frame->weights + at;
@@ -159,10 +162,12 @@ int pyrt_tone_fit(pyrt_tone *self, const pyrt_stems *stems, const pyrt_frame_lay
     pyrt_fitter_run(&self->fitter, FIT_FLOOR_ENERGY_RATIO);
     for (int channel = 0; channel < frame->channels; channel++)
         pyrt_framer_trim_crossfade(self->framer, layout, self->overlap_add[channel]);
+    const bool slurred = !layout->has_attack && stems->time < layout->onset + self->overtones.window;
     float cutoff = 0;
     for (int i = 0, at = 0; i < layout->count; at += layout->subframes[i++].length) {
         /* If no tone follows an attack, the attack's own is negligible. */
-        const float subframe_cutoff = add_subframe(self, stems, layout->subframes + i, at, listener, atoms);
+        const float subframe_cutoff =
+            add_subframe(self, stems, layout->subframes + i, at, listener, atoms, slurred);
         cutoff = subframe_cutoff ? pyrt_maxf(cutoff, subframe_cutoff) : 0;
     }
     for (int i = 0; i < hop; i++)

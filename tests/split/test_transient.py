@@ -1,14 +1,17 @@
 """The transient holds the whole click, wherever it falls, and none of the body."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+import soundfile
 from played import BETWEEN_S, LENGTH_S
 from sounds import RATE, at, band_noise, burst, click, hits, kick, level_db, saw, seconds, swept_kick
 from spectra import treble
 
 import pyrt
 
-from support import error_db, known_fault
+from support import error_db, known_fault, need
 
 PLACES = range(3000, 4024, 171)  # of a hit, across one frame
 LENGTH = 27000
@@ -111,3 +114,14 @@ def test_every_click_over_a_bright_bass_gets_its_boost():
         # By projection, since an edge of the saw that falls within a click is boosted with it.
         gain = boosted[during] @ dry[during] / (dry[during] @ dry[during])
         assert 20 * np.log10(gain) == pytest.approx(9, abs=1.5)
+
+
+def test_a_click_that_seems_to_sweep_over_a_bass_stays_out_of_the_tone():
+    path = Path("/usr/share/lmms/samples/drums/kick_hard01.ogg")
+    need(path.is_file(), "lmms-common")
+    hit, rate = soundfile.read(path, frames=4000, always_2d=True)
+    bass = 0.2 * sum(np.sin(2 * np.pi * 55 * k * seconds(0.375)) / k**1.5 for k in range(1, 5))
+    for start in range(12000, 12800, 100):
+        x = bass + at(hit.mean(axis=1), start, len(bass))
+        attack = slice(start, start + rate // 200)
+        assert level_db(treble(pyrt.split(x, rate).tone, 2000)[attack], treble(x, 2000)[attack]) < -7
