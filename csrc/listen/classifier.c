@@ -9,6 +9,7 @@ static const float TINY_POWER = 1e-36f;
 void pyrt_classifier_init(pyrt_classifier *self, const pyrt_low_band *low, double sample_rate) {
     self->sub_filter = pyrt_biquad_low_pass(SUB_BAND_HZ, low->rate);
     self->sample_rate = sample_rate;
+    self->kick_centroid_db = (float)(20 * log10(2 * PYRT_PI * KICK_CENTROID_HZ / low->rate));
     self->cell = (int)(low->rate * CLASSIFIER_CELL_SECONDS + 0.5);
     self->period = (int)(sample_rate * PYRT_LOWEST_PERIOD_SECONDS);
 }
@@ -121,7 +122,12 @@ static void judge_start(pyrt_classifier *self) {
     const float centroid = trend_db(hit, SLOPE) - trend_db(hit, LEVEL);
     const float darkening_db =
         -pyrt_clampf(centroid + trend_db(hit, CURVATURE), -MAX_EVIDENCE_DB, MAX_EVIDENCE_DB);
-    hit->kick_db = known * (darkening_db + ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB);
+    const int half = hit->cells / 2;
+    const float brightness_db = ratio_db(hit->energy[SLOPE][hit->cells] - hit->energy[SLOPE][half],
+                                         hit->energy[LEVEL][hit->cells] - hit->energy[LEVEL][half]) -
+                                self->kick_centroid_db;
+    hit->kick_db =
+        known * (darkening_db + (ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB - brightness_db) / 2);
     /* Among kicks, a hit that is none is another drum until it shows a pitch. */
     const bool kick = hit->may_be_kick && hit->kick_db + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
     set_kind(hit, kick                                          ? PYRT_KIND_KICK

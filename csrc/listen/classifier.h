@@ -16,8 +16,9 @@ enum { PYRT_CLASSIFIER_CELLS = 24 }; /* of about a millisecond, from which a hit
 typedef struct {
     pyrt_biquad sub_filter;
     double sample_rate;
-    int cell;   /* samples of the low band */
-    int period; /* of the lowest note, in samples of the input */
+    float kick_centroid_db; /* as the energy of the first difference over that of the samples */
+    int cell;               /* samples of the low band */
+    int period;             /* of the lowest note, in samples of the input */
     struct pyrt_classified_hit {
         pyrt_onset *onset, *previous; /* `previous` is the last one that started a sound */
         int64_t previous_end;         /* as it was before this onset */

@@ -65,7 +65,8 @@ static const float MIN_KICK_STRENGTH_DB = -17; /* a soft kick is stronger than t
 /* A hit starts a sound if its peak rises so far, or if the note before leaves so much of it unexplained. */
 static const float NEW_SOUND_POWER_RATIO = 1.5f, NEW_SOUND_ERROR_SHARE = 0.3f;
 /* The evidence for a kick adds up in decibels: how far the hit darkens, how far its sub band's share and its
-   decay exceed these, and what the hits before were. */
+   decay exceed these, how far its centroid lies below this, and what the hits before were. */
+static const double KICK_CENTROID_HZ = 150;
 static const float KICK_BALANCE_DB = -7, KICK_DECAY_DB = 10, HISTORY_EVIDENCE_DB = 10, MAX_EVIDENCE_DB = 15;
 static const float HISTORY_SHARE = 0.6f;       /* of a hit of full strength, against all before it */
 static const double SETTLED_AGE_SECONDS = 0.1; /* at which the decay and the pitch are judged */
