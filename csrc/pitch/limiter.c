@@ -65,6 +65,32 @@ void pyrt_limiter_blend(const pyrt_limiter *self, const pyrt_sound *sound, float
             difference[channel][i] *= wet;
 }
 
+void pyrt_limiter_release(pyrt_limiter *self, const pyrt_sound *sound, float *const *source, int lag,
+                          const pyrt_shift_step *segment, float *const *difference) {
+    const int n = sound->end - segment->from, count = segment->to - segment->from;
+
+    float target = 1;
+    if (lag && n > 0 && segment->from - lag >= sound->start) {
+        const float now = pyrt_channels_energy(self->kernels, source, sound->channels, segment->from, n);
+        const float past =
+            pyrt_channels_energy(self->kernels, source, sound->channels, segment->from - lag, n);
+        target = pyrt_minf(RELEASE_HEADROOM_GAIN * sqrtf(now / past), 1);
+    }
+    pyrt_smoother gain = self->release;
+    if (target == 1 && gain.value > SETTLED_GAIN && gain.first_pole > SETTLED_GAIN) {
+        self->release = pyrt_smoother_at(1);
+        return;
+    }
+    const double coefficient = pyrt_smoother_coefficient(RELEASE_SMOOTHING_SECONDS * self->sample_rate);
+    for (int i = 0; i < count; i++) {
+        const float loss = 1 - (float)pyrt_smoother_step(&gain, target, coefficient);
+        if (segment->from + i + 1 == segment->next)
+            self->release = gain;
+        for (int channel = 0; channel < sound->channels; channel++)
+            difference[channel][i] -= loss * (difference[channel][i] + source[channel][segment->from + i]);
+    }
+}
+
 void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const *source, int known,
                        const pyrt_shift_step *segment, float *const *shifted) {
     const int first = (int)floor(pyrt_source_at(segment, segment->from));

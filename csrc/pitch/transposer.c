@@ -33,8 +33,8 @@ void pyrt_transposer_reset(pyrt_transposer *self) {
 
 /* A note takes over from the last. Any other hit lies on top of what was sounding, unless it masks that. */
 static bool starts_sound(const pyrt_onset *onset) {
-    return onset->articulation == PYRT_ONSET_RESTART || (onset->kind == PYRT_KIND_NOTE) ||
-           onset->rise > NEW_SOUND_LEVEL_RATIO;
+    return onset->articulation == PYRT_ONSET_RESTART ||
+           (onset->kind == PYRT_KIND_NOTE && !onset->supersedes) || onset->rise > NEW_SOUND_LEVEL_RATIO;
 }
 
 static void handle_onset(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment) {
@@ -192,6 +192,9 @@ static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_
     add(out, sound->samples, -1, channels, segment);
     if (self->keeps_click)
         pyrt_limiter_blend(&self->limiter, sound, input, segment, out);
+    const bool behind = self->splicing && pyrt_sound_lacks_lookahead(sound, self->sample_rate);
+    pyrt_limiter_release(&self->limiter, sound, input, behind ? (int)(self->splicer.lag.lag + 0.5) : 0,
+                         segment, out);
     pyrt_declicker_process(&self->declicker, segment, mix->stems, out);
     add(out, input, 1, channels, segment);
     pyrt_limiter_gate(&self->limiter, sound, input, mix->stems->input_known, segment, out);

@@ -93,6 +93,9 @@ static const float GATE_HEADROOM_GAIN = 2; /* over the peak to come: no natural 
 static const float GATE_MIN_LOOKAHEAD_WINDOWS = 0.1f;
 static const double GATE_SMOOTHING_SECONDS = 0.0003;
 
+static const float RELEASE_HEADROOM_GAIN = 1.1f; /* over the level one lag ago: a natural decay is slower */
+static const double RELEASE_SMOOTHING_SECONDS = 0.001;
+
 /* Declicker */
 static const double DECLICK_SECONDS = 0.001; /* the time constant of each of its two poles */
 
