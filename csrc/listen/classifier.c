@@ -1,5 +1,6 @@
 #include "listen/classifier.h"
 #include "dsp/follower.h"
+#include "listen/note.h"
 #include "listen/tuning.h"
 
 enum { CELLS = PYRT_CLASSIFIER_CELLS, LEVEL = 0, SLOPE, CURVATURE };
@@ -169,7 +170,15 @@ static void settle(pyrt_classifier *self, float level, float centroid, pyrt_peri
     pyrt_onset *onset = hit->onset;
     const float decay_db = 2 * ratio_db(onset->level, level);
     const float darkening_db = ratio_db(hit->energy[SLOPE][CELLS], hit->energy[LEVEL][CELLS]) - centroid;
-    const float evidence = hit->kick_db + darkening_db + pyrt_minf(decay_db, MAX_EVIDENCE_DB) - KICK_DECAY_DB;
+    /* A drum keeps its pitch. Hits that hold a pitch and change it are a line of 808s. */
+    const float hz = now.correlation > PYRT_LOCKED_CORRELATION && decay_db < KICK_DECAY_DB / 2 ? now.hz : 0;
+    if (onset->new_sound && (!hz || !self->recent.hz || !pyrt_notes_agree(hz, self->recent.hz)))
+        self->recent.melodic = hz && self->recent.hz;
+    if (onset->new_sound)
+        self->recent.hz = hz;
+    const float evidence = self->recent.melodic ? -MAX_EVIDENCE_DB
+                                                : hit->kick_db + darkening_db +
+                                                      pyrt_minf(decay_db, MAX_EVIDENCE_DB) - KICK_DECAY_DB;
     const bool note = onset->new_sound && decay_db < MAX_NOTE_DECAY_DB && now.correlation > NOTE_CORRELATION;
     const bool kick = hit->may_be_kick && evidence + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
     set_kind(hit, kick ? PYRT_KIND_KICK : note ? PYRT_KIND_NOTE : PYRT_KIND_OTHER);

@@ -36,7 +36,9 @@ typedef struct {
         float depth_db[PYRT_CLASSIFIER_CELLS]; /* of the deepest */
         int64_t time;                          /* of that hit */
         bool any;
-        float kicks; /* from -1 if the strong ones were notes, to 1 if they were kicks */
+        float hz;     /* that the last one held, or 0 */
+        bool melodic; /* that pitch has changed since the hits began to hold one */
+        float kicks;  /* from -1 if the strong ones were notes, to 1 if they were kicks */
     } recent;
 } pyrt_classifier;
 

@@ -19,6 +19,20 @@ void pyrt_click_init(pyrt_click *self, pyrt_arena *arena, const pyrt_kernels *ke
         self->window[i] = 1 - pyrt_soft_threshold(CLICK_END_SECONDS, (float)(i / sample_rate));
 }
 
+static float treble_energy(const pyrt_sound *sound, int from, int to) {
+    float energy = 0;
+    for (int channel = 0; channel < sound->channels; channel++)
+        for (const float *x = sound->samples[channel] + from; x < sound->samples[channel] + to; x++)
+            energy += (x[0] - x[-1]) * (x[0] - x[-1]);
+    return energy;
+}
+
+bool pyrt_click_is_present(const pyrt_click *self, const pyrt_sound *sound) {
+    const int half = pyrt_min(self->length, (sound->end - sound->start) / 2), middle = sound->start + half;
+    return 2 * half < self->length || treble_energy(sound, sound->start, middle) >
+                                          CLICK_POWER_RATIO * treble_energy(sound, middle, middle + half);
+}
+
 void pyrt_click_remove(pyrt_click *self, pyrt_sound *sound) {
     self->from = sound->start;
     self->to = pyrt_min(sound->start + self->length, sound->end);

@@ -17,6 +17,9 @@ typedef struct {
 /* [main] */
 void pyrt_click_init(pyrt_click *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                      int channels);
+/* [audio] Whether the sound's first treble dies away, or too little is known to tell. A driven 808's lasts:
+   it is the edges of the waveform. */
+bool pyrt_click_is_present(const pyrt_click *self, const pyrt_sound *sound);
 /* [audio] Remove the click of a sound that starts with a kick. It reads `half_taps` beyond both ends. */
 void pyrt_click_remove(pyrt_click *self, pyrt_sound *sound);
 /* [audio] Add the segment's part of that click to `out`. */

@@ -73,15 +73,20 @@ static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, cons
     if (self->fresh) {
         pyrt_source_mix_gather(mix, self->kernels, true, self->half_window, self->margin, sound);
         sound->harmonic = pyrt_selector_is_harmonic(&self->selector, &self->tracker, sound);
+        self->has_click = pyrt_click_is_present(&self->click, sound);
     }
+    /* The listener may still correct the kind. A kick with no click moves whole, as a note does. */
+    if (mix->onset->articulation != PYRT_ONSET_LEGATO)
+        self->kind =
+            mix->onset->kind == PYRT_KIND_KICK && !self->has_click ? PYRT_KIND_NOTE : mix->onset->kind;
     /* The split needs some of a note before it counts the treble as tone. */
-    if (sound->harmonic && sound->cutoff_hz && -sound->start < FULL_BAND_SECONDS * self->sample_rate &&
-        sound->attack_end < 0 && !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
+    if (self->kind == PYRT_KIND_NOTE && sound->harmonic && sound->cutoff_hz &&
+        -sound->start < FULL_BAND_SECONDS * self->sample_rate && sound->attack_end < 0 &&
+        !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
         sound->cutoff_hz = pyrt_maxf(sound->cutoff_hz, FULL_BAND_HZ);
     /* A kick's click stays. A note's pluck moves, since its first edge would overshoot if its harmonics moved
-       without it. The listener may still correct the kind. */
-    if (mix->onset->articulation != PYRT_ONSET_LEGATO)
-        self->kind = mix->onset->kind;
+       without it.  */
+
     const bool own_attack = self->onset == self->sound_start;
     /* Short frames cut the transient out with sharp edges, which would click if the rest moved without it. */
     const bool short_frames =

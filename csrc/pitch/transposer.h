@@ -36,6 +36,7 @@ typedef struct {
     bool fresh;          /* nothing has been shifted since `sound_start` */
     bool splicing;
     pyrt_kind kind;   /* of the present hit */
+    bool has_click;   /* at its start */
     bool has_pluck;   /* the sound holds the transient too */
     bool keeps_click; /* the sound lacks a kick's click */
 } pyrt_transposer;

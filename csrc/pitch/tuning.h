@@ -17,6 +17,7 @@ static const float MAX_TAP_DRIFT_HALF_WINDOWS = 0.7f; /* for taps that have foun
 /* Click */
 static const pyrt_knee CLICK_END_SECONDS = {0.011f, 0.015f};
 static const double CLICK_CUTOFF_HZ = 2000;
+static const float CLICK_POWER_RATIO = 2.5f; /* of the treble, over as long a time after it */
 
 /* Selector */
 static const double SELECTOR_HOP_SECONDS = 0.024; /* also the window for the harmonic share */

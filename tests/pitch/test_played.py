@@ -12,7 +12,7 @@ from spectra import ratio
 
 import pyrt
 
-from support import known_fault
+
 
 # A slide or a change of note scores no better than -17 dB against itself, started at another phase.
 MOST_DB = {
@@ -21,7 +21,7 @@ MOST_DB = {
     "legato": -14,
     "detuned stack": -15.5,
     "stiff string": -19.5,
-    "driven 808": -24,  # it counts as a kick, whose first treble stays
+    "driven 808": -25,
 }
 
 
@@ -45,18 +45,7 @@ def test_no_fundamental_stays_at_the_old_pitch(name):
     assert level_db(fundamentals(shifted(name, 7)), fundamentals(line(name))) < -30
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "moving filter",
-        "detuned stack",
-        "stiff string",
-        *(
-            known_fault(name, reason="the first note is taken for a kick at first")
-            for name in ("slides", "legato")
-        ),
-    ],
-)
+@pytest.mark.parametrize("name", [name for name in LINES if name != "driven 808"])  # that has no such treble
 def test_no_treble_stays_at_the_old_pitch(name):
     def vacated(x):
         return abs(np.fft.rfft(x))[np.fft.rfftfreq(len(x), 1 / RATE) > 0.55 * TOP_HZ]
