@@ -86,3 +86,9 @@ def test_a_train_of_narrow_pulses_is_not_gated_between_them():
     x = sum(np.cos(2 * np.pi * 45 * k * seconds(0.6)) * np.exp(-((k / 7) ** 2)) for k in range(1, 20))
     x = 0.1 * (x + 0.35)
     assert abs(treble(live(x, -2), 3000)[6000:-3000]).max() < 0.001 * abs(x).max()
+
+
+def test_a_note_shifted_down_follows_its_release():
+    x = np.pad(saw(55, 0.4, top_hz=2000), (0, 3000))  # Its last 20 ms fade out.
+    last = slice(19200 - 300, 19200)
+    assert abs(live(x, -4)[last]).max() < 0.6 * abs(x).max()

@@ -74,15 +74,13 @@ def test_noise_stays_out_of_the_tone(noise, under):
 
 
 @pytest.mark.parametrize(
-    ("hum", "frame"),
+    ("mains_hz", "hum", "frame"),
     [
-        (0.002, 1024),
-        (0.05, 1024),
-        (0.002, 128),
-        known_fault(0.05, 128, reason="in a short frame, loud hum leaks into the midrange"),
+        *((hz, *case) for hz in (50, 60) for case in [(0.002, 1024), (0.05, 1024), (0.002, 128)]),
+        (60, 0.05, 128),
+        known_fault(50, 0.05, 128, reason="in a short frame, loud hum leaks into the midrange"),
     ],
 )
-@pytest.mark.parametrize("mains_hz", [50, 60])
 def test_hiss_that_pulses_with_the_mains_is_not_tone(mains_hz, hum, frame):
     mains = np.sin(2 * np.pi * mains_hz * seconds(1))
     buzz = 0.002 * np.random.default_rng(0).standard_normal(RATE) * (0.3 + mains**6)
