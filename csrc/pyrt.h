@@ -52,6 +52,8 @@ typedef enum {
     PYRT_DUCK_DB,
     PYRT_DUCK_RELEASE_MS,
     PYRT_ALIGN,
+    PYRT_FOCUS,
+    PYRT_REST_DB,
     PYRT_PARAM_COUNT
 } pyrt_param;
 
@@ -149,6 +151,7 @@ typedef struct {
     pyrt_output output;
     pyrt_output tone, transient, noise; /* as pyrt_engine_split() gives them */
     pyrt_input sidechain;               /* not in the output; the stages use the mean of its given channels */
+    pyrt_output rest;                   /* what `focus` leaves out of the three stems; silence without it */
 } pyrt_block;
 
 typedef struct pyrt_engine pyrt_engine;
@@ -175,6 +178,9 @@ pyrt_note pyrt_engine_note(const pyrt_engine *self);
 /* [audio] Tell `tune` of a hit that is still to come, so that it need not learn from earlier ones. Its start
    counts from the first sample since a reset. Hits must come in order, and up to 256 may wait. */
 void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit);
+/* [audio] Start from the hits that a finder has heard, so that `focus` can tell the very first kick from a
+   tom. A reset forgets them. */
+void pyrt_engine_learn(pyrt_engine *self, const pyrt_note_finder *finder);
 /* [audio] Return to the initial state, but keep the parameters. */
 void pyrt_engine_reset(pyrt_engine *self);
 /* [audio] Process one block. The result does not depend on how the stream is cut into blocks. */
@@ -219,6 +225,9 @@ typedef struct {
     float atom_hz[PYRT_VIEW_ATOMS], atom_level[PYRT_VIEW_ATOMS];
     float key_level[PYRT_VIEW_BANDS], duck_gain[PYRT_VIEW_BANDS]; /* in bands at 50, 100, 150 Hz and so on */
     pyrt_note note;                                               /* of the input's last hit that had one */
+    /* With `focus`: the rest after its fader, and the columns of `onsets` that were taken for kicks. */
+    pyrt_range rest[PYRT_VIEW_COLUMNS];
+    uint32_t kicks;
 } pyrt_view;
 
 /* [any, one thread at a time] Take up to `room` views, oldest first. Returns how many. The engine makes them
@@ -238,6 +247,8 @@ pyrt_stretcher *pyrt_stretcher_create_with(const pyrt_config *config, double fac
                                            int count, pyrt_error *error);
 /* [audio] As pyrt_engine_foretell(). */
 void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit);
+/* [audio] As pyrt_engine_learn(). */
+void pyrt_stretcher_learn(pyrt_stretcher *self, const pyrt_note_finder *finder);
 void pyrt_stretcher_destroy(pyrt_stretcher *self);
 /* [any] The most samples of each channel that processing n can give. Finishing gives no more than for n =
    0. */

@@ -133,6 +133,10 @@ void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit) {
     pyrt_tuner_foretell(&self->chain.tuner, hit);
 }
 
+void pyrt_engine_learn(pyrt_engine *self, const pyrt_note_finder *finder) {
+    pyrt_listener_learn(&self->listener, finder);
+}
+
 void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_listener_reset(&self->listener, 0);
     pyrt_splitter_reset(&self->splitter);

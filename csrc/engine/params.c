@@ -38,7 +38,14 @@ static const pyrt_param_info PARAMS[PYRT_PARAM_COUNT] = {
                               "How long the input takes to come back", 10, 500, 30, PYRT_LOGARITHMIC},
     [PYRT_ALIGN] = {"align", "Align", "", "How far the low tone is pulled into phase with the sidechain's", 0,
                     1, 0, PYRT_LINEAR},
+    [PYRT_FOCUS] = {"focus", "Focus", "", "With kick, the faders and the stages act on the kick alone", 0, 1,
+                    0, PYRT_INTEGER},
+    [PYRT_REST_DB] = {"rest_db", "Rest", "dB",
+                      "Gain of bleed and the other drums, with focus on the kick; -90 is silence", -90, 24, 0,
+                      PYRT_LINEAR},
 };
+
+static const char *const FOCUSES[] = {"all", "kick"};
 
 static const char *const TUNINGS[] = {"off", "C", "C#", "D", "D#", "E", "F",
                                       "F#",  "G", "G#", "A", "A#", "B", "sidechain"};
@@ -48,7 +55,8 @@ const pyrt_param_info *pyrt_param_describe(int param) {
 }
 
 const char *pyrt_param_choice(int param, int value) {
-    return param == PYRT_TUNE && value >= 0 && value <= PARAMS[PYRT_TUNE].maximum ? TUNINGS[value] : NULL;
+    const char *const *names = param == PYRT_TUNE ? TUNINGS : param == PYRT_FOCUS ? FOCUSES : NULL;
+    return names && value >= 0 && value <= PARAMS[param].maximum ? names[value] : NULL;
 }
 
 double pyrt_param_clamp(int param, double value) {

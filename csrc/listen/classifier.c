@@ -20,6 +20,12 @@ void pyrt_classifier_reset(pyrt_classifier *self) {
     self->recent = (struct pyrt_recent_hits){0};
 }
 
+void pyrt_classifier_learn(pyrt_classifier *self, const pyrt_classifier *other, int64_t time) {
+    self->recent =
+        (struct pyrt_recent_hits){.time = time, .any = other->recent.any, .kicks = other->recent.kicks};
+    memcpy(self->recent.depth_db, other->deepest_db, sizeof other->deepest_db);
+}
+
 static float ratio_db(float power, float other) {
     return 10 * (log10f(power + TINY_POWER) - log10f(other + TINY_POWER));
 }
@@ -135,6 +141,8 @@ static void judge_start(pyrt_classifier *self) {
                   : onset->new_sound && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
                                                                 : PYRT_KIND_OTHER);
     if (hit->cells == CELLS && onset->new_sound && strength == 0) {
+        if (!self->recent.any || hit->depth_db[CELLS - 1] > self->deepest_db[CELLS - 1])
+            memcpy(self->deepest_db, hit->depth_db, sizeof hit->depth_db);
         memcpy(self->recent.depth_db, hit->depth_db, sizeof hit->depth_db);
         self->recent.time = onset->time;
         self->recent.any = true;

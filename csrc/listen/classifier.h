@@ -40,11 +40,14 @@ typedef struct {
         bool melodic; /* that pitch has changed since the hits began to hold one */
         float kicks;  /* from -1 if the strong ones were notes, to 1 if they were kicks */
     } recent;
+    float deepest_db[PYRT_CLASSIFIER_CELLS]; /* of all hits since the reset */
 } pyrt_classifier;
 
 /* [main] */
 void pyrt_classifier_init(pyrt_classifier *self, const pyrt_low_band *low, double sample_rate);
 void pyrt_classifier_reset(pyrt_classifier *self);
+/* Take the deepest hit that another has heard for one at this time. */
+void pyrt_classifier_learn(pyrt_classifier *self, const pyrt_classifier *other, int64_t time);
 /* The low band must be known up to the onset. `before` is the periodicity of the sound there. */
 void pyrt_classifier_start(pyrt_classifier *self, const pyrt_low_band *low, pyrt_onset *onset,
                            pyrt_periodicity before);

@@ -51,6 +51,9 @@ void pyrt_listener_want_notes(pyrt_listener *self, bool wanted);
 /* Analyze all the known input. While the stems are silent, it sleeps. */
 void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems);
 
+/* Take the hits that a finder has heard for the recent ones. */
+void pyrt_listener_learn(pyrt_listener *self, const pyrt_note_finder *finder);
+
 static inline const pyrt_onsets *pyrt_listener_onsets(const pyrt_listener *self) {
     return &self->detector.onsets;
 }

@@ -71,3 +71,7 @@ pyrt_note pyrt_note_finder_recent(pyrt_note_finder *self, size_t n) {
     pyrt_set_float_mode(mode);
     return note;
 }
+
+void pyrt_listener_learn(pyrt_listener *self, const pyrt_note_finder *finder) {
+    pyrt_classifier_learn(&self->classifier, &finder->feed.listener.classifier, self->detector.state.now);
+}

@@ -133,6 +133,10 @@ void pyrt_stretcher_foretell(pyrt_stretcher *self, const pyrt_hit *hit) {
     pyrt_tuner_ask(&self->chain.tuner, &self->listener, self->params, false);
 }
 
+void pyrt_stretcher_learn(pyrt_stretcher *self, const pyrt_note_finder *finder) {
+    pyrt_listener_learn(&self->listener, finder);
+}
+
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
     const int held = 2 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.lookahead;
     return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.lookahead;
