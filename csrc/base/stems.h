@@ -40,4 +40,16 @@ static inline pyrt_stems pyrt_stems_at(const pyrt_stems *stems, int64_t time) {
     return view;
 }
 
+/* Set the first n samples of the noise to what the other stems leave of the input. */
+static inline void pyrt_stems_find_noise(const pyrt_stems *stems, int n) {
+    for (int channel = 0; channel < stems->channels; channel++) {
+        const float *input = stems->input[channel];
+        const float *tone = stems->stem[PYRT_TONE][channel];
+        const float *transient = stems->stem[PYRT_TRANSIENT][channel];
+        float *restrict noise = stems->stem[PYRT_NOISE][channel];
+        for (int i = 0; i < n; i++)
+            noise[i] = input[i] - tone[i] - transient[i];
+    }
+}
+
 #endif

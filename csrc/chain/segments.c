@@ -9,7 +9,7 @@ void pyrt_segmenter_init(pyrt_segmenter *self, const pyrt_config *config, int fa
 }
 
 pyrt_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
-                                 bool brief) {
+                                 bool brief, bool final) {
     const int64_t time = due->time + self->fade;
     const int64_t last = pyrt_onsets_until(onsets, time), next = pyrt_onsets_after(onsets, time);
     const int64_t next_hit = pyrt_onsets_next_hit(onsets, time);
@@ -27,7 +27,8 @@ pyrt_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, co
     int hop = segment.may_sweep ? self->sweep_hop : self->hop;
     if (brief)
         hop = pyrt_min(hop, due->input_known / (due->input_known < 2 * self->hop ? 8 : 6));
-    const int room = next < time + due->tone_known ? (int)(next - time) : due->tone_known;
+    const int known = final ? due->known : due->tone_known;
+    const int room = next < time + known ? (int)(next - time) : known;
     segment.length = segment.source_length = room / ((room + hop - 1) / hop);
     return segment;
 }

@@ -36,8 +36,8 @@ static inline void pyrt_segmenter_reset(pyrt_segmenter *self) { self->onset = IN
 /* [any] */
 static inline int pyrt_segmenter_longest(const pyrt_segmenter *self) { return self->hop; }
 /* [audio] The segment that starts with the stems that are `due`. A `brief` one uses up little of the
-   lookahead, least of all in short frames. */
+   lookahead, least of all in short frames. A `final` one ends where the stems stop being final. */
 pyrt_segment pyrt_segmenter_next(pyrt_segmenter *self, const pyrt_stems *due, const pyrt_onsets *onsets,
-                                 bool brief);
+                                 bool brief, bool final);
 
 #endif

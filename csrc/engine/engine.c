@@ -29,6 +29,7 @@ struct pyrt_engine {
     pyrt_splitter splitter;
     pyrt_key key;
     pyrt_segmenter segmenter;
+    pyrt_focus focus;
     pyrt_retuner retuner;
     pyrt_chain chain;
     int planned, played; /* samples of the present segment */
@@ -40,7 +41,7 @@ struct pyrt_engine {
     _Atomic float duck_gain, ceiling_gain;
     pyrt_stem_meters meters;
     pyrt_scope scope;
-    float *mixed[PYRT_MAX_CHANNELS];
+    float *mixed[PYRT_MAX_CHANNELS], *rest[PYRT_MAX_CHANNELS];
 };
 
 static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *error) {
@@ -62,16 +63,21 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
         return false;
     pyrt_listener_init(&self->listener, &self->arena, kernels, config->sample_rate, config->channels,
                        pyrt_splitter_latency(&self->splitter) + look_back);
-    pyrt_key_init(&self->key, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter), longest);
-    pyrt_scope_init(&self->scope, &self->arena, kernels, config, pyrt_splitter_latency(&self->splitter),
-                    longest);
+    const int latency = pyrt_splitter_latency(&self->splitter),
+              stage_reach = pyrt_transposer_half_window(config->sample_rate) + longest;
+    pyrt_focus_init(&self->focus, &self->arena, config, latency, stage_reach, pyrt_min(latency, stage_reach),
+                    fade, longest);
+    pyrt_key_init(&self->key, &self->arena, kernels, config, latency, longest);
+    pyrt_scope_init(&self->scope, &self->arena, kernels, config, latency, longest);
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
     self->config.wavelet = self->wavelet;
     self->config.method = pyrt_splitter_method(&self->splitter);
     pyrt_mixer_init(&self->mixer, config->sample_rate);
     pyrt_stem_meters_init(&self->meters, kernels, config);
-    for (int channel = 0; channel < config->channels; channel++)
+    for (int channel = 0; channel < config->channels; channel++) {
         self->mixed[channel] = PYRT_TAKE(&self->arena, float, longest);
+        self->rest[channel] = PYRT_TAKE(&self->arena, float, longest);
+    }
     for (int param = 0; param < PYRT_PARAM_COUNT; param++)
         self->wanted[param] = pyrt_param_describe(param)->initial;
     if (self->arena.failed)
@@ -142,6 +148,7 @@ void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_splitter_reset(&self->splitter);
     pyrt_key_reset(&self->key);
     pyrt_segmenter_reset(&self->segmenter);
+    pyrt_focus_reset(&self->focus);
     pyrt_chain_reset(&self->chain);
     pyrt_ceiling_reset(&self->ceiling);
     self->planned = self->played = 0;
@@ -166,6 +173,7 @@ static void take_params(pyrt_engine *self) {
     if (changed) {
         memcpy(self->params, wanted, sizeof wanted);
 
+        pyrt_listener_expect_kicks(&self->listener, self->params[PYRT_FOCUS] > 0);
         self->unlimited &= self->params[PYRT_BYPASS] > 0;
         self->ceiling_level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
         pyrt_mixer_set(&self->mixer, pyrt_gains_of(self->params), self->fresh);
@@ -174,16 +182,22 @@ static void take_params(pyrt_engine *self) {
 }
 
 /* Have each stage plan the segment that starts with the stems that are due. */
-static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
+static void plan(pyrt_engine *self, const pyrt_stems *whole, bool heard) {
     /* While only the stems are wanted, the costly stages come to rest. */
     double params[PYRT_PARAM_COUNT];
     memcpy(params, self->params, sizeof params);
     if (!heard)
         params[PYRT_PITCH] = params[PYRT_TUNE] = params[PYRT_ALIGN] = params[PYRT_DUCK_DB] = 0;
     const pyrt_onsets *onsets = pyrt_listener_onsets(&self->listener);
-    const pyrt_segment segment = pyrt_segmenter_next(
-        &self->segmenter, due, onsets, pyrt_retuner_prefers_short_segments(&self->retuner, params));
-    pyrt_key_listen(&self->key, due, params[PYRT_DUCK_DB] > 0,
+    const bool focus = params[PYRT_FOCUS] > 0;
+    pyrt_segment segment = pyrt_segmenter_next(&self->segmenter, whole, onsets,
+                                               pyrt_retuner_prefers_short_segments(&self->retuner, params),
+                                               pyrt_focus_is_active(&self->focus, focus));
+    pyrt_focus_process(&self->focus, whole, onsets, &segment, focus);
+    const pyrt_stems kick = pyrt_focus_stems(&self->focus, whole), *due = &kick;
+    if (pyrt_focus_is_active(&self->focus, false))
+        pyrt_stem_meters_update(&self->meters, due, segment.length, params);
+    pyrt_key_listen(&self->key, whole, params[PYRT_DUCK_DB] > 0,
                     params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN);
     pyrt_chain_plan(&self->chain, &(pyrt_plan){.segment = segment,
                                                .source = due,
@@ -193,7 +207,7 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
                                                .stems = *due});
     const int n = self->planned = segment.length;
     self->played = 0;
-    pyrt_scope_listen(&self->scope, due, &self->listener, heard);
+    pyrt_scope_listen(&self->scope, whole, &self->listener, heard);
     pyrt_tuner_ask(&self->chain.tuner, &self->listener, params, self->scope.watched);
     self->note = pyrt_tuner_note(&self->chain.tuner);
     self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(&self->chain.ducker);
@@ -203,7 +217,7 @@ static void plan(pyrt_engine *self, const pyrt_stems *due, bool heard) {
     const bool limited = heard && !self->unlimited && !isinf(self->ceiling_level);
     if (limited) {
         const pyrt_stems stems = pyrt_chain_run(&self->chain, *due, 0, n);
-        pyrt_mixer_preview(&self->mixer, due, &stems, self->mixed, n);
+        pyrt_mixer_preview(&self->mixer, whole->input, due, &stems, self->mixed, n);
     }
     pyrt_ceiling_look_ahead(&self->ceiling, self->mixed, limited ? n : 0, self->ceiling_level);
 }
@@ -213,25 +227,33 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const int channels = self->config.channels;
     const bool heard = pyrt_output_is_wanted(&block->output, channels);
     pyrt_splitter_do_deferred_work(&self->splitter);
-    const pyrt_stems split = pyrt_splitter_due(&self->splitter);
+    const pyrt_stems whole = pyrt_splitter_due(&self->splitter);
     if (self->played == self->planned)
-        plan(self, &split, heard);
-    const size_t ready = (size_t)pyrt_min(self->planned - self->played, split.known);
+        plan(self, &whole, heard);
+    const pyrt_stems split = pyrt_focus_stems(&self->focus, &whole);
+    const bool focused = pyrt_focus_is_active(&self->focus, false);
+    const size_t ready = (size_t)pyrt_min(self->planned - self->played, whole.known);
     const int n = (int)(block->length - start < ready ? block->length - start : ready);
 
     pyrt_splitter_write(&self->splitter, &self->listener, &block->input, start, n);
     pyrt_key_take(&self->key, &block->sidechain, start, n);
     pyrt_scope_take(&self->scope, &block->sidechain, start, n);
+    for (int channel = 0; channel < channels && (focused || pyrt_output_is_wanted(&block->rest, channels));
+         channel++)
+        for (int i = 0; i < n; i++)
+            self->rest[channel][i] = whole.input[channel][i] - split.input[channel][i];
     if (heard) {
         const pyrt_stems shaped = pyrt_chain_run(&self->chain, split, self->played, n);
-        pyrt_mixer_run(&self->mixer, &split, &shaped, self->mixed, n);
+        pyrt_mixer_run(&self->mixer, whole.input, &split, &shaped, self->mixed, n);
         pyrt_ceiling_run(&self->ceiling, self->mixed, n, self->unlimited ? INFINITY : self->ceiling_level);
         const pyrt_scene scene = {&shaped,
                                   self->params,
                                   self->mixed,
                                   pyrt_listener_onsets(&self->listener),
                                   pyrt_splitter_frame(&self->splitter),
-                                  &self->chain.ducker};
+                                  &self->chain.ducker,
+                                  &self->focus,
+                                  focused ? self->rest : NULL};
         pyrt_scope_show(&self->scope, &scene, n);
     } else {
         pyrt_scope_reset(&self->scope);
@@ -242,6 +264,7 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     pyrt_output_write(&block->tone, start, split.stem[PYRT_TONE], channels, n);
     pyrt_output_write(&block->transient, start, split.stem[PYRT_TRANSIENT], channels, n);
     pyrt_output_write(&block->noise, start, split.stem[PYRT_NOISE], channels, n);
+    pyrt_output_write(&block->rest, start, self->rest, channels, n);
     return n;
 }
 
@@ -251,7 +274,8 @@ static void end_frame(pyrt_engine *self, int most_atoms, pyrt_work *work) {
     work->atoms += (size_t)pyrt_splitter_split(&self->splitter, &self->listener, wanted);
     work->frames++;
     const pyrt_stems frame = pyrt_splitter_due(&self->splitter);
-    pyrt_stem_meters_update(&self->meters, &frame, self->params);
+    if (!pyrt_focus_is_active(&self->focus, false))
+        pyrt_stem_meters_update(&self->meters, &frame, frame.known, self->params);
 }
 
 void pyrt_engine_run_within(pyrt_engine *self, const pyrt_block *block, int most_atoms, pyrt_work *work) {

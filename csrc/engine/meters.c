@@ -15,13 +15,12 @@ void pyrt_stem_meters_reset(pyrt_stem_meters *self) {
         self->power[stem] = 0;
 }
 
-void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, const double *params) {
-    const float share = pyrt_one_pole((float)frame->known, self->smoothing);
+void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *stems, int n, const double *params) {
+    const float share = pyrt_one_pole((float)n, self->smoothing);
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
-        const float sum =
-            pyrt_channels_energy(self->kernels, frame->stem[stem], frame->channels, 0, frame->known);
+        const float sum = pyrt_channels_energy(self->kernels, stems->stem[stem], stems->channels, 0, n);
         const float gain = (float)pyrt_stem_gain(params, stem);
-        const float now = gain * gain * sum / (float)(frame->known * frame->channels);
+        const float now = gain * gain * sum / (float)(n * stems->channels);
         self->power[stem] = pyrt_follow(self->power[stem], now, share);
     }
 }

@@ -16,8 +16,8 @@ typedef struct {
 void pyrt_stem_meters_init(pyrt_stem_meters *self, const pyrt_kernels *kernels, const pyrt_config *config);
 /* [audio] */
 void pyrt_stem_meters_reset(pyrt_stem_meters *self);
-/* [audio] Measure the frame that is about to be played, after the faders in `params`. */
-void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *frame, const double *params);
+/* [audio] Measure the n samples that are about to be played, after the faders in `params`. */
+void pyrt_stem_meters_update(pyrt_stem_meters *self, const pyrt_stems *stems, int n, const double *params);
 /* [any] */
 pyrt_meters pyrt_stem_meters_read(const pyrt_stem_meters *self);
 

@@ -11,6 +11,7 @@ void pyrt_mixer_init(pyrt_mixer *self, double sample_rate) {
 static void settle(pyrt_mixer *self) {
     self->gains = self->target;
     self->dry = pyrt_smoother_at(self->target.dry);
+    self->rest = pyrt_smoother_at(self->target.rest);
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
         self->stem[stem] = pyrt_smoother_at(self->target.stem[stem]);
     self->gliding = false;
@@ -25,7 +26,9 @@ void pyrt_mixer_set(pyrt_mixer *self, pyrt_gains gains, bool at_once) {
 
 static void glide(pyrt_mixer *self) {
     self->gains.dry = pyrt_smoother_step(&self->dry, self->target.dry, self->smoothing);
-    double error = pyrt_smoother_error(&self->dry, self->target.dry);
+    self->gains.rest = pyrt_smoother_step(&self->rest, self->target.rest, self->smoothing);
+    double error = pyrt_smoother_error(&self->dry, self->target.dry) +
+                   pyrt_smoother_error(&self->rest, self->target.rest);
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
         self->gains.stem[stem] =
             pyrt_smoother_step(self->stem + stem, self->target.stem[stem], self->smoothing);
@@ -35,11 +38,13 @@ static void glide(pyrt_mixer *self) {
         settle(self);
 }
 
-static inline void mix(const pyrt_gains *gains, const pyrt_stems *split, const pyrt_stems *changed,
-                       float *const *out, int from, int to) {
+static inline void mix(const pyrt_gains *gains, float *const *whole, const pyrt_stems *split,
+                       const pyrt_stems *changed, float *const *out, int from, int to) {
     /* The noise is what the other stems leave of the input, so its gain goes on the input. */
     const double noise_gain = gains->stem[PYRT_NOISE];
-    const float input_weight = (float)(gains->dry + noise_gain);
+    const bool has_rest = whole[0] != split->input[0];
+    const float input_weight = (float)(noise_gain + (has_rest ? -gains->rest : gains->dry));
+    const float whole_weight = (float)(gains->dry + gains->rest);
     const float tone_weight = (float)(gains->stem[PYRT_TONE] - noise_gain);
     const float transient_weight = (float)(gains->stem[PYRT_TRANSIENT] - noise_gain);
     for (int channel = 0; channel < split->channels; channel++) {
@@ -49,6 +54,8 @@ static inline void mix(const pyrt_gains *gains, const pyrt_stems *split, const p
         float *restrict sum = out[channel];
         for (int i = from; i < to; i++)
             sum[i] = input_weight * input[i] + tone_weight * tone[i] + transient_weight * transient[i];
+        for (int i = from; has_rest && i < to; i++)
+            sum[i] += whole_weight * whole[channel][i];
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
             const float *before = split->stem[stem][channel], *after = changed->stem[stem][channel];
             const float gain = (float)gains->stem[stem];
@@ -59,18 +66,18 @@ static inline void mix(const pyrt_gains *gains, const pyrt_stems *split, const p
     }
 }
 
-void pyrt_mixer_run(pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems *changed, float *const *out,
-                    int n) {
+void pyrt_mixer_run(pyrt_mixer *self, float *const *whole, const pyrt_stems *split, const pyrt_stems *changed,
+                    float *const *out, int n) {
     PYRT_ASSERT(n <= split->known);
     int done = 0;
     for (; done < n && self->gliding; done++) {
         glide(self);
-        mix(&self->gains, split, changed, out, done, done + 1);
+        mix(&self->gains, whole, split, changed, out, done, done + 1);
     }
-    mix(&self->gains, split, changed, out, done, n);
+    mix(&self->gains, whole, split, changed, out, done, n);
 }
 
-void pyrt_mixer_preview(const pyrt_mixer *self, const pyrt_stems *split, const pyrt_stems *changed,
-                        float *const *out, int n) {
-    mix(&self->gains, split, changed, out, 0, n);
+void pyrt_mixer_preview(const pyrt_mixer *self, float *const *whole, const pyrt_stems *split,
+                        const pyrt_stems *changed, float *const *out, int n) {
+    mix(&self->gains, whole, split, changed, out, 0, n);
 }

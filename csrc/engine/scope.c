@@ -79,10 +79,13 @@ static void publish(pyrt_scope *self, const pyrt_scene *scene, int64_t end) {
     pyrt_view *view = &self->view;
     view->time = end - self->filled;
     view->column_length = self->column_length;
-    view->onsets = 0;
+    view->onsets = view->kicks = 0;
     for (int64_t onset = pyrt_onsets_after(scene->onsets, view->time - 1); onset < end;
-         onset = pyrt_onsets_after(scene->onsets, onset))
-        view->onsets |= 1u << (onset - view->time) / self->column_length;
+         onset = pyrt_onsets_after(scene->onsets, onset)) {
+        const uint32_t column = 1u << (onset - view->time) / self->column_length;
+        view->onsets |= column;
+        view->kicks |= pyrt_focus_took(scene->focus, onset) ? column : 0;
+    }
     describe_atoms(view, scene->frame);
     describe_bands(self, scene->ducker, end);
     pyrt_ring_write(&self->ring, view, 1);
@@ -95,6 +98,7 @@ void pyrt_scope_show(pyrt_scope *self, const pyrt_scene *scene, int n) {
         return;
     const pyrt_stems *stems = scene->stems;
     const pyrt_low_end *key = pyrt_key_low_end(&self->key);
+    const float rest_gain = (float)pyrt_rest_gain(scene->params);
     float gains[PYRT_STEM_COUNT];
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
         gains[stem] = (float)pyrt_stem_gain(scene->params, stem);
@@ -107,6 +111,11 @@ void pyrt_scope_show(pyrt_scope *self, const pyrt_scene *scene, int n) {
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
             widen_to_mean(ranges + PYRT_TRACE_TONE + stem, stems->stem[stem], stems->channels, from, to,
                           gains[stem]);
+        pyrt_range *rest = self->view.rest + self->filled / self->column_length;
+        if (!within)
+            *rest = scene->rest ? (pyrt_range){INFINITY, -INFINITY} : (pyrt_range){0};
+        if (scene->rest)
+            widen_to_mean(rest, scene->rest, stems->channels, from, to, rest_gain);
         widen_to_mean(ranges + PYRT_TRACE_OUTPUT, scene->output, stems->channels, from, to, 1);
         for (int64_t index = pyrt_low_end_index(key, stems->time + from);
              index <= pyrt_low_end_index(key, stems->time + to - 1); index++)

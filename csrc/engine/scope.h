@@ -5,6 +5,7 @@
 
 #include "dsp/ring.h"
 #include "fit/frame.h"
+#include "focus/focus.h"
 #include "listen/listener.h"
 #include "sidechain/ducker.h"
 #include "sidechain/key.h"
@@ -33,6 +34,8 @@ typedef struct {
     const pyrt_onsets *onsets;
     const pyrt_frame *frame;
     const pyrt_ducker *ducker;
+    const pyrt_focus *focus;
+    float *const *rest; /* before its fader; NULL if there is none */
 } pyrt_scene;
 
 /* [main] For up to `longest` samples at a time. */

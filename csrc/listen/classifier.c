@@ -21,9 +21,16 @@ void pyrt_classifier_reset(pyrt_classifier *self) {
 }
 
 void pyrt_classifier_learn(pyrt_classifier *self, const pyrt_classifier *other, int64_t time) {
-    self->recent =
-        (struct pyrt_recent_hits){.time = time, .any = other->recent.any, .kicks = other->recent.kicks};
+    self->recent = (struct pyrt_recent_hits){.time = time, .any = other->recent.any};
     memcpy(self->recent.depth_db, other->deepest_db, sizeof other->deepest_db);
+}
+
+void pyrt_classifier_expect_kicks(pyrt_classifier *self, bool expected) {
+    self->prior = expected ? HISTORY_SHARE : 0;
+}
+
+static float history_db(const pyrt_classifier *self) {
+    return HISTORY_EVIDENCE_DB * (self->recent.kicks + self->prior * (1 - fabsf(self->recent.kicks)));
 }
 
 static float ratio_db(float power, float other) {
@@ -136,7 +143,7 @@ static void judge_start(pyrt_classifier *self) {
     hit->kick_db =
         known * (darkening_db + (ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB - brightness_db) / 2);
     /* Among kicks, a hit that is none is another drum until it shows a pitch. */
-    const bool kick = hit->may_be_kick && hit->kick_db + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
+    const bool kick = hit->may_be_kick && hit->kick_db + history_db(self) > 0;
     set_kind(hit, kick                                          ? PYRT_KIND_KICK
                   : onset->new_sound && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
                                                                 : PYRT_KIND_OTHER);
@@ -188,7 +195,7 @@ static void settle(pyrt_classifier *self, float level, float centroid, pyrt_peri
                                                 : hit->kick_db + darkening_db +
                                                       pyrt_minf(decay_db, MAX_EVIDENCE_DB) - KICK_DECAY_DB;
     const bool note = onset->new_sound && decay_db < MAX_NOTE_DECAY_DB && now.correlation > NOTE_CORRELATION;
-    const bool kick = hit->may_be_kick && evidence + HISTORY_EVIDENCE_DB * self->recent.kicks > 0;
+    const bool kick = hit->may_be_kick && evidence + history_db(self) > 0;
     set_kind(hit, kick ? PYRT_KIND_KICK : note ? PYRT_KIND_NOTE : PYRT_KIND_OTHER);
     const float vote = hit->may_be_kick && evidence > 0 ? 1 : note ? -1 : self->recent.kicks;
     self->recent.kicks = pyrt_follow(self->recent.kicks, vote, HISTORY_SHARE * onset->strength);

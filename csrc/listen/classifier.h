@@ -40,6 +40,7 @@ typedef struct {
         bool melodic; /* that pitch has changed since the hits began to hold one */
         float kicks;  /* from -1 if the strong ones were notes, to 1 if they were kicks */
     } recent;
+    float prior;                             /* stands for the earlier hits, as far as they leave it open */
     float deepest_db[PYRT_CLASSIFIER_CELLS]; /* of all hits since the reset */
 } pyrt_classifier;
 
@@ -48,6 +49,7 @@ void pyrt_classifier_init(pyrt_classifier *self, const pyrt_low_band *low, doubl
 void pyrt_classifier_reset(pyrt_classifier *self);
 /* Take the deepest hit that another has heard for one at this time. */
 void pyrt_classifier_learn(pyrt_classifier *self, const pyrt_classifier *other, int64_t time);
+void pyrt_classifier_expect_kicks(pyrt_classifier *self, bool expected);
 /* The low band must be known up to the onset. `before` is the periodicity of the sound there. */
 void pyrt_classifier_start(pyrt_classifier *self, const pyrt_low_band *low, pyrt_onset *onset,
                            pyrt_periodicity before);

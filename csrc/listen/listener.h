@@ -51,6 +51,10 @@ void pyrt_listener_want_notes(pyrt_listener *self, bool wanted);
 /* Analyze all the known input. While the stems are silent, it sleeps. */
 void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems);
 
+/* The user has said that the sound has kicks, which decides where the listener is in doubt. */
+static inline void pyrt_listener_expect_kicks(pyrt_listener *self, bool expected) {
+    pyrt_classifier_expect_kicks(&self->classifier, expected);
+}
 /* Take the hits that a finder has heard for the recent ones. */
 void pyrt_listener_learn(pyrt_listener *self, const pyrt_note_finder *finder);
 

@@ -56,17 +56,6 @@ void pyrt_splitter_write(pyrt_splitter *self, pyrt_listener *listener, const pyr
     pyrt_listener_process(listener, stems);
 }
 
-static void write_noise(const pyrt_stems *stems, int n) {
-    for (int channel = 0; channel < stems->channels; channel++) {
-        const float *input = stems->input[channel];
-        const float *tone = stems->stem[PYRT_TONE][channel];
-        const float *transient = stems->stem[PYRT_TRANSIENT][channel];
-        float *restrict noise = stems->stem[PYRT_NOISE][channel];
-        for (int i = 0; i < n; i++)
-            noise[i] = input[i] - tone[i] - transient[i];
-    }
-}
-
 /* Once the buffers hold nothing but silence, the next sound is split as if it were the first. Until it comes,
    they stay as they are. */
 static bool skip_silence(pyrt_splitter *self, int hop) {
@@ -107,7 +96,7 @@ int pyrt_splitter_split(pyrt_splitter *self, pyrt_listener *listener, pyrt_split
     const int pending = -stems->known;
     for (int channel = 0; channel < stems->channels; channel++)
         memset(finished.stem[PYRT_TRANSIENT][channel] + layout.hop, 0, (size_t)pending * sizeof(float));
-    write_noise(&finished, layout.hop + pending);
+    pyrt_stems_find_noise(&finished, layout.hop + pending);
     pyrt_stem_buffer_advance(&self->buffer, layout.hop);
     self->has_deferred_work = true;
     return fitted;
