@@ -5,9 +5,10 @@ import sys
 from pathlib import Path
 
 from bench import tables
-from bench.performances import shifting, splitting, takes, tuning
+from bench.performances import ducking, isolating, shifting, splitting, takes, tuning
 
-TABLES = {table.name: table for subject in (shifting, splitting, tuning) for table in subject.TABLES}
+SUBJECTS = shifting, splitting, tuning, isolating, ducking
+TABLES = {table.name: table for subject in SUBJECTS for table in subject.TABLES}
 PAGE = tables.DOCS / "performances.md"
 
 

@@ -24,6 +24,9 @@ BODY_S = 0.02, 0.2
 BODY_HZ = 30, 250
 STEP_SEMITONES = 0.05
 REACH_SEMITONES = 9
+DUCKED_HZ = 120
+DUCKED_S = 0.08
+RESTING_DB = -20  # against the bass's mean power under the hits
 
 
 def energy_db(x: Signal, reference: Signal) -> float:
@@ -34,6 +37,11 @@ def energy_db(x: Signal, reference: Signal) -> float:
 def above(x: Signal, rate: int, hertz: float) -> Signal:
     """With no delay."""
     return signal.sosfiltfilt(signal.butter(4, hertz, "highpass", fs=rate, output="sos"), x)
+
+
+def below(x: Signal, rate: int, hertz: float) -> Signal:
+    """With no delay."""
+    return signal.sosfiltfilt(signal.butter(4, hertz, fs=rate, output="sos"), x)
 
 
 def envelope_db(x: Signal, rate: int, seconds: float) -> Signal:
@@ -60,6 +68,25 @@ class IdealShift:
 
     def error_db(self, y: Signal) -> float:
         return energy_db(spectrogram(y, self.rate, self.centres) - self.magnitudes, self.magnitudes)
+
+
+class Depths:
+    """How far a bass's low band falls after each of some hits. Hits at which it rests are left out."""
+
+    def __init__(self, bass: Take, onsets: list[int]) -> None:
+        self.rate, self.size = bass.rate, round(DUCKED_S * bass.rate)
+        self.onsets = np.array(onsets)
+        before = self._energies(bass.audio)
+        playing = before > before.mean() * 10 ** (RESTING_DB / 10)
+        self.onsets, self.before = self.onsets[playing], before[playing]
+
+    def db(self, y: Signal) -> Signal:
+        return 10 * np.log10(self.before / np.maximum(self._energies(y), self.before * 10 ** (FLOOR_DB / 10)))
+
+    def _energies(self, x: Signal) -> Signal:
+        """Only the hits are filtered, each with as much again on either side."""
+        around = np.lib.stride_tricks.sliding_window_view(np.pad(x, self.size), 3 * self.size)[self.onsets]
+        return np.sum(below(around, self.rate, DUCKED_HZ)[:, self.size : -self.size] ** 2, axis=1)
 
 
 def new_ticks(take: Take, y: Signal, semitones: float = 0) -> int:

@@ -14,6 +14,7 @@ SUBFOLDERS = "bass", "kits", "strokes", "notes"
 LAYOUT = ", ".join(f"{name}/" for name in SUBFOLDERS)
 SUFFIXES = ".flac", ".wav"
 MICROPHONES = {"Kick's microphone": 0, "Whole kit": 1}  # the channels of a stroke
+OTHER_DRUMS = "snare", "hat", "tom"
 LEAD_S = 0.1  # of silence before a single sound, so that nothing is judged on the edge of a file
 ONSET_DB = -20  # a single sound starts where it first comes this near its peak
 BEAT_S = 0.6
@@ -74,7 +75,7 @@ def strokes(folder: Path, drum: str, channel: int = 0) -> list[Take]:
 def drum_track(folder: Path, channel: int, drums: Sequence[str] = ()) -> Take:
     """Every kick twice, in a fixed random order, one to a beat. Strokes of `drums` fall between the beats.
 
-    The onsets are labelled with the drums' names.
+    The onsets are labelled with the drums' names. The kicks are the same with any `drums`.
     """
     rng = np.random.default_rng(0)
     kicks = strokes(folder, "kick", channel)
@@ -96,6 +97,18 @@ def drum_track(folder: Path, channel: int, drums: Sequence[str] = ()) -> Take:
         audio[at : at + len(stroke.audio)] += stroke.audio
         onsets.setdefault(drum, []).append(at + stroke.onsets["start"][0])
     return Take("strokes", audio, rate, onsets)
+
+
+def kit_tracks(folder: Path) -> dict[str, Take]:
+    """For each microphone, a drum track with all of the other drums that the folder holds."""
+    drums = [drum for drum in OTHER_DRUMS if any((folder / "strokes").glob(f"{drum}_*"))]
+    if not drums:
+        raise Missing(f"{folder / 'strokes'} holds no {' or '.join(f'{drum}_*' for drum in OTHER_DRUMS)}")
+    return {name: drum_track(folder, channel, drums) for name, channel in MICROPHONES.items()}
+
+
+def other_onsets(track: Take) -> list[int]:
+    return [onset for drum in OTHER_DRUMS for onset in track.onsets.get(drum, [])]
 
 
 def _paths(subfolder: Path, prefix: str = "") -> list[Path]:

@@ -1,5 +1,6 @@
 """Whether `tune` gives one drum one shift, however hard it is struck and whatever bleeds in."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,6 @@ from bench.performances import measures, takes
 from bench.samples import Signal
 
 NOTES = "C", "F#"
-BLEED = "snare", "hat", "tom"
 LEARNING_KICKS = 4  # a live engine cannot know the drum before it has heard it
 CONTROL_SEMITONES = 3
 
@@ -27,9 +27,8 @@ def cell(take: takes.Take, y: Signal, skipped: int = 0) -> str:
 
 def tune_table(folder: Path) -> str:
     tracks = {"Kicks alone": takes.drum_track(folder, 0)}
-    bleed = [drum for drum in BLEED if any((folder / "strokes").glob(f"{drum}_*"))]
-    if bleed:
-        tracks |= {name: takes.drum_track(folder, i, bleed) for name, i in takes.MICROPHONES.items()}
+    with suppress(takes.Missing):
+        tracks |= takes.kit_tracks(folder)
     rows = []
     for name, take in tracks.items():
         for note in NOTES:
