@@ -74,9 +74,12 @@ static bool follow_onset(pyrt_focus *self, const pyrt_stems *due, const pyrt_seg
     struct pyrt_focus_state *state = &self->state;
     const pyrt_onset *onset = segment->onset;
     const int64_t start = (int64_t)(self->sample_rate * KICK_START_SECONDS);
-    const bool young = onset->time > due->time + due->input_known - start || segment->hit;
+    const bool young =
+        (double)(due->time + due->input_known - onset->time) < self->sample_rate * VERDICT_SECONDS ||
+        segment->hit;
     if (onset->time != state->kick.time) {
-        if (onset->kind == PYRT_KIND_KICK && young)
+        const bool same_kick = state->mask.sounding && onset->time < state->kick.time + start;
+        if (onset->kind == PYRT_KIND_KICK && young && !same_kick)
             return true;
         if (segment->hit && onset->time > state->kick.time + start)
             pyrt_mask_cover(&state->mask, self->octaves->count);

@@ -5,9 +5,18 @@
 static const float TINY_POWER = 1e-36f;
 
 void pyrt_mask_start(pyrt_mask *self, const float *before, int count) {
-    for (int band = 0; band < count; band++) {
-        const float last_kick = self->sounding ? self->bands[band].gain : 0;
-        self->bands[band] = (struct pyrt_mask_band){.background = (1 - last_kick) * before[band]};
+    for (int i = 0; i < count; i++) {
+        struct pyrt_mask_band *band = self->bands + i;
+        band->background = (1 - (self->sounding ? band->gain : 0)) * before[i];
+        band->peak = 0;
+        for (int step = 0; step < PYRT_TEMPLATE_STEPS; step++) {
+            const float known = band->usual[step], seen = band->observed[step];
+            if (seen)
+                band->usual[step] = known ? known * powf(seen / known, seen < known ? TEMPLATE_FALL_SHARE
+                                                                                    : TEMPLATE_RISE_SHARE)
+                                          : seen;
+            band->observed[step] = 0;
+        }
     }
     self->sounding = true;
     self->covered = false;
@@ -23,6 +32,10 @@ void pyrt_mask_cover(pyrt_mask *self, int count) {
 
 void pyrt_mask_update(pyrt_mask *self, const float *powers, int count, float seconds) {
     float left = 0, peak = 0;
+    const int step = (int)pyrt_minf(pyrt_maxf(self->age - KICK_START_SECONDS, 0) / TEMPLATE_STEP_SECONDS,
+                                    PYRT_TEMPLATE_STEPS - 1);
+    const float body = self->bands[count - 1].peak + self->bands[count - 2].peak + TINY_POWER;
+    const bool started = self->age > KICK_START_SECONDS;
     self->age += seconds;
     for (int i = 0; i < count; i++) {
         struct pyrt_mask_band *band = self->bands + i;
@@ -33,9 +46,14 @@ void pyrt_mask_update(pyrt_mask *self, const float *powers, int count, float sec
                                       : power;
         band->background = pyrt_minf(band->background, power);
         band->peak = pyrt_maxf(band->peak, band->level);
+        float own = pyrt_maxf(band->level - band->background, 0);
+        if (started && !self->covered)
+            band->observed[step] = pyrt_maxf(band->observed[step], band->level / body);
+        /* No cymbal reaches the lowest band, and there one kick may ring far longer than the last. */
+        if (started && band->usual[step] && i < count - 1)
+            own = pyrt_minf(own, TEMPLATE_POWER_RATIO / RIPPLE_POWER_RATIO * band->usual[step] * body);
         /* A Wiener gain, which does not step as the band comes to be hidden. */
-        const float kick = pyrt_minf(RIPPLE_POWER_RATIO * pyrt_maxf(band->level - band->background, 0),
-                                     power - band->background);
+        const float kick = pyrt_minf(RIPPLE_POWER_RATIO * own, power - band->background);
         band->gain = kick / power;
         left += kick;
         peak += band->peak;

@@ -4,8 +4,12 @@
 
 static const double LOWEST_BAND_HZ = 95;
 static const double MIN_WINDOW_SECONDS = 0.005, MAX_WINDOW_SECONDS = 0.022; /* of a band's power */
-/* A hit's kind may still change for so long, and an onset within it belongs to the kick. */
-static const double KICK_START_SECONDS = 0.03;
+static const double VERDICT_SECONDS = 0.055;   /* for which a hit's kind may still change */
+static const float KICK_START_SECONDS = 0.03f; /* all within this belongs to the kick */
+static const float TEMPLATE_STEP_SECONDS = 0.02f;
+static const float TEMPLATE_POWER_RATIO = 4; /* by which a kick may pass the template */
+/* The shares by which the template moves towards each kick. It rises slowly, as other drums only add. */
+static const float TEMPLATE_FALL_SHARE = 0.6f, TEMPLATE_RISE_SHARE = 0.25f;
 static const float RIPPLE_POWER_RATIO = 2;       /* by which a band's power may pass its lowest so far */
 static const float MIN_DECAY_DB_PER_SECOND = 60; /* of a kick that another drum hides */
 static const float SILENT_POWER_RATIO = 1e-7f;   /* over the kick's peak */

@@ -29,8 +29,12 @@ void pyrt_classifier_expect_kicks(pyrt_classifier *self, bool expected) {
     self->prior = expected ? HISTORY_SHARE : 0;
 }
 
-static float history_db(const pyrt_classifier *self) {
-    return HISTORY_EVIDENCE_DB * (self->recent.kicks + self->prior * (1 - fabsf(self->recent.kicks)));
+/* Among kicks, a hit that is about as deep is one too, even if a crash makes it bright. */
+static bool is_kick(const pyrt_classifier *self, float evidence_db) {
+    const float history = self->recent.kicks + self->prior * (1 - fabsf(self->recent.kicks));
+    const bool like_kicks = self->recent.kicks > HISTORY_SHARE &&
+                            20 * log10f(self->hit.onset->strength) > MIN_KICK_STRENGTH_DB / 2;
+    return self->hit.may_be_kick && (like_kicks || evidence_db + HISTORY_EVIDENCE_DB * history > 0);
 }
 
 static float ratio_db(float power, float other) {
@@ -53,6 +57,8 @@ static void follow_peaks(pyrt_classifier *self, const pyrt_low_band *low, int i,
 
 static void set_kind(struct pyrt_classified_hit *hit, pyrt_kind kind) {
     hit->onset->kind = kind;
+    if (hit->lead_in)
+        hit->lead_in->kind = kind;
     if (hit->previous)
         hit->previous->end = kind == PYRT_KIND_OTHER || hit->previous_end < hit->onset->time
                                  ? hit->previous_end
@@ -69,9 +75,11 @@ void pyrt_classifier_start(pyrt_classifier *self, const pyrt_low_band *low, pyrt
     if (previous == onset)
         previous = NULL;
     const int step = low->decimator.step;
+    pyrt_onset *lead_in = hit->onset && hit->cells < CELLS / 4 ? hit->onset : NULL;
     *hit = (struct pyrt_classified_hit){
         .onset = onset,
         .previous = previous,
+        .lead_in = lead_in,
         .previous_end = previous ? previous->end : 0,
         .lag = before.correlation > PYRT_LOCKED_CORRELATION ? (before.lag + step / 2) / step : 0};
     const int at = pyrt_low_band_index(low, onset->time), period = self->period / step;
@@ -121,7 +129,7 @@ static float strength_db(const pyrt_classifier *self) {
 static void judge_start(pyrt_classifier *self) {
     struct pyrt_classified_hit *hit = &self->hit;
     pyrt_onset *onset = hit->onset;
-    const float strength = strength_db(self), known = (float)hit->cells / CELLS;
+    const float strength = strength_db(self), known = pyrt_minf(2 * (float)hit->cells / CELLS, 1);
     onset->level = sqrtf(hit->peak);
     onset->rise = onset->level / (sqrtf(hit->before) + sqrtf(TINY_POWER));
     onset->strength = powf(10, strength / 20);
@@ -134,8 +142,9 @@ static void judge_start(pyrt_classifier *self) {
     hit->may_be_kick =
         onset->articulation != PYRT_ONSET_LEGATO && (restart || sub_rises) && strength > MIN_KICK_STRENGTH_DB;
     const float centroid = trend_db(hit, SLOPE) - trend_db(hit, LEVEL);
-    const float darkening_db =
-        -pyrt_clampf(centroid + trend_db(hit, CURVATURE), -MAX_EVIDENCE_DB, MAX_EVIDENCE_DB);
+    /* Treble that only grows with the level is no sign of a note: a kick may follow the hat that dated it. */
+    const float treble = trend_db(hit, CURVATURE) - pyrt_maxf(trend_db(hit, LEVEL), 0);
+    const float darkening_db = -pyrt_clampf(centroid + treble, -MAX_EVIDENCE_DB, MAX_EVIDENCE_DB);
     const int half = hit->cells / 2;
     const float brightness_db = ratio_db(hit->energy[SLOPE][hit->cells] - hit->energy[SLOPE][half],
                                          hit->energy[LEVEL][hit->cells] - hit->energy[LEVEL][half]) -
@@ -143,7 +152,7 @@ static void judge_start(pyrt_classifier *self) {
     hit->kick_db =
         known * (darkening_db + (ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB - brightness_db) / 2);
     /* Among kicks, a hit that is none is another drum until it shows a pitch. */
-    const bool kick = hit->may_be_kick && hit->kick_db + history_db(self) > 0;
+    const bool kick = is_kick(self, hit->kick_db);
     set_kind(hit, kick                                          ? PYRT_KIND_KICK
                   : onset->new_sound && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
                                                                 : PYRT_KIND_OTHER);
@@ -195,7 +204,7 @@ static void settle(pyrt_classifier *self, float level, float centroid, pyrt_peri
                                                 : hit->kick_db + darkening_db +
                                                       pyrt_minf(decay_db, MAX_EVIDENCE_DB) - KICK_DECAY_DB;
     const bool note = onset->new_sound && decay_db < MAX_NOTE_DECAY_DB && now.correlation > NOTE_CORRELATION;
-    const bool kick = hit->may_be_kick && evidence + history_db(self) > 0;
+    const bool kick = is_kick(self, evidence);
     set_kind(hit, kick ? PYRT_KIND_KICK : note ? PYRT_KIND_NOTE : PYRT_KIND_OTHER);
     const float vote = hit->may_be_kick && evidence > 0 ? 1 : note ? -1 : self->recent.kicks;
     self->recent.kicks = pyrt_follow(self->recent.kicks, vote, HISTORY_SHARE * onset->strength);

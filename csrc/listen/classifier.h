@@ -11,7 +11,7 @@
 #include "listen/onsets.h"
 #include "listen/period.h"
 
-enum { PYRT_CLASSIFIER_CELLS = 24 }; /* of about a millisecond, from which a hit is first judged */
+enum { PYRT_CLASSIFIER_CELLS = 48 }; /* of about a millisecond, from which a hit is first judged */
 
 typedef struct {
     pyrt_biquad sub_filter;
@@ -21,6 +21,7 @@ typedef struct {
     int period;             /* of the lowest note, in samples of the input */
     struct pyrt_classified_hit {
         pyrt_onset *onset, *previous; /* `previous` is the last one that started a sound */
+        pyrt_onset *lead_in;          /* came too shortly before to be judged, so it shares the kind */
         int64_t previous_end;         /* as it was before this onset */
         int cells, lag;               /* `lag` is that of the note before, in the low band, or 0 */
         pyrt_biquad_state sub[PYRT_MAX_CHANNELS];

@@ -61,7 +61,7 @@ static const double SUB_BAND_HZ = 80;
 static const double CLASSIFIER_CELL_SECONDS = 0.001;
 static const float BALANCE_WEIGHT = 2; /* in a hit's depth, of the sub band's peak over the low band's */
 static const float STRENGTH_RELEASE_DB_PER_SECOND = 0.5f;
-static const float MIN_KICK_STRENGTH_DB = -17; /* a soft kick is stronger than this, and a floor tom weaker */
+static const float MIN_KICK_STRENGTH_DB = -15; /* a soft kick is stronger than this, and a floor tom weaker */
 /* A hit starts a sound if its peak rises so far, or if the note before leaves so much of it unexplained. */
 static const float NEW_SOUND_POWER_RATIO = 1.5f, NEW_SOUND_ERROR_SHARE = 0.3f;
 /* The evidence for a kick adds up in decibels: how far the hit darkens, how far its sub band's share and its

@@ -6,6 +6,7 @@
 #include "engine/config.h"
 #include "shape/ceiling.h"
 #include "split/splitter.h"
+#include "stretch/rest.h"
 #include "stretch/tuning.h"
 #include "stretch/voice.h"
 
@@ -16,11 +17,12 @@ struct pyrt_stretcher {
     pyrt_splitter splitter;
     pyrt_timeline timeline;
     pyrt_grain grain;
-    pyrt_transients transients;
+    pyrt_transients transients, dry_transients;
+    pyrt_rest rest;
     double params[PYRT_PARAM_COUNT];
     pyrt_split_settings splitting;
     pyrt_chain chain;
-    pyrt_voice wet, dry; /* the dry sound has a voice of its own only where a stage makes it differ */
+    pyrt_voice wet, dry; /* the second is for the dry sound and the rest, where they differ from the first */
     pyrt_stems silence;  /* which the voices add to */
     pyrt_ceiling ceiling;
     float *mixed[PYRT_MAX_CHANNELS];
@@ -32,24 +34,39 @@ static const pyrt_param SHAPING[] = {PYRT_PITCH, PYRT_TUNE, PYRT_DECAY, PYRT_ATT
 
 static bool has_dry_voice(const pyrt_stretcher *self) { return self->dry.gains[PYRT_TONE] != 0; }
 
-static void make_chain(pyrt_stretcher *self, const pyrt_stage_setup *setup) {
+static bool is_focused(const pyrt_stretcher *self) { return self->params[PYRT_FOCUS] > 0; }
+
+static void make_chain(pyrt_stretcher *self, const pyrt_stage_setup *setup, int history) {
     const pyrt_gains gains = pyrt_gains_of(self->params);
     bool shaped = false;
     for (size_t i = 0; i < sizeof SHAPING / sizeof *SHAPING; i++)
         shaped |= self->params[SHAPING[i]] != pyrt_param_describe(SHAPING[i])->initial;
+    bool even = !shaped;
+    for (int stem = 0; stem < PYRT_STEM_COUNT; stem++)
+        even &= gains.stem[stem] == gains.rest;
+    /* Where the kick and the rest get the same, there is no need to divide them. */
+    if (even)
+        self->params[PYRT_FOCUS] = 0;
+    shaped |= is_focused(self);
     self->wet = self->dry =
         (pyrt_voice){.timeline = &self->timeline, .grain = &self->grain, .transients = &self->transients};
     float *zeros = PYRT_TAKE(&self->arena, float, setup->longest);
     self->silence.channels = self->channels;
     for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
         self->wet.gains[stem] = (float)(gains.stem[stem] + (shaped ? 0 : gains.dry));
-        self->dry.gains[stem] = shaped ? (float)gains.dry : 0;
+        self->dry.gains[stem] = is_focused(self) ? gains.dry || gains.rest : shaped ? (float)gains.dry : 0;
         for (int channel = 0; channel < self->channels; channel++)
             self->silence.stem[stem][channel] = zeros;
     }
     pyrt_chain_init(&self->chain, &self->arena, setup, (pyrt_link){&PYRT_VOICE_STAGE, &self->wet});
-    if (has_dry_voice(self))
+    if (is_focused(self))
+        pyrt_rest_init(&self->rest, &self->arena, setup->config, pyrt_splitter_latency(&self->splitter),
+                       history, gains);
+    if (has_dry_voice(self)) {
+        self->dry.transients = &self->dry_transients;
+        pyrt_transients_init(&self->dry_transients, &self->arena, &self->timeline, self->channels);
         PYRT_VOICE_STAGE.init(&self->dry, &self->arena, setup);
+    }
 }
 
 static void take_params(pyrt_stretcher *self, const double *given, int count) {
@@ -81,20 +98,22 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     pyrt_timeline_init(&self->timeline, config.sample_rate, factor,
                        pyrt_framer_overlap(config.sample_rate, config.frame), lookahead);
     self->channels = config.channels;
+    const int history = 3 * lookahead + 2 * config.frame;
 
-    if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, 3 * lookahead, error))
+    if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, &config, history, error))
         return false;
     pyrt_listener_init(&self->listener, &self->arena, kernels, config.sample_rate, config.channels,
-                       pyrt_splitter_latency(&self->splitter) + config.frame + 3 * lookahead);
+                       pyrt_splitter_latency(&self->splitter) + history);
     pyrt_transients_init(&self->transients, &self->arena, &self->timeline, config.channels);
     const int longest = pyrt_timeline_max_grain(&self->timeline);
-    make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest});
+    make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest}, history);
     pyrt_ceiling_init(&self->ceiling, &config);
     for (int channel = 0; channel < config.channels; channel++)
         self->mixed[channel] = PYRT_TAKE(&self->arena, float, longest);
     if (self->arena.failed)
         return pyrt_fail_memory(error);
     pyrt_listener_reset(&self->listener, 0);
+    pyrt_listener_expect_kicks(&self->listener, is_focused(self));
     pyrt_splitter_reset(&self->splitter);
     pyrt_chain_reset(&self->chain);
     if (has_dry_voice(self))
@@ -138,7 +157,7 @@ void pyrt_stretcher_learn(pyrt_stretcher *self, const pyrt_note_finder *finder) 
 }
 
 size_t pyrt_stretcher_room(const pyrt_stretcher *self, size_t n) {
-    const int held = 2 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.lookahead;
+    const int held = 3 * pyrt_splitter_latency(&self->splitter) + 3 * self->timeline.lookahead;
     return (size_t)((double)(n + (size_t)held) * self->timeline.factor) + (size_t)self->timeline.lookahead;
 }
 
@@ -159,7 +178,10 @@ static void shape_grain(pyrt_stretcher *self, int n) {
     const pyrt_onsets *onsets = pyrt_listener_onsets(&self->listener);
     const int64_t from = pyrt_timeline_source(timeline, grain, grain->begin);
     const int64_t known = grain->source + timeline->lookahead;
-    const pyrt_stems source = pyrt_splitter_stems(&self->splitter, from);
+    const pyrt_stems whole = pyrt_splitter_stems(&self->splitter, from);
+    const pyrt_stems source = pyrt_focus_stems(&self->rest.focus, &whole);
+    const bool hit = grain->first && grain->onset >= 0 &&
+                     (!is_focused(self) || pyrt_focus_took(&self->rest.focus, grain->onset));
     pyrt_transients_place(&self->transients, timeline, onsets, grain,
                           pyrt_stems_at(&source, grain->source).stem[PYRT_TRANSIENT]);
     pyrt_plan plan = {
@@ -167,8 +189,8 @@ static void shape_grain(pyrt_stretcher *self, int n) {
                     .onset = pyrt_onsets_at(onsets, grain->onset),
                     .source_length = (int)(pyrt_timeline_source(timeline, grain, grain->begin + n) - from),
                     .time = grain->first ? grain->onset : grain->source,
-                    .hit = grain->first && grain->onset >= 0,
-                    .restart = grain->first && grain->restart,
+                    .hit = hit,
+                    .restart = hit && grain->restart,
                     .end = (int)((grain->limit < known ? grain->limit : known) - from)},
         .source = &source,
         .listener = &self->listener,
@@ -179,11 +201,16 @@ static void shape_grain(pyrt_stretcher *self, int n) {
     pyrt_chain_plan(&self->chain, &plan);
     add_stems(self, pyrt_plan_stems(&plan), n);
     if (has_dry_voice(self)) {
+        const pyrt_stems other = is_focused(self) ? pyrt_stems_at(&self->rest.rest.view, from) : whole;
+        pyrt_transients_place(&self->dry_transients, timeline, onsets, grain,
+                              pyrt_stems_at(&other, grain->source).stem[PYRT_TRANSIENT]);
         pyrt_stems dry = self->silence;
+        plan.source = &other;
         plan.tuning = 0;
         plan.params = (const double[PYRT_PARAM_COUNT]){0};
         pyrt_change_apply(PYRT_VOICE_STAGE.plan(&self->dry, &plan), &dry, 0, n);
         add_stems(self, &dry, n);
+        pyrt_transients_clear(&self->dry_transients, grain->begin, n);
     }
     pyrt_transients_clear(&self->transients, grain->begin, n);
     const float level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
@@ -216,8 +243,11 @@ static size_t end_frame(pyrt_stretcher *self, int64_t length, float *out) {
     pyrt_splitter_split(&self->splitter, &self->listener, self->splitting);
     const pyrt_stems due = pyrt_splitter_due(&self->splitter);
 
+    const int64_t final = is_focused(self) ? pyrt_rest_advance(&self->rest, &self->splitter,
+                                                               pyrt_listener_onsets(&self->listener))
+                                           : due.time + due.known;
     /* A hit's first grain is centred a little after its onset. */
-    const int64_t known = due.time + due.known - timeline->lookahead / 4;
+    const int64_t known = final - timeline->lookahead / 4;
     size_t count = 0;
     while (self->written < length && timeline->next.source + timeline->lookahead <= known)
         count += play_grain(self, length, out + count * (size_t)self->channels);
