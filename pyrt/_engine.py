@@ -26,7 +26,7 @@ FIXED = {
 
 
 class Stems(NamedTuple):
-    """Three arrays of the input's shape, which sum to the input."""
+    """Three arrays of the input's shape, which sum to the input, or with `focus="kick"` to the kick."""
 
     tone: Samples
     transient: Samples
@@ -155,13 +155,18 @@ class Engine:
     def __reduce__(self) -> NoReturn:
         raise TypeError("an Engine cannot be copied or pickled; make another with the same settings")
 
-    def _stacked_stems(self, block: ArrayLike) -> Samples:
-        """Tone, transient and noise along a new first axis."""
+    def _stacked_stems(self, block: ArrayLike, with_rest: bool = False) -> Samples:
+        """Tone, transient and noise, and the rest if it is wanted, along a new first axis."""
         samples = self._accept(block)
-        stems = np.empty((3, *samples.shape), np.float32)
+        stems = np.empty((3 + with_rest, *samples.shape), np.float32)
+        job = _native.new("pyrt_block *", {"length": len(samples)})
+        places = job.input, job.tone, job.transient, job.noise, job.rest
+        for place, array in zip(places, [samples, *stems], strict=False):
+            place.channels = [pointer(array) + channel for channel in range(self._channels)]
+            place.stride = self._channels
         self._claim("processing in another thread")
         try:
-            lib.pyrt_engine_split(self._handle, pointer(samples), *map(pointer, stems), len(samples))
+            lib.pyrt_engine_run(self._handle, job)
         finally:
             self._release()
         return stems

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pyrt._base import checks
 from pyrt._base.arrays import Samples, as_samples, channel_count
 from pyrt._engine import Engine, Stems
-from pyrt._lookahead import Prescanned, prescan, with_lookahead
+from pyrt._lookahead import Prescanned, prescan, with_kicks_learned, with_lookahead
 from pyrt._loop import Step, looped
 from pyrt._native import lib
 from pyrt._note import Hits
@@ -40,6 +40,7 @@ def render(
 def split(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any) -> Stems:
     """Tone, transient and noise, lined up with `audio`. They come before the mixer, so no gain applies.
 
+    With `focus="kick"` they are the kick's, and the audio less their sum is the rest.
     With `loop`, the audio is taken to repeat, and each stem's end joins its start.
     """
     samples = as_samples(audio)
@@ -77,12 +78,14 @@ def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
         return engine.process(block[:, :channels], block[:, channels:] if block.shape[1] > channels else None)
 
     announce = partial(lib.pyrt_engine_foretell, engine._handle)
-    return aligned(process, engine, with_lookahead(engine, blocks, announce))
+    learn = partial(lib.pyrt_engine_learn, engine._handle)
+    return aligned(process, engine, with_lookahead(engine, blocks, announce, learn))
 
 
-def separated(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
-    """Blocks of shape (3, n, channels), in the order of `Stems`."""
-    return aligned(engine._stacked_stems, engine, blocks)
+def separated(engine: Engine, blocks: Iterable[Samples], with_rest: bool = False) -> Iterator[Samples]:
+    """Blocks of shape (stems, n, channels), in the order of `Stems`, and then the rest if it is wanted."""
+    learned = with_kicks_learned(engine, blocks, partial(lib.pyrt_engine_learn, engine._handle))
+    return aligned(partial(engine._stacked_stems, with_rest=with_rest), engine, learned)
 
 
 def aligned(

@@ -96,9 +96,8 @@ class Param:
             raise self._no_choice(name) from None
 
     def _no_choice(self, value: object) -> ValueError:
-        return ValueError(
-            f"{self.name} must be one of {self.span}, not {shown(value)}; flats such as Gb work too"
-        )
+        hint = "; flats such as Gb work too" if self.index == lib.PYRT_TUNE else ""
+        return ValueError(f"{self.name} must be one of {self.span}, not {shown(value)}{hint}")
 
 
 def _describe(index: int) -> Param:

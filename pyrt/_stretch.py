@@ -62,7 +62,8 @@ def stretched(
     if keep_modulation:
         return rendered(engine, _with_modulation_kept(engine, blocks, factor))
     announce = partial(lib.pyrt_stretcher_foretell, stretcher)
-    return _run(stretcher, engine.channels, with_lookahead(engine, blocks, announce))
+    learn = partial(lib.pyrt_stretcher_learn, stretcher)
+    return _run(stretcher, engine.channels, with_lookahead(engine, blocks, announce, learn))
 
 
 def _with_modulation_kept(engine: Engine, blocks: Iterable[Samples], factor: float) -> Iterator[Samples]:

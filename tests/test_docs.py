@@ -1,5 +1,6 @@
 """The manual says what the code does."""
 
+import functools
 import re
 import shlex
 
@@ -8,6 +9,7 @@ import pytest
 import soundfile
 
 import pyrt
+from pyrt._demo.loop import synthesize_drums
 from pyrt._params import PARAMS
 from pyrt.cli import COMMANDS, build_parser, main
 
@@ -123,7 +125,14 @@ def bass():
     return sum(0.2 / k * np.sin(2 * np.pi * 55 * k * TIME) for k in range(1, 9))
 
 
+@functools.cache
+def drums():
+    """The demo's first bar: kicks at 0 and 1 s, snares at 0.5 and 1.5 s, and hats."""
+    return synthesize_drums(RATE)[: len(TIME), 0]
+
+
 SOUNDS = {
+    "drums.wav": drums,
     "kick.wav": kick,
     "bass.wav": bass,
     "hissy.wav": lambda: bass() + 0.003 * np.random.default_rng(0).standard_normal(len(TIME)),
@@ -199,6 +208,25 @@ def fall_db(name):
 def _(printed):
     assert level_db("punchy.wav", 0, 0.02) - level_db("kick.wav", 0, 0.02) == pytest.approx(3, abs=0.5)
     assert level_db("punchy.wav", 0.1, 0.4) - level_db("kick.wav", 0.1, 0.4) == pytest.approx(-3, abs=0.2)
+
+
+def starts_db(name, *times_s):
+    """The first 20 ms of these hits, against those of drums.wav."""
+    return [level_db(name, at, at + 0.02) - level_db("drums.wav", at, at + 0.02) for at in times_s]
+
+
+@recipe("A punchier kick in a loop")
+def _(printed):
+    assert starts_db("punchy.wav", 0, 1) == pytest.approx([3, 3], abs=0.7)
+    assert starts_db("punchy.wav", 0.5, 0.75, 1.5) == pytest.approx([-3, -3, -3], abs=0.2)
+
+
+@recipe("Remove bleed")
+def _(printed):
+    assert starts_db("clean.wav", 0, 1) == pytest.approx([0, 0], abs=0.5)
+    snares = np.r_[RATE // 2 : RATE, 3 * RATE // 2 : 2 * RATE]
+    assert read("clean.wav")[snares].std() < 0.1 * drums()[snares].std()
+    assert error_db(read("stems/rest.wav") + read("clean.wav"), drums()) < -100
 
 
 @recipe("A tight kick")

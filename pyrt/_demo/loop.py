@@ -34,6 +34,10 @@ _BASS_LINE = [
     (31, 0.9, 31, 0.8),
 ]
 _BASS_DECAY_SECONDS = 0.5
+# (step, velocity): a rock beat, in which the snare never falls on a kick.
+_BEAT_KICKS = [(0, 1.0), (8, 1.0), (16, 1.0), (22, 0.7), (24, 1.0)]
+_BEAT_SNARES = [(4, 1.0), (12, 1.0), (20, 1.0), (28, 1.0), (31, 0.4)]
+_BEAT_HATS = [(step, 0.6 if step % 4 else 1.0) for step in range(0, _STEPS, 2)]
 # Leaves room for the scenes' boosts.
 _PEAK = 0.4
 
@@ -47,9 +51,17 @@ def synthesize_loop(rate_hz: float, with_bass: bool = True) -> Samples:
     for step, steps, note, velocity in _BASS_LINE if with_bass else []:
         sound = _bass(rate_hz, 440 * 2 ** ((note - 69) / 12), steps * _STEP_SECONDS, velocity, rng)
         _add(dry, 0.5 * sound, step * _STEP_SECONDS * rate_hz)
-    sides = [dry + _room(dry, rate_hz, rng) + 0.004 * _noise(len(dry), rate_hz, 300, 9000, rng) for _ in "LR"]
-    mix = np.stack(sides, axis=1)
-    return np.asarray(mix * (_PEAK / np.abs(mix).max()), np.float32)
+    return _recorded(dry, rate_hz, rng)
+
+
+def synthesize_drums(rate_hz: float) -> Samples:
+    """Stereo and as long as the loop: the same kick, with a snare and hats."""
+    rng = np.random.default_rng(0)
+    dry = np.zeros(round(LOOP_SECONDS * rate_hz))
+    for drum, strokes in (_kick, _BEAT_KICKS), (_snare, _BEAT_SNARES), (_hat, _BEAT_HATS):
+        for step, velocity in strokes:
+            _add(dry, velocity * drum(rate_hz, rng), step * _STEP_SECONDS * rate_hz)
+    return _recorded(dry, rate_hz, rng)
 
 
 def synthesize_held_bass(rate_hz: float) -> Samples:
@@ -61,6 +73,13 @@ def synthesize_held_bass(rate_hz: float) -> Samples:
     return np.asarray(np.stack([held, held], axis=1) * (0.6 * _PEAK / np.abs(held).max()), np.float32)
 
 
+def _recorded(dry: _Signal, rate_hz: float, rng: np.random.Generator) -> Samples:
+    """In a room, and on tape."""
+    sides = [dry + _room(dry, rate_hz, rng) + 0.004 * _noise(len(dry), rate_hz, 300, 9000, rng) for _ in "LR"]
+    mix = np.stack(sides, axis=1)
+    return np.asarray(mix * (_PEAK / np.abs(mix).max()), np.float32)
+
+
 def _kick(rate_hz: float, rng: np.random.Generator) -> _Signal:
     t = np.arange(round(0.42 * rate_hz)) / rate_hz
     # A quick fall for the punch and a slow one for the body, onto A1, the key's root.
@@ -69,6 +88,20 @@ def _kick(rate_hz: float, rng: np.random.Generator) -> _Signal:
     beater = _noise(len(t), rate_hz, 1200, 7000, rng) * np.exp(-t / 0.003)
     kick: _Signal = (0.75 * np.tanh(1.7 * body) + 0.16 * beater) * _release(t, 0.08)
     return kick
+
+
+def _snare(rate_hz: float, rng: np.random.Generator) -> _Signal:
+    t = np.arange(round(0.25 * rate_hz)) / rate_hz
+    head = (np.sin(2 * np.pi * 190 * t) + 0.5 * np.sin(2 * np.pi * 330 * t)) * np.exp(-t / 0.035)
+    wires = _noise(len(t), rate_hz, 1000, 8000, rng) * np.exp(-t / 0.05)
+    snare: _Signal = (0.3 * head + 0.14 * wires) * _release(t, 0.05)
+    return snare
+
+
+def _hat(rate_hz: float, rng: np.random.Generator) -> _Signal:
+    t = np.arange(round(0.1 * rate_hz)) / rate_hz
+    hat: _Signal = 0.05 * _noise(len(t), rate_hz, 7000, 14000, rng) * np.exp(-t / 0.018) * _release(t, 0.02)
+    return hat
 
 
 def _bass(rate_hz: float, f0_hz: float, seconds: float, velocity: float, rng: np.random.Generator) -> _Signal:

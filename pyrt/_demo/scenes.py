@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyrt._base.arrays import Samples
-from pyrt._demo.loop import LOOP_SECONDS, synthesize_held_bass, synthesize_loop
+from pyrt._demo.loop import LOOP_SECONDS, synthesize_drums, synthesize_held_bass, synthesize_loop
 from pyrt._params import PARAMS
 from pyrt._presets import load_preset
 
@@ -38,6 +38,12 @@ _OF_THE_MIX = [
 ]
 # The kick is only in the sidechain, so what is heard is the room that the bass makes for it.
 _OF_THE_BASS = [Scene("A held bass", {}), _preset("Ducked by the kick", "make-room")]
+_OF_THE_DRUMS = [
+    Scene("A drum loop", {}),
+    _preset("Its kick alone", "no-bleed"),
+    Scene("All but its kick", {"focus": 1, "tone_db": -90, "transient_db": -90, "noise_db": -90}),
+    _preset("Its kick, punchier", "punchy-loop"),
+]
 # The bass rests, since `tune` would learn its notes too.
 _OF_THE_KICK = [
     _preset("Punchier kick", "punchy"),
@@ -45,15 +51,18 @@ _OF_THE_KICK = [
     _preset("Long 808", "long-808"),
     _preset("Kick in C", "in-key"),
 ]
-SCENES = _OF_THE_MIX + _OF_THE_BASS + _OF_THE_KICK
+SCENES = _OF_THE_MIX + _OF_THE_BASS + _OF_THE_DRUMS + _OF_THE_KICK
 
 
 def synthesize_input(rate_hz: float) -> Samples:
     """A bar for each scene."""
-    mix, kick = synthesize_loop(rate_hz), synthesize_loop(rate_hz, with_bass=False)
-    return np.concatenate(
-        [mix] * (len(_OF_THE_MIX) // 2) + [synthesize_held_bass(rate_hz)] + [kick] * (len(_OF_THE_KICK) // 2)
-    )
+    parts = [
+        (_OF_THE_MIX, synthesize_loop(rate_hz)),
+        (_OF_THE_BASS, synthesize_held_bass(rate_hz)),
+        (_OF_THE_DRUMS, synthesize_drums(rate_hz)),
+        (_OF_THE_KICK, synthesize_loop(rate_hz, with_bass=False)),
+    ]
+    return np.concatenate([two_bars for scenes, two_bars in parts for _ in scenes[::2]])
 
 
 def synthesize_sidechain(rate_hz: float) -> Samples:

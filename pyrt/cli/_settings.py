@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -69,6 +70,15 @@ def settings_from(args: argparse.Namespace) -> dict[str, Any]:
     settings: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     check_usage(lambda: Engine(TRIAL_RATE_HZ, 1, **settings))
     return settings if args.preset is None else load_preset(args.preset) | settings
+
+
+def focused(settings: Mapping[str, Any]) -> bool:
+    return bool(PARAMS["focus"].check(settings.get("focus", "all")))
+
+
+def warn_if_unfocused(settings: Mapping[str, Any]) -> None:
+    if settings.get("rest_db") and not focused(settings):
+        warnings.warn("--rest-db does nothing without --focus kick", stacklevel=1)
 
 
 def check_usage(trial: Callable[[], object]) -> None:

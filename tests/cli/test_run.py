@@ -107,6 +107,22 @@ def test_no_scene_of_the_demo_clips(rate):
     assert min(peaks) > 0.02 and max(peaks) < 1
 
 
+def test_the_demo_takes_its_drum_loop_apart():
+    def kicks_and_snares(title):
+        """How much is left of each, on the beats of the scene's bar."""
+        bar = next(bar for bar, scene in enumerate(SCENES) if scene.title == title)
+        dry = sound[bar * 4 * beat : (bar + 1) * 4 * beat]
+        out = render(dry, RATE, **SCENES[bar].params)
+        left = np.divide(*(x.reshape(4, beat, 2)[:, : beat // 5].std(axis=(1, 2)) for x in (out, dry)))
+        return left[::2], left[1::2]
+
+    sound, beat = synthesize_input(RATE), round(SCENE_SECONDS * RATE / 4)
+    kicks, snares = kicks_and_snares("Its kick alone")
+    assert kicks.min() > 0.9 and snares.max() < 0.1
+    kicks, snares = kicks_and_snares("All but its kick")
+    assert kicks.max() < 0.2 and snares.min() > 0.9
+
+
 def test_the_demos_kick_ducks_its_held_bass():
     bar = next(bar for bar, scene in enumerate(SCENES) if "duck_db" in scene.params)
     length = round(SCENE_SECONDS * RATE)

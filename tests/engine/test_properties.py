@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import pyrt
 from pyrt._lookahead import prescan
+from pyrt._offline import separated
 from pyrt._params import PARAMS
 from pyrt._stretch import stretched
 
@@ -81,7 +82,9 @@ def assert_bounded(out, x, *params):
         return max([0, *(given.get(name, 0) for given in params for name in names)])
 
     shaped_db = most_db("attack_db") + 24 * any(given.get("decay", 1) > 1 for given in params)
-    gain = 10 ** ((most_db("tone_db", "transient_db", "noise_db") + shaped_db + most_db("output_db")) / 20)
+    gain = 10 ** (
+        (most_db("tone_db", "transient_db", "noise_db", "rest_db") + shaped_db + most_db("output_db")) / 20
+    )
     assert np.isfinite(out).all()
     assert np.abs(out).max(initial=0) <= HEADROOM * gain * np.abs(taken_as(x)).max()
 
@@ -128,7 +131,10 @@ def test_neutral_settings_give_the_input(x, rate, fixed):
 @EXAMPLES
 @given(signals(), RATES, FIXED, LIVE)
 def test_stems_are_bounded_and_sum_to_the_input(x, rate, fixed, live):
-    stems = np.array(pyrt.split(x, rate, **fixed, **live), float)
+    engine = pyrt.Engine(rate, x.shape[1], **fixed, **live)
+    stems = np.concatenate([*separated(engine, [x], with_rest=True)], axis=1, dtype=float)
+    np.testing.assert_array_equal(stems[:3], pyrt.split(x, rate, **fixed, **live))
+    assert engine.params["focus"] or not stems[3].any()
     assert_bounded(stems, x)
     # The noise is two float32 subtractions, each of which rounds or flushes once.
     rounding = np.finfo(np.float32).eps * np.abs(stems).sum(axis=0) + 3 * np.finfo(np.float32).tiny

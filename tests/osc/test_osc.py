@@ -145,9 +145,15 @@ def test_the_largest_datagrams_and_the_deepest_bundles_arrive_whole(stream, clie
     assert stream.stats().osc_accepted == 2728 + 1 + 2
 
 
+def test_focus_takes_a_name_and_the_rest_a_gain(engine, client):
+    client.send("/pyrt/focus", "kick")
+    client.send("/pyrt/rest_db", -12)
+    assert (client.ask("/pyrt/focus"), client.ask("/pyrt/rest_db")) == (1, -12)
+
+
 def test_a_wildcard_sets_and_asks_each_address_that_fits(engine, client):
     client.send("/pyrt/{tone,noise}_db", -6)
-    client.send("/pyrt/[!oad]*_d?")
+    client.send("/pyrt/[!oadr]*_d?")
     assert client.drain() == [("/pyrt/tone_db", -6), ("/pyrt/transient_db", 0), ("/pyrt/noise_db", -6)]
     client.send("/*/*/norm", 1)
     client.drain()

@@ -43,6 +43,7 @@ STAGES = {
     "ceiling_dbfs": -6,
     "duck_db": 9,
     "align": 1,
+    "focus": "kick",
 }
 KICKS = """
 import mmap, numpy as np, pyrt

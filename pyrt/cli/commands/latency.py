@@ -18,7 +18,7 @@ from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, flag, n
 
 _FORMAT_VERSION = 1
 # These could make the test signal very loud, or silent. None of them changes the latency.
-_LEVEL_SETTINGS = "tone_db", "transient_db", "noise_db", "output_db", "bypass"
+_LEVEL_SETTINGS = "tone_db", "transient_db", "noise_db", "rest_db", "output_db", "bypass"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

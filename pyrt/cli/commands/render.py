@@ -6,7 +6,7 @@ from pathlib import Path
 from pyrt._offline import rendered
 from pyrt.cli._convert import Conversion, add_loop_flag, add_paths, convert
 from pyrt.cli._saving import add_saving_flags, subtype_from
-from pyrt.cli._settings import add_settings, settings_from
+from pyrt.cli._settings import add_settings, settings_from, warn_if_unfocused
 from pyrt.cli._sidechain import warn_if_unkeyed
 
 
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
+    warn_if_unfocused(settings)
     if args.sidechain is None:
         warn_if_unkeyed(settings, "give --sidechain")
     conversion = Conversion(

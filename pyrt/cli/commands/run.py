@@ -18,7 +18,14 @@ from pyrt._osc.mapping import OscMap
 from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
 from pyrt.cli._live import add_channel_flags, add_device_flags, add_panel_flag, stop_requests
 from pyrt.cli._osc_log import osc_log
-from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
+from pyrt.cli._settings import (
+    TRIAL_RATE_HZ,
+    add_settings,
+    check_usage,
+    number,
+    settings_from,
+    warn_if_unfocused,
+)
 from pyrt.cli._sidechain import mono, warn_if_unkeyed
 
 _DEFAULT_CHANNELS = 2
@@ -63,6 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
+    warn_if_unfocused(settings)
     check_usage(lambda: _check_flags(args))
     # A mistake in the map is told before any sound card is probed.
     osc_map = None if args.osc_map is None else OscMap.load(args.osc_map)

@@ -7,7 +7,14 @@ from pyrt._engine import Engine
 from pyrt._stretch import stretched
 from pyrt.cli._convert import Conversion, add_loop_flag, add_paths, convert
 from pyrt.cli._saving import add_saving_flags, subtype_from
-from pyrt.cli._settings import TRIAL_RATE_HZ, add_settings, check_usage, number, settings_from
+from pyrt.cli._settings import (
+    TRIAL_RATE_HZ,
+    add_settings,
+    check_usage,
+    number,
+    settings_from,
+    warn_if_unfocused,
+)
 from pyrt.cli._sidechain import warn_if_unkeyed
 
 
@@ -41,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
+    warn_if_unfocused(settings)
     check_usage(lambda: stretched(Engine(TRIAL_RATE_HZ, 1), [], args.factor))
     warn_if_unkeyed(settings, "stretch has none")
     step = partial(stretched, factor=args.factor, keep_modulation=args.keep_modulation)
