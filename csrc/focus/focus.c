@@ -9,6 +9,7 @@ void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_config *con
         count--;
     self->sample_rate = config->sample_rate;
     self->fade = fade;
+    self->treble_bands = (int)lround(log2(config->sample_rate / TREBLE_HZ));
     self->window = (int)(config->sample_rate * MAX_WINDOW_SECONDS);
     self->ramp = PYRT_TAKE(arena, float, longest);
     for (int channel = 0; channel < config->channels; channel++)
@@ -82,7 +83,9 @@ static bool follow_onset(pyrt_focus *self, const pyrt_stems *due, const pyrt_seg
         if (onset->kind == PYRT_KIND_KICK && young && !same_kick)
             return true;
         if (segment->hit && onset->time > state->kick.time + start)
-            pyrt_mask_cover(&state->mask, self->octaves->count);
+            pyrt_mask_cover(&state->mask, onset->new_sound
+                                              ? self->octaves->count
+                                              : pyrt_min(self->treble_bands, self->octaves->count));
     } else if (onset->kind != PYRT_KIND_KICK && young) {
         state->mask = state->mask_before;
         pyrt_mask_cover(&state->mask, self->octaves->count);

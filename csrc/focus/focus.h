@@ -15,6 +15,7 @@ typedef struct {
     pyrt_stem_buffer buffer;
     double sample_rate;
     int fade, window; /* samples */
+    int treble_bands;
     float *ramp;
     struct pyrt_focus_state {
         bool active, started;

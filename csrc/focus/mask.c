@@ -9,6 +9,7 @@ void pyrt_mask_start(pyrt_mask *self, const float *before, int count) {
         struct pyrt_mask_band *band = self->bands + i;
         band->background = (1 - (self->sounding ? band->gain : 0)) * before[i];
         band->peak = 0;
+        band->covered = false;
         for (int step = 0; step < PYRT_TEMPLATE_STEPS; step++) {
             const float known = band->usual[step], seen = band->observed[step];
             if (seen)
@@ -19,15 +20,17 @@ void pyrt_mask_start(pyrt_mask *self, const float *before, int count) {
         }
     }
     self->sounding = true;
-    self->covered = false;
+
     self->age = 0;
 }
 
 void pyrt_mask_cover(pyrt_mask *self, int count) {
-    for (struct pyrt_mask_band *band = self->bands; !self->covered && band < self->bands + count; band++)
-        band->decay =
-            pyrt_maxf(logf(band->peak / band->level) / self->age, MIN_DECAY_DB_PER_SECOND * logf(10) / 10);
-    self->covered = true;
+    for (struct pyrt_mask_band *band = self->bands; band < self->bands + count; band++) {
+        if (!band->covered)
+            band->decay = pyrt_maxf(logf(band->peak / band->level) / self->age,
+                                    MIN_DECAY_DB_PER_SECOND * logf(10) / 10);
+        band->covered = true;
+    }
 }
 
 void pyrt_mask_update(pyrt_mask *self, const float *powers, int count, float seconds) {
@@ -40,14 +43,14 @@ void pyrt_mask_update(pyrt_mask *self, const float *powers, int count, float sec
     for (int i = 0; i < count; i++) {
         struct pyrt_mask_band *band = self->bands + i;
         const float power = powers[i] + TINY_POWER;
-        const bool hidden = self->covered && power > RIPPLE_POWER_RATIO * band->level;
+        const bool hidden = band->covered && power > RIPPLE_POWER_RATIO * band->level;
         band->level = hidden          ? band->level * expf(-band->decay * seconds)
-                      : self->covered ? pyrt_minf(power, band->level)
+                      : band->covered ? pyrt_minf(power, band->level)
                                       : power;
         band->background = pyrt_minf(band->background, power);
         band->peak = pyrt_maxf(band->peak, band->level);
         float own = pyrt_maxf(band->level - band->background, 0);
-        if (started && !self->covered)
+        if (started && !band->covered)
             band->observed[step] = pyrt_maxf(band->observed[step], band->level / body);
         /* No cymbal reaches the lowest band, and there one kick may ring far longer than the last. */
         if (started && band->usual[step] && i < count - 1)
@@ -58,5 +61,5 @@ void pyrt_mask_update(pyrt_mask *self, const float *powers, int count, float sec
         left += kick;
         peak += band->peak;
     }
-    self->sounding = !self->covered || left > SILENT_POWER_RATIO * peak;
+    self->sounding = !self->bands[0].covered || left > SILENT_POWER_RATIO * peak;
 }

@@ -6,7 +6,7 @@ from onset_probe import KICK, NOTE, OTHER, records
 from played import line
 from sounds import RATE, burst, drum, hits, kick, saw, snare, swept_kick
 
-from support import known_fault, sonic_pi
+from support import sonic_pi
 
 HAT = burst(5000, 15000, 0.02)
 
@@ -28,7 +28,7 @@ def test_kicks_are_told_from_the_other_drums_within_the_lookahead(level):
 
 @pytest.mark.parametrize(
     "name",
-    ["bd_808", "bd_klub", "bd_tek", "drum_heavy_kick", known_fault("bd_haus", reason="its sweep is slow")],
+    ["bd_808", "bd_klub", "bd_tek", "drum_heavy_kick", "bd_haus"],
 )
 def test_a_recorded_kick_is_one(name):
     x, rate = sonic_pi(name)
