@@ -33,6 +33,18 @@ CHANGED = {
     "mix": 0.875,
     "output_db": -6,
 }
+# The controls that came between those and the switch.
+STAGES = {
+    "attack_db": 4.5,
+    "attack_ms": 28.75,
+    "decay": 0.71875,
+    "tune": 13,
+    "ceiling_dbfs": -6,
+    "duck_db": 12,
+    "duck_release_ms": 71.25,
+    "align": 0.5,
+}
+FOCUSED = {"focus": 1, "rest_db": -18.75}
 
 Control = namedtuple("Control", "id label minimum maximum default value stepped automatable bypass")
 

@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from playwright.sync_api import expect, sync_playwright
 from pythonosc.udp_client import SimpleUDPClient
+from sounds import hits, kick, snare
 
 import pyrt
 
@@ -116,15 +117,31 @@ def test_an_osc_change_moves_the_fader(page, engine):
 
 def test_a_kick_is_drawn_and_held(page, engine, rng):
     t = np.arange(RATE // 2) / RATE
-    kick = 0.7 * np.sin(2 * np.pi * 55 * t) * np.exp(-t / 0.08)
-    kick += 0.2 * rng.standard_normal(len(t)) * np.exp(-t / 0.003)
-    with playing(engine, input=kick) as stream:
+    sound = 0.7 * np.sin(2 * np.pi * 55 * t) * np.exp(-t / 0.08)
+    sound += 0.2 * rng.standard_normal(len(t)) * np.exp(-t / 0.003)
+    with playing(engine, input=sound) as stream:
         visit(page, stream)
         until(lambda: page.evaluate(ROWS_DRAWN, "tone") > 40 and page.evaluate(ROWS_DRAWN, "transient") > 10)
         page.click("#hold")
         until(lambda: page.evaluate(ROWS_DRAWN, "tone") > 40)
         engine.set(tone_db=-90)
         until(lambda: page.evaluate(ROWS_DRAWN, "tone") < 4)
+
+
+def test_focus_wakes_the_rest_and_marks_the_kicks(page, engine):
+    with playing(engine, input=0.7 * hits([kick(), snare()], [0, 0.35], 28800)) as stream:
+        visit(page, stream)
+        expect(page.locator(".control.idle label")).to_have_text("Rest")
+        expect(page.get_by_label("Solo Rest")).to_be_disabled()
+        until(lambda: page.evaluate(ROWS_DRAWN, "tone") > 40)
+        assert page.evaluate(ROWS_DRAWN, "kick") == 0
+        page.select_option("#param-focus", "kick")
+        expect(page.locator(".control.idle")).to_have_count(0)
+        until(lambda: page.evaluate(ROWS_DRAWN, "rest") > 20 and page.evaluate(ROWS_DRAWN, "kick") > 2)
+        page.get_by_label("Solo Rest").click()
+        reaches(engine, tone_db=-90, transient_db=-90, noise_db=-90, rest_db=0)
+        page.get_by_label("Solo Tone").click()
+        reaches(engine, tone_db=0, rest_db=-90)
 
 
 def test_the_keyboard_moves_types_and_resets(page, engine):

@@ -30,6 +30,23 @@ def test_hello_describes_the_engine():
     assert hello["info"]["latency_ms"] == pytest.approx(engine.latency / 48)
 
 
+def test_the_fields_of_a_version_1_view_stay_where_they_were_released():
+    released = {
+        "time": 0,
+        "column_length": 8,
+        "onsets": 12,
+        "columns": 16,
+        "atom_count": 1296,
+        "atom_hz": 1300,
+    }
+    released |= {"atom_level": 1428, "key_level": 1556, "duck_gain": 1584, "note": 1612}
+    with stream_of(pyrt.Engine(48000, 1, focus="kick")) as stream, socket_to(stream) as page:
+        hello = next_of(page, "hello")
+    assert hello["version"] == 1
+    assert hello["view"]["offsets"].items() >= released.items()
+    assert hello["values"]["focus"] == 1
+
+
 def test_a_change_by_either_hand_reaches_the_other_and_a_wrong_one_sets_nothing():
     engine = pyrt.Engine(48000, 1)
     with stream_of(engine) as stream, socket_to(stream) as page, socket.socket(type=socket.SOCK_DGRAM) as osc:

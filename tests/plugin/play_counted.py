@@ -6,12 +6,19 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from plugin_support import CHANGED, PORTS, Clap, Lv2, Vst3
+from plugin_support import CHANGED, FOCUSED, PORTS, STAGES, Clap, Lv2, Vst3
 
 from support import kick_and_bass
 
-STAGES = {"attack_db": 6, "decay": 2, "tune": 13, "ceiling_dbfs": -6, "duck_db": 12, "align": 1}
-STEPS = [{}, CHANGED, STAGES, {"stage_latency": 1}, {"bypass": 1}, {"bypass": 0, "stage_latency": 0}]
+STEPS = [
+    {},
+    CHANGED,
+    STAGES | {"decay": 2, "align": 1},
+    FOCUSED,
+    {"stage_latency": 1},
+    {"bypass": 1},
+    {"bypass": 0, "stage_latency": 0},
+]
 
 
 def main(build):

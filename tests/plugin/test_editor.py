@@ -10,7 +10,8 @@ import pytest
 from editor_support import Screen, build_clap_host, editing
 from jack_support import RATE, Server
 from live_support import wait_until
-from plugin_support import built
+from plugin_support import CONTROLS, STAGE_INDEX, built
+from sounds import hits, kick, snare
 
 import pyrt
 from pyrt._params import PARAMS
@@ -20,14 +21,14 @@ from support import need, need_program
 
 HOSTS = Path(__file__).with_name("editor_hosts.py")
 PEAK = 0.25
-STAGE = 18
-TONE_COLOUR = 0x3FD0C9
+TONE_COLOUR, REST_COLOUR, KICK_COLOUR = 0x3FD0C9, 0x7385A3, 0xF5F06A
 
 # Places in the editor. A fader's handle travels 154 pixels, which is 72 dB for the output.
 OUTPUT, HALF_WAY, HALF_WAY_DB = (980, 509), 77, 36
 PRESETS, RESET, BYPASS = (760, 27), (890, 27), (980, 27)
 STAGE_SWITCH, TUNE = (780, 589), (350, 589)
 WAVEFORM, TONE_METER = (30, 94, 712, 130), (852, 238, 118, 8)
+FOCUS, REST_FADER, MARKS = (970, 412), (710, 408, 100, 8), (30, 95, 712, 1)
 MENU_ROW = 24
 
 
@@ -88,7 +89,7 @@ def hear(editor, db):
 
 
 def gesture(name, value):
-    index = STAGE if name == "stage" else PARAMS[name].index
+    index = CONTROLS.index(name)
     return [f"begin {index}", f"value {index} {value:g}", f"end {index}"]
 
 
@@ -125,10 +126,28 @@ def test_each_change_is_one_gesture(clap):
     expect(clap, gesture("output_db", -HALF_WAY_DB / 10))
 
     clap.click(*STAGE_SWITCH)
-    expect(clap, gesture("stage", 1))
+    expect(clap, gesture("stage_latency", 1))
     clap.click(*TUNE)
     clap.click(TUNE[0], TUNE[1] - 10 - MENU_ROW)  # the list opens upwards, so this is its last line
     expect(clap, gesture("tune", PARAMS["tune"].maximum))
+
+
+def test_focus_wakes_the_rest_and_marks_the_kicks(screen, clap_command, tmp_path):
+    def shows(place, colour):
+        return editor.picture(*place) == colour
+
+    np.float32(0.7 * hits([kick(), snare()], [0, 0.35], 30 * 882)).tofile(tmp_path / "drums.raw")
+    with editing(screen, [*clap_command[:-1], tmp_path / "drums.raw", 1]) as editor:
+        wait_until(lambda: shows(WAVEFORM, TONE_COLOUR).any(axis=1).sum() > 40)
+        assert not shows(REST_FADER, REST_COLOUR).any() and not shows(MARKS, KICK_COLOUR).any()
+        editor.click(*FOCUS)
+        editor.click(FOCUS[0], FOCUS[1] + 34 + MENU_ROW)
+        expect(editor, gesture("focus", 1))
+        wait_until(lambda: shows(REST_FADER, REST_COLOUR).all())
+        wait_until(lambda: shows(MARKS, KICK_COLOUR).any() and shows(MARKS, REST_COLOUR).any())
+        wait_until(lambda: shows(WAVEFORM, REST_COLOUR).any(axis=1).sum() > 20)
+        editor.click(*REST_FADER[:2], button=5)
+        expect(editor, gesture("rest_db", -1))
 
 
 def test_each_preset_sets_what_its_file_says(clap):
@@ -142,18 +161,18 @@ def test_each_preset_sets_what_its_file_says(clap):
 
     def values(frame=None, **settings):
         engine = pyrt.Engine(RATE, **settings)
-        return {param.index: float(engine.params[name]) for name, param in PARAMS.items()}
+        return {CONTROLS.index(name): float(value) for name, value in engine.params.items()}
 
-    held = values() | {STAGE: 0}
+    held = values() | {STAGE_INDEX: 0}
     stage = 0
     for row, name in enumerate(sorted(BUILT_IN)):
         clap.click(*PRESETS)
         clap.click(PRESETS[0], 62 + row * MENU_ROW)
         preset = pyrt.load_preset(name)
         stage |= preset.get("frame") == 128
-        assert settled() == pytest.approx(values(**preset) | {STAGE: stage}), name
+        assert settled() == pytest.approx(values(**preset) | {STAGE_INDEX: stage}), name
     clap.click(*RESET)
-    assert settled() == pytest.approx(values() | {STAGE: 1})
+    assert settled() == pytest.approx(values() | {STAGE_INDEX: 1})
 
 
 def test_closing_ends_a_drag_and_the_timer_and_opening_shows_the_value(clap):

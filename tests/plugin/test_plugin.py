@@ -106,6 +106,7 @@ def test_the_lv2_ports_have_their_symbols_and_hints(home):
     assert "#logarithmic" in ports["pitch_below_hz"]
     assert "#integer" in ports["atoms"]
     assert '= "F#"' in ports["tune"] and "#enumeration" in ports["tune"]
+    assert '= "kick"' in ports["focus"] and "#enumeration" in ports["focus"]
     assert "#toggled" in ports["lv2_enabled"]
 
 

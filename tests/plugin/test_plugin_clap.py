@@ -62,9 +62,9 @@ def test_the_controls_are_the_parameter_table(clap):
     ]
 
 
-def test_released_parameters_keep_their_ids_and_ranges():
+def test_released_parameters_keep_their_ids_and_ranges(clap):
     # Hosts store automation by id, and VST3 hosts as a share of the range.
-    assert [(p.index, p.name, p.minimum, p.maximum) for p in PARAMS.values()][:10] == [
+    assert [(c.id, CONTROLS[c.id], c.minimum, c.maximum) for c in clap().controls()][:21] == [
         (0, "tone_db", -90, 24),
         (1, "transient_db", -90, 24),
         (2, "noise_db", -90, 24),
@@ -75,6 +75,17 @@ def test_released_parameters_keep_their_ids_and_ranges():
         (7, "mix", 0, 1),
         (8, "output_db", -60, 12),
         (9, "bypass", 0, 1),
+        (10, "attack_db", -18, 18),
+        (11, "attack_ms", 5, 100),
+        (12, "decay", 0.25, 4),
+        (13, "tune", 0, 13),
+        (14, "ceiling_dbfs", -24, 24),
+        (15, "duck_db", 0, 24),
+        (16, "duck_release_ms", 10, 500),
+        (17, "align", 0, 1),
+        (18, "stage_latency", 0, 1),
+        (19, "focus", 0, 1),
+        (20, "rest_db", -90, 24),
     ]
 
 

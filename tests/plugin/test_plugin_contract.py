@@ -7,7 +7,8 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from plugin_support import CHANGED, Clap, Lv2, Vst3, built, delayed, engine_output
+from plugin_support import CHANGED, FOCUSED, STAGES, Clap, Lv2, Vst3, built, delayed, engine_output
+from sounds import hits, kick, snare
 
 import pyrt
 
@@ -17,6 +18,10 @@ RATE = 48000
 SOUND = kick_and_bass(0.25, channels=2)
 KEY = np.roll(SOUND, 700, axis=0) * np.float32([1, 0.5])
 KEYED = {"duck_db": 12, "align": 0.5}
+DRUMS = np.float32(hits([kick(), snare()], [0.02, 0.4], 28800)[:, None] * [0.5, 0.25])
+# Release 0.2.0 saved this as VST3 and CLAP alike, at CHANGED, STAGES and stage latency.
+# Never regenerate it.
+STATE_WITH_STAGES = ROOT / "tests" / "plugin" / "state-1-stages.state"
 
 each_format = pytest.mark.parametrize("host", [Lv2, Vst3, Clap])
 # An LV2 host cuts the blocks and keeps the values itself.
@@ -37,6 +42,17 @@ def test_the_stems_come_before_the_faders_beside_the_mix(host):
     with host("stems") as plugin:
         out = plugin.start(RATE).set(**CHANGED).process(SOUND)
     assert_array_equal(out, np.hstack([engine_output(SOUND, RATE, **CHANGED), *stems]))
+
+
+@each_format
+def test_with_focus_the_stems_are_the_kicks_and_the_rest_is_in_the_mix(host):
+    with host("stems") as plugin:
+        out = plugin.start(RATE).set(**FOCUSED).process(DRUMS)
+    assert_array_equal(out[:, :2], engine_output(DRUMS, RATE, **FOCUSED))
+    stems = out[:, 2:].reshape(-1, 3, 2).sum(axis=1)
+    rest = delayed(DRUMS, RATE) - stems
+    assert min(np.abs(stems).max(), np.abs(rest).max()) > 0.1
+    np.testing.assert_allclose(out[:, :2], stems + rest * 10 ** (FOCUSED["rest_db"] / 20), atol=1e-5)
 
 
 def test_bypass_fades_the_stems_out():
@@ -119,6 +135,25 @@ def test_a_state_survives_a_slow_stream(host, bytes_a_call):
         assert first.save(bytes_a_call) == first.save()
         out = second.load(first.save(), bytes_a_call).start(RATE).process(SOUND)
     assert_array_equal(out, engine_output(SOUND, RATE, frame=128, **CHANGED))
+
+
+@vst3_and_clap
+def test_a_state_keeps_focus_and_the_rest(host):
+    with host("stereo") as first, host("stereo") as second:
+        first.start(RATE).set(**FOCUSED).process(DRUMS[:0])
+        out = second.load(first.save()).start(RATE).process(DRUMS)
+    assert_array_equal(out, engine_output(DRUMS, RATE, **FOCUSED))
+
+
+@vst3_and_clap
+def test_a_state_from_before_focus_opens_whole(host):
+    released = STATE_WITH_STAGES.read_bytes()
+    with host("sidechain") as plugin:
+        out = plugin.load(released).start(RATE).process(np.hstack([SOUND, KEY]))
+        assert plugin.save().startswith(released.partition(b"__dpf_parameters_end__")[0] + b"focus\x000\x00")
+    assert_array_equal(
+        out, pyrt.Engine(RATE, 2, frame=128, **CHANGED, **STAGES).process(SOUND, sidechain=KEY)
+    )
 
 
 @vst3_and_clap

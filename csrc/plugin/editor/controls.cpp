@@ -8,11 +8,11 @@ namespace editor {
 
 namespace {
 
-constexpr int STEM_COUNT = 3, GROUP_COUNT = 5, ROWS = 3, SIDECHAIN_GROUP = 2;
-constexpr float STEM_GAP = 32, FIRST_ROW = 33, ROW_HEIGHT = 45, HANDLE_WIDTH = 10;
+constexpr int STEM_COUNT = 4, GROUP_COUNT = 5, ROWS = 3, SIDECHAIN_GROUP = 2;
+constexpr float STEM_GAP = 32, FIRST_ROW = 33, ROW_HEIGHT = 45, HANDLE_WIDTH = 10, IDLE_OPACITY = 0.4f;
 
-const int STEMS[STEM_COUNT] = {PYRT_TONE_DB, PYRT_TRANSIENT_DB, PYRT_NOISE_DB};
-const Colour STEM_COLOURS[STEM_COUNT] = {TONE, TRANSIENT, NOISE};
+const int STEMS[STEM_COUNT] = {PYRT_TONE_DB, PYRT_TRANSIENT_DB, PYRT_NOISE_DB, PYRT_REST_DB};
+const Colour STEM_COLOURS[STEM_COUNT] = {TONE, TRANSIENT, NOISE, REST};
 const struct {
     const char *title;
     int controls[ROWS];
@@ -23,8 +23,8 @@ const struct {
     {"ANALYSIS", {PYRT_SENSITIVITY, PYRT_ATOMS, STAGE}},
     {"OUTPUT", {PYRT_OUTPUT_DB, PYRT_CEILING_DBFS, PYRT_MIX}},
 };
-static_assert(STEM_COUNT + GROUP_COUNT * ROWS + 1 == CONTROL_COUNT,
-              "Each control but bypass needs a place here");
+static_assert(STEM_COUNT + GROUP_COUNT * ROWS + 2 == CONTROL_COUNT,
+              "Each control but bypass and focus needs a place here");
 
 Box group_card(int group) {
     Box card = FIRST_GROUP_CARD;
@@ -87,6 +87,21 @@ void draw_stem(Pen &pen, int control, float value, Colour colour, bool hovered) 
     draw_track(pen, {box.x, box.y + 40, box.width, 8}, box.x, handle_x(control, value), colour, hovered);
 }
 
+void draw_stems(Pen &pen, const Settings &settings, int hovered) {
+    pen.card(STEMS_CARD, "");
+    for (int stem = 0; stem < STEM_COUNT; stem++) {
+        const int control = STEMS[stem];
+        if (control == PYRT_REST_DB && !settings.focused()) {
+            pen.text({area(control).x + 50, area(control).y + 18}, "idle", MUTED, 11);
+            pen.opacity(IDLE_OPACITY);
+        }
+        draw_stem(pen, control, settings[control], STEM_COLOURS[stem], hovered == control);
+        pen.opacity(1);
+    }
+    pen.text({FOCUS_BUTTON.x, STEMS_CARD.y + 22}, describe(PYRT_FOCUS).label, TEXT);
+    pen.chooser(FOCUS_BUTTON, pyrt_param_choice(PYRT_FOCUS, settings.focused()), hovered == PYRT_FOCUS);
+}
+
 void draw_row(Pen &pen, Box row, int control, float value, bool hovered) {
     const pyrt_param_info &info = describe(control);
     const float middle = kind(control) == FADER ? row.y + 10 : area(control).centre().y;
@@ -109,7 +124,7 @@ Kind kind(int control) {
 }
 
 Box area(int control) {
-    const float width = (STEMS_CARD.width - 2 * PADDING + STEM_GAP) / STEM_COUNT;
+    const float width = (FOCUS_BUTTON.x - STEMS_CARD.x - PADDING) / STEM_COUNT;
     for (int stem = 0; stem < STEM_COUNT; stem++)
         if (STEMS[stem] == control)
             return {STEMS_CARD.x + PADDING + stem * width, STEMS_CARD.y + 6, width - STEM_GAP, 60};
@@ -117,7 +132,7 @@ Box area(int control) {
         for (int row = 0; row < ROWS; row++)
             if (GROUPS[group].controls[row] == control)
                 return kind(control) == FADER ? row_box(group, row) : button_in(row_box(group, row), control);
-    return BYPASS_BUTTON;
+    return control == PYRT_FOCUS ? FOCUS_BUTTON : BYPASS_BUTTON;
 }
 
 int control_at(Point at) {
@@ -142,15 +157,13 @@ float nudged(int control, float value, int notches) {
 
 void draw_controls(Pen &pen, const Settings &settings, int hovered, bool has_sidechain) {
     pen.button(BYPASS_BUTTON, describe(PYRT_BYPASS).label, hovered == PYRT_BYPASS, settings[PYRT_BYPASS]);
-    pen.card(STEMS_CARD, "");
-    for (int stem = 0; stem < STEM_COUNT; stem++)
-        draw_stem(pen, STEMS[stem], settings[STEMS[stem]], STEM_COLOURS[stem], hovered == STEMS[stem]);
+    draw_stems(pen, settings, hovered);
     for (int group = 0; group < GROUP_COUNT; group++) {
         const Box card = group_card(group);
         pen.card(card, GROUPS[group].title);
         if (group == SIDECHAIN_GROUP && !has_sidechain) {
             pen.text({card.right() - PADDING, card.y + 19}, "no input", MUTED, 11, RIGHT);
-            pen.opacity(0.4f);
+            pen.opacity(IDLE_OPACITY);
         }
         for (int row = 0; row < ROWS; row++) {
             const int control = GROUPS[group].controls[row];

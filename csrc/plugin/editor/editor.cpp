@@ -85,6 +85,7 @@ class Panel final : public Editor {
         if (now - polled < FRAME)
             return false;
         polled = now;
+        waveform.focused = settings.focused();
         const size_t count = host.look(views, MAX_VIEWS);
         for (size_t i = 0; i < count; i++) {
             stale |= waveform.add(views[i], host.rate());

@@ -16,6 +16,7 @@ constexpr Box HOLD_BUTTON = {630, 61, 112, 26};
 constexpr Box NOTE_CARD = {768, 54, 256, 132};
 constexpr Box LEVELS_CARD = {768, 198, 256, 152};
 constexpr Box STEMS_CARD = {MARGIN, 362, WIDTH - 2 * MARGIN, 72};
+constexpr Box FOCUS_BUTTON = {930, 398, 80, 28};
 /* The others follow it to the right. */
 constexpr Box FIRST_GROUP_CARD = {MARGIN, 446, 192, 174};
 constexpr Point HELP_LINE = {MARGIN + PADDING, 635};

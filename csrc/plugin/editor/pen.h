@@ -20,6 +20,8 @@ enum Colour : uint32_t {
     TONE = 0x3fd0c9,
     TRANSIENT = 0xffb347,
     NOISE = 0xb394ff,
+    REST = 0x7385a3,
+    KICK = 0xf5f06a,
     DUCK = 0xff6b81,
     CONTROL = 0xb4bfd3,
     GOOD = 0x7ddc8a,

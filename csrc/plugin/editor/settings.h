@@ -15,6 +15,7 @@ class Settings {
     ~Settings() { release(); }
 
     float operator[](int control) const { return values[control]; }
+    bool focused() const { return values[PYRT_FOCUS] != 0; }
     /* From the host, which is not told again. */
     void receive(int control, float value);
 

@@ -22,13 +22,13 @@ constexpr Box PLOT = {WAVEFORM_CARD.x + PADDING, WAVEFORM_CARD.y + 40, WAVEFORM_
 /* The transient and the noise are far quieter than the tone, so their lanes are magnified. */
 const struct {
     const char *name;
-    pyrt_trace trace;
     Colour colour;
     float centre, reach, boost;
 } LANES[] = {
-    {"Tone", PYRT_TRACE_TONE, TONE, 0.28f, 0.25f, 1},
-    {"Transient", PYRT_TRACE_TRANSIENT, TRANSIENT, 0.68f, 0.13f, 2},
-    {"Noise", PYRT_TRACE_NOISE, NOISE, 0.91f, 0.09f, 16},
+    {"Tone", TONE, 0.28f, 0.25f, 1},
+    {"Transient", TRANSIENT, 0.68f, 0.13f, 2},
+    {"Noise", NOISE, 0.91f, 0.09f, 16},
+    {"Rest", REST, 0.28f, 0.25f, 1},
 };
 
 float size(pyrt_range range) { return std::max(-range.low, range.high); }
@@ -44,28 +44,32 @@ bool Waveform::add(const pyrt_view &view, double rate) {
     for (int i = 0; i < std::min<int64_t>(lost, SCROLL_SPAN); i++)
         push({});
     for (int i = 0; i < PYRT_VIEW_COLUMNS; i++) {
-        Column column;
-        column.onset = view.onsets >> i & 1;
-        for (int lane = 0; lane < LANE_COUNT; lane++) {
-            column.ranges[lane] = view.columns[i][LANES[lane].trace];
-            if (column.onset || size(column.ranges[lane]) > INVISIBLE_LEVEL)
+        const pyrt_range *traces = view.columns[i];
+        const Column column = {
+            {traces[PYRT_TRACE_TONE], traces[PYRT_TRACE_TRANSIENT], traces[PYRT_TRACE_NOISE], view.rest[i]},
+            bool(view.onsets >> i & 1),
+            bool(view.kicks >> i & 1),
+            focused};
+        for (const pyrt_range &range : column.ranges)
+            if (column.onset || size(range) > INVISIBLE_LEVEL)
                 last_heard = count;
-        }
         push(column);
     }
     return count - last_heard <= SCROLL_SPAN + lost + 2 * PYRT_VIEW_COLUMNS;
 }
 
 void Waveform::push(const Column &column) {
-    if (!growing.empty() && (column.onset || growing.size() == HIT_SPAN)) {
+    const bool starts = focused ? column.kick : column.onset;
+    if (!growing.empty() && (starts || growing.size() == HIT_SPAN)) {
         hit.swap(growing);
         growing.clear();
     }
-    if (column.onset)
+    if (starts)
         growing.assign(recent.end() - BEFORE_HIT, recent.end());
     if (!growing.empty())
         growing.push_back(column);
-    peak = clamp(size(column.ranges[0]), peak * PEAK_DECAY, 1);
+    peak =
+        clamp(std::max(size(column.ranges[TONE_LANE]), size(column.ranges[REST_LANE])), peak * PEAK_DECAY, 1);
     recent.pop_front();
     recent.push_back(column);
     count++;
@@ -75,16 +79,26 @@ float Waveform::column_width() const { return PLOT.width / (holding ? HIT_SPAN :
 
 void Waveform::draw(Pen &pen) const {
     pen.card(WAVEFORM_CARD, "SPLIT");
+    draw_legend(pen);
+    draw_axis(pen);
+    draw_onsets(pen);
+    if (focused)
+        draw_lane(pen, REST_LANE);
+    for (int lane = 0; lane < REST_LANE; lane++)
+        draw_lane(pen, lane);
+}
+
+void Waveform::draw_legend(Pen &pen) const {
     Point legend = {HOLD_BUTTON.x - 16, HOLD_BUTTON.centre().y};
-    for (int lane = LANE_COUNT - 1; lane >= 0; lane--) {
+    for (int lane = focused ? REST_LANE : REST_LANE - 1; lane >= 0; lane--) {
         legend.x -= pen.text(legend, LANES[lane].name, MUTED, 12, RIGHT) + 14;
         pen.fill({legend.x, legend.y - 4, 8, 8}, LANES[lane].colour, 4);
         legend.x -= 14;
     }
-    draw_axis(pen);
-    draw_onsets(pen);
-    for (int lane = 0; lane < LANE_COUNT; lane++)
-        draw_lane(pen, lane);
+    if (focused) {
+        legend.x -= pen.text(legend, "Kick", MUTED, 12, RIGHT) + 10;
+        pen.arrow({legend.x, legend.y - 3}, KICK);
+    }
 }
 
 void Waveform::draw_axis(Pen &pen) const {
@@ -105,10 +119,11 @@ void Waveform::draw_onsets(Pen &pen) const {
     float x = PLOT.x;
     for (const Column &column : shown()) {
         if (column.onset) {
+            const Colour colour = column.kick ? KICK : column.focused ? REST : TEXT;
             pen.opacity(0.25f);
-            pen.fill({x - 0.5f, PLOT.y, 1, PLOT.height}, TEXT);
+            pen.fill({x - 0.5f, PLOT.y, 1, PLOT.height}, colour);
             pen.opacity(1);
-            pen.arrow({x, PLOT.y}, TEXT);
+            pen.arrow({x, PLOT.y}, colour);
         }
         x += column_width();
     }
@@ -139,7 +154,7 @@ void Waveform::draw_lane(Pen &pen, int lane) const {
         points.push_back({x + stride * column_width() / 2, exit});
     }
     pen.line(points.data(), points.size(), LANES[lane].colour, 1.5f);
-    if (zoom > 1)
+    if (zoom > 1 && lane != REST_LANE)
         pen.text({PLOT.right() - 4, y(1) + 5}, "×" + fixed(zoom, 0), MUTED, 11, RIGHT);
 }
 

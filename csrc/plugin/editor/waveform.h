@@ -1,4 +1,4 @@
-/* The stems' waveforms, a lane each: scrolling, or held on the last hit. */
+/* The stems' waveforms, a lane each, with the rest behind the tone: scrolling, or held on the last hit. */
 #ifndef PYRT_EDITOR_WAVEFORM_H
 #define PYRT_EDITOR_WAVEFORM_H
 
@@ -11,6 +11,8 @@ namespace editor {
 class Waveform {
   public:
     bool holding = false;
+    /* With focus on the kick, the rest is shown, and only kicks are held. */
+    bool focused = false;
 
     Waveform();
     /* False once nothing but silence scrolls by. */
@@ -18,10 +20,10 @@ class Waveform {
     void draw(Pen &pen) const;
 
   private:
-    enum { LANE_COUNT = 3 };
+    enum { TONE_LANE, REST_LANE = 3, LANE_COUNT };
     struct Column {
         pyrt_range ranges[LANE_COUNT];
-        bool onset;
+        bool onset, kick, focused;
     };
     using Columns = std::deque<Column>;
 
@@ -33,6 +35,7 @@ class Waveform {
     void push(const Column &column);
     const Columns &shown() const { return holding ? hit : recent; }
     float column_width() const;
+    void draw_legend(Pen &pen) const;
     void draw_axis(Pen &pen) const;
     void draw_onsets(Pen &pen) const;
     void draw_lane(Pen &pen, int lane) const;

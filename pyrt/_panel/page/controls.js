@@ -13,7 +13,7 @@ const GROUPS = {
   Shape: ["attack_db", "attack_ms", "decay"],
   Pitch: ["pitch", "pitch_below_hz", "tune"],
   Sidechain: ["duck_db", "duck_release_ms", "align"],
-  Analysis: ["sensitivity", "atoms"],
+  Analysis: ["sensitivity", "atoms", "focus"],
   Output: ["output_db", "ceiling_dbfs", "mix", "bypass"],
 };
 
@@ -65,6 +65,9 @@ function addControl(group, param, settings) {
   group.append(row);
 
   return () => {
+    const idle = name === "rest_db" && !settings.focused;
+    row.classList.toggle("idle", idle);
+    solo.disabled = idle && settings.soloed !== name;
     widget.show(get());
     restore.disabled = get() === param.default;
     solo.setAttribute("aria-pressed", String(settings.soloed === name));
@@ -101,7 +104,7 @@ function menu(param, set) {
 function fader(param, set, get) {
   const slider = make("input", { id: `param-${param.name}`, className: "fader", type: "range" });
   Object.assign(slider, { min: "0", max: "1", step: "any" });
-  slider.style.setProperty("--rest", String(toPosition(param, param.default)));
+  slider.style.setProperty("--default", String(toPosition(param, param.default)));
   const typed = make("input", { className: "typed", ariaLabel: `${param.label} value`, autocomplete: "off" });
   // What the stream reports must not move a fader under a finger, or replace half a number.
   let held = false;

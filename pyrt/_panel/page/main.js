@@ -20,7 +20,7 @@ const waveform = new Waveform();
 const spectrum = new Spectrum();
 /** @type {Hello | undefined} */
 let hello;
-let showValues = () => {};
+let showControls = () => {};
 let frame = 0;
 let errorTimer = 0;
 
@@ -36,7 +36,7 @@ function onMessage(message) {
 function begin(message) {
   hello = message;
   settings.begin(hello);
-  showValues = buildControls(byId("controls"), settings);
+  showControls = buildControls(byId("controls"), settings);
   showValues();
   showInfo(hello.info);
   // One with only fixed settings would do nothing but reset the faders.
@@ -45,6 +45,12 @@ function begin(message) {
   presets.options[0].disabled = true;
   presets.selectedIndex = 0;
   showOnline(true);
+}
+
+function showValues() {
+  showControls();
+  waveform.focused = settings.focused;
+  document.body.classList.toggle("focused", settings.focused);
 }
 
 /** @param {ArrayBuffer} bytes */

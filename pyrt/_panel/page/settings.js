@@ -2,7 +2,7 @@
 
 /** @import {Hello, Param, Values} from "./link.js" */
 
-export const STEMS = ["tone_db", "transient_db", "noise_db"];
+export const STEMS = ["tone_db", "transient_db", "noise_db", "rest_db"];
 
 export class Settings extends EventTarget {
   /** @type {Param[]} */
@@ -61,6 +61,10 @@ export class Settings extends EventTarget {
       changes[name] = this.#silence(name);
     }
     this.set(changes);
+  }
+
+  get focused() {
+    return Boolean(this.values.focus);
   }
 
   withoutSolo() {

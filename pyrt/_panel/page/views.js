@@ -23,6 +23,8 @@ export function readViews(bytes, { size, offsets }) {
       time: Number(data.getBigInt64(offsets.time, true)),
       columnLength: data.getInt32(offsets.column_length, true),
       onsets: data.getUint32(offsets.onsets, true),
+      kicks: data.getUint32(offsets.kicks, true),
+      rest: floats("rest", 2 * COLUMNS),
       columns: floats("columns", COLUMNS * COLUMN_FLOATS),
       atomHz: floats("atom_hz", atoms),
       atomLevel: floats("atom_level", atoms),

@@ -1,11 +1,11 @@
-// The stems' waveforms, a lane each: scrolling, or held on the last hit.
+// The stems' waveforms, a lane each, with the rest behind the tone: scrolling, or held on the last hit.
 
 import { clear, colour } from "./canvas.js";
 import { clamp } from "./dom.js";
 import { COLUMN_FLOATS, COLUMNS, TRACE } from "./views.js";
 
 /** @import {View} from "./views.js" */
-/** @typedef {{ranges: Float32Array, onset: boolean}} Column */
+/** @typedef {{ranges: Float32Array, onset: boolean, kick: boolean, focused: boolean}} Column */
 
 // In columns, of about half a millisecond.
 const SCROLL_COLUMNS = 4096;
@@ -17,16 +17,21 @@ const PEAK_DECAY_PER_COLUMN = 0.99998;
 const MAX_ZOOM = 4;
 
 const AXIS_HEIGHT = 18;
+// In a column here, the rest's range follows those of the view's traces.
+const REST_TRACE = COLUMN_FLOATS / 2;
 // The transient and the noise are far quieter than the tone, so their lanes are magnified.
 const LANES = [
+  { stem: "rest", trace: REST_TRACE, centre: 0.28, halfHeight: 0.25, boost: 1 },
   { stem: "tone", trace: TRACE.tone, centre: 0.28, halfHeight: 0.25, boost: 1 },
   { stem: "transient", trace: TRACE.transient, centre: 0.68, halfHeight: 0.13, boost: 2 },
   { stem: "noise", trace: TRACE.noise, centre: 0.91, halfHeight: 0.09, boost: 16 },
 ];
-const SILENCE = { ranges: new Float32Array(COLUMN_FLOATS), onset: false };
+const SILENCE = { ranges: new Float32Array(COLUMN_FLOATS + 2), onset: false, kick: false, focused: false };
 
 export class Waveform {
   holding = false;
+  /** With focus on the kick, the rest is shown, and only kicks are held. */
+  focused = false;
   /** @type {Column[]} */
   #recent = Array(SCROLL_COLUMNS).fill(SILENCE);
   /** @type {Column[]} */
@@ -39,28 +44,33 @@ export class Waveform {
   #columnMs = 0.5;
 
   /** @param {View} view @param {number} rate */
-  add({ time, columnLength, columns, onsets }, rate) {
+  add({ time, columnLength, columns, rest, onsets, kicks }, rate) {
     this.#columnMs = (1000 * columnLength) / rate;
     const lost = clamp(Math.round((time - this.#due) / columnLength), 0, SCROLL_COLUMNS);
     this.#due = time + COLUMNS * columnLength;
     for (let i = 0; i < lost; i++) this.#push(SILENCE);
+    const { focused } = this;
     for (let i = 0; i < COLUMNS; i++) {
-      const ranges = columns.subarray(i * COLUMN_FLOATS, (i + 1) * COLUMN_FLOATS);
-      this.#push({ ranges, onset: Boolean((onsets >>> i) & 1) });
+      const ranges = new Float32Array(COLUMN_FLOATS + 2);
+      ranges.set(columns.subarray(i * COLUMN_FLOATS, (i + 1) * COLUMN_FLOATS));
+      ranges.set(rest.subarray(2 * i, 2 * i + 2), 2 * REST_TRACE);
+      this.#push({ ranges, onset: Boolean((onsets >>> i) & 1), kick: Boolean((kicks >>> i) & 1), focused });
     }
     this.#recent.splice(0, this.#recent.length - SCROLL_COLUMNS);
   }
 
   /** @param {Column} column */
   #push(column) {
-    if (this.#growing && (column.onset || this.#growing.length === HIT_COLUMNS)) {
+    const starts = this.focused ? column.kick : column.onset;
+    if (this.#growing && (starts || this.#growing.length === HIT_COLUMNS)) {
       this.#hit = this.#growing;
       this.#growing = null;
     }
-    if (column.onset) this.#growing = this.#recent.slice(-PRE_TRIGGER_COLUMNS);
+    if (starts) this.#growing = this.#recent.slice(-PRE_TRIGGER_COLUMNS);
     this.#growing?.push(column);
     const [low, high] = column.ranges.subarray(2 * TRACE.tone);
-    this.#peak = Math.max(this.#peak * PEAK_DECAY_PER_COLUMN, -low, high) || 0;
+    const [restLow, restHigh] = column.ranges.subarray(2 * REST_TRACE);
+    this.#peak = Math.max(this.#peak * PEAK_DECAY_PER_COLUMN, -low, high, -restLow, restHigh) || 0;
     this.#recent.push(column);
     this.#count++;
   }
@@ -86,9 +96,9 @@ export class Waveform {
       pen.fillText(this.holding ? `${ms} ms` : ms ? `−${ms / 1000} s` : "now", x, height - 3);
     }
 
-    pen.fillStyle = colour("text");
-    columns.forEach(({ onset }, i) => {
+    columns.forEach(({ onset, kick, focused }, i) => {
       if (!onset) return;
+      pen.fillStyle = colour(kick ? "kick" : focused ? "rest" : "text");
       const x = i * step;
       pen.globalAlpha = 0.25;
       pen.fillRect(x - 0.5, 0, 1, bottom);
@@ -99,6 +109,7 @@ export class Waveform {
     pen.textAlign = "right";
     const fit = clamp(Math.floor(1 / this.#peak), 1, MAX_ZOOM);
     for (const { stem, trace, centre, halfHeight, boost } of LANES) {
+      if (stem === "rest" && !this.focused) continue;
       const zoom = fit * boost;
       const y = (/** @type {number} */ level) => bottom * (centre - halfHeight * clamp(level * zoom, -1, 1));
       const body = new Path2D();
@@ -119,7 +130,7 @@ export class Waveform {
       pen.globalAlpha = 1;
       pen.fill(edge);
       pen.fillStyle = colour("muted");
-      if (zoom > 1) pen.fillText(`×${zoom}`, width, y(1) + 8);
+      if (zoom > 1 && stem !== "rest") pen.fillText(`×${zoom}`, width, y(1) + 8);
     }
   }
 }
