@@ -197,8 +197,10 @@ static void plan(pyrt_engine *self, const pyrt_stems *whole, bool heard) {
     const pyrt_stems kick = pyrt_focus_stems(&self->focus, whole), *due = &kick;
     if (pyrt_focus_is_active(&self->focus, false))
         pyrt_stem_meters_update(&self->meters, due, segment.length, params);
-    pyrt_key_listen(&self->key, whole, params[PYRT_DUCK_DB] > 0,
-                    params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN);
+    pyrt_key_listen(&self->key, whole,
+                    params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN ? PYRT_KEY_FUNDAMENTAL
+                    : params[PYRT_DUCK_DB] > 0                                         ? PYRT_KEY_HITS
+                                                                                       : PYRT_KEY_NOTHING);
     pyrt_chain_plan(&self->chain, &(pyrt_plan){.segment = segment,
                                                .source = due,
                                                .listener = &self->listener,

@@ -35,7 +35,7 @@ void pyrt_scope_listen(pyrt_scope *self, const pyrt_stems *due, const pyrt_liste
         self->view.note = (pyrt_note){0};
         self->filled = 0;
     }
-    pyrt_key_listen(&self->key, due, true, false);
+    pyrt_key_listen(&self->key, due, PYRT_KEY_LOW_END);
     for (const pyrt_settled_hit *next; (next = pyrt_hit_notes_next(&listener->notes, &self->hits_read));)
         hear(self, &next->hit);
 }

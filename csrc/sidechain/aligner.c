@@ -43,8 +43,7 @@ static void listen(pyrt_aligner *self, pyrt_plan *plan) {
             self->mean[i] += self->tone[channel][i] / (float)self->channels;
     }
     pyrt_low_end_push(&self->lows, self->mean, n);
-    pyrt_fundamental_follow(&self->state.fundamental, &self->lows, shaped->time + n,
-                            pyrt_listener_pitch(plan->listener, shaped->time + n).periodicity,
+    pyrt_fundamental_follow(&self->state.fundamental, &self->lows, shaped->time + n, plan->listener,
                             exp2(plan->shift / 12));
 }
 
@@ -52,9 +51,14 @@ static bool are_near(double hz, double other_hz) {
     return fabs(12 * log2(hz / other_hz)) < MAX_DETUNE_SEMITONES;
 }
 
+/* Whether it holds a note, or is a hit like one that did. */
+static bool has_note(const pyrt_fundamental *sound) {
+    return sound->hz && !sound->bleed && (sound->held || !sound->noteless);
+}
+
 /* How many cycles the input will be ahead of the key once both have settled. False if they will not agree. */
 static bool find_lead(const pyrt_fundamental *input, const pyrt_fundamental *key, double *lead) {
-    if (!input->hz || !key->hz ||
+    if (!has_note(input) || !has_note(key) || fmax(input->steady, key->steady) < SETTLING_SECONDS ||
         fmin(input->level, key->level) < MIN_LEVEL_RATIO * fmax(input->level, key->level))
         return false;
     /* Compare them when the one that moves was measured. */
@@ -79,7 +83,7 @@ static void swap_tap(pyrt_aligner *self, double delay, int length) {
     state->fading = state->fade_length = length;
     if (!state->tap.delay) {
         state->tap.gain = 1;
-        state->speed = pyrt_smoother_at(0);
+        state->tap.speed = pyrt_smoother_at(0);
     }
 }
 
@@ -117,14 +121,22 @@ static float read_tap(const float *x, pyrt_tap tap) {
     return tap.gain * (at[0] + u * (first + (u - 1) / 2 * (second + (u - 2) / 3 * third)));
 }
 
+/* It slows down ahead of either end of its range, since a sudden stop would click. */
+static void move_tap(const pyrt_aligner *self, pyrt_tap *tap, double speed) {
+    const double braking = 1 / (APPROACH_SECONDS * self->sample_rate);
+    speed = fmin(fmax(speed, -tap->delay * braking), (self->longest_delay - tap->delay) * braking);
+    tap->delay += pyrt_smoother_step(&tap->speed, speed, 1 / (SPEED_SMOOTHING_SECONDS * self->sample_rate));
+    tap->delay = fmin(fmax(tap->delay, 0), self->longest_delay);
+}
+
 static void play(pyrt_aligner *self, int n, double speed) {
     struct pyrt_aligner_state *state = &self->state;
-    const double glide = 1 / (SPEED_SMOOTHING_SECONDS * self->sample_rate);
     const float gain = (float)exp(fmin(state->fundamental.trend, 0) * state->tap.delay / self->sample_rate);
     const float gain_glide = (float)(1 / (TAP_GAIN_SECONDS * self->sample_rate));
     for (int i = 0; i < n; i++) {
-        const double step = pyrt_smoother_step(&state->speed, speed, glide);
-        state->tap.delay = fmin(fmax(state->tap.delay + step, 0), self->longest_delay);
+        move_tap(self, &state->tap, speed);
+        if (state->fading)
+            move_tap(self, &state->old, speed);
         state->tap.gain = pyrt_follow(state->tap.gain, gain, gain_glide);
         const float old =
             state->fading ? pyrt_smooth_step((float)--state->fading / (float)state->fade_length) : 0;

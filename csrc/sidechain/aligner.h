@@ -9,8 +9,9 @@
 #include "sidechain/fundamental.h"
 
 typedef struct {
-    double delay; /* samples */
-    float gain;   /* makes up for what the tone has decayed by since */
+    double delay;        /* samples */
+    pyrt_smoother speed; /* of the delay */
+    float gain;          /* makes up for what the tone has decayed by since */
 } pyrt_tap;
 
 typedef struct {
@@ -24,7 +25,6 @@ typedef struct {
         pyrt_fundamental fundamental;
         pyrt_tap tap, old;
         int fading, fade_length; /* samples left of the crossfade from the old tap, and in all */
-        pyrt_smoother speed;     /* of the delay */
     } state;
 } pyrt_aligner;
 

@@ -1,5 +1,6 @@
 #include "sidechain/ducker.h"
 #include "dsp/follower.h"
+#include "sidechain/bleed.h"
 #include "sidechain/key.h"
 #include "sidechain/tuning.h"
 
@@ -15,7 +16,8 @@ static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) 
         pyrt_low_end_init(self->changed + channel, arena, setup->kernels, setup->config->sample_rate, 0);
     }
     pyrt_low_bands_init(&self->bands, arena, setup->kernels, self->dry);
-    const int step = pyrt_low_end_step(self->dry), points = longest / step + 2 * PYRT_SPLINE_POINTS;
+    const int step = pyrt_low_end_step(self->dry),
+              points = longest / step + 2 * PYRT_SPLINE_POINTS + PYRT_SEAM_POINTS;
     const int margin = pyrt_low_bands_half_length(&self->bands) + 2;
     self->difference = PYRT_TAKE(arena, float, longest);
     self->band = PYRT_TAKE(arena, float, points);
@@ -40,6 +42,7 @@ static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) 
 static void reset(void *stage) {
     pyrt_ducker *self = stage;
     self->state = (struct pyrt_ducker_state){0};
+    self->key_peak = 0;
 }
 
 static bool is_cutting(const pyrt_ducker *self) {
@@ -47,6 +50,13 @@ static bool is_cutting(const pyrt_ducker *self) {
     for (int band = 0; band < PYRT_LOW_BANDS; band++)
         cut += (float)self->state.cut[band].value + self->state.wanted[band];
     return cut > SETTLED_GAIN_ERROR;
+}
+
+static bool is_changed(const pyrt_plan *plan) {
+    for (int i = 0; i < plan->planned; i++)
+        if (plan->changes[i])
+            return true;
+    return false;
 }
 
 static void start(pyrt_ducker *self, const pyrt_stems *due) {
@@ -61,14 +71,16 @@ static void start(pyrt_ducker *self, const pyrt_stems *due) {
     self->state.running = true;
 }
 
-/* Fill `lows` for the next `count` points. */
+/* Fill `lows` for the next `count` points, and the seam after them. */
 static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *shaped, int n, int count) {
     const int margin = pyrt_low_bands_half_length(&self->bands) + 2;
-    const int64_t first = self->state.next - margin, end = self->state.next + count + margin - 2;
+    const int64_t first = self->state.next - margin,
+                  end = self->state.next + count + PYRT_SEAM_POINTS + margin - 2;
     for (int channel = 0; channel < self->channels; channel++) {
         pyrt_low_end *dry = self->dry + channel, *changed = self->changed + channel;
         const int from = (int)(pyrt_low_end_time(dry) - due->time);
-        const int to = pyrt_min(due->input_known, n + (margin + PYRT_SPLINE_POINTS) * pyrt_low_end_step(dry));
+        const int to = pyrt_min(due->input_known, n + (margin + PYRT_SPLINE_POINTS + PYRT_SEAM_POINTS) *
+                                                          pyrt_low_end_step(dry));
         pyrt_low_end_push(dry, due->input[channel] + from, pyrt_max(to - from, 0));
         memset(self->difference, 0, (size_t)n * sizeof(float));
         for (int stem = 0; stem < PYRT_STEM_COUNT; stem++) {
@@ -78,20 +90,30 @@ static void gather(pyrt_ducker *self, const pyrt_stems *due, const pyrt_stems *s
         }
         pyrt_low_end_push(changed, self->difference, n);
         pyrt_low_end_extrapolate(dry, end);
-        pyrt_low_end_extrapolate(changed, end);
+        pyrt_low_end_extrapolate_change(changed, dry, end);
         const float *input = pyrt_low_end_at(dry, first), *change = pyrt_low_end_at(changed, first);
         for (int i = 0; i < end - first; i++)
             self->lows[channel][i - margin] = input[i] + change[i];
     }
 }
 
+/* Under bleed the key's bands can only fall, so a kick still rings out. What swells to the size of a kick is
+   no bleed. */
+static void remove_bleed(pyrt_ducker *self, bool bleed, float seconds, float *power) {
+    struct pyrt_ducker_state *state = &self->state;
+    const bool held = bleed && power[0] < MAX_BLEED_POWER_RATIO * self->key_peak;
+    self->key_peak = pyrt_maxf(self->key_peak * (1 - seconds / KEY_PEAK_SECONDS), bleed ? 0 : power[0]);
+    for (int band = 0; band < PYRT_LOW_BANDS; band++)
+        state->key_power[band] = power[band] =
+            held ? pyrt_minf(power[band], state->key_power[band]) : power[band];
+}
+
 /* How far the key competes in each band, from 0 to 1. A kick masks all that lies below it, and little above.
  */
-static void find_masks(pyrt_ducker *self, const pyrt_low_end *low_end, int count, float seconds,
-                       float *masks) {
+static void find_masks(pyrt_ducker *self, const pyrt_key *sidechain, int count, float seconds, float *masks) {
     struct pyrt_ducker_state *state = &self->state;
     pyrt_band_reading key[PYRT_LOW_BANDS] = {0};
-    pyrt_low_bands_read_at(&self->bands, low_end, state->next + count, key);
+    pyrt_low_bands_read_at(&self->bands, pyrt_key_low_end(sidechain), state->next + count, key);
     const float share = seconds / (seconds + INPUT_SMOOTHING_SECONDS);
     float key_hz[PYRT_LOW_BANDS], key_power[PYRT_LOW_BANDS], total = 0;
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
@@ -106,6 +128,9 @@ static void find_masks(pyrt_ducker *self, const pyrt_low_end *low_end, int count
         key_power[band] = pyrt_band_power(key[band]) * (1 - pyrt_soft_threshold(KEY_CUTOFF_HZ, key_hz[band]));
         total += pyrt_band_power(state->input[band]);
     }
+    const int64_t newest = state->next + count + pyrt_low_bands_half_length(&self->bands);
+    remove_bleed(self, pyrt_is_bleed(pyrt_key_listener(sidechain), newest * pyrt_low_end_step(self->dry)),
+                 seconds, key_power);
     for (int band = 0; band < PYRT_LOW_BANDS; band++) {
         const float hz = pyrt_band_hz(&self->bands, state->input[band]);
         float masker = 0;
@@ -139,11 +164,21 @@ static void smooth_cuts(pyrt_ducker *self, const float *masks, int count, const 
     }
 }
 
+/* Fill `band`. What was not yet known has changed it since the last segment, so it fades over from that. */
+static void pass_band(pyrt_ducker *self, int channel, int band, int count) {
+    float *forecast = self->state.forecast[channel][band];
+    pyrt_low_bands_pass(&self->bands, band, self->lows[channel], count + PYRT_SEAM_POINTS, self->band);
+    for (int i = 0; i < PYRT_SEAM_POINTS; i++)
+        self->band[i] +=
+            pyrt_smooth_step(1 - (float)(i + 1) / (PYRT_SEAM_POINTS + 1)) * (forecast[i] - self->band[i]);
+    memcpy(forecast, self->band + count, PYRT_SEAM_POINTS * sizeof *forecast);
+}
+
 static void subtract_cuts(pyrt_ducker *self, int channel, int64_t time, int n, int count) {
     float *taken = self->taken[channel];
     memset(taken, 0, (size_t)count * sizeof *taken);
     for (int band = 0; count && band < PYRT_LOW_BANDS; band++) {
-        pyrt_low_bands_pass(&self->bands, band, self->lows[channel], count, self->band);
+        pass_band(self, channel, band, count);
         for (int i = 0; i < count; i++)
             taken[i] -= self->cuts[band][i] * self->band[i];
     }
@@ -165,8 +200,10 @@ static void subtract_cuts(pyrt_ducker *self, int channel, int64_t time, int n, i
 static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     pyrt_ducker *self = stage;
     const bool keyed = plan->params[PYRT_DUCK_DB] > 0 && !pyrt_low_end_is_silent(pyrt_key_low_end(plan->key));
-    if (!keyed && !is_cutting(self)) {
-        reset(self);
+    /* What the earlier stages change cannot be read back, so it is followed through the key's silences. */
+    const bool following = plan->params[PYRT_DUCK_DB] > 0 && is_changed(plan);
+    if (!keyed && !following && !is_cutting(self)) {
+        self->state = (struct pyrt_ducker_state){0};
         return NULL;
     }
     const pyrt_stems *due = plan->source;
@@ -177,8 +214,7 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     gather(self, due, pyrt_plan_stems(plan), n, count);
     float masks[PYRT_LOW_BANDS] = {0};
     if (count && keyed)
-        find_masks(self, pyrt_key_low_end(plan->key), count, (float)(count / pyrt_low_end_rate(self->dry)),
-                   masks);
+        find_masks(self, plan->key, count, (float)(count / pyrt_low_end_rate(self->dry)), masks);
     smooth_cuts(self, masks, count, plan->params);
     for (int channel = 0; channel < self->channels; channel++)
         subtract_cuts(self, channel, due->time, n, count);

@@ -8,7 +8,8 @@
 #include "dsp/smoother.h"
 #include "sidechain/low_bands.h"
 
-enum { PYRT_SPLINE_POINTS = 4 };
+/* Each forecast takes over from the last through PYRT_SEAM_POINTS, about 4 ms. */
+enum { PYRT_SPLINE_POINTS = 4, PYRT_SEAM_POINTS = 12 };
 
 typedef struct {
     pyrt_change change;
@@ -19,10 +20,14 @@ typedef struct {
     float *lows[PYRT_MAX_CHANNELS];  /* the sum of the two low ends, about this segment */
     float *cuts[PYRT_LOW_BANDS];     /* the share of each band that goes */
     float *taken[PYRT_MAX_CHANNELS]; /* the last segment's last points, then this one's */
+    float key_peak; /* the lowest band's power in the key's recent kicks, which outlasts a silence */
     struct pyrt_ducker_state {
         bool running;
         int64_t next; /* the first point that is still to be made */
         pyrt_band_reading input[PYRT_LOW_BANDS];
+        float forecast[PYRT_MAX_CHANNELS][PYRT_LOW_BANDS]
+                      [PYRT_SEAM_POINTS]; /* of each band, from `next` on */
+        float key_power[PYRT_LOW_BANDS];  /* as it last counted */
         float wanted[PYRT_LOW_BANDS];
         pyrt_smoother cut[PYRT_LOW_BANDS];
     } state;

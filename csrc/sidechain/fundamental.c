@@ -1,4 +1,5 @@
 #include "sidechain/fundamental.h"
+#include "sidechain/bleed.h"
 #include "sidechain/tuning.h"
 
 enum { ITERATIONS = 2 };
@@ -39,14 +40,26 @@ static reading demodulate(const pyrt_low_end *low_end, int64_t last, double hz) 
                      .share = level * level / (2 * power + 1e-60)};
 }
 
+static void follow_hits(pyrt_fundamental *self, const pyrt_listener *listener, int64_t until) {
+    const pyrt_onset *hit = pyrt_onsets_at(pyrt_listener_onsets(listener), until);
+    self->bleed = pyrt_is_bleed(listener, until);
+    if (self->bleed || !hit->new_sound || hit->time == self->hit)
+        return;
+    self->noteless = self->measured && !self->held;
+    self->measured = self->held = false;
+    self->hit = hit->time;
+}
+
 void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until,
-                             pyrt_periodicity pitch, double ratio) {
+                             const pyrt_listener *listener, double ratio) {
+    follow_hits(self, listener, until);
+    const pyrt_periodicity pitch = pyrt_listener_pitch(listener, until).periodicity;
     const int64_t last = pyrt_low_end_last(low_end, pyrt_low_end_index(low_end, until));
     reading found = {.hz = pitch.hz * ratio};
     for (int round = 0; round < ITERATIONS && pitch.correlation > MIN_PITCH_CORRELATION; round++)
         found = demodulate(low_end, last, fmin(fmax(found.hz, MIN_FUNDAMENTAL_HZ), MAX_FUNDAMENTAL_HZ));
     if (!(found.share > MIN_POWER_SHARE && found.hz > MIN_FUNDAMENTAL_HZ && found.hz < MAX_FUNDAMENTAL_HZ)) {
-        *self = (pyrt_fundamental){.settled_hz = self->settled_hz};
+        self->hz = self->slope = self->trend = self->steady = 0;
         return;
     }
     const double seconds = found.centre - self->time;
@@ -58,9 +71,11 @@ void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end
         self->trend += (log(found.level / self->level) - self->trend * seconds) * share;
         self->steady = fabs(self->slope) < STEADY_NEPERS_PER_SECOND * found.hz ? self->steady + seconds : 0;
         const double held = fmin(self->steady - SETTLING_SECONDS, SETTLED_MEAN_SECONDS);
+        self->held |= held == SETTLED_MEAN_SECONDS && !self->bleed;
         if (held > 0)
             self->settled_hz += (found.hz - self->settled_hz) * fmin(seconds / held, 1);
     }
+    self->measured = true;
     self->hz = found.hz;
     self->level = found.level;
     self->phase = found.phase;

@@ -4,24 +4,28 @@
 #ifndef PYRT_FUNDAMENTAL_H
 #define PYRT_FUNDAMENTAL_H
 
-#include "listen/period.h"
+#include "listen/listener.h"
 #include "sidechain/low_end.h"
 
 typedef struct {
-    double hz;         /* 0 if there is none */
-    double slope;      /* Hz a second */
-    double level;      /* its amplitude */
-    double trend;      /* nepers a second */
-    double phase;      /* in cycles, at `time` */
-    double time;       /* seconds */
-    double steady;     /* for how many seconds its frequency has held */
-    double settled_hz; /* the last that did hold, or 0 */
+    double hz;           /* 0 if there is none */
+    double slope;        /* Hz a second */
+    double level;        /* its amplitude */
+    double trend;        /* nepers a second */
+    double phase;        /* in cycles, at `time` */
+    double time;         /* seconds */
+    double steady;       /* for how many seconds its frequency has held */
+    double settled_hz;   /* the last that did hold, or 0 */
+    int64_t hit;         /* the time of the last one that was no bleed */
+    bool bleed;          /* it may be another drum's */
+    bool measured, held; /* since that hit, it has had a frequency, and has held one */
+    bool noteless;       /* the hit before had one that never held */
 } pyrt_fundamental;
 
-/* [audio] Analyze the low end up to this time, or to its end. It holds that pitch, moved by `ratio`. Start
- * from {0}. */
+/* [audio] Analyze the low end up to this time, or to its end. It holds the listener's pitch, moved by
+ * `ratio`. Start from {0}. */
 void pyrt_fundamental_follow(pyrt_fundamental *self, const pyrt_low_end *low_end, int64_t until,
-                             pyrt_periodicity pitch, double ratio);
+                             const pyrt_listener *listener, double ratio);
 /* [audio] */
 static inline double pyrt_fundamental_phase(const pyrt_fundamental *self, double time) {
     return self->phase + self->hz * (time - self->time);

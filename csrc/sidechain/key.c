@@ -18,20 +18,19 @@ void pyrt_key_reset(pyrt_key *self) {
     self->listening = self->analyzing = false;
 }
 
-void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fundamental) {
-    const bool wanted = bands || fundamental;
+void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, pyrt_key_detail detail) {
+    const bool wanted = detail >= PYRT_KEY_LOW_END, hits = detail >= PYRT_KEY_HITS;
     if (self->listening && !wanted)
         pyrt_key_reset(self);
     if (wanted && !self->listening)
         pyrt_low_end_reset(&self->low_end, due->time + due->input_known);
     self->listening = wanted;
-    if (fundamental && !self->analyzing)
+    if (hits && !self->analyzing)
         pyrt_feed_reset(&self->feed, due->time + due->input_known);
-    self->analyzing = fundamental;
+    self->analyzing = hits;
     const int64_t until = due->time + self->lookahead;
-    if (fundamental)
-        pyrt_fundamental_follow(&self->fundamental, &self->low_end, until,
-                                pyrt_listener_pitch(&self->feed.listener, until).periodicity, 1);
+    if (detail == PYRT_KEY_FUNDAMENTAL)
+        pyrt_fundamental_follow(&self->fundamental, &self->low_end, until, &self->feed.listener, 1);
     else
         self->fundamental = (pyrt_fundamental){0};
 }

@@ -6,6 +6,9 @@
 #include "listen/feed.h"
 #include "sidechain/fundamental.h"
 
+/* Each includes those before it. */
+typedef enum { PYRT_KEY_NOTHING, PYRT_KEY_LOW_END, PYRT_KEY_HITS, PYRT_KEY_FUNDAMENTAL } pyrt_key_detail;
+
 typedef struct pyrt_key {
     pyrt_low_end low_end;
     pyrt_feed feed;
@@ -22,11 +25,12 @@ void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernel
 /* The rest are for the audio thread. */
 
 void pyrt_key_reset(pyrt_key *self);
-/* Before each segment: listen for its bands, for its fundamental too, or not at all. */
-void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, bool bands, bool fundamental);
+/* Before each segment: say how much of it is wanted. */
+void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, pyrt_key_detail detail);
 /* Take n samples from `start` on. */
 void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, int n);
 static inline const pyrt_low_end *pyrt_key_low_end(const pyrt_key *self) { return &self->low_end; }
+static inline const pyrt_listener *pyrt_key_listener(const pyrt_key *self) { return &self->feed.listener; }
 static inline const pyrt_fundamental *pyrt_key_fundamental(const pyrt_key *self) {
     return &self->fundamental;
 }

@@ -15,6 +15,7 @@ void pyrt_low_end_init(pyrt_low_end *self, pyrt_arena *arena, const pyrt_kernels
     self->ahead = (int)(self->rate * EXTRAPOLATION_SECONDS);
     self->raw = PYRT_TAKE(arena, float, self->decimator.taps + RUN);
     self->samples = pyrt_history_take(arena, self->kept, self->ahead);
+    self->scratch = pyrt_history_take(arena, PREDICTOR_WINDOW, self->ahead);
     self->forward = PYRT_TAKE(arena, double, PREDICTOR_WINDOW);
     self->backward = PYRT_TAKE(arena, double, PREDICTOR_WINDOW);
 }
@@ -64,11 +65,11 @@ static double dot(const double *a, const double *b, int n) {
 }
 
 /* Burg's method, whose predictors never grow without bound. Returns the order that was worth fitting. */
-static int fit_predictor(pyrt_low_end *self, double *coefficients) {
+static int fit_predictor(pyrt_low_end *self, const float *x, double *coefficients) {
     double *restrict forward = self->forward, *restrict backward = self->backward;
     double power = 0;
     for (int i = 0; i < PREDICTOR_WINDOW; i++) {
-        forward[i] = backward[i] = self->samples[i - PREDICTOR_WINDOW];
+        forward[i] = backward[i] = x[i - PREDICTOR_WINDOW];
         power += forward[i] * forward[i];
     }
     for (int order = 0; order < PREDICTOR_ORDER; order++) {
@@ -94,19 +95,37 @@ static int fit_predictor(pyrt_low_end *self, double *coefficients) {
     return PREDICTOR_ORDER;
 }
 
-void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until) {
-    const int count = (int)(until - self->end);
+/* Make `count` samples from x[0] on out of those before. */
+static void predict(pyrt_low_end *self, float *x, int count) {
     PYRT_ASSERT(count <= self->ahead && PREDICTOR_WINDOW <= self->kept);
     double coefficients[PREDICTOR_ORDER];
-    const int order = count > 0 && self->silent_from == self->end ? fit_predictor(self, coefficients) : 0;
+    const int order = count > 0 && self->silent_from == self->end ? fit_predictor(self, x, coefficients) : 0;
     /* A predictor that is stable can still ring for long, and loudly. */
     const float most =
-        order ? 2 * self->decimator.kernels->signal->peak(self->samples - PREDICTOR_WINDOW, PREDICTOR_WINDOW)
-              : 0;
+        order ? 2 * self->decimator.kernels->signal->peak(x - PREDICTOR_WINDOW, PREDICTOR_WINDOW) : 0;
     for (int i = 0; i < count; i++) {
         double sum = 0;
         for (int k = order - 1; k >= 0; k--) /* the newest sample is the last to be needed */
-            sum += coefficients[k] * self->samples[i - 1 - k];
-        self->samples[i] = pyrt_clampf((float)sum, -most, most);
+            sum += coefficients[k] * x[i - 1 - k];
+        x[i] = pyrt_clampf((float)sum, -most, most);
     }
+}
+
+void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until) {
+    predict(self, self->samples, (int)(until - self->end));
+}
+
+void pyrt_low_end_extrapolate_change(pyrt_low_end *self, const pyrt_low_end *dry, int64_t until) {
+    const int count = (int)(until - self->end);
+    float *x = self->scratch;
+    memcpy(x - PREDICTOR_WINDOW, pyrt_low_end_at(dry, self->end - PREDICTOR_WINDOW),
+           PREDICTOR_WINDOW * sizeof *x);
+    predict(self, x, count);
+    for (int i = 0; i < count; i++)
+        self->samples[i] = -x[i];
+    for (int i = -PREDICTOR_WINDOW; i < 0; i++)
+        x[i] += self->samples[i];
+    predict(self, x, count);
+    for (int i = 0; i < count; i++)
+        self->samples[i] += x[i];
 }

@@ -15,6 +15,7 @@ typedef struct {
     int64_t end;
     int64_t time;        /* of the signal's next sample */
     int64_t silent_from; /* every sample from this one on is zero */
+    float *scratch;
     double *forward, *backward;
 } pyrt_low_end;
 
@@ -30,6 +31,9 @@ void pyrt_low_end_reset(pyrt_low_end *self, int64_t time);
 void pyrt_low_end_push(pyrt_low_end *self, const float *x, int n);
 /* Extrapolate from the end up to sample `until`, at most 30 ms on, by linear prediction. */
 void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until);
+/* The same for a change to `dry`. A change that sets in is hard to predict, so this takes the difference
+   between the extrapolations of the changed and the dry signal. */
+void pyrt_low_end_extrapolate_change(pyrt_low_end *self, const pyrt_low_end *dry, int64_t until);
 
 static inline double pyrt_low_end_rate(const pyrt_low_end *self) { return self->rate; }
 static inline int pyrt_low_end_step(const pyrt_low_end *self) { return self->decimator.step; }

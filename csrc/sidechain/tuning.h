@@ -7,6 +7,14 @@
 /* A longer latency must not make the stages act early. */
 static const double KEY_LOOKAHEAD_SECONDS = 0.03;
 
+/* ---- Bleed ---- */
+
+static const float MAX_BLEED_LEVEL_RATIO = 3; /* over the deepest recent hit */
+/* Any hit can seem strong at first. One that does not start like a kick must wait longer. */
+static const double MIN_KICK_AGE_SECONDS = 0.01, MIN_HIT_AGE_SECONDS = 0.04;
+static const float MAX_BLEED_POWER_RATIO = 0.25f; /* in the lowest band, over its peak in the kicks */
+static const float KEY_PEAK_SECONDS = 8; /* that peak is forgotten as slowly as the listener forgets a hit */
+
 /* ---- The fundamental ---- */
 
 static const double MIN_FUNDAMENTAL_HZ = 25, MAX_FUNDAMENTAL_HZ = 330;
@@ -31,7 +39,7 @@ static const float RELEASE_TIME_CONSTANTS = 3;
 /* ---- Align ---- */
 
 static const double MAX_DELAY_SECONDS = 0.08;   /* two periods of the lowest note */
-static const double MAX_DETUNE_SEMITONES = 1.5; /* further apart, no phase is right for long */
+static const double MAX_DETUNE_SEMITONES = 0.5; /* to hold the phase, the note is bent by as much */
 /* A sweep that is further off, as a share of the frequency, or slower, tells too little of where it ends. */
 static const double MAX_SWEEP_DISTANCE = 0.4, MAX_SWEEP_SECONDS = 0.06;
 static const double MIN_LEVEL_RATIO = 0.03; /* the weaker over the stronger */

@@ -1,15 +1,11 @@
 """The keyed stages in a running engine: following a note, blocks, jumps, bypass and mix."""
 
-from itertools import product
-
 import numpy as np
 import pytest
 from keyed import KICK_S, bass, placed, play_keyed
 from shaping import RATE, boom, cents_from, part, share_above_db
 
 import pyrt
-
-from support import known_fault
 
 BASS = bass(55, 0.3, duration=0.9)
 KICK = placed(boom(55, 0.1, 0.4, sweep_hz=100), BASS)
@@ -53,16 +49,8 @@ def test_bypass_gives_the_input_and_mix_a_share_of_the_change():
     assert half == pytest.approx((wet + BASS) / 2, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("settings", "frame"),
-    [
-        *product([{"duck_db": 24, "duck_release_ms": 10}, {"align": 1}], [128, 1024]),
-        (KEYED, 1024),
-        known_fault(
-            KEYED, 128, reason="ducking a tone that is being bent ticks faintly at the shortest frame"
-        ),
-    ],
-)
+@pytest.mark.parametrize("frame", [128, 1024])
+@pytest.mark.parametrize("settings", [{"duck_db": 24, "duck_release_ms": 10}, {"align": 1}, KEYED])
 def test_a_kick_causes_no_click(settings, frame):
     y = play_keyed(engine(frame=frame, **settings), BASS, KICK)
     assert abs(y - BASS).max() > 0.1
