@@ -27,6 +27,7 @@ bool pyrt_check_range(pyrt_error *error, const char *name, double value, double 
 /* An object's memory, so that its stages need no destructors. Start from {0}. */
 typedef struct {
     struct pyrt_arena_block *last;
+    struct pyrt_fft *fft; /* the largest in it, which serves all its stages */
     size_t bytes;
     bool failed; /* some request returned NULL */
 } pyrt_arena;

@@ -57,14 +57,15 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
     pyrt_chain_init(&self->chain, &self->arena, &(pyrt_stage_setup){kernels, config, fade, longest},
                     (pyrt_link){&PYRT_PITCH_STAGE, &self->retuner});
     pyrt_ceiling_init(&self->ceiling, config);
-    const int look_back = pyrt_max(pyrt_listener_history(config->sample_rate),
-                                   pyrt_transposer_half_window(config->sample_rate) + longest);
+    const int stage_reach = pyrt_transposer_half_window(config->sample_rate) + longest;
+    /* The listener reads back from the newest frame, which is over a frame ahead of the stages. */
+    const int look_back = pyrt_max(pyrt_listener_history(config->sample_rate) - config->frame, stage_reach);
     if (!pyrt_splitter_init(&self->splitter, &self->arena, kernels, config, look_back, error))
         return false;
     pyrt_listener_init(&self->listener, &self->arena, kernels, config->sample_rate, config->channels,
                        pyrt_splitter_latency(&self->splitter) + look_back);
-    const int latency = pyrt_splitter_latency(&self->splitter),
-              stage_reach = pyrt_transposer_half_window(config->sample_rate) + longest;
+    pyrt_listener_init_notes(&self->listener, &self->arena);
+    const int latency = pyrt_splitter_latency(&self->splitter);
     pyrt_focus_init(&self->focus, &self->arena, config, latency, stage_reach, pyrt_min(latency, stage_reach),
                     fade, longest);
     pyrt_key_init(&self->key, &self->arena, kernels, config, latency, longest);

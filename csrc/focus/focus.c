@@ -76,7 +76,7 @@ static bool follow_onset(pyrt_focus *self, const pyrt_stems *due, const pyrt_seg
     const pyrt_onset *onset = segment->onset;
     const int64_t start = (int64_t)(self->sample_rate * KICK_START_SECONDS);
     const bool young =
-        (double)(due->time + due->input_known - onset->time) < self->sample_rate * VERDICT_SECONDS ||
+        onset->time > due->time + due->input_known - (int64_t)(self->sample_rate * VERDICT_SECONDS) ||
         segment->hit;
     if (onset->time != state->kick.time) {
         const bool same_kick = state->mask.sounding && onset->time < state->kick.time + start;

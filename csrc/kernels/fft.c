@@ -4,6 +4,8 @@
 #include <math.h>
 
 struct pyrt_fft {
+    const pyrt_kernels *kernels;
+    int max_size;
     pyrt_fft_plan plans[25]; /* by log2(size) */
 };
 
@@ -94,6 +96,8 @@ static bool make_plan(pyrt_fft_plan *plan, pyrt_arena *arena, const struct pyrt_
 
 pyrt_fft *pyrt_fft_create(pyrt_arena *arena, const pyrt_kernels *kernels, int max_size) {
     max_size = pyrt_next_pow2(pyrt_clamp(max_size, PYRT_FFT_MIN_SIZE, PYRT_FFT_MAX_SIZE));
+    if (arena->fft && arena->fft->kernels == kernels && arena->fft->max_size >= max_size)
+        return arena->fft;
     pyrt_fft *self = PYRT_TAKE(arena, pyrt_fft, 1);
     float *work = PYRT_TAKE(arena, float, max_size);
     float *cosine = PYRT_TAKE(arena, float, max_size / 4 + 1);
@@ -105,7 +109,9 @@ pyrt_fft *pyrt_fft_create(pyrt_arena *arena, const pyrt_kernels *kernels, int ma
     for (int size = PYRT_FFT_MIN_SIZE; size <= max_size; size *= 2)
         if (!make_plan(&self->plans[log2_of(size)], arena, kernels->fft, size, wave, work))
             return NULL;
-    return self;
+    self->kernels = kernels;
+    self->max_size = max_size;
+    return arena->fft = self;
 }
 
 static const pyrt_fft_plan *plan_for(const pyrt_fft *self, int size) {

@@ -156,7 +156,7 @@ static void judge_start(pyrt_classifier *self) {
     set_kind(hit, kick                                          ? PYRT_KIND_KICK
                   : onset->new_sound && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
                                                                 : PYRT_KIND_OTHER);
-    if (hit->cells == CELLS && onset->new_sound && strength == 0) {
+    if (hit->cells == CELLS && (restart || sub_rises) && strength == 0) {
         if (!self->recent.any || hit->depth_db[CELLS - 1] > self->deepest_db[CELLS - 1])
             memcpy(self->deepest_db, hit->depth_db, sizeof hit->depth_db);
         memcpy(self->recent.depth_db, hit->depth_db, sizeof hit->depth_db);

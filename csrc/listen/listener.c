@@ -10,10 +10,15 @@ void pyrt_listener_init(pyrt_listener *self, pyrt_arena *arena, const pyrt_kerne
                        pyrt_max(history, pyrt_listener_history(sample_rate)));
     pyrt_period_init(&self->period, arena, &self->low, sample_rate);
     pyrt_classifier_init(&self->classifier, &self->low, sample_rate);
-    pyrt_hit_notes_init(&self->notes, arena, kernels, sample_rate, channels);
+
     self->attack = (int)(sample_rate * PYRT_ATTACK_SECONDS);
     self->window = (int)(sample_rate * PERIOD_WINDOW_SECONDS);
     self->hop = (int)(sample_rate * PITCH_HOP_SECONDS);
+}
+
+void pyrt_listener_init_notes(pyrt_listener *self, pyrt_arena *arena) {
+    pyrt_hit_notes_init(&self->notes, arena, self->period.kernels, self->period.sample_rate,
+                        self->low.channels);
 }
 
 static void forget_sound(pyrt_listener *self, int64_t time) {

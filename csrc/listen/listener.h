@@ -39,6 +39,8 @@ typedef struct {
 /* [main] Its envelope reaches `history` samples back. Allocation failures show in the arena. */
 void pyrt_listener_init(pyrt_listener *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                         double sample_rate, int channels, int history);
+/* [main] Only after this can it find the notes that hits settle on. */
+void pyrt_listener_init_notes(pyrt_listener *self, pyrt_arena *arena);
 /* [any] How much of the input's past it reads. */
 int pyrt_listener_history(double sample_rate);
 

@@ -20,6 +20,7 @@ pyrt_note_finder *pyrt_note_finder_create(double sample_rate, int channels, pyrt
     if (!self)
         return pyrt_fail_memory(error);
     pyrt_feed_init(&self->feed, &arena, kernels, sample_rate, channels, (int)(sample_rate * RECENT_SECONDS));
+    pyrt_listener_init_notes(&self->feed.listener, &arena);
     self->arena = arena;
     if (arena.failed) {
         pyrt_note_finder_destroy(self);

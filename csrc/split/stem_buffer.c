@@ -13,12 +13,15 @@ static int list_buffers(pyrt_stems *view, float **buffers[MAX_BUFFERS]) {
     return count;
 }
 
+/* How far the view may advance before its samples are copied back. */
+static int max_offset(const pyrt_stem_buffer *self) { return pyrt_max(self->view.past / 2, self->length); }
+
 void pyrt_stem_buffer_init(pyrt_stem_buffer *self, pyrt_arena *arena, pyrt_stems view, int length) {
     PYRT_ASSERT(view.past >= length);
     *self = (pyrt_stem_buffer){.view = view, .length = length};
     float **buffers[MAX_BUFFERS];
     for (int i = list_buffers(&self->view, buffers); i--;)
-        *buffers[i] = pyrt_history_take(arena, view.past, view.past + length);
+        *buffers[i] = pyrt_history_take(arena, view.past, max_offset(self) + length);
 }
 
 void pyrt_stem_buffer_clear(pyrt_stem_buffer *self) {
@@ -46,11 +49,11 @@ void pyrt_stem_buffer_advance(pyrt_stem_buffer *self, int hop) {
     self->view.time += hop;
     self->view.input_known -= hop;
     self->offset += hop;
-    if (self->offset > self->view.past)
+    if (self->offset > max_offset(self))
         rewind_view(self);
 }
 
 void pyrt_stem_buffer_rewind_early(pyrt_stem_buffer *self) {
-    if (self->offset + self->length > self->view.past)
+    if (self->offset + self->length > max_offset(self))
         rewind_view(self);
 }

@@ -8,7 +8,7 @@
 typedef struct {
     pyrt_stems view; /* index 0 is the start of the frame being gathered */
     int length;      /* of that frame, with its overlaps */
-    int offset;      /* how far the view has advanced, at most view.past */
+    int offset;      /* how far the view has advanced */
 } pyrt_stem_buffer;
 
 /* [main] All of the view's fields except its buffers must be set. */

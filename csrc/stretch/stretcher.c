@@ -104,6 +104,7 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
         return false;
     pyrt_listener_init(&self->listener, &self->arena, kernels, config.sample_rate, config.channels,
                        pyrt_splitter_latency(&self->splitter) + history);
+    pyrt_listener_init_notes(&self->listener, &self->arena);
     pyrt_transients_init(&self->transients, &self->arena, &self->timeline, config.channels);
     const int longest = pyrt_timeline_max_grain(&self->timeline);
     make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest}, history);
