@@ -68,7 +68,7 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
     const int latency = pyrt_splitter_latency(&self->splitter);
     pyrt_focus_init(&self->focus, &self->arena, config, latency, stage_reach, pyrt_min(latency, stage_reach),
                     fade, longest);
-    pyrt_key_init(&self->key, &self->arena, kernels, config, latency, longest);
+    pyrt_key_init(&self->key, &self->arena, kernels, config, latency, longest, PYRT_KEY_FUNDAMENTAL);
     pyrt_scope_init(&self->scope, &self->arena, kernels, config, latency, longest);
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
     self->config.wavelet = self->wavelet;

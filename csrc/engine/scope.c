@@ -7,7 +7,7 @@ static const double COLUMN_SECONDS = 0.0005, TIMEOUT_SECONDS = 1, NOTE_HOLD_SECO
 
 void pyrt_scope_init(pyrt_scope *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                      const pyrt_config *config, int latency, int longest) {
-    pyrt_key_init(&self->key, arena, kernels, config, latency, longest);
+    pyrt_key_init(&self->key, arena, kernels, config, latency, longest, PYRT_KEY_LOW_END);
     pyrt_low_bands_init(&self->bands, arena, kernels, pyrt_key_low_end(&self->key));
     pyrt_ring_init(&self->ring, arena, PYRT_VIEWS_KEPT, sizeof(pyrt_view));
     self->column_length = (int)(config->sample_rate * COLUMN_SECONDS + 0.5);

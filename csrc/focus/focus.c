@@ -13,7 +13,7 @@ void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_config *con
     self->window = (int)(config->sample_rate * MAX_WINDOW_SECONDS);
     self->ramp = PYRT_TAKE(arena, float, longest);
     for (int channel = 0; channel < config->channels; channel++)
-        pyrt_octaves_init(self->octaves + channel, arena, count, self->window + pyrt_octaves_reach(count),
+        pyrt_octaves_init(self->octaves + channel, arena, count, self->window + pyrt_octaves_reach(count) / 2,
                           lookahead);
     pyrt_stem_buffer_init(&self->buffer, arena,
                           (pyrt_stems){.channels = config->channels, .past = pyrt_max(history, lookahead)},
@@ -96,13 +96,12 @@ static bool follow_onset(pyrt_focus *self, const pyrt_stems *due, const pyrt_seg
 
 static void start_kick(pyrt_focus *self, const pyrt_stems *due, const pyrt_onset *onset) {
     struct pyrt_focus_state *state = &self->state;
-    const int count = self->octaves->count, reach = pyrt_octaves_reach(count);
+    const int count = self->octaves->count;
     const pyrt_stems before = pyrt_stems_at(due, onset->time - self->fade);
     float powers[PYRT_MAX_OCTAVES];
     /* The kick is left out, since the filters would ring ahead of it. */
     for (int channel = 0; channel < due->channels; channel++)
-        pyrt_octaves_analyze(self->octaves + channel, before.input[channel], 0, NULL, 0,
-                             -self->window - reach, 0);
+        pyrt_octaves_analyze(self->octaves + channel, before.input[channel], 0, NULL, 0, -self->window, 0);
     measure(self, due->channels, 0, 0, false, powers);
     state->mask_before = state->mask;
     pyrt_mask_start(&state->mask, powers, count);

@@ -22,19 +22,11 @@ void pyrt_classifier_reset(pyrt_classifier *self) {
 
 void pyrt_classifier_learn(pyrt_classifier *self, const pyrt_classifier *other, int64_t time) {
     self->recent = (struct pyrt_recent_hits){.time = time, .any = other->recent.any};
-    memcpy(self->recent.depth_db, other->deepest_db, sizeof other->deepest_db);
+    self->recent.deepest = other->deepest;
 }
 
 void pyrt_classifier_expect_kicks(pyrt_classifier *self, bool expected) {
     self->prior = expected ? HISTORY_SHARE : 0;
-}
-
-/* Among kicks, a hit that is about as deep is one too, even if a crash makes it bright. */
-static bool is_kick(const pyrt_classifier *self, float evidence_db) {
-    const float history = self->recent.kicks + self->prior * (1 - fabsf(self->recent.kicks));
-    const bool like_kicks = self->recent.kicks > HISTORY_SHARE &&
-                            20 * log10f(self->hit.onset->strength) > MIN_KICK_STRENGTH_DB / 2;
-    return self->hit.may_be_kick && (like_kicks || evidence_db + HISTORY_EVIDENCE_DB * history > 0);
 }
 
 static float ratio_db(float power, float other) {
@@ -107,7 +99,7 @@ static void measure_cell(pyrt_classifier *self, const pyrt_low_band *low, int fi
     }
     for (int order = 0; order < 3; order++)
         hit->energy[order][hit->cells + 1] = hit->energy[order][hit->cells] + sums[order];
-    hit->depth_db[hit->cells++] =
+    hit->course.depth_db[hit->cells++] =
         ratio_db(hit->sub_peak, 1) + BALANCE_WEIGHT * ratio_db(hit->sub_peak, hit->peak);
 }
 
@@ -122,8 +114,24 @@ static float trend_db(const struct pyrt_classified_hit *hit, int order) {
 static float strength_db(const pyrt_classifier *self) {
     const struct pyrt_classified_hit *hit = &self->hit;
     const float seconds = (float)((double)(hit->onset->time - self->recent.time) / self->sample_rate);
-    const float deepest = self->recent.depth_db[hit->cells - 1] - STRENGTH_RELEASE_DB_PER_SECOND * seconds;
-    return self->recent.any ? pyrt_minf(hit->depth_db[hit->cells - 1] - deepest, 0) : 0;
+    const float deepest =
+        self->recent.deepest.depth_db[hit->cells - 1] - STRENGTH_RELEASE_DB_PER_SECOND * seconds;
+    return self->recent.any ? pyrt_minf(hit->course.depth_db[hit->cells - 1] - deepest, 0) : 0;
+}
+
+/* Earlier kicks speak for a hit that is like the deepest of them, or that is deep itself. If it is also about
+   as strong it is a kick, even if a crash makes it bright. */
+static bool is_kick(const pyrt_classifier *self, float evidence_db) {
+    const struct pyrt_classified_hit *hit = &self->hit;
+    const struct pyrt_recent_hits *recent = &self->recent;
+    const bool deep = ratio_db(hit->sub_peak, hit->peak) > KICK_BALANCE_DB;
+    const bool alike = !recent->any || hit->kick_db > recent->deepest.kick_db[pyrt_max(hit->cells - 1, 0)] -
+                                                          HISTORY_EVIDENCE_DB / 2;
+    const bool strong = 20 * log10f(hit->onset->strength) > MIN_KICK_STRENGTH_DB / 2;
+    const float history = recent->kicks + self->prior * (1 - fabsf(recent->kicks));
+    const float history_db = HISTORY_EVIDENCE_DB * (deep || alike ? history : -fabsf(history));
+    return hit->may_be_kick &&
+           ((deep && strong && recent->kicks > HISTORY_SHARE) || evidence_db + history_db > 0);
 }
 
 static void judge_start(pyrt_classifier *self) {
@@ -149,7 +157,7 @@ static void judge_start(pyrt_classifier *self) {
     const float brightness_db = ratio_db(hit->energy[SLOPE][hit->cells] - hit->energy[SLOPE][half],
                                          hit->energy[LEVEL][hit->cells] - hit->energy[LEVEL][half]) -
                                 self->kick_centroid_db;
-    hit->kick_db =
+    hit->kick_db = hit->course.kick_db[hit->cells - 1] =
         known * (darkening_db + (ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB - brightness_db) / 2);
     /* Among kicks, a hit that is none is another drum until it shows a pitch. */
     const bool kick = is_kick(self, hit->kick_db);
@@ -157,9 +165,9 @@ static void judge_start(pyrt_classifier *self) {
                   : onset->new_sound && self->recent.kicks <= 0 ? PYRT_KIND_NOTE
                                                                 : PYRT_KIND_OTHER);
     if (hit->cells == CELLS && (restart || sub_rises) && strength == 0) {
-        if (!self->recent.any || hit->depth_db[CELLS - 1] > self->deepest_db[CELLS - 1])
-            memcpy(self->deepest_db, hit->depth_db, sizeof hit->depth_db);
-        memcpy(self->recent.depth_db, hit->depth_db, sizeof hit->depth_db);
+        if (!self->recent.any || hit->course.depth_db[CELLS - 1] > self->deepest.depth_db[CELLS - 1])
+            self->deepest = hit->course;
+        self->recent.deepest = hit->course;
         self->recent.time = onset->time;
         self->recent.any = true;
     }
@@ -169,11 +177,11 @@ void pyrt_classifier_follow(pyrt_classifier *self, const pyrt_low_band *low, int
     struct pyrt_classified_hit *hit = &self->hit;
     if (!hit->onset || hit->cells == CELLS)
         return;
-    const int first = pyrt_low_band_index(low, hit->onset->time), known = hit->cells;
-    while (hit->cells < CELLS && first + (hit->cells + 1) * self->cell <= pyrt_low_band_index(low, until))
+    const int first = pyrt_low_band_index(low, hit->onset->time);
+    while (hit->cells < CELLS && first + (hit->cells + 1) * self->cell <= pyrt_low_band_index(low, until)) {
         measure_cell(self, low, first + hit->cells * self->cell);
-    if (hit->cells > known)
         judge_start(self);
+    }
 }
 
 /* The spectral centroid of the last period, as the energy of the first difference over that of the samples.

@@ -13,6 +13,11 @@
 
 enum { PYRT_CLASSIFIER_CELLS = 48 }; /* of about a millisecond, from which a hit is first judged */
 
+/* A hit at each age. */
+typedef struct {
+    float depth_db[PYRT_CLASSIFIER_CELLS], kick_db[PYRT_CLASSIFIER_CELLS];
+} pyrt_hit_course;
+
 typedef struct {
     pyrt_biquad sub_filter;
     double sample_rate;
@@ -29,20 +34,20 @@ typedef struct {
         float unpredicted;                        /* energy that the note before does not explain */
         /* Running sums of the energies of the low band, and of its first and second differences. */
         float energy[3][PYRT_CLASSIFIER_CELLS + 1];
-        float depth_db[PYRT_CLASSIFIER_CELLS];
+        pyrt_hit_course course;
         float kick_db; /* the evidence for a kick, against a note */
         bool may_be_kick, settled;
     } hit;
     struct pyrt_recent_hits {
-        float depth_db[PYRT_CLASSIFIER_CELLS]; /* of the deepest */
-        int64_t time;                          /* of that hit */
+        pyrt_hit_course deepest;
+        int64_t time; /* of that hit */
         bool any;
         float hz;     /* that the last one held, or 0 */
         bool melodic; /* that pitch has changed since the hits began to hold one */
         float kicks;  /* from -1 if the strong ones were notes, to 1 if they were kicks */
     } recent;
-    float prior;                             /* stands for the earlier hits, as far as they leave it open */
-    float deepest_db[PYRT_CLASSIFIER_CELLS]; /* of all hits since the reset */
+    float prior;             /* stands for the earlier hits, as far as they leave it open */
+    pyrt_hit_course deepest; /* of all hits since the reset */
 } pyrt_classifier;
 
 /* [main] */

@@ -6,7 +6,7 @@ void pyrt_feed_init(pyrt_feed *self, pyrt_arena *arena, const pyrt_kernels *kern
     pyrt_listener_init(&self->listener, arena, kernels, sample_rate, channels, history);
     self->stems =
         (pyrt_stems){.channels = channels, .past = pyrt_max(history, pyrt_listener_history(sample_rate))};
-    self->capacity = self->stems.past / PYRT_FEED_BLOCK * PYRT_FEED_BLOCK;
+    self->capacity = (self->stems.past / 4 / PYRT_FEED_BLOCK + 1) * PYRT_FEED_BLOCK;
     for (int channel = 0; channel < channels; channel++)
         self->stems.input[channel] = pyrt_history_take(arena, self->stems.past, self->capacity);
 }

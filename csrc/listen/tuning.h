@@ -33,8 +33,8 @@ static const float SAME_EDGE_CORRELATION = 0.8f;  /* a rise so like an earlier e
 static const float NEW_NOTE_PERIOD_SHARE = 0.08f; /* vibrato moves an edge by less than this */
 
 /* listener.c */
-static const double FORGET_SECONDS = 4;     /* of exact zeros, after which the earlier hits no longer count */
-static const double HISTORY_SECONDS = 0.11; /* the longest window and lag, and an onset that is found late */
+static const double FORGET_SECONDS = 4;    /* of exact zeros, after which the earlier hits no longer count */
+static const double HISTORY_SECONDS = 0.1; /* the longest window and lag, and an onset that is found late */
 static const double PITCH_HOP_SECONDS = 0.005;    /* while a hit may be sweeping; twice as long after that */
 static const double PERIOD_WINDOW_SECONDS = 0.02; /* a little under the default frame */
 static const float PERIOD_PRE_EMPHASIS = 0.85f;   /* this makes the harmonics above 80 Hz count alike */

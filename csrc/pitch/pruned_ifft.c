@@ -7,9 +7,8 @@
 static const int MIN_SIZE_RATIOS[PYRT_MAX_HALVINGS] = {12, 28};
 
 void pyrt_pruned_ifft_init(pyrt_pruned_ifft *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                           pyrt_fft *fft, int size, const float *window, int half_window) {
-    *self = (pyrt_pruned_ifft){
-        .kernels = kernels, .fft = fft, .size = size, .samples = PYRT_TAKE(arena, float, size)};
+                           pyrt_fft *fft, int size, const float *window, int half_window, float *scratch) {
+    *self = (pyrt_pruned_ifft){.kernels = kernels, .fft = fft, .size = size, .samples = scratch};
     self->gains[0] = PYRT_TAKE(arena, float, half_window);
     for (int i = 0; !arena->failed && i < half_window; i++)
         self->gains[0][i] = 1 / window[i];

@@ -48,7 +48,7 @@ void pyrt_resampler_init(pyrt_resampler *self, pyrt_arena *arena, const pyrt_ker
     self->original = (pyrt_low_pass){-1, PYRT_TAKE(arena, float, 2 * half_taps + 1)};
     for (int channel = 0; channel < channels; channel++)
         self->filtered[channel] = pyrt_history_take(arena, half_window, half_window);
-    self->scratch = PYRT_TAKE(arena, float, 2 * half_window);
+    self->scratch = PYRT_TAKE(arena, float, half_window);
     self->ready = PYRT_TAKE(arena, bool, 2 * half_window / BLOCK);
 }
 

@@ -1,4 +1,5 @@
 #include "pitch/vocoder.h"
+#include "dsp/history.h"
 #include "kernels/partial.h"
 #include "kernels/signal.h"
 #include "kernels/spectrum.h"
@@ -43,11 +44,13 @@ void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels
                            .bins_per_hz = size / sample_rate};
     self->fft = pyrt_fft_create(arena, kernels, size);
     make_window(self, arena);
-    pyrt_pruned_ifft_init(&self->ifft, arena, kernels, self->fft, size, self->window, half_window);
+    self->samples = PYRT_TAKE(arena, float, size);
+    pyrt_pruned_ifft_init(&self->ifft, arena, kernels, self->fft, size, self->window, half_window,
+                          self->samples);
     /* The window includes the transform's scale factor. */
     for (int i = -half_window; self->window && i < half_window; i++)
         self->window[i] /= (float)size;
-    self->samples = PYRT_TAKE(arena, float, size);
+
     const int max_partials = bins / 2 + 3;
     self->edges = PYRT_TAKE(arena, int, bins + 3);
     for (int channel = 0; channel < channels; channel++) {
@@ -64,11 +67,8 @@ void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
         *per_partial[i] = PYRT_TAKE(arena, float, max_partials);
     /* A shift down takes a wide partial's skirt below zero, by at most half its highest frequency. */
-    float *re = PYRT_TAKE(arena, float, size), *im = PYRT_TAKE(arena, float, size);
-    if (re && im) {
-        self->shifted_re = re + size / 2 - 2;
-        self->shifted_im = im + size / 2 - 2;
-    }
+    self->shifted_re = pyrt_history_take(arena, size / 2 - 2, size / 2 + 2);
+    self->shifted_im = pyrt_history_take(arena, size / 2 - 2, size / 2 + 2);
 }
 
 void pyrt_vocoder_reset(pyrt_vocoder *self) {

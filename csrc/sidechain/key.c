@@ -4,9 +4,10 @@
 #include <string.h>
 
 void pyrt_key_init(pyrt_key *self, pyrt_arena *arena, const pyrt_kernels *kernels, const pyrt_config *config,
-                   int latency, int longest) {
+                   int latency, int longest, pyrt_key_detail detail) {
     pyrt_low_end_init(&self->low_end, arena, kernels, config->sample_rate, latency);
-    pyrt_feed_init(&self->feed, arena, kernels, config->sample_rate, 1, 0);
+    if (detail >= PYRT_KEY_HITS && (self->feed = PYRT_TAKE(arena, pyrt_feed, 1)))
+        pyrt_feed_init(self->feed, arena, kernels, config->sample_rate, 1, 0);
     self->lookahead = (int)(config->sample_rate * KEY_LOOKAHEAD_SECONDS);
     self->channels = config->channels;
     self->mean = PYRT_TAKE(arena, float, longest);
@@ -26,11 +27,11 @@ void pyrt_key_listen(pyrt_key *self, const pyrt_stems *due, pyrt_key_detail deta
         pyrt_low_end_reset(&self->low_end, due->time + due->input_known);
     self->listening = wanted;
     if (hits && !self->analyzing)
-        pyrt_feed_reset(&self->feed, due->time + due->input_known);
+        pyrt_feed_reset(self->feed, due->time + due->input_known);
     self->analyzing = hits;
     const int64_t until = due->time + self->lookahead;
     if (detail == PYRT_KEY_FUNDAMENTAL)
-        pyrt_fundamental_follow(&self->fundamental, &self->low_end, until, &self->feed.listener, 1);
+        pyrt_fundamental_follow(&self->fundamental, &self->low_end, until, &self->feed->listener, 1);
     else
         self->fundamental = (pyrt_fundamental){0};
 }
@@ -49,5 +50,5 @@ void pyrt_key_take(pyrt_key *self, const pyrt_input *sidechain, size_t start, in
                 (float)given;
     pyrt_low_end_push(&self->low_end, self->mean, n);
     for (int done = 0; self->analyzing && done < n;)
-        done += pyrt_feed_write(&self->feed, self->mean + done, (size_t)(n - done));
+        done += pyrt_feed_write(self->feed, self->mean + done, (size_t)(n - done));
 }
