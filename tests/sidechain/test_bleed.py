@@ -46,7 +46,7 @@ def test_a_tom_between_kicks_leaves_the_bass_alone(frame):
         ("bd_fat", "drum_snare_hard"),
         ("bd_fat", "sn_dolf"),
         known_fault("bd_fat", "drum_tom_hi_hard", reason="a kick over a ringing tom is taken for a note"),
-        known_fault("bd_haus", "drum_snare_hard", reason="the kick's start is less deep than its tail"),
+        ("bd_haus", "drum_snare_hard"),
     ],
 )
 def test_recorded_drums_duck_only_while_there_is_no_kick(kick, other):
