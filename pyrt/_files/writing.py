@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from pyrt._base.atomic import StrPath, explaining, replacing_all
 from pyrt._files import headers, lossy, sndfile, steps
 from pyrt._files.reading import Source
 from pyrt._metadata import Metadata, summary, write_metadata
+from pyrt._metadata.aiff import UNCOMPRESSED
 from pyrt._offline import BLOCK, blocks_of
 
 _CONTAINER_ALIASES = {"AIF": "AIFF", "AIFC": "AIFF", "WAVE": "WAV", "BWF": "WAV", "OGA": "OGG"}
@@ -85,6 +87,8 @@ class _Output:
     """One file, and the container and sample format that it has turned out to need."""
 
     def __init__(self, path: StrPath, form: Source, meta: Metadata, subtype: str | None) -> None:
+        if Path(path).suffix.lower() == ".aifc" and not meta.compression:
+            meta = replace(meta, compression=UNCOMPRESSED)
         self._path, self._form, self._meta = path, form, meta
         self._container = container_for(path)
         placed = meta.mask is not None and (form.channels > 2 or meta.mask not in (0, 3, 4))
@@ -114,6 +118,8 @@ class _Output:
         dropped = steps.BITS.get(self._subtype, 32) < steps.BITS.get(self._form.subtype, 32)
         self._dither = np.random.default_rng(0) if dropped else None
         options = lossy.options(self._container, rate, channels, self._meta.bit_rate)
+        if (self._container, self._subtype, self._meta.compression[:4]) == ("AIFF", "PCM_16", b"sowt"):
+            options["endian"] = "LITTLE"
         with self._checked():
             name = str(temporary) if os.name == "nt" else bytes(temporary)
             self._sound = sndfile.open_sound(
@@ -196,6 +202,8 @@ class _Output:
             self._warn(f"is turned down by {max(-20 * np.log10(self._gain), 0.01):.2f} dB, so as not to clip")
         if self._lost:
             self._warn(f"cannot hold {summary(self._lost)}")
+        if unmoved := [name for name in self._meta.unmoved if name not in self._lost]:
+            self._warn(f"may still give old positions or keys in {', '.join(dict.fromkeys(unmoved))}")
 
     def _warn(self, words: str) -> None:
         warnings.warn(f"{self._path} {words}", stacklevel=1)

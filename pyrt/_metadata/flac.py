@@ -15,14 +15,14 @@ _KINDS = {name: kind for kind, name in _NAMES.items()}
 
 
 def read(scan: Scan, meta: Metadata, rate: int, position: int = 0) -> None:
-    pairs = []
+    blocks = []
     for kind, start, size in _blocks(scan, position):
         if kind in (_STREAM, _PADDING, _SEEK_TABLE):
             continue
         with scan.part(_NAMES.get(kind, b"FLAC")):
             body = scan.body(start, size)
             if kind == _COMMENTS:
-                pairs = comments.parse(body)
+                blocks.append(body)
             elif kind == _APPLICATION and body[:4] == b"riff":
                 name, size = struct.unpack_from("<4sI", body, 4)
                 if name not in (b"RIFF", b"RF64", b"ds64", b"data"):
@@ -32,7 +32,9 @@ def read(scan: Scan, meta: Metadata, rate: int, position: int = 0) -> None:
                     meta.chunks.append(Chunk("", body[4:8], b""))
             else:
                 meta.chunks.append(Chunk("FLAC" if kind in _NAMES else "", _NAMES.get(kind, b"FLAC"), body))
-    comments.absorb(meta, pairs, rate)
+    for body in blocks[:1]:  # last, as the chunks are more exact
+        with scan.part(b"comment"):
+            comments.read(meta, body, rate)
 
 
 def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
@@ -41,11 +43,14 @@ def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
     old = {kind: scan.at(start, size) for kind, start, size in found}
     pairs = comments.listed(meta, rate)[0] + [comments.mask_pair(meta.mask or 0)] * bool(meta.mask)
     new = [(_KINDS[chunk.name], chunk.body) for chunk in meta.own("FLAC")]
-    if chunks := list(wav.sampler_chunks(meta, rate, length)):
+    own = meta.family == "FLAC" and not meta.wrapped
+    parts = wav.chunks(meta, "FLAC", rate, length) if own else wav.sampler_chunks(meta, rate, length)
+    if chunks := [packed(*part) for part in parts]:
         new += [(_APPLICATION, b"riff" + part) for part in _wav_parts(old[_STREAM], chunks, rate, length)]
-    lost = meta.foreign("FLAC", "WAV")
-    if pairs or new:
-        new = [(_STREAM, old[_STREAM]), (_COMMENTS, comments.block(pairs, old.get(_COMMENTS, b""))), *new]
+    lost = meta.foreign("FLAC", "WAV", *["ID3"] * own)
+    if pairs or new or own:
+        block = comments.own_block(meta) if own else comments.block(pairs, old.get(_COMMENTS, b""))
+        new = [(_STREAM, old[_STREAM]), (_COMMENTS, block), *new]
         lost += ["a block of over 16 MB" for _, body in new if len(body) >= 2**24]
         new = [block for block in new if len(block[1]) < 2**24]
         head = b"".join(

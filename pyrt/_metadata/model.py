@@ -1,11 +1,12 @@
 """Metadata in a form that is the same for every container."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from pyrt._metadata import keys, positions
+
 FORWARD, ALTERNATING = 0, 1
-# Their content is a position in the sound, in a layout that is not published.
-_TIMED = (b"strc", b"trns", b"tlst", b"cuesheet")
 
 
 class Loop(NamedTuple):
@@ -30,7 +31,8 @@ class Chunk(NamedTuple):
     body: bytes
 
     def __str__(self) -> str:
-        return f"the {printable(self.name)} chunk"
+        maker = re.search(rb"Serato[ \w]*|op-1", self.body[:64])
+        return f"the {printable(maker[0] if maker else self.name)} chunk"
 
 
 @dataclass
@@ -47,6 +49,24 @@ class Metadata:
     templates: dict[bytes, bytes] = field(default_factory=dict)
     vorbis_order: bool = False  # of surround channels
     bit_rate: float | None = None  # of a lossy file, in bits a second
+    compression: bytes = b""  # the type and name that make an AIFF an AIFC
+    # The source, for what is to stay as it is.
+    family: str = ""  # of its container; a FLAC's chunks are a WAV's
+    parts: list[tuple[bytes, bytes]] = field(default_factory=list)  # its chunks
+    wrapped: bool = False  # some of its metadata lies outside those chunks
+    origin: "Metadata | None" = field(default=None, compare=False, repr=False)  # as it was read
+    strays: list[str] = field(default_factory=list)  # what only its own chunks can say
+    # What has been done to the sound since.
+    factor: float = 1
+    semitones: float = 0
+    unmoved: list[str] = field(default_factory=list)  # what is kept, but may no longer be true
+
+    @property
+    def shift(self) -> float:
+        """The semitones by which each chunk's own key moves."""
+        if self.origin and self.origin.root is not None and self.root is not None:
+            return self.root - self.origin.root
+        return self.semitones
 
     def moved(self, factor: float, semitones: float) -> tuple["Metadata", list[str]]:
         """For the sound when it is `factor` times as long and so much higher, and what could not follow."""
@@ -54,10 +74,22 @@ class Metadata:
         def at(position: int) -> int:
             return min(round(position * factor), 2**32 - 2)
 
-        stale = [chunk for chunk in self.chunks if factor != 1 and chunk.name in _TIMED]
-        lost = list(map(str, stale))
+        lost = self.strays * (factor != 1 or semitones != 0)
+        chunks, tags, unmoved = [], [], list(self.unmoved)
+        for chunk in self.chunks:
+            if factor != 1 and chunk.name in positions.UNPUBLISHED:
+                lost.append(str(chunk))
+                continue
+            body = positions.stretched(*chunk, factor)
+            chunks.append(chunk if body is None else chunk._replace(body=body))
+            unmoved += [str(chunk)] * (body is None)
+        for name, value in self.tags:
+            words = keys.transposed(value, semitones) if name in keys.KEY_TAGS else value
+            tags.append((name, words or value))
+            if words is None or (factor != 1 and name.startswith(("SERATO", "CUESHEET"))):
+                unmoved.append(f"the {name} tag")
         root = None if self.root is None else self.root + semitones
-        if root is not None and not 0 <= root <= 127:
+        if root is not None and semitones and not 0 <= root <= 127:
             root = None
             lost.append("the root note")
         return replace(
@@ -66,8 +98,24 @@ class Metadata:
             tempo=self.tempo and self.tempo / factor,
             loops=[x._replace(start=at(x.start), end=max(at(x.end), at(x.start) + 1)) for x in self.loops],
             cues={n: Cue(at(x.position), x.label, at(x.length)) for n, x in self.cues.items()},
-            chunks=[chunk for chunk in self.chunks if chunk not in stale],
+            chunks=chunks,
+            tags=tags,
+            factor=self.factor * factor,
+            semitones=self.semitones + semitones,
+            unmoved=unmoved,
         ), lost
+
+    def key(self, own: float) -> float:
+        """Where a chunk's own MIDI key has gone. Past either end it turns back by octaves."""
+        key = own + self.shift
+        while self.shift and not 0 <= key <= 127:
+            key += 12 if key < 0 else -12
+        return key
+
+    def added_tags(self) -> list[tuple[str, str]]:
+        """Those of a name that the source does not have."""
+        names = {name for name, _ in self.origin.tags} if self.origin else set()
+        return [tag for tag in self.tags if tag[0] not in names]
 
     def own(self, family: str) -> list[Chunk]:
         return [chunk for chunk in self.chunks if chunk.family == family]

@@ -24,7 +24,7 @@ def read(scan: Scan, meta: Metadata, rate: int, position: int = 0) -> None:
         meta.mask = _MASKS.get(first[11 if vorbis else 9])
         if vorbis and (nominal := nominal_bit_rate(first)) > 0:
             meta.bit_rate = nominal
-        comments.absorb(meta, comments.parse(second[7 if vorbis else 8 :]), rate)
+        comments.read(meta, second[7 if vorbis else 8 :], rate)
 
 
 def nominal_bit_rate(header: bytes) -> int:
@@ -37,10 +37,12 @@ def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
     pairs, lost = comments.listed(meta, rate)
     if first[11] > 2 and meta.mask and meta.mask not in (_MASKS[first[11]], *_SIDE_MASKS):
         lost.append("the speaker layout")
-    if pairs:
+    own = meta.family == "OGG" and not meta.wrapped
+    if pairs or own:
+        block = comments.own_block(meta) if own else comments.block(pairs, old[7:])
         serial = scan.at(14, 4)
         pages: list[bytes] = []
-        for packet in (first, _COMMENTS + comments.block(pairs, old[7:]) + b"\1", setup):
+        for packet in (first, _COMMENTS + block + b"\1", setup):
             lacing = b"\xff" * (len(packet) // 255) + bytes([len(packet) % 255])
             for at in range(0, len(lacing), 255):
                 part = lacing[at : at + 255]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from pyrt._metadata import id3
+from pyrt._metadata.keeping import Part, kept
 from pyrt._metadata.model import Chunk, Cue, Loop, Metadata, raw, text
 from pyrt._metadata.scan import MOST_ITEMS, Scan, counted, cut, packed
 
@@ -43,6 +44,7 @@ def absorb(meta: Metadata, name: bytes, body: bytes, rate: int) -> None:
         key, cents = struct.unpack_from("<Bb", body)
         meta.zone = cut(body, 3, 4) + body[2:3]
         meta.root = key - cents / 100 if meta.root is None else meta.root
+        meta.templates[name] = body
     elif name == b"acid":
         flags, key, *_, tempo = _ACID.unpack_from(body)
         if not math.isfinite(tempo) or not 0 <= tempo < 1e6:
@@ -65,17 +67,19 @@ def absorb(meta: Metadata, name: bytes, body: bytes, rate: int) -> None:
                 meta.cues[number] = cue._replace(label=text(content[4:]))
             elif code == b"ltxt":
                 meta.cues[number] = cue._replace(length=struct.unpack_from("<I", content, 4)[0])
+                meta.templates[code + content[:4]] = content[8:]
             else:
                 meta.chunks.append(Chunk("WAV", b"adtl", packed(code, content)))
     elif name in (b"id3 ", b"ID3 "):
         id3.read(meta, body, rate)
-        meta.templates[b"id3 "] = b""
     elif name not in _REMADE:
         meta.chunks.append(Chunk("WAV", name, body))
     if len(meta.cues) + len(meta.tags) + len(meta.chunks) > 2 * MOST_ITEMS:
         del meta.tags[MOST_ITEMS:], meta.chunks[MOST_ITEMS:]
         meta.cues.clear()
         raise OverflowError
+    if name not in (b"fmt ", *_REMADE):
+        meta.parts.append((name, body))
 
 
 def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
@@ -84,7 +88,7 @@ def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
         if name == b"fmt " and meta.mask is not None and scan.at(start, 2) == _EXTENSIBLE:
             file.seek(start + 20)
             file.write(struct.pack("<I", meta.mask))
-    data = b"".join([*sampler_chunks(meta, rate, length), *_tag_chunks(meta)])
+    data = b"".join(packed(*part) for part in chunks(meta, "WAV", rate, length))
     long = scan.at(0, 4) == b"RF64"
     if data:
         if not long and scan.size + len(data) >= 2**32:
@@ -97,42 +101,65 @@ def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
     return meta.foreign("WAV", "ID3")
 
 
-def sampler_chunks(meta: Metadata, rate: int, length: int) -> Iterator[bytes]:
-    """Every chunk but those of the tags."""
-    root = 60 if meta.root is None else meta.root
-    acid = meta.templates.get(b"acid")
+def chunks(meta: Metadata, family: str, rate: int, length: int) -> list[Part]:
+    return kept(meta, family, lambda x: [*sampler_chunks(x, rate, length), *_tag_chunks(x)])
+
+
+def sampler_chunks(meta: Metadata, rate: int, length: int) -> Iterator[Part]:
+    """Every chunk but those of the tags. One that the source has moves from its own key and tempo."""
+    root = 60 if meta.root is None else min(max(meta.root, 0), 127)
+    smpl, inst, acid = map(meta.templates.get, (b"smpl", b"inst", b"acid"))
     told = meta.zone or (acid and acid[0] & _HAS_ROOT)
-    if meta.loops or b"smpl" in meta.templates or (meta.root is not None and not told):
-        old = meta.templates.get(b"smpl", bytes(36))
-        key, fraction = divmod(round(root * 2**32), 2**32)
-        head = old[:8] + struct.pack("<3I", round(1e9 / rate), key, fraction) + old[20:28]
+    if meta.loops or smpl or (meta.root is not None and not told):
+        old = smpl or struct.pack("<8xI24x", round(1e9 / rate))
+        key, fraction = struct.unpack_from("<2I", old, 12)
+        if not smpl or key < 128:
+            key, fraction = divmod(round((meta.key(key + fraction / 2**32) if smpl else root) * 2**32), 2**32)
+        head = old[:12] + struct.pack("<2I", key, fraction) + old[20:28]
         loops = [struct.pack("<6I", x.cue, x.kind, x.start, x.end - 1, 0, x.plays) for x in meta.loops]
         counts = struct.pack("<2I", len(loops), len(old) - 36)
-        yield packed(b"smpl", head + counts + b"".join(loops) + old[36:])
+        yield b"smpl", head + counts + b"".join(loops) + old[36:]
     if meta.zone:
-        tuning = struct.pack("<Bb", round(root), round(100 * (round(root) - root)))
-        yield packed(b"inst", tuning + meta.zone[4:] + meta.zone[:4])
-    if acid or meta.tempo:
-        tempo = meta.tempo or 0
-        new = (0 if meta.root is None else _HAS_ROOT, 60, 0x8000, 0, round(length / rate * tempo / 60), 4, 4)
-        flags, key, *rest = _ACID.unpack_from(acid)[:-1] if acid else new
-        key = round(root) if flags & _HAS_ROOT else key
-        yield packed(b"acid", _ACID.pack(flags, key, *rest, tempo) + (acid or b"")[_ACID.size :])
+        yield b"inst", tuning(meta, inst) + meta.zone[4:] + meta.zone[:4] + (inst or b"")[7:]
+    if acid:
+        flags, key, *_, tempo = _ACID.unpack_from(acid)
+        key = round(meta.key(key)) if flags & _HAS_ROOT else key
+        pace = struct.pack("<f", tempo / meta.factor)
+        yield b"acid", acid[:4] + struct.pack("<H", key) + acid[6:20] + pace + acid[_ACID.size :]
+    elif meta.tempo:
+        flags, key = (0, 60) if meta.root is None else (_HAS_ROOT, round(root))
+        beats = round(length / rate * meta.tempo / 60)
+        yield b"acid", _ACID.pack(flags, key, 0x8000, 0, beats, 4, 4, meta.tempo)
     notes = [chunk.body for chunk in meta.own("WAV") if chunk.name == b"adtl"]
     if meta.cues:
         points = [struct.pack("<II4s8xI", n, x.position, b"data", x.position) for n, x in meta.cues.items()]
-        yield packed(b"cue ", struct.pack("<I", len(points)) + b"".join(points))
+        yield b"cue ", struct.pack("<I", len(points)) + b"".join(points)
     for number, cue in meta.cues.items():
         if cue.label:
             notes.append(packed(b"labl", struct.pack("<I", number) + raw(cue.label) + b"\0"))
-        if cue.length:
-            notes.append(packed(b"ltxt", struct.pack("<II4s8x", number, cue.length, b"rgn ")))
+        rest = meta.templates.get(b"ltxt" + struct.pack("<I", number))
+        if cue.length or rest:
+            notes.append(
+                packed(b"ltxt", struct.pack("<II", number, cue.length) + (rest or b"rgn " + bytes(8)))
+            )
     if notes:
-        yield packed(b"LIST", b"adtl" + b"".join(notes))
-    yield from (packed(chunk.name, chunk.body) for chunk in meta.own("WAV") if chunk.name != b"adtl")
+        yield b"LIST", b"adtl" + b"".join(notes)
+    yield from ((chunk.name, chunk.body) for chunk in meta.own("WAV") if chunk.name != b"adtl")
 
 
-def _tag_chunks(meta: Metadata) -> Iterator[bytes]:
+def tuning(meta: Metadata, own: bytes | None) -> bytes:
+    """The key and the cents that start an instrument chunk, in a WAV and in an AIFF."""
+    if not own:
+        root = 60 if meta.root is None else min(max(meta.root, 0), 127)
+    else:
+        key, cents = struct.unpack_from("<Bb", own)
+        if abs(meta.shift - round(meta.shift)) < 0.005:  # whole keys leave the cents as they are
+            return bytes([round(meta.key(key))]) + own[1:2]
+        root = meta.key(key - cents / 100)
+    return struct.pack("<Bb", round(root), round(100 * (round(root) - root)))
+
+
+def _tag_chunks(meta: Metadata) -> Iterator[Part]:
     info, others = [], []
     for name, value in meta.tags:
         if name in _FIELDS or (len(raw(name)) == 4 and name[0] == "I" and name != "ISRC"):
@@ -140,9 +167,9 @@ def _tag_chunks(meta: Metadata) -> Iterator[bytes]:
         else:
             others.append((name, value))
     if info:
-        yield packed(b"LIST", b"INFO" + b"".join(info))
-    if tag := id3.built(meta.tags if b"id3 " in meta.templates else others, meta.own("ID3")):
-        yield packed(b"id3 ", tag)
+        yield b"LIST", b"INFO" + b"".join(info)
+    if tag := id3.built(meta, others):
+        yield b"id3 ", tag
 
 
 def _items(body: bytes) -> Iterator[tuple[bytes, bytes]]:
