@@ -1,6 +1,7 @@
 """What `pyrt analyze` prints and draws."""
 
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,11 @@ import soundfile
 from matplotlib.image import imread
 
 import pyrt
+from pyrt._model.analysis import srer_db
 from pyrt._model.atoms import ATOM
 from pyrt._model.plot import draw
 from pyrt.cli import main
+from pyrt.cli._plotting import shown_srer
 
 RATE = 48000
 TONE = 0.5 * np.sin(2 * np.pi * 49.34 * np.arange(RATE // 4) / RATE)
@@ -81,3 +84,31 @@ def test_a_doubtful_note_is_called_a_guess(capsys):
     soundfile.write("in.wav", np.concatenate(notes), RATE)
     assert main(["analyze", "in.wav", "--atoms", "1"]) == 0
     assert "Hz (a guess: low confidence, 0." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("frame", [1000, 70001, "whole"])
+def test_a_file_in_blocks_gives_the_figures_and_atoms_of_the_whole_sound(frame, capsys):
+    x = np.resize(TONE, 75000)[:, None] + np.random.default_rng(0).normal(0, 0.01, (75000, 2))
+    x = np.float32(x * np.linspace(1, 0.1, len(x))[:, None])
+    soundfile.write("in.wav", x, RATE, "FLOAT")
+    assert main(f"analyze in.wav --atoms 2 --frame {frame} -o atoms.csv".split()) == 0
+    model, saved = pyrt.analyze(x, RATE, None if frame == "whole" else frame, 2), pyrt.Model.load("atoms.csv")
+    np.testing.assert_array_equal(saved.atoms, model.atoms)
+    assert saved.shape == x.shape
+    srer, atoms, note = (line.split(None, 1)[1] for line in capsys.readouterr().out.splitlines())
+    assert srer == shown_srer(srer_db(x, model.synthesize()))
+    assert int(atoms) == len(model.atoms)
+    assert note.startswith(str(pyrt.note(x, RATE)))
+
+
+def test_memory_does_not_grow_with_the_length():
+    def peak_bytes(seconds):
+        soundfile.write("in.wav", np.resize(TONE, seconds * RATE), RATE)
+        tracemalloc.start()
+        try:
+            assert main(["analyze", "in.wav", "--atoms", "1"]) == 0
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak_bytes(5) + 500_000 > peak_bytes(15)  # 10 s of samples take 1.9 MB

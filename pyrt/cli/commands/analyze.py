@@ -5,10 +5,13 @@ import inspect
 import os
 from pathlib import Path
 
+import numpy as np
+
 from pyrt._base.checks import naming
-from pyrt._files import read_audio
-from pyrt._model.analysis import MAX_ATOMS, MIN_FRAME, analyze, srer_db
-from pyrt._note import Note, note
+from pyrt._files import Reader
+from pyrt._model.analysis import MAX_ATOMS, MIN_FRAME, Fitter, analyze
+from pyrt._model.summary import summarize
+from pyrt._note import Note
 from pyrt._offline import split
 from pyrt.cli._note_table import tabulate
 from pyrt.cli._plotting import check_outputs, plotting, shown_srer
@@ -50,20 +53,22 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"frame must be a number of samples or 'whole', not {args.frame!r}")
     check_usage(lambda: analyze([], TRIAL_RATE_HZ, **options))
     check_outputs(args, "atoms")
-    samples, rate = read_audio(args.input)
-    with naming(args.input):
-        model = analyze(samples, rate, **options)
-    if args.output:
-        model.save(args.output)
-    fit = model.synthesize()
-    srer = shown_srer(srer_db(samples, fit))
-    found = _worded(note(samples, rate))
-    if args.plot:
-        title = f"{args.input.name}: {len(model.atoms)} atoms; SRER {srer}; {found}"
-        plot = plotting()
-        stems = split(samples, rate, method=args.method)
-        plot.save(plot.draw(samples, model, fit, stems, title), args.plot)
-    print(f"SRER:  {srer}\nAtoms: {len(model.atoms)}\nNote:  {found}")
+    with Reader(args.input) as reader:
+        rate, channels = reader.source.rate, reader.source.channels
+        length = sum(map(len, reader.blocks())) if options["frame"] is None else 0  # a header may be wrong
+        with naming(args.input):
+            fitter = Fitter(rate, channels, length, **options)
+        summary = summarize(fitter, reader.blocks(), rate, channels, keep=bool(args.output or args.plot))
+        srer, found, model = shown_srer(summary.srer_db), _worded(summary.note), summary.model
+        if model and args.output:
+            model.save(args.output)
+        if model and args.plot:
+            title = f"{args.input.name}: {summary.atom_count} atoms; SRER {srer}; {found}"
+            plot = plotting()
+            samples = np.concatenate([np.empty((0, channels), np.float32), *reader.blocks()])
+            stems = split(samples, rate, method=args.method)
+            plot.save(plot.draw(samples, model, model.synthesize(), stems, title), args.plot)
+    print(f"SRER:  {srer}\nAtoms: {summary.atom_count}\nNote:  {found}")
     return 0
 
 
