@@ -15,7 +15,7 @@ from scipy.signal import correlate
 
 import pyrt
 from pyrt._live.devices import virtual
-from pyrt._live.recording import recorder
+from pyrt._live.recording import float_copy, recorder
 
 from support import error_db, kick_and_bass, run_pyrt
 
@@ -162,3 +162,74 @@ def test_a_killed_run_leaves_every_earlier_take(flags, tmp_path):
         pass
     assert (tmp_path / "take.earlier.wav").read_bytes() == b"last week"
     assert (tmp_path / "take.earlier-2.wav").read_bytes() == b"last night"
+
+
+LOUD = 3 * LOOP / abs(LOOP).max()
+# Under full scale, until a lossy encoder rounds its edges.
+SQUARE = np.float32(0.99 * np.sign(np.sin(2 * np.pi * (np.arange(RATE)[:, None] + 0.5) / 480)))
+
+
+def record(take, loop):
+    with stream_to(take, loop, seconds=0.25) as stream:
+        assert stream.wait(PATIENCE_SECONDS)
+
+
+@pytest.mark.parametrize(
+    ("extension", "loop"), [("flac", LOUD), ("ogg", LOUD), ("mp3", LOUD), ("ogg", SQUARE), ("mp3", SQUARE)]
+)
+def test_a_loud_take_is_turned_down_and_not_clipped(tmp_path, extension, loop):
+    take = tmp_path / f"take.{extension}"
+    with pytest.warns(UserWarning, match="turned down"):
+        record(take, loop)
+    samples, played = read(take), offline(loop[: RATE // 4], RATE)
+    gain = np.vdot(samples, played) / np.vdot(played, played)
+    assert 0.8 < abs(samples).max() <= 1.0001
+    assert error_db(samples, gain * played) < (-100 if extension == "flac" else -22)
+    assert os.listdir(tmp_path) == [take.name]
+
+
+@pytest.mark.parametrize("extension", ["flac", "ogg", "mp3"])
+def test_a_quiet_take_leaves_no_copy_and_spares_an_older_one(tmp_path, extension):
+    (tmp_path / "take.unclipped.wav").write_bytes(b"last night")
+    record(tmp_path / f"take.{extension}", LOUD / 6)
+    assert set(os.listdir(tmp_path)) == {f"take.{extension}", "take.unclipped.wav"}
+    assert (tmp_path / "take.unclipped.wav").read_bytes() == b"last night"
+
+
+def test_a_killed_run_leaves_the_loud_take_unclipped(flags, tmp_path):
+    soundfile.write(tmp_path / "loop.wav", LOUD, RATE, "FLOAT")
+    copy = tmp_path / "take.unclipped.wav"
+    with running(*flags, tmp_path / "take.flac") as (process, _):
+        wait_until(lambda: copy.stat().st_size > 100000)
+        process.kill()
+        process.wait(PATIENCE_SECONDS)
+    samples = read(copy)
+    assert abs(samples).max() > 1
+    assert_array_equal(samples, offline(looped(LOUD, len(samples)), RATE))
+
+
+def test_on_a_disk_that_is_nearly_full_the_copy_makes_way(tmp_path, monkeypatch):
+    monkeypatch.setattr(float_copy, "RESERVE_BYTES", 1 << 80)
+    with pytest.warns(UserWarning, match="is clipped.*nearly full"):
+        record(tmp_path / "take.flac", LOUD)
+    assert os.listdir(tmp_path) == ["take.flac"]
+    assert_allclose(read(tmp_path / "take.flac"), offline(LOUD[: RATE // 4], RATE).clip(-1, 1), atol=2**-21)
+
+
+def test_a_take_that_cannot_be_written_again_stays_with_its_copy(tmp_path):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with (
+        pytest.warns(UserWarning, match="float copy is kept"),
+        stream_to(tmp_path / "take.flac", LOUD, seconds=0.25) as stream,
+    ):
+        assert stream.wait(PATIENCE_SECONDS)
+        stream._recorder.complete()
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
+        try:
+            stream.close()
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    played = offline(LOUD[: RATE // 4], RATE)
+    assert sorted(os.listdir(tmp_path)) == ["take.flac", "take.unclipped.wav"]
+    assert_allclose(read(tmp_path / "take.flac"), played.clip(-1, 1), atol=2**-21)
+    assert_array_equal(read(tmp_path / "take.unclipped.wav"), played)

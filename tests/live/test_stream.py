@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 import pytest
-import soundfile
 from live_support import PATIENCE_SECONDS, looped, offline, read, wait_until
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import wavfile
@@ -92,16 +91,6 @@ def test_each_container_holds_the_whole_take(tmp_path, extension, error):
     path = tmp_path / f"take.{extension}"
     play(pyrt.Engine(RATE, 1), input=sine(200, 480), record=path, seconds=0.2)
     assert_allclose(read(path), offline(looped(sine(200, 480), 9600), RATE), rtol=0, atol=error)
-
-
-def test_a_flac_recording_that_clips_says_so(tmp_path):
-    with pytest.warns(UserWarning, match="clipped"):
-        play(
-            pyrt.Engine(RATE, 1, output_db=12), input=sine(100, 480), record=tmp_path / "a.flac", seconds=0.1
-        )
-    assert soundfile.info(tmp_path / "a.flac").subtype == "PCM_24"
-    expected = offline(looped(sine(100, 480), 4800), RATE, output_db=12).clip(-1, 1)
-    assert_allclose(read(tmp_path / "a.flac"), expected, atol=2**-22)
 
 
 @pytest.mark.parametrize(

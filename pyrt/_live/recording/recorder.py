@@ -2,13 +2,14 @@
 
 import threading
 import warnings
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from typing import Any
 
 import numpy as np
 
 from pyrt._base.atomic import StrPath
 from pyrt._live.recording.earlier_take import EarlierTake
+from pyrt._live.recording.float_copy import FloatCopy
 from pyrt._live.recording.take import Take
 from pyrt._live.watchdog import Watchdog
 from pyrt._native import lib, pointer
@@ -35,6 +36,7 @@ class Recorder:
         except OSError as error:
             cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else _cause(error)
             raise type(error)(f"cannot record to {path}: {cause}") from None
+        self._copy = FloatCopy(path, rate_hz, channels) if self._take.clips else None
         self._failure: str | None = None
         self._warned = False
         self._turns = 0
@@ -73,20 +75,20 @@ class Recorder:
             self._earlier.keep()
         else:
             self._earlier.discard()
+        if self._copy and not self._thread.is_alive():
+            self._copy.unclip(whole=not self._failure)
         if self._failure:
             seconds = self._take.samples / self._rate_hz
             raise OSError(f"the recording {self._path} ends early, at {seconds:.1f} s: {self._failure}")
         if lost:
             warnings.warn(f"{self._path} lacks {lost:.3f} s, because the disk fell behind", stacklevel=2)
-        if self._take.clips and lib.pyrt_stream_statistics(self._handle).peak > 1:
-            warnings.warn(f"{self._path} is clipped; lower the output gain or record a .wav", stacklevel=2)
 
     def _lost_seconds(self) -> float:
         return float(lib.pyrt_stream_statistics(self._handle).unrecorded / self._rate_hz)
 
     def _run(self) -> None:
         try:
-            with closing(self._take):
+            with closing(self._copy) if self._copy else nullcontext(), closing(self._take):
                 while not self._stop.wait(_DRAIN_EVERY_SECONDS):
                     self._drain()
                 self._drain()
@@ -97,6 +99,8 @@ class Recorder:
         self._turns += 1
         while count := lib.pyrt_stream_read(self._handle, pointer(self._chunk), _CHUNK):
             self._take.write(self._chunk[:count])
+            if self._copy:
+                self._copy.write(self._chunk[:count])
             self._turns += 1
 
 
