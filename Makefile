@@ -56,12 +56,13 @@ plugin-windows-setup: plugin-windows-needs $(VENV)/has-build
 plugin-windows-needs:
 	@tools/plugin_needs.sh windows "$(DPF)" $(WITH_EDITOR)
 
-# The Python tests keep only one core busy, and the live ones mostly wait. So those and the C tests run beside
-# the rest, and report afterwards. With ARGS, pytest runs once.
-BESIDE = test-c test-sanitized test-threads test-neon $(if $(ARGS),,test-python ARGS=tests/live)
+# The Python tests keep only one core busy, and the live ones mostly wait. So the C tests and those folders run
+# beside the rest, and report afterwards. With ARGS, pytest runs once.
+BESIDE_FOLDERS = tests/live tests/plugin
+BESIDE = test-c $(if $(ARGS),,test-python ARGS="$(BESIDE_FOLDERS)")
 test: install $(VENV)/has-test
 	@$(MAKE) --no-print-directory $(BESIDE) >build/beside.log 2>&1 & beside=$$!; \
-	    $(MAKE) --no-print-directory test-python $(if $(ARGS),,ARGS=--ignore=tests/live); rest=$$?; \
+	    $(MAKE) --no-print-directory test-python $(if $(ARGS),,ARGS="$(addprefix --ignore=,$(BESIDE_FOLDERS))"); rest=$$?; \
 	    wait $$beside; beside=$$?; cat build/beside.log; [ $$rest = 0 ] && [ $$beside = 0 ]
 
 .PHONY: test-ardour
