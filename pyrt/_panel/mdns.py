@@ -37,9 +37,13 @@ class Announcement:
             return
         try:
             addresses = [address]
-            if ipaddress.ip_address(address).is_unspecified:
-                found = [str(ip.ip) for card in ifaddr.get_adapters() for ip in card.ips if ip.is_IPv4]
-                addresses = [each for each in found if not ipaddress.ip_address(each).is_loopback]
+            if (bound := ipaddress.ip_address(address)).is_unspecified:
+                # The server listens in one family only. ifaddr gives an IPv6 address in a tuple.
+                ips = [ip.ip for card in ifaddr.get_adapters() for ip in card.ips]
+                found = [ipaddress.ip_address(ip if isinstance(ip, str) else ip[0]) for ip in ips]
+                addresses = [str(ip) for ip in found if ip.version == bound.version and not ip.is_loopback]
+            if not addresses:
+                return
             service = zeroconf.ServiceInfo(
                 SERVICE,
                 f"{name}.{SERVICE}",

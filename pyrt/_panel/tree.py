@@ -8,20 +8,21 @@ from pyrt._params import PARAMS, Param
 
 Node = dict[str, Any]
 
-OPTIONAL = ("ACCESS", "VALUE", "RANGE", "DESCRIPTION", "UNIT", "CLIPMODE")
+# Chataigne names a control by its DESCRIPTION, so the sentence is in HELP, which is our own.
+OPTIONAL = ("ACCESS", "VALUE", "RANGE", "DESCRIPTION", "HELP", "UNIT", "CLIPMODE")
 ATTRIBUTES = ("FULL_PATH", "CONTENTS", "TYPE", *OPTIONAL)
 
 _NO_VALUE, _READ, _READ_WRITE = 0, 1, 3
 _UNITS = {"dB": "gain.db", "dBFS": "gain.db", "ms": "time.ms", "Hz": "time.hz"}
 _READINGS = {
-    "/pyrt/latency": "How late the output is, in samples",
-    "/pyrt/meter/tone_db": "Level of the tone, in dBFS",
-    "/pyrt/meter/transient_db": "Level of the transient, in dBFS",
-    "/pyrt/meter/noise_db": "Level of the noise, in dBFS",
-    "/pyrt/meter/duck_db": "What ducking takes away, in dB",
-    "/pyrt/meter/ceiling_db": "What the ceiling takes away, in dB",
-    "/pyrt/meter/load": "Time spent on the audio, over its duration",
-    "/pyrt/meter/xruns": "Dropouts so far",
+    "/pyrt/latency": ("Latency", "How late the output is, in samples"),
+    "/pyrt/meter/tone_db": ("Tone level", "Level of the tone, in dBFS"),
+    "/pyrt/meter/transient_db": ("Transient level", "Level of the transient, in dBFS"),
+    "/pyrt/meter/noise_db": ("Noise level", "Level of the noise, in dBFS"),
+    "/pyrt/meter/duck_db": ("Duck reduction", "What ducking takes away, in dB"),
+    "/pyrt/meter/ceiling_db": ("Ceiling reduction", "What the ceiling takes away, in dB"),
+    "/pyrt/meter/load": ("Load", "Time spent on the audio, over its duration"),
+    "/pyrt/meter/xruns": ("Xruns", "Dropouts so far"),
 }
 PARAM_AT = {f"/pyrt/{name}": param for name, param in PARAMS.items()}
 ADDRESSES = frozenset([*PARAM_AT, *_READINGS])
@@ -42,7 +43,8 @@ def find(path: str, current: Mapping[str, float]) -> Node | None:
         node = {"FULL_PATH": path, "TYPE": "i" if isinstance(value, int) else "f", "VALUE": [value]}
         if path in PARAM_AT:
             return node | _described(PARAM_AT[path])
-        return node | {"ACCESS": _READ, "DESCRIPTION": _READINGS[path]}
+        label, sentence = _READINGS[path]
+        return node | {"ACCESS": _READ, "DESCRIPTION": label, "HELP": sentence}
     below = [address.removeprefix(f"{path}/") for address in current if address.startswith(f"{path}/")]
     names = dict.fromkeys(rest.partition("/")[0] for rest in below)
     contents = {name: find(f"{path}/{name}", current) for name in names}
@@ -61,7 +63,8 @@ def _described(param: Param) -> Node:
         "ACCESS": _READ_WRITE,
         "RANGE": [{"MIN": _as_sent(param, param.minimum), "MAX": _as_sent(param, param.maximum)}],
         "CLIPMODE": ["both"],
-        "DESCRIPTION": f"{param.help} ({names})" if names else param.help,
+        "DESCRIPTION": param.label,
+        "HELP": f"{param.help} ({names})" if names else param.help,
     }
     return node | ({"UNIT": [_UNITS.get(param.unit, param.unit)]} if param.unit else {})
 

@@ -14,6 +14,7 @@ from pythonoscquery.osc_query_client import OSCQueryClient
 import pyrt
 from pyrt._osc.packet import Message, decode, encode
 from pyrt._panel.mdns import SERVICE, Announcement
+from pyrt._params import PARAMS
 
 
 def test_an_independent_client_reads_the_tree(monkeypatch):
@@ -29,6 +30,16 @@ def test_an_independent_client_reads_the_tree(monkeypatch):
     assert (host.osc_port, host.extensions["LISTEN"]) == (stream.osc_port, True)
     for name, value in (engine.params | {"latency": engine.latency}).items():
         assert root.find_subnode(f"/pyrt/{name}").value == [value]
+
+
+def test_each_control_has_a_short_name_of_its_own_and_keeps_its_help():
+    with stream_of(pyrt.Engine(48000, 1)) as stream:
+        nodes = json.loads(get(stream, "/pyrt")[1])["CONTENTS"]
+        assert json.loads(get(stream, "/pyrt/pitch?HELP")[1]) == {"HELP": PARAMS["pitch"].help}
+    meters = nodes.pop("meter")["CONTENTS"]
+    controls = [*nodes.values(), *meters.values()]
+    assert len({node["DESCRIPTION"] for node in controls}) == len(controls)
+    assert all(len(node["DESCRIPTION"].split()) <= 2 < len(node["HELP"].split()) for node in controls)
 
 
 def test_listen_gives_changes_until_ignore():
@@ -60,17 +71,18 @@ def test_listen_gives_changes_until_ignore():
 def responder(monkeypatch):
     """In place of all that would reach a network."""
     monkeypatch.setattr(zeroconf, "Zeroconf", mock.create_autospec(zeroconf.Zeroconf))
-    card = ifaddr.Adapter("card", "card", [ifaddr.IP(ip, 24, "card") for ip in (HOST, "192.0.2.7")])
+    ips = HOST, "192.0.2.7", ("::1", 0, 0), ("2001:db8::7", 0, 0)
+    card = ifaddr.Adapter("card", "card", [ifaddr.IP(ip, 24, "card") for ip in ips])
     monkeypatch.setattr(ifaddr, "get_adapters", lambda: [card])
     return zeroconf.Zeroconf.return_value
 
 
-@pytest.mark.parametrize("address", ["192.0.2.7", "0.0.0.0"])
+@pytest.mark.parametrize("address", ["192.0.2.7", "0.0.0.0", "2001:db8::7", "::"])
 def test_a_server_that_others_can_reach_is_announced_and_withdrawn(address, responder):
     Announcement("pyrt 1234", address, 1234).close()
     (service,) = responder.register_service.call_args.args
     assert (service.type, service.port) == ("_oscjson._tcp.local.", 1234)
-    assert service.parsed_addresses() == ["192.0.2.7"]
+    assert service.parsed_addresses() == ["2001:db8::7" if ":" in address else "192.0.2.7"]
     responder.close.assert_called_once()
 
 
