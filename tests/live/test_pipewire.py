@@ -5,6 +5,7 @@ import subprocess
 from contextlib import closing
 
 import jack_support
+import numpy as np
 import pytest
 import soundfile
 from live_support import (
@@ -17,7 +18,7 @@ from live_support import (
     running,
     wait_until,
 )
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from pipewire_support import PipeWire
 
 from support import kick_and_bass, run_pyrt, sonic_pi_path
@@ -76,6 +77,35 @@ def test_a_looped_file_is_resampled_to_a_rate_that_is_forced_on_the_graph(server
     result = run_pyrt("run", *flags, "--input", sonic_pi_path("bd_haus"), env=server.env)
     assert_one_line(result, 0, "resampled to 96000 Hz")
     assert "default, 96000 Hz" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("layout", "flags", "source", "sinks"),
+    [
+        ("FL FR", "--device-inputs 1", 1, (1, 2)),
+        ("FL FR FC LFE RL RR SL SR", "--device-inputs 5 --device-outputs 3 4", 5, (3, 4)),
+        (" ".join(f"AUX{n}" for n in range(12)), "--device-inputs 11 --device-outputs 3 4", 11, (3, 4)),
+    ],
+    ids=["stereo", "7.1", "12 AUX"],
+)
+def test_chosen_channels_are_the_cards_own(tmp_path, layout, flags, source, sinks):
+    """Each input holds a level of its own, so an output's level tells what reaches it."""
+    numbers = np.arange(1, len(layout.split()) + 1)
+    levels, heard = numbers / 16, tmp_path / "heard.wav"
+    soundfile.write(tmp_path / "levels.wav", np.tile(levels, (RATE, 1)), RATE, "FLOAT")
+    flags = "--device", "default", "--channels", 1, "--no-shed", *flags.split()
+    with closing(PipeWire(RATE, layout)) as server, running(*flags, env=server.env):
+        server.record(heard)
+        server.play(tmp_path / "levels.wav")
+        samples = server.end_recording(heard)
+    sounding = samples[np.abs(samples).max(axis=1) > 1e-3]
+    assert_allclose(np.median(sounding, axis=0), levels[source - 1] * np.isin(numbers, sinks), atol=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["input", "output"])
+def test_a_channel_that_the_card_lacks_is_refused(server, kind):
+    result = run_pyrt("run", "--device", "default", f"--device-{kind}s", 3, 4, "--seconds", 1, env=server.env)
+    assert_one_line(result, 1, f"default has no {kind} 4; it has {kind}s 1 to 2")
 
 
 def test_an_alsa_input_with_a_jack_output_is_refused_for_that(server):

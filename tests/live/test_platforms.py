@@ -3,13 +3,15 @@
 import os
 import sys
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from live_support import looped, offline, read
 from numpy.testing import assert_array_equal
 
 import pyrt
-from pyrt._live.devices import portaudio
+from pyrt._live.devices import portaudio, sound_server
+from pyrt._live.devices.channels import ChannelMap
 from pyrt._live.recording import take
 
 from support import kick_and_bass, run_pyrt
@@ -32,6 +34,42 @@ def test_wasapi_is_preferred(monkeypatch, name, rate):
     )
     monkeypatch.setattr(portaudio, "_sounddevice", lambda: windows)
     assert portaudio.SoundCard(name, name, duplex=True).default_rate_hz == rate
+
+
+def fake_card(monkeypatch, api, name, channels):
+    sd = mock.MagicMock(PortAudioError=KeyError, WasapiSettings=dict)
+    sd.default.device = 0, 0
+    widths = {"max_input_channels": channels, "max_output_channels": channels}
+    sd.query_devices.return_value = [{"name": name, "hostapi": 0, "default_samplerate": 48000} | widths]
+    sd.query_hostapis.return_value = [{"name": api, "default_input_device": 0, "default_output_device": 0}]
+    monkeypatch.setattr(portaudio, "_sounddevice", lambda: sd)
+    monkeypatch.setattr(portaudio, "address", id)
+    monkeypatch.setattr(sound_server, "server_rate_hz", lambda: 48000)
+    return sd
+
+
+@pytest.mark.parametrize(
+    ("api", "settings", "chosen", "expected"),
+    [
+        ("Windows WASAPI", dict, ChannelMap(), ({"auto_convert": True}, (1, 2))),
+        ("Windows WASAPI", dict, ChannelMap((1,), (3, 4)), ({"auto_convert": True}, (8, 8))),
+        ("Windows WASAPI", lambda exclusive=False: {}, ChannelMap(), (None, (1, 2))),  # sounddevice 0.4.6
+        ("ASIO", dict, ChannelMap((1,), (3, 4)), (None, (1, 4))),
+    ],
+)
+def test_wasapi_converts_but_never_remixes_chosen_channels(monkeypatch, api, settings, chosen, expected):
+    sd = fake_card(monkeypatch, api, "Scarlett", 8)
+    sd.WasapiSettings = settings
+    portaudio.SoundCard(None, None, True, chosen).open(None, 44100, 1, None)
+    opened = sd._StreamBase.call_args.kwargs
+    assert (opened["extra_settings"], opened["channels"]) == expected
+
+
+def test_pulseaudio_gives_left_and_right_and_refuses_the_rest(monkeypatch):
+    fake_card(monkeypatch, "ALSA", "default", 32)
+    assert portaudio.SoundCard(None, None, True, ChannelMap((1,), (1,))).channels_for(1) == (2, 2)
+    with pytest.raises(OSError, match="cannot reach output 4; name the card's own device"):
+        portaudio.SoundCard(None, None, True, ChannelMap(outputs=(3, 4)))
 
 
 def test_a_sounddevice_without_a_private_name_gets_a_clear_error(monkeypatch):

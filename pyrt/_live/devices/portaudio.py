@@ -7,10 +7,11 @@ import os
 import threading
 import time
 import warnings
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from typing import Any
 
-from pyrt._live.devices import c_stderr, sound_server
+from pyrt._live.devices import c_stderr, pipewire, sound_server
 from pyrt._live.devices.channels import FIRST_CHANNELS, ChannelMap
 from pyrt._live.watchdog import Watchdog
 from pyrt._native import address, leak, lib
@@ -22,7 +23,9 @@ _CREDIBLE_LATENCY_SECONDS = 60.0
 PATIENCE_SECONDS = 5.0
 _POLL_SECONDS = 0.05
 # PortAudio's own choice on Windows is MME, which adds over 100 ms.
-_PREFERRED_HOST_API = "Windows WASAPI"
+_WASAPI = "Windows WASAPI"
+# Tells what ALSA's `default` leads to: PulseAudio's device offers this many, and PipeWire's more.
+_PULSE_CHANNELS = 32
 _PRIVATE_NAMES = "_StreamBase", "_ffi", "_lib", "_exit_handler"
 
 # PortAudio joins a JACK server once, when it starts. Why that link cannot be used, if so.
@@ -53,7 +56,7 @@ def list_devices() -> list[DeviceInfo]:
     default_input, default_output = sd.default.device
     apis, devices = sd.query_hostapis(), sd.query_devices()
     for api in apis:
-        if api["name"] == _PREFERRED_HOST_API and api["default_output_device"] >= 0:
+        if api["name"] == _WASAPI and api["default_output_device"] >= 0:
             default_input, default_output = api["default_input_device"], api["default_output_device"]
     served = [apis[d["hostapi"]]["name"] == "ALSA" and d["name"] in sound_server.ALSA_NAMES for d in devices]
     server_rate_hz = sound_server.server_rate_hz() if any(served) else None
@@ -92,6 +95,15 @@ class SoundCard:
                 f"the input {self._input.name} is on {self._input.host_api} and the output "
                 f"{self._output.name} on {self._output.host_api}; choose both from one system ({_LISTED})"
             )
+        self._least_widths = [0, 0]  # of the input and the output
+        self._on_pipewire = False
+        if channel_map != FIRST_CHANNELS:
+            if self._input:
+                self._input = self._by_number(
+                    self._input, "input", channel_map.inputs + channel_map.sidechain
+                )
+            self._output = self._by_number(self._output, "output", channel_map.outputs)
+        self._while_open = ExitStack()
         self._stream: Any = None
         self._handle: Any = None
         self._on_jack = "JACK" in self._output.host_api
@@ -117,19 +129,26 @@ class SoundCard:
             return channels
         return min(channels, self._input.inputs)
 
+    def map_for(self, channels: int) -> ChannelMap:
+        """Where more outputs are open than are used, this names them, so that the rest stay silent."""
+        if self.channel_map.outputs or not self._least_widths[1]:
+            return self.channel_map
+        return self.channel_map._replace(outputs=tuple(range(1, self._outputs_for(channels) + 1)))
+
     def channels_for(self, channels: int) -> tuple[int, int]:
-        """How many inputs and outputs to open. Mono plays on both sides."""
+        """How many inputs and outputs to open."""
         inputs = self.inputs_for(channels)
-        outputs = channels if self.channel_map.outputs else min(max(channels, 2), self._output.outputs)
+        outputs = channels if self.channel_map.outputs else self._outputs_for(channels)
         if 1 < inputs < channels or outputs < channels:
             count, kind = (outputs, "output") if outputs < channels else (inputs, "input")
             raise DeviceError(
                 f"{self.name} has {count} {kind} channels, not {channels}; use fewer or another device"
             )
-        return self.channel_map.widths(inputs, outputs)
+        inputs, outputs = map(max, self.channel_map.widths(inputs, outputs), self._least_widths)
+        return inputs, outputs
 
     def accepts(self, rate_hz: float, channels: int) -> bool:
-        """A sound server would convert any rate, but the sound may break up, so only its own counts."""
+        """A sound server or WASAPI would convert any rate, but may break up, so only its own counts."""
         inputs, outputs = self.channels_for(channels)
         if self._output.on_sound_server and rate_hz != self.default_rate_hz:
             return False
@@ -146,6 +165,8 @@ class SoundCard:
             raise DeviceError(f"cannot open {self.name}: {_jack_fault}")
         sd, self._handle = self._sd, handle
         inputs, outputs = self.channels_for(channels)
+        if self._on_pipewire:
+            self._while_open.enter_context(pipewire.no_remix())
         try:
             # sounddevice offers this class to libraries that bring a C callback.
             self._stream = sd._StreamBase(
@@ -157,11 +178,13 @@ class SoundCard:
                 blocksize=block or 0,  # any fixed size adds a buffer, and so delay
                 dtype="float32",
                 latency="low",
+                extra_settings=self._host_settings(),
                 callback=sd._ffi.cast("PaStreamCallback *", lib.pyrt_stream_callback_address()),
                 userdata=sd._ffi.cast("void *", address(handle)),
                 wrap_callback=None,
             )
         except sd.PortAudioError as error:
+            self._while_open.close()
             raise self._refusal(error, rate_hz) from None
         claimed = sum(self._stream.latency) if self._input else self._stream.latency
         self.latency_seconds = claimed if 0 < claimed < _CREDIBLE_LATENCY_SECONDS else 0.0
@@ -187,6 +210,47 @@ class SoundCard:
 
     def close(self) -> None:
         """The C stream must have been told to finish."""
+        with self._while_open:
+            self._close()
+
+    def _outputs_for(self, channels: int) -> int:
+        """Unless they are chosen. Mono plays on both sides."""
+        return min(max(channels, 2), self._output.outputs)
+
+    def _by_number(self, info: DeviceInfo, kind: str, wanted: tuple[int, ...]) -> DeviceInfo:
+        """Open so many channels that no mixer takes them for speakers. Gives the card's true count."""
+        side = kind == "output"
+        offered = info.outputs if side else info.inputs
+        if info.host_api == _WASAPI:
+            self._least_widths[side] = offered
+        elif info.on_sound_server and offered > _PULSE_CHANNELS:
+            count = pipewire.card_channels(kind)
+            if count is None:
+                raise DeviceError(
+                    f"pw-dump does not tell which {kind}s {info.name} leads to; choose a default {kind} in "
+                    f"PipeWire, or name the card's own device ({_LISTED})"
+                )
+            self._least_widths[side], self._on_pipewire = pipewire.NO_LAYOUT_CHANNELS, True
+            return replace(info, outputs=count) if side else replace(info, inputs=count)
+        elif info.on_sound_server and wanted:
+            if max(wanted) > 2:
+                raise DeviceError(
+                    f"{info.name} remixes its channels as speakers, so it cannot reach {kind} {max(wanted)}; "
+                    f"name the card's own device, or one of JACK or PipeWire ({_LISTED})"
+                )
+            self._least_widths[side] = 2  # one channel would be both left and right
+        return info
+
+    def _host_settings(self) -> Any:
+        """Unless it may convert, WASAPI takes only its mixer's rate and width."""
+        if self._output.host_api != _WASAPI:
+            return None
+        try:
+            return self._sd.WasapiSettings(auto_convert=True)
+        except TypeError:  # sounddevice 0.4.6
+            return None
+
+    def _close(self) -> None:
         if self._closer is None:
             self._stream.close()
             self._unmute()
@@ -308,7 +372,7 @@ def _find(devices: list[DeviceInfo], wanted: int | str | None, kind: str) -> Dev
         words = wanted.lower().split()
         found = [info for info in able if all(w in f"{info.name} {info.host_api}".lower() for w in words)]
         found = [info for info in found if info.name.lower() == wanted.lower()] or found
-        found = [info for info in found if info.host_api == _PREFERRED_HOST_API] or found
+        found = [info for info in found if info.host_api == _WASAPI] or found
     if not found:
         raise DeviceError(f"no {kind} device matches {wanted!r}; {_LISTED}")
     if len(found) > 1:

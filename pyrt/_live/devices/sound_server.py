@@ -11,15 +11,16 @@ _PATIENCE_SECONDS = 1.0
 
 def server_rate_hz() -> float | None:
     """None if no server answers."""
-    settings = _ask("pw-metadata", "--name", "settings")
+    settings = ask("pw-metadata", "--name", "settings")
     for key in "force-rate", "rate":
         if found := re.search(rf"key:'clock\.{key}' value:'([1-9]\d*)'", settings):
             return float(found[1])
-    found = re.search(r"^Default Sample Specification: .* ([1-9]\d*)Hz", _ask("pactl", "info"), re.MULTILINE)
+    found = re.search(r"^Default Sample Specification: .* ([1-9]\d*)Hz", ask("pactl", "info"), re.MULTILINE)
     return float(found[1]) if found else None
 
 
-def _ask(*command: str) -> str:
+def ask(*command: str) -> str:
+    """What a tool prints, which is nothing if it is missing or hangs."""
     try:
         done = subprocess.run(
             command,

@@ -29,6 +29,9 @@ class VirtualDevice:
     def inputs_for(self, channels: int) -> int:
         return channels
 
+    def map_for(self, channels: int) -> ChannelMap:
+        return self.channel_map
+
     def channels_for(self, channels: int) -> tuple[int, int]:
         return self.channel_map.widths(channels, channels)
 
