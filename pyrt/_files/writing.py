@@ -178,6 +178,8 @@ class _Output:
         return False
 
     def add_metadata(self) -> None:
+        if self._meta.summarised:
+            self._meta = replace(self._meta, same_samples=self._equals_source())
         with explaining(self._path):
             self._lost += write_metadata(
                 self._temporary, self._container, self._meta, self._form.rate, self._length
@@ -217,6 +219,20 @@ class _Output:
                 while sound.channels == block.shape[1] and (count := sndfile.read_into(sound, block)[0]):
                     peak = max(peak, float(np.abs(block[:count]).max()))
         return peak
+
+    def _equals_source(self) -> bool:
+        source = self._meta.path
+        if not (source and source.is_file() and self._temporary.is_file()):
+            return False
+        with (
+            suppress(soundfile.LibsndfileError, OSError),
+            _read_back(source) as old,
+            _read_back(self._temporary) as new,
+        ):
+            while old.subtype == new.subtype and np.array_equal(block := old.read(BLOCK), new.read(BLOCK)):
+                if not len(block):
+                    return True
+        return False
 
     def _has(self, subtype: str) -> bool:
         return bool(soundfile.check_format(self._container, subtype))

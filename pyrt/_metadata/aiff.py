@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from pyrt._metadata import id3, keys, wav
-from pyrt._metadata.keeping import Part, kept
+from pyrt._metadata.keeping import PADDING, SUMMARIES, Part, kept, spare
 from pyrt._metadata.model import ALTERNATING, FORWARD, Chunk, Cue, Loop, Metadata, raw, text
 from pyrt._metadata.scan import Scan, counted, cut, packed
 from pyrt._metadata.splice import replace_head
 
-_REMADE = (b"COMM", b"FVER", b"PEAK", b"FLLR", b"ovwf")
+_REMADE = (b"COMM", b"FVER", b"PEAK", *PADDING, *SUMMARIES)
 _NAMES = {b"NAME": "TITLE", b"AUTH": "ARTIST", b"(c) ": "COPYRIGHT", b"ANNO": "COMMENT"}
 _INSTRUMENT = struct.Struct(">Bb4sh6H")
 _WHOLE_ZONE = bytes([0, 127, 1, 127, 0])
@@ -26,6 +26,8 @@ def read(scan: Scan, meta: Metadata, rate: int) -> None:
     for name, start, size in scan.chunks("big"):
         if name == b"COMM" and scan.at(8, 4) == b"AIFC":
             meta.compression = scan.at(start, min(size, 512))[_COMMON_BYTES:] or UNCOMPRESSED
+        if name in PADDING + SUMMARIES:
+            spare(scan, meta, name, start, size)
         if name in _REMADE:
             continue
         with scan.part(name):

@@ -37,6 +37,8 @@ def absorb(meta: Metadata, pairs: list[tuple[str, str]], rate: int) -> None:
                 chapters[int(chapter[1])] = Cue(round(_seconds(value) * rate))
             elif not name.startswith(_STALE):
                 meta.tag(name, value)
+            else:
+                meta.summarised = True
         except (ValueError, KeyError):
             meta.tag(name, value)
     meta.cues = meta.cues or chapters
@@ -70,7 +72,7 @@ def listed(meta: Metadata, rate: int) -> tuple[list[tuple[str, str]], list[str]]
 def followed(meta: Metadata, name: str, value: str) -> str | None:
     """What one of the source's own values has become. None if it is to go."""
     plain = name.replace("_", "")
-    if name.startswith(_STALE):
+    if name.startswith(_STALE) and not meta.same_samples:
         return None
     with suppress(ValueError):
         if name in ("BPM", "TEMPO") and meta.factor != 1:

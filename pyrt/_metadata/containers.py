@@ -18,7 +18,7 @@ _ID3V1 = (("TITLE", 3, 33), ("ARTIST", 33, 63), ("ALBUM", 63, 93), ("DATE", 93, 
 
 def read_metadata(file: BinaryIO, path: StrPath, rate: int, length: int) -> Metadata:
     """What is damaged is left out, with one warning. `length` is 0 if unknown."""
-    scan, meta = Scan(file), Metadata()
+    scan, meta = Scan(file), Metadata(path=Path(path))
     start = id3.size_of(scan.at(0, 10))
     if start:
         with scan.part(b"ID3"):
@@ -62,6 +62,7 @@ def read_metadata(file: BinaryIO, path: StrPath, rate: int, length: int) -> Meta
     if scan.faults:
         warnings.warn(f"{path} has {summary(scan.faults)}, which is left out", stacklevel=1)
     meta.origin = copy.deepcopy(meta)
+    meta.origin.same_samples = True
     return meta
 
 

@@ -17,6 +17,8 @@ _KINDS = {name: kind for kind, name in _NAMES.items()}
 def read(scan: Scan, meta: Metadata, rate: int, position: int = 0) -> None:
     blocks = []
     for kind, start, size in _blocks(scan, position):
+        if kind == _PADDING:
+            meta.padding_bytes = size
         if kind in (_STREAM, _PADDING, _SEEK_TABLE):
             continue
         with scan.part(_NAMES.get(kind, b"FLAC")):
@@ -51,6 +53,8 @@ def write(file: BinaryIO, meta: Metadata, rate: int, length: int) -> list[str]:
     if pairs or new or own:
         block = comments.own_block(meta) if own else comments.block(pairs, old.get(_COMMENTS, b""))
         new = [(_STREAM, old[_STREAM]), (_COMMENTS, block), *new]
+        if own and meta.padding_bytes is not None:
+            new.append((_PADDING, bytes(meta.padding_bytes)))
         lost += ["a block of over 16 MB" for _, body in new if len(body) >= 2**24]
         new = [block for block in new if len(block[1]) < 2**24]
         head = b"".join(

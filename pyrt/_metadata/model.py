@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from pyrt._metadata import keys, positions
@@ -51,12 +52,16 @@ class Metadata:
     bit_rate: float | None = None  # of a lossy file, in bits a second
     compression: bytes = b""  # the type and name that make an AIFF an AIFC
     # The source, for what is to stay as it is.
+    path: Path | None = field(default=None, compare=False)
     family: str = ""  # of its container; a FLAC's chunks are a WAV's
     parts: list[tuple[bytes, bytes]] = field(default_factory=list)  # its chunks
+    padding_bytes: int | None = None  # of a FLAC
+    summarised: bool = False  # it has a checksum, an overview or a measure of its samples
     wrapped: bool = False  # some of its metadata lies outside those chunks
     origin: "Metadata | None" = field(default=None, compare=False, repr=False)  # as it was read
     strays: list[str] = field(default_factory=list)  # what only its own chunks can say
     # What has been done to the sound since.
+    same_samples: bool = False
     factor: float = 1
     semitones: float = 0
     unmoved: list[str] = field(default_factory=list)  # what is kept, but may no longer be true

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from pyrt._metadata import id3
-from pyrt._metadata.keeping import Part, kept
+from pyrt._metadata.keeping import PADDING, SUMMARIES, Part, kept, spare
 from pyrt._metadata.model import Chunk, Cue, Loop, Metadata, raw, text
 from pyrt._metadata.scan import MOST_ITEMS, Scan, counted, cut, packed
 
-# Padding, and what describes the old samples.
-_REMADE = (b"fact", b"PEAK", b"JUNK", b"junk", b"PAD ", b"FLLR", b"levl", b"MD5 ", b"ovwf")
+_REMADE = (b"fact", b"PEAK", *PADDING, *SUMMARIES)
 _NAMES = {
     b"INAM": "TITLE", b"IART": "ARTIST", b"IPRD": "ALBUM", b"IGNR": "GENRE", b"ICRD": "DATE",
     b"ITRK": "TRACKNUMBER", b"ICOP": "COPYRIGHT", b"ISFT": "ENCODER", b"ICMT": "COMMENT",
@@ -25,7 +24,9 @@ _HAS_ROOT = 2  # of an acid chunk's flags
 
 def read(scan: Scan, meta: Metadata, rate: int) -> None:
     for name, start, size in scan.chunks("little"):
-        if name not in _REMADE:
+        if name in PADDING + SUMMARIES:
+            spare(scan, meta, name, start, size)
+        elif name not in _REMADE:
             with scan.part(name):
                 absorb(meta, name, scan.body(start, size), rate)
 

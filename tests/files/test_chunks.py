@@ -189,3 +189,19 @@ def test_comments_keep_their_spelling_and_make_a_lawful_id3_tag(extension):
     }  # fmt: skip
     run("render o.mp3 again.mp3")
     assert Path("again.mp3").read_bytes()[: tags.size] == Path("o.mp3").read_bytes()[: tags.size]
+
+
+@pytest.mark.parametrize(("flags", "count"), [("", 3), ("--output-db -1", 1)])
+def test_what_describes_the_samples_lasts_as_long_as_they_do(flags, count):
+    gain = tag(id3.TXXX(0, "replaygain_track_gain", "-3 dB"))
+    parts = [(b"JUNK", bytes(6)), (b"MD5 ", bytes(range(16))), (b"id3 ", gain)]
+    write("in.wav", parts)
+    run(f"render in.wav o.wav {flags}")
+    assert chunks("o.wav") == parts[:count]
+    pairs = [("title", "a"), ("replaygain_track_gain", "-3 dB")]
+    soundfile.write("in.flac", BASS, RATE)
+    file = mutagen.File("in.flac")
+    file.tags.extend(pairs)
+    file.save()
+    run(f"render in.flac o.flac {flags}")
+    assert list(mutagen.File("o.flac").tags) == pairs[:count]
