@@ -53,7 +53,6 @@ def fake_card(monkeypatch, api, name, channels):
     [
         ("Windows WASAPI", dict, ChannelMap(), ({"auto_convert": True}, (1, 2))),
         ("Windows WASAPI", dict, ChannelMap((1,), (3, 4)), ({"auto_convert": True}, (8, 8))),
-        ("Windows WASAPI", lambda exclusive=False: {}, ChannelMap(), (None, (1, 2))),  # sounddevice 0.4.6
         ("ASIO", dict, ChannelMap((1,), (3, 4)), (None, (1, 4))),
     ],
 )

@@ -243,12 +243,7 @@ class SoundCard:
 
     def _host_settings(self) -> Any:
         """Unless it may convert, WASAPI takes only its mixer's rate and width."""
-        if self._output.host_api != _WASAPI:
-            return None
-        try:
-            return self._sd.WasapiSettings(auto_convert=True)
-        except TypeError:  # sounddevice 0.4.6
-            return None
+        return self._sd.WasapiSettings(auto_convert=True) if self._output.host_api == _WASAPI else None
 
     def _close(self) -> None:
         if self._closer is None:
