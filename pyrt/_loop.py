@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from pyrt import _crossfade
+from pyrt import _ceiling, _crossfade
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 
@@ -43,11 +43,11 @@ def looped(
     if done != round((len(before) + count + len(after)) * factor):
         raise ValueError("the loop's length changed while it was read")
     old, new = np.concatenate(ending, axis=-2), np.concatenate(lead_in, axis=-2)
-    # Stems are never shifted, and a fade keeps their sum.
-    joined = (
-        _crossfade.faded(old, new, rate, held) if old.ndim == 3 else _crossfade.joined(old, new, rate, held)
-    )
-    yield joined[..., back - held : back, :]
+    if old.ndim == 3:  # stems are never shifted or limited, and a fade keeps their sum
+        yield _crossfade.faded(old, new, rate, held)[:, back - held : back]
+    else:
+        joined = _crossfade.joined(old, new, rate, held)[back - held : back]
+        yield _ceiling.limited(joined, _ceiling.level_of(engine), rate, cyclic=held == length)
 
 
 def _surroundings(blocks: Iterable[Samples], before: int, after: int) -> tuple[Samples, Samples, int]:

@@ -102,11 +102,17 @@ class Conversion:
                 pitch, tuned, old = engine.params["pitch"], 0.0, meta
                 if hits is not None and (old.root is not None or old.loops):
                     tuned = _sampler.tuning(engine, hits, key_blocks if key else None)
+                # The sound is only measured for a file that has something to follow it.
+                if not _sampler.may_move(engine) or (
+                    (old.root is not None or old.loops)
+                    and not _sampler.note_moves(engine, pitch + tuned, previewed, blocks)
+                ):
+                    pitch = tuned = 0
                 meta = _sampler.followed(old, source, self.growth, pitch, tuned)
                 if not (self.loop and [loop[:2] for loop in old.loops] == [(0, length)]):
                     finished = _sampler.sustained(
                         blocks, lambda: with_key(previewed()), process, old, meta,
-                        source=source, rate=rate, factor=self.growth, semitones=pitch + tuned,
+                        source=source, engine=engine, factor=self.growth, semitones=pitch + tuned,
                     )  # fmt: skip
             write_blocks(targets, finished, form, meta, self.subtype)
         return hits is not None and not engine.params["tune"]
@@ -169,7 +175,8 @@ def _convert_folder(root: Path, output: Path, conversion: Conversion) -> int:
     faults, untuned = _run_all(jobs, conversion)
     uncopied = _extras.copy_all(copies)
     tree.faults += uncopied
-    moved = conversion.growth != 1 or bool(conversion.settings.get("pitch"))
+    shifted = any(conversion.settings.get(name) not in (None, 0, "off") for name in ("pitch", "tune"))
+    moved = conversion.growth != 1 or shifted
     _extras.warn_of_stale_maps(list(copies.values()), names != old_names, moved)
     others = f"; copied {len(copies) - len(uncopied)} that did not look like audio" if copies else ""
     if passed := tree.others - len(copies):
