@@ -100,12 +100,11 @@ class Conversion:
             finished: _sampler.Blocks = blocks
             if not self.stems:
                 pitch, tuned, old = engine.params["pitch"], 0.0, meta
-                if hits is not None and (old.root is not None or old.loops):
+                follows = _sampler.has_key(old)  # otherwise the sound need not be measured
+                if follows and hits is not None:
                     tuned = _sampler.tuning(engine, hits, key_blocks if key else None)
-                # The sound is only measured for a file that has something to follow it.
                 if not _sampler.may_move(engine) or (
-                    (old.root is not None or old.loops)
-                    and not _sampler.note_moves(engine, pitch + tuned, previewed, blocks)
+                    follows and not _sampler.note_moves(engine, pitch + tuned, previewed, blocks)
                 ):
                     pitch = tuned = 0
                 meta = _sampler.followed(old, source, self.growth, pitch, tuned)

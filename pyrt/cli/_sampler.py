@@ -12,6 +12,7 @@ from pyrt import _ceiling, _sustain
 from pyrt._base.arrays import Samples
 from pyrt._engine import Engine
 from pyrt._metadata import Metadata, summary
+from pyrt._metadata.keys import KEY_TAGS
 from pyrt._metadata.model import FORWARD
 from pyrt._note import Hits, dominant_note, midi_key, note_of_blocks
 
@@ -21,6 +22,11 @@ _SIDECHAIN_NOTE = 13  # of `tune`
 _MUTED_DB = -90
 _ALL_PARTIALS_HZ = 20000  # of `pitch_below_hz`
 _FRAME_SECONDS = 0.5  # resolves a semitone of the lowest notes
+
+
+def has_key(meta: Metadata) -> bool:
+    """Whether any of it depends on the sound's pitch."""
+    return meta.root is not None or bool(meta.loops) or any(name in KEY_TAGS for name, _ in meta.tags)
 
 
 def tuning(engine: Engine, hits: Hits, key: Blocks | None) -> float:

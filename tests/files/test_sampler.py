@@ -61,6 +61,12 @@ def test_the_root_is_the_note_that_sounds(command, flags, root):
     assert root in (None, meta.root)
 
 
+@pytest.mark.parametrize(("flags", "name"), [("--tune G", "G"), ("--pitch -2 --pitch-below-hz 80", "A")])
+def test_a_key_tag_follows_without_a_root(flags, name):
+    meta = convert(f"render {flags}", saw(RATE / 110, 8000), tags=[("INITIALKEY", "A")])[1]
+    assert [value for tag, value in meta.tags if "KEY" in tag] == [name]
+
+
 @pytest.mark.parametrize("line", ["render --tune F", "render --pitch -3", "stretch --factor 1.3 --pitch 1"])
 @pytest.mark.parametrize(("period", "cycles"), [(388, 25), (388, 3), (37, 1)])
 def test_a_sustain_loop_is_in_tune_with_its_attack(line, period, cycles):
