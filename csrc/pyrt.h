@@ -112,6 +112,33 @@ int64_t pyrt_note_finder_done(const pyrt_note_finder *self);
 /* [audio] The note of the last n samples, up to 0.25 s, for a meter. It spoils the hit that is under way. */
 pyrt_note pyrt_note_finder_recent(pyrt_note_finder *self, size_t n);
 
+/* A note's start or end. There is one note at a time, except that a legato's starts just before the last
+ * ends. */
+typedef struct {
+    int64_t time; /* the sample of the input where it happened, from the last reset */
+    int note;     /* as MIDI counts them; 36 for a kick */
+    int velocity; /* 1 to 127 for levels from -60 to 0 dBFS; 0 ends the note */
+    float cents;  /* above that note, at its start */
+} pyrt_event;
+
+typedef struct pyrt_transcriber pyrt_transcriber;
+
+/* [main] It gives the events of pyrt_engine_events(), without the audio. With a `patience` of up to 0.1 s it
+   waits that long after an onset, and is surer. NULL on failure. */
+pyrt_transcriber *pyrt_transcriber_create(double sample_rate, int channels, double patience,
+                                          pyrt_error *error);
+void pyrt_transcriber_destroy(pyrt_transcriber *self);
+/* [audio] Follow the kicks, or with 0 the notes. A change ends the note that sounds. */
+void pyrt_transcriber_focus(pyrt_transcriber *self, int kicks);
+/* [audio] As pyrt_engine_learn(). */
+void pyrt_transcriber_learn(pyrt_transcriber *self, const pyrt_note_finder *finder);
+/* [audio] The next call gives the end of the note that sounds, with its time from before the reset. */
+void pyrt_transcriber_reset(pyrt_transcriber *self);
+/* [audio] Take the next n samples, and write the events that they decide. Returns how many. They need `room`
+   for one in every millisecond, and 8 more. 0.3 s of silence ends the last note. */
+size_t pyrt_transcriber_process(pyrt_transcriber *self, const float *in, size_t n, pyrt_event *events,
+                                size_t room);
+
 /* ---- Engine ---- */
 
 typedef struct {
@@ -178,6 +205,10 @@ pyrt_note pyrt_engine_note(const pyrt_engine *self);
 /* [audio] Tell `tune` of a hit that is still to come, so that it need not learn from earlier ones. Its start
    counts from the first sample since a reset. Hits must come in order, and up to 256 may wait. */
 void pyrt_engine_foretell(pyrt_engine *self, const pyrt_hit *hit);
+/* [any, one thread at a time] Take up to `room` of the input's note events, oldest first, or with `focus` its
+   kicks. Returns how many. The first call starts them, and they pause while about 1,000 wait. That pause, a
+   bypass and a reset each end the note that sounds. */
+size_t pyrt_engine_events(pyrt_engine *self, pyrt_event *events, size_t room);
 /* [audio] Start from the hits that a finder has heard, so that `focus` can tell the very first kick from a
    tom. A reset forgets them. */
 void pyrt_engine_learn(pyrt_engine *self, const pyrt_note_finder *finder);

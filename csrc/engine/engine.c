@@ -4,6 +4,7 @@
 #include "chain/chain.h"
 #include "engine/block.h"
 #include "engine/config.h"
+#include "engine/events.h"
 #include "engine/meters.h"
 #include "engine/mixer.h"
 #include "engine/scope.h"
@@ -41,6 +42,7 @@ struct pyrt_engine {
     _Atomic float duck_gain, ceiling_gain;
     pyrt_stem_meters meters;
     pyrt_scope scope;
+    pyrt_event_queue events;
     float *mixed[PYRT_MAX_CHANNELS], *rest[PYRT_MAX_CHANNELS];
 };
 
@@ -73,6 +75,7 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);
     self->config.wavelet = self->wavelet;
     self->config.method = pyrt_splitter_method(&self->splitter);
+    pyrt_event_queue_init(&self->events, &self->arena);
     pyrt_mixer_init(&self->mixer, config->sample_rate);
     pyrt_stem_meters_init(&self->meters, kernels, config);
     for (int channel = 0; channel < config->channels; channel++) {
@@ -124,6 +127,10 @@ size_t pyrt_engine_look(pyrt_engine *self, pyrt_view *views, size_t room) {
     return pyrt_scope_look(&self->scope, views, room);
 }
 
+size_t pyrt_engine_events(pyrt_engine *self, pyrt_event *events, size_t room) {
+    return pyrt_event_queue_read(&self->events, events, room);
+}
+
 double pyrt_engine_get(const pyrt_engine *self, int param) {
     return pyrt_param_describe(param) ? self->wanted[param] : NAN;
 }
@@ -146,6 +153,7 @@ void pyrt_engine_learn(pyrt_engine *self, const pyrt_note_finder *finder) {
 
 void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_listener_reset(&self->listener, 0);
+    pyrt_event_queue_update(&self->events, &self->listener, self->params);
     pyrt_splitter_reset(&self->splitter);
     pyrt_key_reset(&self->key);
     pyrt_segmenter_reset(&self->segmenter);
@@ -239,6 +247,7 @@ static int play(pyrt_engine *self, const pyrt_block *block, size_t start) {
     const int n = (int)(block->length - start < ready ? block->length - start : ready);
 
     pyrt_splitter_write(&self->splitter, &self->listener, &block->input, start, n);
+    pyrt_event_queue_update(&self->events, &self->listener, self->params);
     pyrt_key_take(&self->key, &block->sidechain, start, n);
     pyrt_scope_take(&self->scope, &block->sidechain, start, n);
     for (int channel = 0; channel < channels && (focused || pyrt_output_is_wanted(&block->rest, channels));
@@ -286,6 +295,7 @@ void pyrt_engine_run_within(pyrt_engine *self, const pyrt_block *block, int most
         return;
     const uint64_t mode = pyrt_flush_denormals();
     take_params(self);
+    pyrt_event_queue_update(&self->events, &self->listener, self->params);
     for (size_t done = 0; done < block->length;) {
         done += (size_t)play(self, block, done);
         if (!pyrt_splitter_room(&self->splitter))

@@ -11,6 +11,7 @@ void pyrt_listener_init(pyrt_listener *self, pyrt_arena *arena, const pyrt_kerne
     pyrt_period_init(&self->period, arena, &self->low, sample_rate);
     pyrt_classifier_init(&self->classifier, &self->low, sample_rate);
 
+    pyrt_note_tracker_init(&self->tracker, sample_rate);
     self->attack = (int)(sample_rate * PYRT_ATTACK_SECONDS);
     self->window = (int)(sample_rate * PERIOD_WINDOW_SECONDS);
     self->hop = (int)(sample_rate * PITCH_HOP_SECONDS);
@@ -30,6 +31,7 @@ static void forget_sound(pyrt_listener *self, int64_t time) {
 }
 
 void pyrt_listener_reset(pyrt_listener *self, int64_t time) {
+    pyrt_note_tracker_restart(&self->tracker, self->detector.state.now, time);
     pyrt_onset_detector_reset(&self->detector, time);
     pyrt_classifier_reset(&self->classifier);
     self->state.followed = self->state.next_rumble = 0;
@@ -108,6 +110,7 @@ void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems) {
     const int64_t end = stems->time + stems->input_known;
     if (stems->silent) {
         if (!state->silent) {
+            pyrt_note_tracker_restart(&self->tracker, detector->state.now, end);
             forget_sound(self, end);
             state->silent_since = detector->state.now;
         }
@@ -117,6 +120,7 @@ void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems) {
     }
     if (state->silent) {
         forget_sound(self, detector->state.now);
+        pyrt_note_tracker_restart(&self->tracker, detector->state.now, detector->state.now);
         if ((double)(detector->state.now - state->silent_since) > FORGET_SECONDS * self->period.sample_rate)
             pyrt_classifier_reset(&self->classifier);
     }
@@ -127,6 +131,13 @@ void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems) {
         while (state->next_analysis <= detector->state.now) {
             follow(self, stems, state->next_analysis);
             analyze(self, stems, state->next_analysis);
+        }
+        if (self->tracker.following && self->tracker.state.due <= detector->state.now) {
+            const int64_t now = detector->state.now;
+            follow(self, stems, now);
+            pyrt_note_tracker_step(&self->tracker,
+                                   &(pyrt_hearing){now, &detector->onsets, &self->low, &self->period,
+                                                   pyrt_listener_pitch(self, now).periodicity});
         }
         while (state->wants_notes && pyrt_hit_notes_due(&self->notes) <= detector->state.now) {
             follow(self, stems, detector->state.now);

@@ -6,6 +6,7 @@
 
 #include "listen/classifier.h"
 #include "listen/hit_notes.h"
+#include "listen/note_tracker.h"
 #include "listen/onset_detector.h"
 #include "listen/period.h"
 
@@ -24,6 +25,7 @@ typedef struct {
     pyrt_period period;
     pyrt_classifier classifier;
     pyrt_hit_notes notes;
+    pyrt_note_tracker tracker;
     int attack, window, hop; /* samples */
     struct pyrt_listener_state {
         int64_t followed;                   /* the onsets that the low band has been aligned with */
@@ -56,6 +58,10 @@ void pyrt_listener_process(pyrt_listener *self, const pyrt_stems *stems);
 /* The user has said that the sound has kicks, which decides where the listener is in doubt. */
 static inline void pyrt_listener_expect_kicks(pyrt_listener *self, bool expected) {
     pyrt_classifier_expect_kicks(&self->classifier, expected);
+}
+/* What its tracker makes events of, from now on. */
+static inline void pyrt_listener_follow(pyrt_listener *self, pyrt_following following) {
+    pyrt_note_tracker_set(&self->tracker, following, self->detector.state.now);
 }
 /* Take the hits that a finder has heard for the recent ones. */
 void pyrt_listener_learn(pyrt_listener *self, const pyrt_note_finder *finder);

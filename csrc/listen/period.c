@@ -4,6 +4,7 @@
 #include "kernels/spectrum.h"
 #include "listen/tuning.h"
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { BAND_BINS = 16, MAX_BANDS = 8, MAX_PEAKS = 80 }; /* The bins are those of the padded spectrum. */
@@ -40,6 +41,33 @@ static void pre_emphasize(pyrt_period *self, int channel, int n, float pre_empha
         out[i] = x[(i + 1) * stride] - pre_emphasis * x[i * stride];
 }
 
+/* Of the correlations in `products`, whose first is at the longest lag. */
+static pyrt_periodicity pick_peak(const pyrt_period *self, int longest_lag, int lags, int min_lag) {
+    const float *products = self->products;
+    struct {
+        float lag, height;
+    } best = {(float)self->max_lag, 0}, peaks[MAX_PEAKS];
+    int count = 0;
+    for (int i = lags - 2; i > 0; i--) {
+        const float before = products[i - 1], at = products[i], after = products[i + 1];
+        if (at <= before || at < after)
+            continue;
+        const pyrt_vertex peak = pyrt_parabolic_peak(before, at, after);
+        peaks[count].lag = ((float)(longest_lag - i) - peak.offset) * (float)self->step;
+        peaks[count].height = peak.height;
+        if (peak.height > best.height && longest_lag - i >= min_lag)
+            best = peaks[count];
+        count += count < MAX_PEAKS - 1;
+    }
+    /* The period is the shortest lag that fits nearly as well (McLeod and Wyvill 2005). */
+    int first = 0;
+    while (first < count && peaks[first].height < FUNDAMENTAL_CORRELATION_SHARE * best.height)
+        first++;
+    const float periods = first < count ? pyrt_maxf(roundf(best.lag / peaks[first].lag), 1) : 1;
+    return (pyrt_periodicity){pyrt_min((int)(best.lag + 0.5f), self->max_lag), pyrt_minf(best.height, 1),
+                              periods * (float)self->sample_rate / best.lag};
+}
+
 /* The highest peak of the decimated copy's autocorrelation. Its lag is in samples at the full rate. */
 static pyrt_periodicity autocorrelation_peak(pyrt_period *self, int length, float pre_emphasis) {
     const int n = decimated_length(self, length), longest_lag = self->max_lag / self->step + 1,
@@ -58,28 +86,7 @@ static pyrt_periodicity autocorrelation_peak(pyrt_period *self, int length, floa
     const float norm = sqrtf((float)energy);
     for (int i = 0; i < lags; i++)
         products[i] /= norm * sqrtf(energies[i] + 1e-5f * norm * norm) + 1e-30f;
-    struct {
-        float lag, height;
-    } best = {(float)self->max_lag, 0}, peaks[MAX_PEAKS];
-    int count = 0;
-    for (int i = lags - 2; i > 0; i--) {
-        const float before = products[i - 1], at = products[i], after = products[i + 1];
-        if (at <= before || at < after)
-            continue;
-        const pyrt_vertex peak = pyrt_parabolic_peak(before, at, after);
-        peaks[count].lag = ((float)(longest_lag - i) - peak.offset) * (float)self->step;
-        peaks[count].height = peak.height;
-        if (peak.height > best.height && longest_lag - i >= self->min_lag / self->step)
-            best = peaks[count];
-        count += count < MAX_PEAKS - 1;
-    }
-    /* The period is the shortest lag that fits nearly as well (McLeod and Wyvill 2005). */
-    int first = 0;
-    while (first < count && peaks[first].height < FUNDAMENTAL_CORRELATION_SHARE * best.height)
-        first++;
-    const float periods = first < count ? pyrt_maxf(roundf(best.lag / peaks[first].lag), 1) : 1;
-    return (pyrt_periodicity){pyrt_min((int)(best.lag + 0.5f), self->max_lag), pyrt_minf(best.height, 1),
-                              periods * (float)self->sample_rate / best.lag};
+    return pick_peak(self, longest_lag, lags, self->min_lag / self->step);
 }
 
 static float correlation_at(const pyrt_period *self, float *const *x, int end, int length, int lag) {
@@ -111,6 +118,38 @@ pyrt_periodicity pyrt_period_find(pyrt_period *self, const pyrt_low_band *low, c
     pyrt_periodicity found = autocorrelation_peak(self, length, PERIOD_PRE_EMPHASIS);
     found.lag = refine(self, input->input, (int)(end - input->time), length / 8 * 8, found.lag);
     return found;
+}
+
+pyrt_periodicity pyrt_period_find_since(pyrt_period *self, const pyrt_low_band *low, int64_t start,
+                                        int64_t end) {
+    const int last = pyrt_low_band_index(low, end) - 1, shortest = self->min_period / self->step - 1;
+    const int n = pyrt_min((last - pyrt_low_band_index(low, start + self->min_period)) / self->stride,
+                           decimated_length(self, self->window));
+    const int longest = pyrt_min(
+                  pyrt_min((int)((float)n / (1 + MIN_OVERLAP_PERIODS)), n - self->min_lag / self->step),
+                  self->max_lag / self->step + 1),
+              lags = longest - shortest + 1;
+    if (lags < 3)
+        return (pyrt_periodicity){0};
+    float *products = self->products, *late = self->energies, *early = self->samples;
+    for (int i = 0; i < lags; i++)
+        products[i] = late[i] = early[i] = 0;
+    for (int channel = 0; channel < self->channels; channel++) {
+        self->ends[channel] = low->samples[channel] + last;
+        pre_emphasize(self, channel, n, ONSET_PRE_EMPHASIS);
+        for (int i = 0; i < lags; i++) {
+            const int lag = longest - i, overlap = pyrt_min(n - lag, pyrt_max(lag, n / 2));
+            const float *x = self->emphasized + n - overlap;
+            for (int j = 0; j < overlap; j++) {
+                products[i] += x[j] * x[j - lag];
+                late[i] += x[j] * x[j];
+                early[i] += x[j - lag] * x[j - lag];
+            }
+        }
+    }
+    for (int i = 0; i < lags; i++)
+        products[i] /= sqrtf(late[i]) * sqrtf(early[i]) + 1e-30f;
+    return pick_peak(self, longest, lags, 0);
 }
 
 static bool bass_has_peak(pyrt_period *self, int length, float threshold) {

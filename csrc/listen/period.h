@@ -29,6 +29,8 @@ typedef struct {
     float hz;          /* the fundamental */
 } pyrt_periodicity;
 
+static inline double pyrt_midi_note(double hertz) { return 69 + 12 * log2(hertz / 440); }
+
 /* [main] */
 void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_low_band *low, double sample_rate);
 static inline int pyrt_period_longest(const pyrt_period *self) { return self->window; }
@@ -39,6 +41,10 @@ static inline int pyrt_period_history(const pyrt_period *self) {
 /* [audio] The lag at which the `length` samples before time `end` are most like their past. */
 pyrt_periodicity pyrt_period_find(pyrt_period *self, const pyrt_low_band *low, const pyrt_stems *input,
                                   int64_t end, int length);
+/* [audio] The same within the sound from time `start`, for a note so young that the longer lags overlap it
+   only in part. */
+pyrt_periodicity pyrt_period_find_since(pyrt_period *self, const pyrt_low_band *low, int64_t start,
+                                        int64_t end);
 /* [audio] Whether the bass repeats, or has a prominent partial. Call it straight after a search. `strict`
    raises the thresholds. */
 bool pyrt_period_bass_is_pitched(pyrt_period *self, int length, bool strict);

@@ -72,6 +72,26 @@ static const float HISTORY_SHARE = 0.6f;       /* of a hit of full strength, aga
 static const double SETTLED_AGE_SECONDS = 0.1; /* at which the decay and the pitch are judged */
 static const float NOTE_CORRELATION = 0.7f, MAX_NOTE_DECAY_DB = 15;
 
+/* note_tracker.c */
+static const double EVENT_HOP_SECONDS = 0.002; /* while a note is pending; twice as long after that */
+static const float MIN_OVERLAP_PERIODS = 0.4f;
+static const float ONSET_PRE_EMPHASIS = 0.85f;
+static const float PITCHED_NOTE_CORRELATION = 0.8f;
+static const float SURE_NOTE_CORRELATION = 0.98f;
+static const float OCTAVE_CHECK_PERIODS = 3;
+static const double EARLY_HOLD_SECONDS = 0.0039;
+static const float PLUCK_SHARPNESS_SEMITONES = 0.1f;
+static const float REPEAT_LEVEL_RATIO = 1.1f;
+static const float STEADY_SEMITONES = 0.3f;
+static const double HOLD_SECONDS = 0.04;
+static const float LOWEST_BASS_HZ = 30;
+static const double SWEEP_WAIT_SECONDS = 0.06, MAX_NOTE_WAIT_SECONDS = 0.1, MIN_REPEAT_SECONDS = 0.07;
+static const float NEW_NOTE_SEMITONES = 0.7f;
+static const float MIN_NOTE_LEVEL_RATIO = 0.05f; /* over the note's own peak, and over the recent notes' */
+static const float LOUDEST_MEMORY_SECONDS = 8;
+static const float VELOCITY_RANGE_DB = 60;
+static const double KICK_WAIT_SECONDS = 0.016, KICK_NOTE_SECONDS = 0.05;
+
 /* hit_notes.c */
 static const double HIT_RATE_HZ = 6000;
 static const double HIT_HOP_SECONDS = 0.002, MAX_HIT_SECONDS = 0.8;

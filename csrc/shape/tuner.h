@@ -36,6 +36,4 @@ void pyrt_tuner_foretell(pyrt_tuner *self, const pyrt_hit *hit);
 /* Of the hits that it goes by. */
 pyrt_note pyrt_tuner_note(const pyrt_tuner *self);
 
-static inline double pyrt_midi_note(double hertz) { return 69 + 12 * log2(hertz / 440); }
-
 #endif
