@@ -11,6 +11,7 @@ from pyrt._stretch import stretch
 from pyrt._tracks.analysis.tracking import track
 from pyrt._tracks.partial import Partial
 from pyrt._tracks.tracks import Tracks
+from pyrt._transcribe.notes import transcribe
 from pyrt._uwt import SegUWT
 
 __all__ = [
@@ -30,5 +31,6 @@ __all__ = [
     "split",
     "stretch",
     "track",
+    "transcribe",
 ]
 __version__ = "0.2.0"

@@ -1,0 +1,1 @@
+"""The notes of a whole sound, and the files that hold them."""
