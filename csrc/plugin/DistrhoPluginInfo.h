@@ -1,5 +1,5 @@
 /* What DPF needs to know at compile time. The build defines the format, and one of PYRT_MONO, PYRT_STEREO,
-   PYRT_SIDECHAIN and PYRT_STEMS.
+   PYRT_SIDECHAIN, PYRT_STEMS and PYRT_NOTES.
 
    Saved projects find the plugin by these ids, so they never change. DPF numbers the VST3 parameters after
    its own hidden ones: giving it programs, MIDI input or an editor without direct access would move them all.
@@ -23,6 +23,9 @@
 #elif PYRT_STEMS
 #define PYRT_LAYOUT "stems"
 #define PYRT_VST3_ID d_cconst('p', 'y', 'r', 'S')
+#elif PYRT_NOTES
+#define PYRT_LAYOUT "notes"
+#define PYRT_VST3_ID d_cconst('p', 'y', 'r', 'N')
 #else
 #define PYRT_LAYOUT "stereo"
 #define PYRT_VST3_ID d_cconst('p', 'y', 'r', '2')
@@ -43,8 +46,14 @@
 #define DISTRHO_PLUGIN_URI "urn:pyrt:" PYRT_LAYOUT
 #define DISTRHO_PLUGIN_CLAP_ID "pyrt." PYRT_LAYOUT
 
+#if PYRT_NOTES
+#define DISTRHO_PLUGIN_CLAP_FEATURES "audio-effect", "note-detector", PYRT_WIDTH
+#define DISTRHO_PLUGIN_LV2_CATEGORY "lv2:AnalyserPlugin"
+#define DISTRHO_PLUGIN_WANT_MIDI_OUTPUT 1
+#else
 #define DISTRHO_PLUGIN_CLAP_FEATURES "audio-effect", "transient-shaper", "pitch-shifter", PYRT_WIDTH
 #define DISTRHO_PLUGIN_LV2_CATEGORY "lv2:SpectralPlugin"
+#endif
 
 #define DISTRHO_PLUGIN_NUM_INPUTS (PYRT_INPUT_BUSES * PYRT_CHANNELS)
 #define DISTRHO_PLUGIN_NUM_OUTPUTS (PYRT_OUTPUT_BUSES * PYRT_CHANNELS)

@@ -11,7 +11,7 @@ inline void requestFlush(const clap_host_t *proxy) { HostProxy::requestFlush(pro
 #include "MendedPluginMain.cpp"
 #undef clap_entry
 
-#include "plugin.h"
+#include "wrapped.h"
 
 namespace {
 
@@ -31,9 +31,7 @@ const Instance &instanceOf(const clap_plugin_t *self) { return *static_cast<cons
 dpf::PluginCLAP &wrapperOf(const clap_plugin_t *self) {
     return *static_cast<dpf::PluginCLAP *>(self->plugin_data);
 }
-dpf::PyrtPlugin &pluginOf(const clap_plugin_t *self) {
-    return *static_cast<dpf::PyrtPlugin *>(wrapperOf(self).plugin());
-}
+Wrapped &pluginOf(const clap_plugin_t *self) { return *static_cast<Wrapped *>(wrapperOf(self).plugin()); }
 
 /* DPF tells the host of a new latency when it is deactivated. */
 bool activate(const clap_plugin_t *self, double rate, uint32_t shortest, uint32_t longest) {
@@ -63,7 +61,7 @@ const clap_event_param_value_t *asValue(const clap_event_header_t *header) {
         header->size < sizeof(clap_event_param_value_t))
         return nullptr;
     const auto *event = reinterpret_cast<const clap_event_param_value_t *>(header);
-    return event->param_id < PYRT_PLUGIN_PARAM_COUNT && !std::isnan(event->value) ? event : nullptr;
+    return event->param_id < PYRT_CONTROL_COUNT && !std::isnan(event->value) ? event : nullptr;
 }
 
 /* Applies the values up to `now`, and returns the time of the next. `taken` counts the events. */
@@ -125,6 +123,9 @@ clap_process_status process(const clap_plugin_t *self, const clap_process_t *blo
         part.audio_outputs = out.buffers;
         part.audio_outputs_count = PYRT_OUTPUT_BUSES;
         part.out_events = block->out_events;
+#if PYRT_NOTES
+        pluginOf(self).startPartAt(start);
+#endif
         wrapperOf(self).process(&part);
     }
     applyEvents(self, block->in_events, taken, UINT32_MAX);

@@ -5,7 +5,11 @@ get_filename_component(name "${PLUGIN}" NAME_WE)
 execute_process(COMMAND "${GENERATOR}" "${PLUGIN}" WORKING_DIRECTORY "${bundle}" OUTPUT_QUIET
                 COMMAND_ERROR_IS_FATAL ANY)
 file(READ "${bundle}/${name}.ttl" text)
-string(REGEX REPLACE " *(lv2:extensionData|lv2:requiredFeature|opts:supportedOption)[^;]*;\n+" "" text "${text}")
+if(text MATCHES "midi:MidiEvent")
+  set(needs "    lv2:requiredFeature <http://lv2plug.in/ns/ext/urid#map> ;\n\n")
+endif()
+string(REGEX REPLACE " *lv2:requiredFeature[^;]*;\n+" "${needs}" text "${text}")
+string(REGEX REPLACE " *(lv2:extensionData|opts:supportedOption)[^;]*;\n+" "" text "${text}")
 string(REPLACE "lv2:isSideChain;" "lv2:isSideChain, lv2:connectionOptional ;" text "${text}")
 # LV2 has its own word for this.
 string(REPLACE "kxstudio.sf.net/ns/lv2ext/props#NonAutomatable" "lv2plug.in/ns/ext/port-props#notAutomatic" text "${text}")

@@ -1,4 +1,4 @@
-# Copies DPF 1.6's CLAP and VST3 sources to ${mended_dpf}, and opens them to clap.cpp and vst3.cpp.
+# Copies DPF 1.6's wrappers to ${mended_dpf}, mends them, and opens them to clap.cpp and vst3.cpp.
 set(mended_dpf ${CMAKE_CURRENT_BINARY_DIR}/mended-dpf)
 
 function(mend old new)
@@ -40,4 +40,19 @@ mend("fLastKnownLatency = latency;"
 # A stream may move only a few bytes a call.
 mend("orig = buffer[read];" "orig = '\\xff';")
 mend("const_cast<char*>(buffer), size - wrtntotal" "const_cast<char*>(buffer) + wrtntotal, size - wrtntotal")
+# A note without an id has -1. With DPF's 0, the end of one note would end the next in a legato too.
+foreach(edge on off)
+  mend("event.note_${edge}.pitch = data[1];" "event.note_${edge}.pitch = data[1]; event.note_${edge}.note_id = -1;")
+endforeach()
+# A host may take no events, which is no reason to print on the audio thread.
+mend("DISTRHO_CUSTOM_SAFE_ASSERT_ONCE_RETURN(\"MIDI output unsupported\", fHostEventOutputHandle != nullptr, false)"
+     "if (!fHostEventOutputHandle) return false")
 save_mended(src/DistrhoPluginVST3.cpp)
+
+file(READ ${PYRT_DPF}/distrho/src/DistrhoPluginLV2.cpp text)
+# A block with no events must still leave an empty sequence.
+mend("fEventsOutData.endRun();"
+     "if (fEventsOutData.port) { fEventsOutData.initIfNeeded(fURIDs.atomSequence); } fEventsOutData.endRun();")
+# The sequence's own header and each event's padding take room too.
+mend("capacity = port->atom.size;" "capacity = port->atom.size < 8 ? 0 : (port->atom.size - 8) & ~7u;")
+save_mended(src/DistrhoPluginLV2.cpp)

@@ -1,4 +1,5 @@
 #include "plugin.h"
+#include "describe.h"
 
 #include <algorithm>
 
@@ -19,39 +20,6 @@ const char *const BUS_SYMBOLS[] = {"tone", "transient", "noise"};
 const char *const BUS_NAMES[] = {"Sidechain"};
 const char *const BUS_SYMBOLS[] = {"sidechain"};
 #endif
-
-void nameValues(int param, ParameterEnumerationValues &names) {
-    uint8_t count = 0;
-    while (pyrt_param_choice(param, count))
-        count++;
-    if (!count)
-        return;
-    ParameterEnumerationValue *choices = new ParameterEnumerationValue[count]; /* DPF frees them */
-    for (int value = 0; value < count; value++) {
-        choices[value].value = float(value);
-        choices[value].label = pyrt_param_choice(param, value);
-    }
-    names.count = count;
-    names.restrictedMode = true;
-    names.values = choices;
-}
-
-void describe(int param, Parameter &parameter) {
-    const pyrt_param_info &info = *pyrt_param_describe(param);
-    parameter.symbol = info.name;
-    parameter.name = info.label;
-    parameter.unit = info.unit;
-    parameter.description = info.help;
-    parameter.ranges = ParameterRanges(float(info.initial), float(info.minimum), float(info.maximum));
-    parameter.hints = kParameterIsAutomatable;
-    if (info.scale == PYRT_LOGARITHMIC)
-        parameter.hints |= kParameterIsLogarithmic;
-    if (info.scale == PYRT_INTEGER || info.scale == PYRT_TOGGLE)
-        parameter.hints |= kParameterIsInteger;
-    if (info.scale == PYRT_TOGGLE)
-        parameter.hints |= kParameterIsBoolean;
-    nameValues(param, parameter.enumValues);
-}
 
 /* Not automatable, because a change of latency cuts the sound. */
 void describeSwitch(Parameter &parameter) {
@@ -81,7 +49,7 @@ void passThrough(const float **in, float **out, uint32_t n) {
 
 } // namespace
 
-PyrtPlugin::PyrtPlugin() : Plugin(PYRT_PLUGIN_PARAM_COUNT, 0, DISTRHO_PLUGIN_WANT_STATE) {
+PyrtPlugin::PyrtPlugin() : Identity(PYRT_PLUGIN_PARAM_COUNT) {
     for (int param = 0; param < PYRT_PARAM_COUNT; param++)
         values[pyrt_plugin_index(param)] = float(pyrt_param_describe(param)->initial);
     values[PYRT_STAGE_PARAM] = 0;
@@ -102,8 +70,6 @@ pyrt_reductions PyrtPlugin::reductions() {
     const MutexLocker lock(replacing);
     return playing() ? pyrt_engine_reductions(playing()) : pyrt_reductions{};
 }
-
-uint32_t PyrtPlugin::getVersion() const { return d_version(PYRT_MAJOR, PYRT_MINOR, PYRT_PATCH); }
 
 void PyrtPlugin::initAudioPort(bool input, uint32_t index, AudioPort &port) {
     if (index < PYRT_CHANNELS) {

@@ -2,8 +2,8 @@
 #ifndef PYRT_PLUGIN_H
 #define PYRT_PLUGIN_H
 
-#include "DistrhoPlugin.hpp"
 #include "extra/Mutex.hpp"
+#include "identity.h"
 #include "pyrt.h"
 #include <atomic>
 #include <memory>
@@ -18,7 +18,7 @@ constexpr int pyrt_engine_param(uint32_t index) { return int(index) - (index > P
 
 START_NAMESPACE_DISTRHO
 
-class PyrtPlugin : public Plugin {
+class PyrtPlugin : public Identity {
   public:
     PyrtPlugin();
 
@@ -54,28 +54,13 @@ class PyrtPlugin : public Plugin {
     void reportLatency();
     void fadeStems(float **stems, uint32_t n);
 
-    const char *getLabel() const override { return "pyrt_" PYRT_LAYOUT; }
     const char *getDescription() const override { return "Tone, transient and noise of kick and bass"; }
-    const char *getMaker() const override { return "pyrt"; }
-    const char *getLicense() const override { return "MIT"; }
-    uint32_t getVersion() const override;
-    int64_t getUniqueId() const override { return PYRT_VST3_ID; }
 
     void initAudioPort(bool input, uint32_t index, AudioPort &port) override;
     void initPortGroup(uint32_t id, PortGroup &group) override;
     void initParameter(uint32_t index, Parameter &parameter) override;
     float getParameterValue(uint32_t index) const override { return values[index]; }
     void setParameterValue(uint32_t index, float value) override;
-
-#if DISTRHO_PLUGIN_WANT_STATE
-    /* DPF stores the parameters by name, after this one entry. There is no older version to convert. */
-    void initState(uint32_t, State &state) override {
-        state.key = "version";
-        state.defaultValue = getState(state.key);
-    }
-    String getState(const char *) const override { return String(1); }
-    void setState(const char *, const char *) override {}
-#endif
 
     void sampleRateChanged(double rate) override;
     /* A channel that the host leaves unconnected is NULL. */

@@ -2,14 +2,14 @@
 #include "decimal_point.h"
 
 #include "MendedPluginMain.cpp"
-#include "plugin.h"
+#include "wrapped.h"
 
 START_NAMESPACE_DISTRHO
 
 namespace {
 
-constexpr int32_t ID_COUNT = int32_t(kVst3InternalParameterCount) + PYRT_PLUGIN_PARAM_COUNT;
-constexpr v3_param_id STAGE_ID = v3_param_id(kVst3InternalParameterCount) + PYRT_STAGE_PARAM;
+constexpr int32_t ID_COUNT = int32_t(kVst3InternalParameterCount) + PYRT_CONTROL_COUNT;
+constexpr v3_param_id SWITCH_ID = v3_param_id(kVst3InternalParameterCount) + PYRT_SWITCH;
 
 /* NULL if the host leaves the port out. DPF keeps a bus's activation with its first port. */
 float *portAt(const v3_audio_bus_buffers *buses, int32_t count, const bool *active, int port, int32_t start) {
@@ -32,7 +32,7 @@ int32_t Vst3Contract::applyPoints(PluginVst3 &self, v3_param_changes **changes, 
         if (!queue)
             continue;
         const uint32_t index = v3_cpp_obj(queue)->get_param_id(queue) - kVst3InternalParameterCount;
-        if (index >= PYRT_PLUGIN_PARAM_COUNT)
+        if (index >= PYRT_CONTROL_COUNT)
             continue;
         for (const int32_t points = v3_cpp_obj(queue)->get_point_count(queue); taken[i] < points;
              taken[i]++) {
@@ -62,6 +62,10 @@ v3_result Vst3Contract::process(PluginVst3 &self, v3_process_data &data) {
             in[port] = portAt(data.inputs, data.num_input_buses, self.fEnabledInputs, port, start);
         for (int port = 0; port < DISTRHO_PLUGIN_NUM_OUTPUTS; port++)
             out[port] = portAt(data.outputs, data.num_output_buses, self.fEnabledOutputs, port, start);
+#if PYRT_NOTES
+        self.fHostEventOutputHandle = data.output_events;
+        static_cast<Wrapped *>(self.getInstancePointer())->startPartAt(uint32_t(start));
+#endif
         self.fPlugin.run(in, out, uint32_t(end - start));
     }
     /* A host may send values with no samples. */
@@ -74,7 +78,7 @@ v3_result Vst3Contract::process(PluginVst3 &self, v3_process_data &data) {
 }
 
 uint32_t Vst3Contract::tail(PluginVst3 &self) {
-    return static_cast<PyrtPlugin *>(self.getInstancePointer())->tail();
+    return static_cast<Wrapped *>(self.getInstancePointer())->tail();
 }
 
 uint32_t Vst3Contract::latency(PluginVst3 &self) {
@@ -98,8 +102,8 @@ v3_result Vst3Contract::load(PluginVst3 &self, v3_bstream **stream) {
 
 v3_result Vst3Contract::edit(PluginVst3 &self, v3_param_id id, double value) {
     const v3_result result = self.setParameterNormalized(id, value);
-    if (result == V3_OK && id == STAGE_ID) {
-        self._setNormalizedPluginParameterValue(PYRT_STAGE_PARAM, value);
+    if (result == V3_OK && id == SWITCH_ID) {
+        self._setNormalizedPluginParameterValue(PYRT_SWITCH, value);
         announceLatency(self);
     }
     return result;

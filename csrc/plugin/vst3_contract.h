@@ -10,7 +10,7 @@ struct Vst3Contract {
     /* [main] */
     static uint32_t tail(PluginVst3 &self);
     static uint32_t latency(PluginVst3 &self);
-    /* [main] Each may move the stage latency switch: a state, the host's controls and the editor. */
+    /* [main] Each may move the latency switch: a state, the host's controls and the editor. */
     static v3_result load(PluginVst3 &self, v3_bstream **stream);
     static v3_result edit(PluginVst3 &self, v3_param_id id, double value);
     static v3_result reportEdit(PluginVst3 &self, v3_param_id id, double value);

@@ -17,10 +17,11 @@ from support import ROOT, need, need_program, sonic_pi
 BUILD = ROOT / "build" / "test-plugin"
 LAYOUTS = {1: "mono", 2: "stereo"}
 # The channels of each plugin's inputs and outputs.
-PORTS = {"mono": (1, 1), "stereo": (2, 2), "sidechain": (4, 2), "stems": (2, 8)}
+PORTS = {"mono": (1, 1), "stereo": (2, 2), "sidechain": (4, 2), "stems": (2, 8), "notes": (2, 2)}
 # The switch never moves, and parameters that the engine gains come after it.
 STAGE_INDEX = 18
 CONTROLS = [*list(PARAMS)[:STAGE_INDEX], "stage_latency", *list(PARAMS)[STAGE_INDEX:]]
+NOTES_CONTROLS = ["bypass", "focus", "low_latency"]
 # Every value is exact in float32, which is what DPF keeps.
 CHANGED = {
     "tone_db": -4.5,
@@ -47,6 +48,14 @@ STAGES = {
 FOCUSED = {"focus": 1, "rest_db": -18.75}
 
 Control = namedtuple("Control", "id label minimum maximum default value stepped automatable bypass")
+# A velocity of 0 ends the note.
+Note = namedtuple("Note", "time key velocity")
+
+
+class NoteLog(ctypes.Structure):
+    """That of note_log.h. The host refuses the events of a block after the first `room`."""
+
+    _fields_ = (("room", ctypes.c_int32), ("count", ctypes.c_int32), ("notes", ctypes.c_int32 * 3 * 256))
 
 
 @functools.cache
@@ -82,12 +91,16 @@ def delayed(audio, rate):
 
 
 class Hosted:
-    """One instance of a plugin, named by its layout or its channels."""
+    """One instance of a plugin, named by its layout or its channels.
+
+    `notes` has the MIDI of the last `process`, timed from its first sample.
+    """
 
     kind = ""
 
     def __init__(self, layout, build=None):
         self.layout, self._build = LAYOUTS.get(layout, layout), build or built()
+        self._controls = NOTES_CONTROLS if layout == "notes" else CONTROLS
         self._library = ctypes.CDLL(self._build / f"lib{self.kind}_host.so")
         self._library.host_open.restype = ctypes.c_void_p
 
@@ -95,6 +108,7 @@ class Hosted:
         (path,) = (self._build / self.kind).glob(f"pyrt-{self.layout}.{self.kind}{pattern}")
         self._host = ctypes.c_void_p(self._library.host_open(bytes(path), *arguments))
         assert self._host
+        self.log = self.call("notes", returns=ctypes.POINTER(NoteLog)).contents
 
     def __enter__(self):
         return self
@@ -113,7 +127,7 @@ class Hosted:
         return self
 
     def _encoded(self, name, value):
-        return CONTROLS.index(name), ctypes.c_double(value)
+        return self._controls.index(name), ctypes.c_double(value)
 
     def set(self, at=0, **settings):
         """For sample `at` of the next block."""
@@ -130,6 +144,7 @@ class Hosted:
         apart = np.full((outputs or PORTS[self.layout][1], len(audio)), np.nan, np.float32)
         result = {"apart": apart, "same": source, "crossed": source[::-1]}[buffers]
         width = min(PORTS[self.layout])
+        self.notes = []
         for start in range(0, max(len(audio), 1), self._block):
             ins, outs = (
                 (ctypes.c_void_p * len(rows))(*(row[start:].ctypes.data for row in rows))
@@ -137,6 +152,9 @@ class Hosted:
             )
             count = min(self._block, len(audio) - start)
             assert self.call("process", ins, len(ins), outs, len(outs), width, count, returns=ctypes.c_bool)
+            for frame, key, velocity in self.log.notes[: self.log.count]:
+                assert 0 <= frame < count and velocity >= 0
+                self.notes.append(Note(start + frame, key, velocity))
         return result.T
 
     def save(self, bytes_a_call=4096):
@@ -178,7 +196,7 @@ class Vst3(Hosted):
 
     def _encoded(self, name, value):
         low, high = (PARAMS[name].minimum, PARAMS[name].maximum) if name in PARAMS else (0, 1)
-        return CONTROLS.index(name) + 1, ctypes.c_double((value - low) / (high - low))
+        return self._controls.index(name) + 1, ctypes.c_double((value - low) / (high - low))
 
     def edit(self, name, value):
         self.call("edit", *self._encoded(name, value))
@@ -189,8 +207,8 @@ class Lv2(Hosted):
 
     def __init__(self, layout, build=None):
         super().__init__(layout, build)
-        self._open(f"/pyrt-{self.layout}.so", *PORTS[self.layout], len(CONTROLS))
-        self.set(**{name: param.default for name, param in PARAMS.items()})
+        self._open(f"/pyrt-{self.layout}.so", *PORTS[self.layout], len(self._controls), layout == "notes")
+        self.set(**{name: param.default for name, param in PARAMS.items() if name in self._controls})
 
     def _encoded(self, name, value):
         return super()._encoded(name, 1 - value if name == "bypass" else value)

@@ -5,6 +5,7 @@
 #include "clap/ext/params.h"
 #include "clap/ext/state.h"
 #include "clap/plugin-factory.h"
+#include "note_log.h"
 #include <algorithm>
 #include <cstdio>
 #include <cstring>
@@ -19,6 +20,7 @@ struct Host {
     int restarts, latency_changes;
     std::vector<clap_event_param_value_t> events;
     std::string text;
+    NoteLog log;
 
     template <class Extension> const Extension *find(const char *id) const {
         return static_cast<const Extension *>(plugin->get_extension(plugin, id));
@@ -90,6 +92,7 @@ void host_reset(Host *self) {
     self->plugin->reset(self->plugin);
 }
 
+NoteLog *host_notes(Host *self) { return &self->log; }
 int host_restarts(Host *self) { return self->restarts; }
 int host_latency_changes(Host *self) { return self->latency_changes; }
 int host_latency(Host *self) {
@@ -138,7 +141,12 @@ bool host_process(Host *self, float **in, uint32_t inputs, float **out, uint32_t
             return &static_cast<Host *>(list->ctx)->events[i].header;
         }};
     const clap_output_events_t sink = {
-        nullptr, [](const clap_output_events_t *, const clap_event_header_t *) { return true; }};
+        &self->log, [](const clap_output_events_t *list, const clap_event_header_t *event) {
+            return event->type != CLAP_EVENT_MIDI ||
+                   static_cast<NoteLog *>(list->ctx)->addMidi(
+                       int32_t(event->time), reinterpret_cast<const clap_event_midi_t *>(event)->data);
+        }};
+    self->log.count = 0;
     std::vector<clap_audio_buffer_t> from, to;
     for (uint32_t i = 0; i < inputs; i += width)
         from.push_back({in + i, nullptr, width, 0, 0});

@@ -19,6 +19,7 @@ STEPS = [
     {"bypass": 1},
     {"bypass": 0, "stage_latency": 0},
 ]
+NOTES_STEPS = [{}, {}, {}, {"focus": 1}, {"low_latency": 1}, {}, {"bypass": 1}]
 
 
 def main(build):
@@ -27,7 +28,7 @@ def main(build):
         audio = np.tile(kick_and_bass(0.1, channels=2)[:, :1], inputs)
         with host(layout, build) as plugin:
             plugin.start(48000)
-            for settings in STEPS:
+            for settings in NOTES_STEPS if layout == "notes" else STEPS:
                 plugin.set(100, **settings).process(audio)
             if host is Clap:
                 plugin.call("reset")

@@ -110,6 +110,14 @@ def test_the_lv2_ports_have_their_symbols_and_hints(home):
     assert "#toggled" in ports["lv2_enabled"]
 
 
+def test_only_the_lv2_with_midi_needs_a_feature_and_its_ports_keep_their_places(home):
+    assert "Required Features" not in lv2_tool(home, "lv2info", "urn:pyrt:stereo")
+    text = lv2_tool(home, "lv2info", "urn:pyrt:notes")
+    assert re.search(r"Required Features: +\S+urid#map\n", text)
+    symbols = ["lv2_events_out", "lv2_latency", "lv2_enabled", "focus", "low_latency"]
+    assert re.findall(r"Symbol: +(\w+)", text)[4:] == symbols
+
+
 @each_layout
 @each_setting
 def test_pedalboard_renders_a_kick_through_the_vst3_as_the_engine_does(home, channels, settings):

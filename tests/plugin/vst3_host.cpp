@@ -1,10 +1,12 @@
 /* A small VST3 host with the calls of clap_host.cpp, for what pedalboard cannot do. */
 #include "audio_thread.h"
+#include "note_log.h"
 #include "travesty/audio_processor.h"
 #include "travesty/component.h"
 #include "travesty/edit_controller.h"
 #include "travesty/factory.h"
 #include <algorithm>
+#include <cmath>
 #include <dlfcn.h>
 #include <string>
 #include <vector>
@@ -52,6 +54,21 @@ struct Changes : Object<v3_param_changes> {
                   [](void *self, int32_t i) { return of(self).queues[i].pointer(); }, nullptr}) {}
 };
 
+/* A note that claims an id gets a velocity of -1, since the plugin keeps none apart. */
+struct Events : Object<v3_event_list> {
+    NoteLog log;
+
+    static v3_result add(void *self, v3_event *event) {
+        NoteLog &log = static_cast<Events *>(self)->log;
+        const bool on = event->type == V3_EVENT_NOTE_ON;
+        const int32_t id = on ? event->note_on.note_id : event->note_off.note_id;
+        const int32_t key = on ? event->note_on.pitch : event->note_off.pitch;
+        const int32_t velocity = on ? int32_t(std::lround(127 * event->note_on.velocity)) : 0;
+        return log.add(event->sample_offset, key, id == -1 ? velocity : -1) ? V3_OK : V3_NOMEM;
+    }
+    Events() : Object({nullptr, nullptr, add}) {}
+};
+
 struct Handler : Object<v3_component_handler> {
     int latency_changes = 0;
 
@@ -89,6 +106,7 @@ struct Host {
     v3_edit_controller **controller;
     Handler handler;
     Changes changes;
+    Events events;
 };
 
 #define CALL(object, function, ...) v3_cpp_obj(object)->function(object, ##__VA_ARGS__)
@@ -131,6 +149,7 @@ bool host_start(Host *self, double rate, int32_t block) {
            CALL(self->component, set_active, true) == V3_OK;
 }
 
+NoteLog *host_notes(Host *self) { return &self->events.log; }
 int host_latency(Host *self) { return int(CALL(self->processor, get_latency_samples)); }
 int host_latency_changes(Host *self) { return self->handler.latency_changes; }
 int host_tail(Host *self) { return int(CALL(self->processor, get_tail_samples)); }
@@ -158,6 +177,8 @@ bool host_process(Host *self, float **in, int32_t inputs, float **out, int32_t o
     v3_process_data block = {V3_REALTIME,     V3_SAMPLE_32, n,         inputs / width,
                              outputs / width, from.data(),  to.data(), self->changes.pointer(),
                              nullptr,         nullptr,      nullptr,   nullptr};
+    block.output_events = self->events.pointer();
+    self->events.log.count = 0;
     AudioThread::watch(1);
     const bool done = CALL(self->processor, process, &block) == V3_OK;
     AudioThread::watch(0);

@@ -36,6 +36,12 @@ static bool hear(const clap_output_events_t *list, const clap_event_header_t *ev
         heard.last_param = change->param_id;
         heard.last_value = change->value;
     }
+    if (event->type == CLAP_EVENT_MIDI) {
+        const uint8_t *bytes = ((const clap_event_midi_t *)event)->data;
+        heard.notes_started += bytes[0] == 0x90;
+        heard.notes_ended += bytes[0] == 0x80;
+        heard.last_key = bytes[1];
+    }
     return true;
 }
 
@@ -54,7 +60,7 @@ const clap_plugin_t *host_open(const char *path) {
     entry = exported(path, "clap_entry");
     REQUIRE(entry->init(path));
     const clap_plugin_factory_t *factory = entry->get_factory(CLAP_PLUGIN_FACTORY_ID);
-    plugin = factory->create_plugin(factory, &host, "pyrt.stereo");
+    plugin = factory->create_plugin(factory, &host, factory->get_plugin_descriptor(factory, 0)->id);
     REQUIRE(plugin && plugin->init(plugin));
     REQUIRE(plugin->activate(plugin, RATE, 1, LONGEST_BLOCK) && plugin->start_processing(plugin));
     return plugin;

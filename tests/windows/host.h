@@ -14,6 +14,7 @@ typedef struct {
     int gestures_begun, gestures_ended, changes;
     clap_id last_param;
     double last_value;
+    int notes_started, notes_ended, last_key;
 } host_heard;
 
 /* These two end the program if they fail. */

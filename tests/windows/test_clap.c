@@ -1,9 +1,10 @@
-/* The Windows CLAP gives the engine's samples, and the VST3 loads: test_clap CLAP VST3 */
+/* The Windows CLAP gives the engine's samples, the VST3 loads, and pyrt notes sends MIDI:
+   test_clap CLAP VST3 NOTES_CLAP */
 #include "clap/ext/latency.h"
 #include "host.h"
 
 enum { N = RATE / 2 };
-static const char *clap_path, *vst3_path;
+static const char *clap_path, *vst3_path, *notes_path;
 
 /* The left channel, then the right. */
 static float *planar_music(void) {
@@ -53,12 +54,28 @@ static void the_vst3_loads_and_gives_its_factory(void) {
     CHECK(leave());
 }
 
+static void pyrt_notes_starts_and_ends_a_low_a(void) {
+    enum { BLOCK = 500 };
+    float *sound = floats(CHANNELS * BLOCK);
+    host_open(notes_path);
+    for (int start = 0; start < 2 * N; start += BLOCK) {
+        for (int i = 0; i < CHANNELS * BLOCK; i++)
+            sound[i] = start < N ? 0.5f - (float)((start + i % BLOCK) * 55 % RATE) / RATE : 0;
+        host_process(sound, sound, BLOCK, BLOCK);
+    }
+    const host_heard heard = host_news();
+    CHECK(heard.notes_started == 1 && heard.notes_ended == 1 && heard.last_key == 33);
+    host_close();
+}
+
 int main(int count, char **words) {
-    if (count != 3)
+    if (count != 4)
         return EXIT_FAILURE;
     clap_path = words[1];
     vst3_path = words[2];
+    notes_path = words[3];
     RUN_ON_EACH_SET(the_clap_equals_the_engine_in_any_blocks);
     RUN(the_vst3_loads_and_gives_its_factory);
+    RUN(pyrt_notes_starts_and_ends_a_low_a);
     return exit_status();
 }
