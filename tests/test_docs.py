@@ -77,7 +77,9 @@ def test_the_readme_lists_every_page():
     assert listed == set(PAGES) - {"README.md"}
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/reference/python.md", "docs/reference/tracks.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/reference/python.md", "docs/reference/tracks.md", "docs/reference/notes.md"]
+)
 def test_the_python_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     soundfile.write("kick.wav", kick_and_bass(0.1), 48000)

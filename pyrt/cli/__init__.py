@@ -27,6 +27,7 @@ COMMANDS = {
     "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
     "analyze": "Fit atoms to a file and give its note, or list the notes of a folder's files",
     "track": "Follow the partials of a file, and save them as SDIF",
+    "transcribe": "List the notes that a file or a folder plays, or save them as MIDI or CSV",
     "bench": "Time the engine on this machine, and recommend a block size",
     "latency": "Measure the round trip through a looped-back device, and the delay of OSC",
 }
