@@ -1,6 +1,6 @@
 """Several notes at once. The partials are tracked from each onset to the next, and scored for their notes."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -37,8 +37,7 @@ def chords_of(mono: Samples, rate: float, line: Notes, voices: int) -> Notes:
         first, last = np.searchsorted(line["start"], [start, end])
         played, heard = line[first:last], list(_heard(span, rate, voices))
         before, ringing = ringing, {}
-        if len(heard) < 2 and not (heard and len(before) > 1 and heard[0].key in before):
-            # The line's last note goes on, unless a chord has taken its place.
+        if not heard or (len(heard) == 1 and _line_stands(heard[0].key, start, played, before)):
             rows += map(list, played.tolist())
             if heard and rows and rows[-1][2] == heard[0].key and rows[-1][1] > end - tuning.STRUM_SECONDS:
                 ringing[heard[0].key] = rows[-1], heard[0].last
@@ -54,6 +53,12 @@ def chords_of(mono: Samples, rate: float, line: Notes, voices: int) -> Notes:
             if row[1] > end - tuning.STRUM_SECONDS:
                 ringing[note.key] = row, note.last
     return _within(voices, rows)
+
+
+def _line_stands(key: int, start: float, played: Notes, ringing: Collection[int]) -> bool:
+    """For a lone note, unless that is left over from a chord, or the line came to it late."""
+    late = list(played["note"]) == [key] and played["start"][0] > start + tuning.STRUM_SECONDS
+    return not late and not (len(ringing) > 1 and key in ringing)
 
 
 def _within(voices: int, rows: list[list[float]]) -> Notes:

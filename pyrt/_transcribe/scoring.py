@@ -42,7 +42,8 @@ def voices_of(freq: Values, amp: Values, most: int, least_power: float) -> list[
         by_key.setdefault(voice.key, voice)
     candidates = list(by_key.values())[: tuning.MOST_CANDIDATES]
     sets = (voices for count in range(most + 1) for voices in combinations(candidates, count))
-    chosen = list(min((voices for voices in sets if _are_independent(voices)), key=cost))
+    best = min(filter(_are_independent, sets), key=cost)
+    chosen = list(best)
     if np.max([np.zeros(len(amp)), *(voice.fit for voice in chosen)], axis=0) @ amp**2 / 2 < least_power:
         return []
     chosen = [voice for voice in chosen if _is_played(voice, chosen, amp, weights)]
