@@ -1,6 +1,5 @@
 #include "listen/note_tracker.h"
 #include "listen/tuning.h"
-#include <stdlib.h>
 
 enum { KICK_NOTE = 36 };
 
@@ -64,10 +63,10 @@ static void follow_kicks(pyrt_note_tracker *self, const pyrt_hearing *now) {
 }
 
 /* Returns for how long the pitch has held. */
-static int hold(pyrt_note_tracker *self, int64_t time, float hz) {
+static int hold(pyrt_note_tracker *self, int64_t time, float hz, float tolerance) {
     struct pyrt_tracker_state *state = &self->state;
     const float pitch = hz ? (float)pyrt_midi_note(hz) : 0;
-    if (!pitch || fabsf(pitch - state->guess) > STEADY_SEMITONES) {
+    if (!pitch || fabsf(pitch - state->guess) > tolerance) {
         state->guessed = time;
         state->guess = pitch;
     }
@@ -78,7 +77,19 @@ static int hold(pyrt_note_tracker *self, int64_t time, float hz) {
 static bool is_sure(const pyrt_note_tracker *self, pyrt_periodicity pitch, int age) {
     const float periods = (float)(age / self->sample_rate) * pitch.hz;
     return pitch.correlation > SURE_NOTE_CORRELATION || pitch.hz < 2 * LOWEST_BASS_HZ ||
-           periods > OCTAVE_CHECK_PERIODS;
+           (periods > OCTAVE_CHECK_PERIODS && age > samples_in(self, MIN_NOTE_WAIT_SECONDS));
+}
+
+/* If a louder onset shortly before has had no note, this one was only a rattle in it. */
+static void start_at_onset(pyrt_note_tracker *self, const pyrt_hearing *now, float key, float level) {
+    const pyrt_onset *onset = pyrt_onsets_at(now->onsets, self->state.onset),
+                     *before = pyrt_onsets_at(now->onsets, onset->time - 1);
+    if (before->time > self->state.note.time &&
+        before->time > onset->time - samples_in(self, 2 * MAX_NOTE_WAIT_SECONDS) &&
+        before->rise > REPEAT_LEVEL_RATIO && onset->rise < 1)
+        onset = before;
+    start_note(self, onset->time, key, pyrt_maxf(level, onset->level),
+               onset->articulation == PYRT_ONSET_LEGATO);
 }
 
 /* Decide the pending onset's note, from the sound since then and up to `end`. */
@@ -87,40 +98,62 @@ static void judge_onset(pyrt_note_tracker *self, const pyrt_hearing *now, int64_
     const pyrt_onset *onset = pyrt_onsets_at(now->onsets, state->onset);
     const int age = (int)(end - state->onset);
     const bool last = end < now->time || age > samples_in(self, MAX_NOTE_WAIT_SECONDS);
-    /* An 808 first falls on to its note. */
-    const int wait =
-        pyrt_max(self->patience, onset->kind == PYRT_KIND_KICK ? samples_in(self, SWEEP_WAIT_SECONDS) : 0);
-    const pyrt_periodicity pitch = pyrt_period_find_since(now->period, now->low, state->onset, end);
-    const bool pitched = pitch.correlation > PITCHED_NOTE_CORRELATION;
-    const bool steady = hold(self, end, pitched ? pitch.hz : 0) >= samples_in(self, EARLY_HOLD_SECONDS);
+    /* As the note grows older, its sweep is left behind. */
+    const int skipped =
+        state->sweeps * pyrt_max(age - samples_in(self, 1.4 * PYRT_LOWEST_PERIOD_SECONDS), 0) * 3 / 4;
+    const pyrt_periodicity pitch = pyrt_period_find_since(now->period, now->low, state->onset + skipped, end);
+    /* The longer the sound, the less a correlation is due to chance. */
+    const bool pitched =
+        pitch.hz > LOWEST_BASS_HZ &&
+        pitch.correlation >
+            pyrt_maxf(1 - (float)(age / self->sample_rate / CORRELATION_FALL_SECONDS), MIN_NOTE_CORRELATION);
+    /* A slide must come to rest first. */
+    const bool legato = onset->articulation == PYRT_ONSET_LEGATO;
+    const bool steady = hold(self, end, pitched ? pitch.hz : 0, EARLY_STEADY_SEMITONES) >
+                        (legato ? samples_in(self, SLIDE_HOLD_SECONDS) : 0);
     state->pending = !last;
-    if (!steady || !is_sure(self, pitch, age) ||
-        (age < wait && !(last && age > samples_in(self, SWEEP_WAIT_SECONDS))))
+    if (!(steady || (pitched && last && age > samples_in(self, SWEEP_WAIT_SECONDS))) ||
+        !is_sure(self, pitch, age))
+        return;
+    /* A muted string dies at once. */
+    const int last_period = pyrt_max((int)(1.1 * self->sample_rate / pitch.hz), age / 4);
+    if (pyrt_low_band_crest(now->low, end - last_period, end).level < MUTED_LEVEL_RATIO * onset->level)
+        return;
+    if (!state->first_guess) {
+        state->first_guess = (float)pyrt_midi_note(pitch.hz);
+        /* Until a note has shown whether the instrument sweeps, a nearly periodic one that starts like a kick
+         * is taken to. */
+        state->sweeps |= !state->loudest && onset->kind == PYRT_KIND_KICK &&
+                         pitch.correlation > PITCHED_NOTE_CORRELATION &&
+                         (pitch.correlation < SURE_NOTE_CORRELATION || pitch.hz < 2 * LOWEST_BASS_HZ);
+    }
+    const int wait = pyrt_max(self->patience, state->sweeps ? samples_in(self, SWEEP_WAIT_SECONDS) : 0);
+    if (age < (last ? wait / 2 : wait))
         return;
     state->pending = false;
     const float key = (float)pyrt_midi_note(pitch.hz) - (self->patience ? 0 : PLUCK_SHARPNESS_SEMITONES);
     const float level = pyrt_low_band_crest(now->low, state->onset, end).level;
     const bool struck =
-        onset->articulation == PYRT_ONSET_RESTART || level > REPEAT_LEVEL_RATIO * state->level;
+        onset->rise > (onset->articulation == PYRT_ONSET_RESTART ? RESTART_LEVEL_RATIO : REPEAT_LEVEL_RATIO);
     const bool same = state->note.velocity && fabsf(key - (float)state->note.note) < NEW_NOTE_SEMITONES;
     state->heard = end;
     if (same ? !struck || state->onset < state->note.time + samples_in(self, MIN_REPEAT_SECONDS)
              : level < MIN_NOTE_LEVEL_RATIO * state->loudest)
         return;
-    start_note(self, state->onset, key, level, onset->articulation == PYRT_ONSET_LEGATO);
-    state->level = level;
+    start_at_onset(self, now, key, level);
 }
 
 /* Between onsets: the note may end, slide to another, or swell from nothing. */
 static void follow_note(pyrt_note_tracker *self, const pyrt_hearing *now) {
     struct pyrt_tracker_state *state = &self->state;
     const int period = samples_in(self, PYRT_LOWEST_PERIOD_SECONDS);
-    const float level = state->level = pyrt_low_band_crest(now->low, now->time - period, now->time).level;
+    const float level = pyrt_low_band_crest(now->low, now->time - period, now->time).level;
     const bool pitched = now->pitch.correlation > PITCHED_NOTE_CORRELATION;
-    const bool steady = hold(self, now->time, pitched ? now->pitch.hz : 0) >= samples_in(self, HOLD_SECONDS);
+    const bool steady = hold(self, now->time, pitched ? now->pitch.hz : 0, STEADY_SEMITONES) >=
+                        samples_in(self, HOLD_SECONDS);
     const bool sounding = state->note.velocity;
     state->peak = sounding ? pyrt_maxf(state->peak, level) : pyrt_minf(state->peak, level);
-    if (pitched)
+    if (now->pitch.correlation > SOUNDING_CORRELATION)
         state->heard = now->time;
     if (sounding && (level < MIN_NOTE_LEVEL_RATIO * state->peak || now->time > state->heard + 2 * period)) {
         end_note(self, state->heard - period / 2);
@@ -130,6 +163,9 @@ static void follow_note(pyrt_note_tracker *self, const pyrt_hearing *now) {
     if (!steady || level < MIN_NOTE_LEVEL_RATIO * state->loudest)
         return;
     const float key = (float)pyrt_midi_note(now->pitch.hz), interval = fabsf(key - (float)state->note.note);
+    if (state->first_guess)
+        state->sweeps = state->first_guess - key > NEW_NOTE_SEMITONES && state->first_guess - key < 11;
+    state->first_guess = 0;
     /* As a note fades, a harmonic may come to pass for it. */
     const bool harmonic = key > (float)state->note.note &&
                           fabsf(remainderf(exp2f(interval / 12), 1)) < HARMONIC_TOLERANCE_RATIO &&
@@ -137,8 +173,17 @@ static void follow_note(pyrt_note_tracker *self, const pyrt_hearing *now) {
     const bool unanswered = state->onset > state->note.time &&
                             state->guessed < state->onset + samples_in(self, 2 * MAX_NOTE_WAIT_SECONDS);
     if (sounding ? interval > NEW_NOTE_SEMITONES && (!harmonic || unanswered)
-                 : level > REPEAT_LEVEL_RATIO * state->peak)
-        start_note(self, unanswered ? state->onset : state->guessed - period, key, level, !unanswered);
+                 : level > REPEAT_LEVEL_RATIO * state->peak) {
+        /* The listener's pitch leans on the harmonics, and a resonance among them may mislead it. */
+        const float plain_hz =
+            pyrt_period_find_since(now->period, now->low, now->time - 2 * period, now->time).hz;
+        if (!plain_hz || fabsf((float)pyrt_midi_note(plain_hz) - key) > STEADY_SEMITONES)
+            return;
+        if (unanswered)
+            start_at_onset(self, now, key, level);
+        else
+            start_note(self, state->guessed - period, key, level, true);
+    }
 }
 
 void pyrt_note_tracker_step(pyrt_note_tracker *self, const pyrt_hearing *now) {
@@ -153,7 +198,7 @@ void pyrt_note_tracker_step(pyrt_note_tracker *self, const pyrt_hearing *now) {
         if (onset < now->time) {
             state->onset = onset;
             state->pending = true;
-            state->guess = 0;
+            state->guess = state->first_guess = 0;
         } else if (!state->pending) {
             follow_note(self, now);
             hop *= 2;

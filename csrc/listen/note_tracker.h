@@ -25,9 +25,10 @@ typedef struct {
         bool pending;    /* its note is not sure yet */
         float guess;     /* the pitch of the last steps, as MIDI counts it, or 0 */
         int64_t guessed; /* since when that has held */
-        pyrt_event note; /* that sounds; its velocity is 0 if there is none */
-        float peak,
-            level; /* of that note, and now. Between notes, the peak is the lowest level since the last. */
+        float first_guess; /* that was sure, since the onset */
+bool sweeps; /* the last note fell from that, as an 808's does, so the next is waited for */
+pyrt_event note; /* that sounds; its velocity is 0 if there is none */
+        float peak; /* of that note; between notes, the lowest level since the last */
         float loudest; /* of the recent notes */
         int64_t heard; /* when the note's pitch was last there */
     } state;

@@ -4,7 +4,7 @@
 #include "kernels/spectrum.h"
 #include "listen/tuning.h"
 #include <math.h>
-#include <stdlib.h>
+
 #include <string.h>
 
 enum { BAND_BINS = 16, MAX_BANDS = 8, MAX_PEAKS = 80 }; /* The bins are those of the padded spectrum. */
@@ -136,7 +136,7 @@ pyrt_periodicity pyrt_period_find_since(pyrt_period *self, const pyrt_low_band *
         products[i] = late[i] = early[i] = 0;
     for (int channel = 0; channel < self->channels; channel++) {
         self->ends[channel] = low->samples[channel] + last;
-        pre_emphasize(self, channel, n, ONSET_PRE_EMPHASIS);
+        pre_emphasize(self, channel, n, 0);
         for (int i = 0; i < lags; i++) {
             const int lag = longest - i, overlap = pyrt_min(n - lag, pyrt_max(lag, n / 2));
             const float *x = self->emphasized + n - overlap;

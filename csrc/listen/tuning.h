@@ -74,20 +74,25 @@ static const float NOTE_CORRELATION = 0.7f, MAX_NOTE_DECAY_DB = 15;
 
 /* note_tracker.c */
 static const double EVENT_HOP_SECONDS = 0.002; /* while a note is pending; twice as long after that */
-static const float MIN_OVERLAP_PERIODS = 0.4f;
-static const float ONSET_PRE_EMPHASIS = 0.85f;
-static const float PITCHED_NOTE_CORRELATION = 0.8f;
-static const float SURE_NOTE_CORRELATION = 0.98f;
-static const float OCTAVE_CHECK_PERIODS = 3;
-static const double EARLY_HOLD_SECONDS = 0.0039;
-static const float PLUCK_SHARPNESS_SEMITONES = 0.1f;
-static const float REPEAT_LEVEL_RATIO = 1.1f;
-static const float STEADY_SEMITONES = 0.3f;
-static const double HOLD_SECONDS = 0.04;
-static const float LOWEST_BASS_HZ = 30;
-static const double SWEEP_WAIT_SECONDS = 0.06, MAX_NOTE_WAIT_SECONDS = 0.1, MIN_REPEAT_SECONDS = 0.07;
-static const float NEW_NOTE_SEMITONES = 0.7f;
+static const float MIN_OVERLAP_PERIODS = 0.3f; /* of a young note with itself, at any lag */
+/* A young note needs a correlation that falls from 1, at the rate of 1 in this time, down to the least. */
+static const double CORRELATION_FALL_SECONDS = 0.13;
+static const float MIN_NOTE_CORRELATION = 0.55f;
+/* Without an onset a note needs the first correlation to start, and any note the second to go on. */
+static const float PITCHED_NOTE_CORRELATION = 0.8f, SOUNDING_CORRELATION = 0.45f;
+/* Unless a period fits this well, a longer one must have had the time to show. */
+static const float SURE_NOTE_CORRELATION = 0.99f, OCTAVE_CHECK_PERIODS = 2.6f, LOWEST_BASS_HZ = 30;
+static const double MIN_NOTE_WAIT_SECONDS = 0.032, SWEEP_WAIT_SECONDS = 0.09, MAX_NOTE_WAIT_SECONDS = 0.11;
+/* A pitch is steady within the first range after an onset, for a step or after a legato for longer. Between
+   onsets it has the second range, for the second time. */
+static const float EARLY_STEADY_SEMITONES = 0.08f, STEADY_SEMITONES = 0.3f;
+static const double SLIDE_HOLD_SECONDS = 0.016, HOLD_SECONDS = 0.04;
+static const float PLUCK_SHARPNESS_SEMITONES = 0.1f, NEW_NOTE_SEMITONES = 0.7f;
+/* The same note again must rise so far, or after a gap so far, and not come sooner than this. */
+static const float REPEAT_LEVEL_RATIO = 1.1f, RESTART_LEVEL_RATIO = 0.95f;
+static const double MIN_REPEAT_SECONDS = 0.07;
 static const float MIN_NOTE_LEVEL_RATIO = 0.05f; /* over the note's own peak, and over the recent notes' */
+static const float MUTED_LEVEL_RATIO = 0.45f;    /* of a young sound, over its peak */
 static const float LOUDEST_MEMORY_SECONDS = 8;
 static const float VELOCITY_RANGE_DB = 60;
 static const double KICK_WAIT_SECONDS = 0.016, KICK_NOTE_SECONDS = 0.05;

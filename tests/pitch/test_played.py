@@ -12,7 +12,6 @@ from spectra import ratio
 
 import pyrt
 
-
 # A slide or a change of note scores no better than -17 dB against itself, started at another phase.
 MOST_DB = {
     "moving filter": -22,
