@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pyrt import _native
 from pyrt._base import checks
 from pyrt._base.arrays import MAX_CHANNELS, Samples, as_samples, channel_count
+from pyrt._events import Event, Events, Reader
 from pyrt._native import lib, pointer
 from pyrt._params import PARAMS
 from pyrt._sidechain import as_sidechain
@@ -65,6 +66,8 @@ class Engine:
         self._channels = int(self._config.channels)
         self._lock = threading.Lock()
         self._reason = "in use"
+        self._events = Events(self._handle)
+        self._own_reader: Reader | None = None
         for index, value in values:
             lib.pyrt_engine_set(self._handle, index, value)
 
@@ -131,6 +134,7 @@ class Engine:
             lib.pyrt_engine_process_keyed(
                 self._handle, pointer(samples), key, key_channels, pointer(out), len(samples)
             )
+            self._events.processed += len(samples)
         finally:
             self._release()
         return out
@@ -139,11 +143,21 @@ class Engine:
         """In place of `process`: the block's stems, one latency late, before any gain or retuning."""
         return Stems(*self._stacked_stems(block))
 
+    def events(self) -> list[Event]:
+        """The starts and ends of the input's notes, or with `focus="kick"` its kicks, since the last call.
+
+        The first call starts the listening. One thread at a time may call, also while a `Stream` plays.
+        """
+        if self._own_reader is None:
+            self._own_reader = self._events.reader()
+        return self._own_reader.read()
+
     def reset(self) -> None:
         """Forget all audio, and keep the parameters."""
         self._claim("being reset in another thread")
         try:
             lib.pyrt_engine_reset(self._handle)
+            self._events.processed = 0
         finally:
             self._release()
 
@@ -167,6 +181,7 @@ class Engine:
         self._claim("processing in another thread")
         try:
             lib.pyrt_engine_run(self._handle, job)
+            self._events.processed += len(samples)
         finally:
             self._release()
         return stems

@@ -7,6 +7,7 @@ import shlex
 import numpy as np
 import pytest
 import soundfile
+from midi_support import fake_rtmidi, started
 
 import pyrt
 from pyrt._demo.loop import synthesize_drums
@@ -110,6 +111,7 @@ def test_every_make_target_in_the_manual_has_a_rule():
 
 RECIPES = dict(section.split("\n", 1) for section in PAGES["docs/guide/recipes.md"].split("\n## ")[1:])
 CHECKS = {}
+BRIEFLY = "--device virtual --osc-port 0 --seconds 1.4".split()
 RATE = 48000
 TIME = np.arange(2 * RATE) / RATE
 BEAT_S = 60 / 125
@@ -191,8 +193,11 @@ def test_a_recipe_does_what_it_says(title, tmp_path, monkeypatch, capsys):
     for name, make in SOUNDS.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         soundfile.write(name, make(), RATE, "FLOAT")
+    midi = fake_rtmidi(monkeypatch)
     for words in commands(RECIPES[title]):
-        assert main(words) == 0
+        assert main(words + (BRIEFLY if words[0] == "run" else [])) == 0
+    if midi.opened:
+        print("MIDI notes:", started(midi.sent))
     exec(examples(RECIPES[title], "python"), {})
     CHECKS[title]("".join(capsys.readouterr()))
 
@@ -333,6 +338,16 @@ def _(printed):
     assert pyrt.Engine(RATE, **pyrt.load_preset("stage")).latency < 0.005 * RATE
     assert strongest_hz(read("dropped.wav")) == pytest.approx(49, rel=0.005)
     assert abs(gain_db("dropped.wav", "bass.wav", (20, 20000))) < 0.5
+
+
+@recipe("Double a bass with a synth")
+def _(printed):
+    assert "MIDI notes: [33]" in printed
+
+
+@recipe("Trigger a kick sample")
+def _(printed):
+    assert "MIDI notes: [36, 36]" in printed
 
 
 @recipe("Hold a wobble bass longer")

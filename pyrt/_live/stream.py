@@ -18,12 +18,16 @@ from pyrt._base.arrays import as_samples, channel_count
 from pyrt._base.atomic import StrPath
 from pyrt._engine import Engine
 from pyrt._files import container_for
+from pyrt._live.clock import StreamClock
 from pyrt._live.devices.channels import ChannelMap, channel_map
 from pyrt._live.devices.lookup import Device, DeviceName, find_device
 from pyrt._live.meters import NoteFollower, levels, readings
+from pyrt._live.midi.ports import Port, check_name
+from pyrt._live.midi.sender import MidiSender
 from pyrt._live.recording.recorder import RING_SECONDS, Recorder
 from pyrt._live.routing import route
 from pyrt._live.stats import Stats, power_db
+from pyrt._live.termination import before_termination
 from pyrt._native import lib
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT, MAX_PORT, OscServer
 from pyrt._osc.mapping import OscMap
@@ -51,6 +55,7 @@ class Stream:
     sidechain: audio at the engine's rate, mono or with its channels, looped as the sidechain.
     device_inputs, device_outputs, device_sidechain: the device's channels to use, counted from 1.
     panel_port: serve the browser panel and OSCQuery on this TCP port of `osc_host`; 0 for any free one.
+    midi_out: send the note events to the MIDI port with this name, or words from it, or else to a new one.
     """
 
     def __init__(
@@ -71,11 +76,14 @@ class Stream:
         device_outputs: Sequence[int] | None = None,
         device_sidechain: Sequence[int] | None = None,
         panel_port: int | None = None,
+        midi_out: str | None = None,
     ) -> None:
         checks.first_init(self)
         if not isinstance(engine, Engine):
             raise TypeError(f"a Stream needs an Engine, not {type(engine).__name__}")
         check_options(osc_port, seconds, block, panel_port)
+        if midi_out is not None:
+            check_name(midi_out)
         chosen = channel_map(device_inputs, device_outputs, device_sidechain)
         check_sources(chosen, input is not None, sidechain is not None)
         if record is not None:
@@ -86,6 +94,8 @@ class Stream:
         self._engine = engine
         self._osc_host, self._osc_port = osc_host, osc_port
         self._panel_port = panel_port
+        self._midi_out = midi_out
+        self._midi_port: Port | None = None
         self._keyed = sidechain is not None or bool(chosen.sidechain)
         self._record, self._block = record, block
         self._loop = None if input is None else as_samples(input).copy()
@@ -138,6 +148,11 @@ class Stream:
         """The port of the panel and OSCQuery, if any. As `osc_port`, 0 becomes known at the start."""
         return self._panel_port
 
+    @property
+    def midi_out(self) -> str | None:
+        """The name of the MIDI port, if any. It is the whole name once the stream has started."""
+        return self._midi_port.name if self._midi_port else self._midi_out
+
     def start(self) -> None:
         """Open the device and play. Until `close`, the engine takes `set` but not `process` or `reset`."""
         self._refuse_fork()
@@ -148,6 +163,11 @@ class Stream:
                 raise RuntimeError("a Stream starts only once; make another")
             engine._claim("playing in a Stream; close that first")
             parts.callback(engine._release)
+            if self._midi_out is not None:
+                parts.enter_context(before_termination(self.close))
+                self._midi_port = Port(self._midi_out, device.on_jack)
+                parts.callback(self._midi_port.close)
+                parts.callback(MidiSender(engine._events, self._midi_port).close)
             if self._osc_port is not None:
                 self._osc = OscServer(engine, self._osc_host, self._osc_port, self._osc_map, self._meters)
                 parts.callback(self._osc.close)
@@ -162,6 +182,9 @@ class Stream:
                 parts.callback(recorder.complete)  # before the device closes, which a driver may not survive
                 after_device.callback(lambda: recorder.close(device.lost))
             self._started_in = os.getpid()
+            # Notes end as soon as the sound does, since a recording or a device may be slow to close.
+            clock = StreamClock(self._handle, MAX_BLOCK / engine.sample_rate)
+            parts.enter_context(engine._events.driven_by(clock))
             parts.callback(lib.pyrt_stream_finish, self._handle)
             device.start()
             # This also keeps alive all that the audio thread reads, if the caller drops the stream.
@@ -210,7 +233,7 @@ class Stream:
         )
 
     def close(self) -> None:
-        """Stop, complete the recording and give the engine back. Any thread may, and more than once."""
+        """Stop, end the notes and the recording, and give the engine back. Any thread may, and again."""
         if self._forked:
             return
         with self._lock:

@@ -2,7 +2,7 @@
 
 `server` takes datagrams from `link`, reads them with `packet`, holds dated ones in `schedule` and hands each
 message to `control`, which knows the addresses (`pattern`, `mapping`). `feedback` serves the subscribers,
-and `echo` recognises what they send back.
+with `notes` for their note events, and `echo` recognises what they send back.
 """
 
 from pyrt._osc.control import MAX_PORT

@@ -1,4 +1,4 @@
-"""What subscribers are sent: parameters as they change, and meters."""
+"""What subscribers are sent: parameters as they change, meters and notes."""
 
 import math
 import time
@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pyrt._engine import Engine
 from pyrt._osc.echo import MAX_SENDERS, Echoes, Slider
 from pyrt._osc.link import Link, Peer
+from pyrt._osc.notes import Notes
 from pyrt._osc.packet import Kind, Message, Rejected
 from pyrt._params import PARAMS, Param
 
@@ -38,6 +39,7 @@ class Feedback:
         self._norm_senders: dict[Peer, None] = {}
         self._on_norm: set[Peer] = set()
         self._echoes = Echoes()
+        self._notes = Notes(engine._events, link)
         self._authors: dict[str, tuple[float, Slider]] = {}  # the last value that OSC set, and who sent it
         self._sent = engine.params
         self._changes = 0
@@ -48,7 +50,7 @@ class Feedback:
         if self._link.is_own(peer):
             raise Rejected(Kind.VALUE, "that is the port which pyrt listens on; give the one that you do")
         on_norm = self.uses_norm(peer, sender)
-        self.unsubscribe(peer)
+        self._subscribers.pop(peer, None)
         self._send_changes()
         self._subscribers[peer] = peer != sender
         if len(self._subscribers) > MAX_SUBSCRIBERS:
@@ -56,10 +58,16 @@ class Feedback:
         if on_norm:
             self._on_norm.add(peer)
         self._send(self._sent, [peer])
+        self._notes.add(peer)
 
     def unsubscribe(self, peer: Peer) -> None:
         self._subscribers.pop(peer, None)
         self._on_norm.discard(peer)
+        self._notes.remove(peer)
+
+    def close(self) -> None:
+        for peer in list(self._subscribers):
+            self.unsubscribe(peer)
 
     def uses_norm(self, peer: Peer, sender: Peer) -> bool:
         return peer in self._on_norm or peer in self._norm_senders or sender in self._norm_senders
@@ -98,6 +106,7 @@ class Feedback:
 
     def tick(self, now: float) -> float:
         """Send what is due. Returns the seconds until more is."""
+        notes_due = self._notes.tick()
         if now >= self._due:
             self._due = max(self._due + PERIOD_SECONDS, now + PERIOD_SECONDS / 2)
             self._changes = 0
@@ -105,7 +114,7 @@ class Feedback:
                 self._send_changes()
                 meters = [Message(f"/pyrt/meter/{name}", [value]) for name, value in self._meters().items()]
                 self._link.send(meters, *self._subscribers)
-        return self._due - now
+        return min(self._due - now, notes_due)
 
     def _listeners(self, sender: Peer) -> list[Peer]:
         """The subscriptions that may be this sender's."""

@@ -44,6 +44,7 @@ class OscServer:
     def close(self) -> None:
         self._stop.set()
         self._thread.join()
+        self._feedback.close()
         self._link.close()
 
     def _serve(self) -> None:

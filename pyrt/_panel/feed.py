@@ -5,6 +5,7 @@ from typing import Any
 
 from pyrt import _native
 from pyrt._engine import FIXED, Engine
+from pyrt._events import Event
 from pyrt._native import lib
 from pyrt._note import Note
 from pyrt._params import PARAMS
@@ -60,6 +61,14 @@ class Feed:
         }
         return {"type": "stats", **self.levels(), "note": note}
 
+    def notes(self, events: list[Event]) -> dict[str, object]:
+        rate = self.engine.sample_rate
+        described = [
+            {"note": e.note, "name": _name(e.note), "velocity": e.velocity, "time": e.time / rate}
+            for e in events
+        ]
+        return {"type": "notes", "now": self.engine._events.now / rate, "events": described}
+
     def read_views(self) -> list[bytes]:
         """The views since the last call. The engine makes them only while the calls keep coming."""
         count = lib.pyrt_engine_look(self.engine._handle, self._views, VIEWS_KEPT)
@@ -67,6 +76,10 @@ class Feed:
             note = self._views[count - 1].note
             self._note = Note(note.hertz, note.confidence) if note.hertz > 0 else None
         return [_native.raw(self._views + index) for index in range(count)]
+
+
+def _name(key: int) -> str:
+    return Note(440 * 2 ** ((key - 69) / 12), confidence=1).name
 
 
 def _live_part(settings: Mapping[str, Any]) -> dict[str, float]:

@@ -124,3 +124,4 @@ class PanelServer:
             await session.serve(connection)
         finally:
             self._sessions.remove(session)
+            session.close()

@@ -15,6 +15,10 @@ class Session(Client):
         self._feed = feed
         self._sent: dict[str, float] | None = None
         self.views: deque[bytes] = deque(maxlen=VIEWS_KEPT)
+        self._reader = feed.engine._events.reader()
+
+    def close(self) -> None:
+        self._reader.close()
 
     def updates(self, with_meters: bool) -> Iterator[str | bytes]:
         before, self._sent = self._sent, self._feed.values()
@@ -22,6 +26,8 @@ class Session(Client):
             yield json.dumps(self._feed.hello(self._sent))
         elif changed := {name: value for name, value in self._sent.items() if value != before.get(name)}:
             yield json.dumps({"type": "values", "values": changed})
+        if events := self._reader.read():
+            yield json.dumps(self._feed.notes(events))
         if self.views:
             views = b"".join(self.views)
             self.views.clear()

@@ -41,14 +41,15 @@ def client(stream):
 
 
 def changes(messages):
-    return [found for found in messages if not found[0].startswith("/pyrt/meter/")]
+    return [found for found in messages if not found[0].startswith(("/pyrt/meter/", "/pyrt/event/"))]
 
 
 def meters(client):
     """The next whole set of them."""
     client.until("/pyrt/meter/note_hz")
     found = [*client.until("/pyrt/meter/note"), *client.until("/pyrt/meter/tone_db")]
-    return {address.removeprefix("/pyrt/meter/"): value for address, value in found}
+    readings = (each for each in found if each[0] != "/pyrt/event/note")
+    return {address.removeprefix("/pyrt/meter/"): value for address, value in readings}
 
 
 def test_a_subscriber_gets_every_value_and_then_each_change_whatever_made_it(engine, stream, client):

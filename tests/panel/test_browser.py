@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from playwright.sync_api import expect, sync_playwright
 from pythonosc.udp_client import SimpleUDPClient
-from sounds import hits, kick, snare
+from sounds import hits, kick, saw, snare
 
 import pyrt
 
@@ -105,6 +105,14 @@ def test_a_dragged_fader_changes_the_recording(page, engine, tmp_path):
     take, _ = soundfile.read(tmp_path / "take.wav")
     assert np.abs(take[:4800]).max() == pytest.approx(0.5, rel=0.01)
     assert np.abs(take[-2400:]).max() == pytest.approx(0.5 * 10 ** (-24 / 20), rel=0.01)
+
+
+def test_a_note_is_shown_while_it_sounds(page, engine):
+    with playing(engine, input=np.pad(saw(55, 0.6, top_hz=2000), (RATE // 4, 0))) as stream:
+        visit(page, stream)
+        expect(page.locator("#sounding")).to_have_text("A1")
+        until(lambda: page.evaluate(ROWS_DRAWN.replace("waveform", "roll"), "tone") > 4)
+    expect(page.locator("#sounding")).not_to_have_text("A1")
 
 
 def test_an_osc_change_moves_the_fader(page, engine):

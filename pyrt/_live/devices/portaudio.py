@@ -106,7 +106,7 @@ class SoundCard:
         self._while_open = ExitStack()
         self._stream: Any = None
         self._handle: Any = None
-        self._on_jack = "JACK" in self._output.host_api
+        self.on_jack = "JACK" in self._output.host_api
         self._muted = False
         self._watchdog = Watchdog(PATIENCE_SECONDS)
         self._closer: threading.Thread | None = None
@@ -161,7 +161,7 @@ class SoundCard:
         return True
 
     def open(self, handle: Any, rate_hz: float, channels: int, block: int | None) -> None:
-        if self._on_jack and _jack_fault:
+        if self.on_jack and _jack_fault:
             raise DeviceError(f"cannot open {self.name}: {_jack_fault}")
         sd, self._handle = self._sd, handle
         inputs, outputs = self.channels_for(channels)
@@ -256,7 +256,7 @@ class SoundCard:
             while self._closer.is_alive() and not watchdog.stuck(0):
                 self._closer.join(_POLL_SECONDS)
             if not self._closer.is_alive():
-                if self._on_jack:
+                if self.on_jack:
                     _trust_jack()
                 self._unmute()
                 return
@@ -267,7 +267,7 @@ class SoundCard:
         # Its thread may run on, so it stays muted, and Python must not unload its code at exit.
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._sd._lib))
         atexit.unregister(self._sd._exit_handler)
-        if self._on_jack:
+        if self.on_jack:
             _give_up_jack("JACK has stopped since this program began; start the program again")
         if not told:
             warnings.warn(f"{self.name} had stopped before the stream was closed", stacklevel=1)
@@ -287,7 +287,7 @@ class SoundCard:
         """PortAudio may not have noticed yet that JACK has gone, so JACK must call back first."""
         calls, watchdog = lib.pyrt_stream_calls(self._handle), Watchdog(PATIENCE_SECONDS)
         while self._active() and not watchdog.stuck(0):
-            if not self._on_jack or lib.pyrt_stream_calls(self._handle) > calls + 1:
+            if not self.on_jack or lib.pyrt_stream_calls(self._handle) > calls + 1:
                 return True
             time.sleep(_POLL_SECONDS)
         return False

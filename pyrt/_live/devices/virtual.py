@@ -19,6 +19,7 @@ class VirtualDevice:
     default_rate_hz = 48000.0
     latency_seconds = 0.0
     lost = False
+    on_jack = False
 
     def __init__(self, channel_map: ChannelMap = FIRST_CHANNELS) -> None:
         if lack := channel_map.lack(self.name, _CHANNELS, _CHANNELS):

@@ -12,7 +12,9 @@
  * @typedef {{name: string, cents: number, hertz: number, confidence: number}} Note
  * @typedef {{type: "stats", tone_db: number, transient_db: number, noise_db: number, duck_db: number,
  *   ceiling_db: number, load: number, xruns: number, note: Note | null}} Stats
- * @typedef {Hello | Stats | {type: "values", values: Values} | {type: "error", message: string}} Message
+ * @typedef {{note: number, name: string, velocity: number, time: number}} NoteEvent
+ * @typedef {{type: "notes", now: number, events: NoteEvent[]}} Notes
+ * @typedef {Hello | Stats | Notes | {type: "values", values: Values} | {type: "error", message: string}} Message
  */
 
 const RETRY_MS = 500;

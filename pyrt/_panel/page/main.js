@@ -5,12 +5,13 @@ import { byId } from "./dom.js";
 import { connect } from "./link.js";
 import { downloadPreset } from "./preset.js";
 import { showInfo, showStats } from "./readouts.js";
+import { Roll } from "./roll.js";
 import { Settings } from "./settings.js";
 import { Spectrum } from "./spectrum.js";
 import { readViews } from "./views.js";
 import { Waveform } from "./waveform.js";
 
-/** @import {Hello, Message} from "./link.js" */
+/** @import {Hello, Message, Notes} from "./link.js" */
 
 const ERROR_MS = 6000;
 
@@ -18,6 +19,7 @@ const settings = new Settings(connect({ message: onMessage, views: onViews, lost
 const presets = /** @type {HTMLSelectElement} */ (byId("presets"));
 const waveform = new Waveform();
 const spectrum = new Spectrum();
+const roll = new Roll();
 /** @type {Hello | undefined} */
 let hello;
 let showControls = () => {};
@@ -29,6 +31,7 @@ function onMessage(message) {
   if (message.type === "hello") begin(message);
   else if (message.type === "values") settings.hear(message.values);
   else if (message.type === "stats") showStats(message);
+  else if (message.type === "notes") showNotes(message);
   else if (message.type === "error") showError(message.message);
 }
 
@@ -63,11 +66,20 @@ function onViews(bytes) {
   redraw();
 }
 
+/** @param {Notes} [message] None forgets them all. */
+function showNotes(message) {
+  if (message) roll.add(message);
+  else roll.forget();
+  byId("sounding").textContent = roll.sounding ?? "–";
+  redraw();
+}
+
 function redraw() {
   frame ||= requestAnimationFrame(() => {
     frame = 0;
     waveform.draw(byId("waveform"));
     spectrum.draw(byId("spectrum"));
+    roll.draw(byId("roll"));
   });
 }
 
@@ -76,6 +88,7 @@ function showOnline(online) {
   document.body.classList.toggle("offline", !online);
   byId("status").textContent = online ? "Live" : "Reconnecting";
   for (const id of ["controls", "presets", "reset"]) byId(id).toggleAttribute("disabled", !online);
+  showNotes();
 }
 
 /** @param {string} text */

@@ -5,6 +5,7 @@ import warnings
 
 from pyrt._live.devices.portaudio import DeviceError, DeviceInfo, list_devices
 from pyrt._live.devices.virtual import VIRTUAL
+from pyrt._live.midi.ports import MidiError, destinations
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,18 @@ def run(args: argparse.Namespace) -> int:
     width = max(len(row[1]) for row in rows)
     for index, name, inputs, outputs, rate, system in rows:
         print(f"{index:>3}  {name:<{width}}  {inputs:>3}  {outputs:>3}  {rate:>6}  {system}")
+    _print_midi_ports()
     return 0
+
+
+def _print_midi_ports() -> None:
+    try:
+        lines = [f"{port.name}  ({port.system})" for port in destinations()]
+    except MidiError as error:  # no warning, since most users need no MIDI
+        lines = [str(error)]
+    print("MIDI ports, for --midi-out:")
+    for line in lines or ["none yet; any name makes a new one, except on Windows"]:
+        print(f"     {line}")
 
 
 def _row(info: DeviceInfo) -> tuple[str, str, str, str, str, str]:

@@ -12,6 +12,7 @@ from pyrt._engine import Engine
 from pyrt._files import container_for, read_audio
 from pyrt._live import Stream
 from pyrt._live.devices.channels import ChannelMap, channel_map
+from pyrt._live.midi.ports import check_name
 from pyrt._live.stream import check_options, check_sources, device_for
 from pyrt._osc import DEFAULT_HOST, DEFAULT_PORT
 from pyrt._osc.mapping import OscMap
@@ -64,6 +65,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--osc-map", metavar="FILE", help="Bind a DAW's own addresses: a TOML file or a built-in map's name")
     add("--osc-monitor", action="store_true", help="Print each OSC message that arrives, and what it did")
+    add(
+        "--midi-out",
+        metavar="NAME",
+        help="Send the input's notes, or with --focus kick its kicks, to the MIDI port in `pyrt devices` "
+        "with these words in its name, or else to a new port of this name",
+    )
     add_panel_flag(parser)
     add_settings(parser)
 
@@ -92,11 +99,14 @@ def run(args: argparse.Namespace) -> int:
         device_outputs=args.device_outputs,
         device_sidechain=args.device_sidechain,
         panel_port=args.panel,
+        midi_out=args.midi_out,
     )
     if args.sidechain is None and args.device_sidechain is None:
         warn_if_unkeyed(settings, "give --sidechain or --device-sidechain")
     with stop_requests() as stop, osc_log(args.osc_monitor) as print_log, stream:
         print_heading(stream, engine, args.osc_host)
+        if stream._midi_port:
+            print(f"MIDI     {stream._midi_port.description}", flush=True)
         with meters(stream, engine) as redraw:
             while not stop and not stream.wait(REFRESH_SECONDS):
                 print_log()
@@ -109,6 +119,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_flags(args: argparse.Namespace) -> None:
     check_options(args.osc_port, args.seconds, args.block, args.panel)
+    if args.midi_out is not None:
+        check_name(args.midi_out)
     check_sources(_chosen(args), args.input is not None, args.sidechain is not None)
     Engine(
         TRIAL_RATE_HZ if args.sample_rate is None else args.sample_rate,
