@@ -24,7 +24,7 @@ CONFIGURE_PLUGIN = "$(BIN)/cmake" -G Ninja --log-level=WARNING -DCMAKE_MAKE_PROG
 INSTALLED := $(VENV)/installed-werror-$(WERROR)
 
 .PHONY: demo install plugin install-plugin plugin-needs bench bench-quality bench-retune bench-tracks lint format clean
-.PHONY: bench-performances bench-shaping bench-sidechain
+.PHONY: bench-install-basic-pitch bench-performances bench-shaping bench-sidechain
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .PHONY: plugin-windows plugin-windows-needs plugin-windows-setup test-windows test-plugin-windows test-python-windows
 .NOTPARALLEL:
@@ -109,6 +109,11 @@ bench-quality: install $(VENV)/has-bench
 
 bench-performances: install $(VENV)/has-bench
 	$(PY) -m bench.performances $(ARGS)
+
+# basic-pitch asks for an old TensorFlow, but runs on ONNX too. Its resampy needs an old setuptools.
+bench-install-basic-pitch: $(VENV)/has-bench
+	$(PIP) onnxruntime mir-eval pretty-midi "resampy<0.4.3" "setuptools<80"
+	$(PIP) --no-deps basic-pitch==0.4.0
 
 bench-retune: install $(VENV)/has-bench
 	$(PY) -m bench.retune $(ARGS)
