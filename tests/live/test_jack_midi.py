@@ -117,4 +117,5 @@ def test_a_lost_server_gets_one_line():
         server.process.terminate()
         _, errors = process.communicate(timeout=PATIENCE_SECONDS)
     assert process.returncode == 1
-    assert "has stopped" in errors.splitlines()[-1]
+    assert len(errors.splitlines()) == 1, errors
+    assert "has stopped" in errors

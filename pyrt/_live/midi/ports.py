@@ -48,6 +48,7 @@ class Port:
             except _rtmidi().RtMidiError as error:
                 raise MidiError(f"cannot open the MIDI port {name!r} ({error}); {_listed(found)}") from None
             self._client = clients.pop(system)
+        self._while_open = _quiet() if system == _JACK else ExitStack()
         self.name = chosen.name if chosen else name
         self.description = (
             f"{self.name}, on {system}" if chosen else f"{name}, a new port on {system}; {_listed(found)}"
@@ -57,7 +58,7 @@ class Port:
         self._client.send_message(message)
 
     def close(self) -> None:
-        with _quiet():
+        with self._while_open:
             _free(self._client)
 
 
@@ -128,7 +129,7 @@ def _free(client: Any) -> None:
 
 
 def _quiet() -> ExitStack:
-    """ALSA and JACK print several lines of their own when they are absent."""
+    """ALSA and JACK print several lines of their own when they are absent, and JACK when it goes."""
     c_stderr.mute()
     stack = ExitStack()
     stack.callback(c_stderr.unmute)
