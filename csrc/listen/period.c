@@ -138,9 +138,15 @@ pyrt_periodicity pyrt_period_find_since(pyrt_period *self, const pyrt_low_band *
         self->ends[channel] = low->samples[channel] + last;
         pre_emphasize(self, channel, n, 0);
         for (int i = 0; i < lags; i++) {
-            const int lag = longest - i, overlap = pyrt_min(n - lag, pyrt_max(lag, n / 2));
+            const int lag = longest - i, overlap = pyrt_min(n - lag, pyrt_max(lag, n / 2)),
+                      whole = overlap / 8 * 8;
             const float *x = self->emphasized + n - overlap;
-            for (int j = 0; j < overlap; j++) {
+            float sums[2] = {0};
+            self->kernels->signal->lagged_products(x, whole, lag, sums);
+            products[i] += sums[0];
+            early[i] += sums[1];
+            late[i] += self->kernels->signal->energy(x, whole);
+            for (int j = whole; j < overlap; j++) {
                 products[i] += x[j] * x[j - lag];
                 late[i] += x[j] * x[j];
                 early[i] += x[j - lag] * x[j - lag];

@@ -71,6 +71,7 @@ static const double LOW_PASS_HALF_SECONDS = 0.0005; /* gives a transition band o
 
 /* Phase vocoder */
 static const double HALF_WINDOW_SECONDS = 0.064; /* the window holds four periods of 31 Hz */
+static const double MAX_SHIFTED_HZ = 24000;
 static const double KAISER_BETA = 7;             /* side lobes at -50 dB; a main lobe of 19 Hz on each side */
 static const float MEAN_FREQUENCY_WEIGHT = 0.2f; /* against a partial's instantaneous frequency */
 /* Partials up to here are tracked even while unshifted, so that their phase offsets do not depend on when

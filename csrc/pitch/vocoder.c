@@ -51,8 +51,9 @@ void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels
     for (int i = -half_window; self->window && i < half_window; i++)
         self->window[i] /= (float)size;
 
-    const int max_partials = bins / 2 + 3;
-    self->edges = PYRT_TAKE(arena, int, bins + 3);
+    self->max_bins = pyrt_min(size / 2, (int)(MAX_SHIFTED_HZ * self->bins_per_hz));
+    const int max_partials = self->max_bins / 2 + 4;
+    self->edges = PYRT_TAKE(arena, int, self->max_bins + 4);
     for (int channel = 0; channel < channels; channel++) {
         self->re[channel] = PYRT_TAKE(arena, float, bins);
         self->im[channel] = PYRT_TAKE(arena, float, bins);
@@ -96,7 +97,7 @@ void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, flo
 
 /* The end of the last band that can be heard. */
 static int audible_bins(const pyrt_vocoder *self) {
-    int bands = self->size / 2 / BAND_BINS;
+    int bands = self->max_bins / BAND_BINS;
     float *totals = self->samples, strongest = 0;
     self->kernels->spectrum->totals(self->power, BAND_BINS, bands, totals);
     for (int band = 0; band < bands; band++)
@@ -275,7 +276,7 @@ void pyrt_vocoder_analyze(pyrt_vocoder *self, float *const *x, const pyrt_sound 
                                   audible_bins(self));
     self->tracked_bins =
         pyrt_clamp((int)((segment->may_sweep ? SWEEP_TRACKED_HZ : TRACKED_HZ) * self->bins_per_hz),
-                   self->shifted_bins, self->size / 2);
+                   self->shifted_bins, self->max_bins);
     find_partials(self, sound->harmonic ? HARMONIC_VALLEY_POWER_RATIO : SINUSOIDAL_VALLEY_POWER_RATIO, onset);
     low_pass(self, cutoff_hz);
 }

@@ -15,6 +15,7 @@ typedef struct {
     pyrt_fft *fft;
     pyrt_pruned_ifft ifft;
     int channels, size;
+    int max_bins;    /* that can be shifted */
     int half_window; /* samples */
     double bins_per_hz;
     float *window, *samples;
