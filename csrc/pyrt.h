@@ -54,6 +54,8 @@ typedef enum {
     PYRT_ALIGN,
     PYRT_FOCUS,
     PYRT_REST_DB,
+    PYRT_SUB,
+    PYRT_HARMONICS,
     PYRT_PARAM_COUNT
 } pyrt_param;
 

@@ -43,6 +43,11 @@ static const pyrt_param_info PARAMS[PYRT_PARAM_COUNT] = {
     [PYRT_REST_DB] = {"rest_db", "Rest", "dB",
                       "Gain of bleed and the other drums, with focus on the kick; -90 is silence", -90, 24, 0,
                       PYRT_LINEAR},
+    [PYRT_SUB] = {"sub", "Sub", "", "Adds a sine an octave below the note; at 1 it is as loud as the low end",
+                  0, 2, 0, PYRT_LINEAR},
+    [PYRT_HARMONICS] = {"harmonics", "Harmonics", "",
+                        "Adds the note's low harmonics; at 1 they are as loud as its fundamental", 0, 2, 0,
+                        PYRT_LINEAR},
 };
 
 static const char *const FOCUSES[] = {"all", "kick"};
