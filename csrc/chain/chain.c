@@ -3,8 +3,9 @@
 void pyrt_chain_init(pyrt_chain *self, pyrt_arena *arena, const pyrt_stage_setup *setup, pyrt_link pitch) {
     const pyrt_link links[PYRT_MAX_STAGES] = {
         {&PYRT_TUNE_STAGE, &self->tuner},    pitch,
-        {&PYRT_DECAY_STAGE, &self->decay},   {&PYRT_ATTACK_STAGE, &self->attack},
-        {&PYRT_ALIGN_STAGE, &self->aligner}, {&PYRT_DUCK_STAGE, &self->ducker},
+        {&PYRT_SYNTH_STAGE, &self->synth},   {&PYRT_DECAY_STAGE, &self->decay},
+        {&PYRT_ATTACK_STAGE, &self->attack}, {&PYRT_ALIGN_STAGE, &self->aligner},
+        {&PYRT_DUCK_STAGE, &self->ducker},
     };
     memcpy(self->links, links, sizeof links);
     for (int i = 0; i < PYRT_MAX_STAGES && links[i].stage; i++)

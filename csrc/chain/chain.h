@@ -7,6 +7,7 @@
 #include "shape/tuner.h"
 #include "sidechain/aligner.h"
 #include "sidechain/ducker.h"
+#include "synth/synth.h"
 
 typedef struct {
     const pyrt_stage *stage;
@@ -15,6 +16,7 @@ typedef struct {
 
 typedef struct {
     pyrt_tuner tuner;
+    pyrt_synth synth;
     pyrt_decay_shaper decay;
     pyrt_attack_shaper attack;
     pyrt_aligner aligner;

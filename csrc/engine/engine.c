@@ -183,6 +183,7 @@ static void take_params(pyrt_engine *self) {
         memcpy(self->params, wanted, sizeof wanted);
 
         pyrt_listener_expect_kicks(&self->listener, self->params[PYRT_FOCUS] > 0);
+        self->listener.wants_pitch = pyrt_synth_is_wanted(self->params);
         self->unlimited &= self->params[PYRT_BYPASS] > 0;
         self->ceiling_level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
         pyrt_mixer_set(&self->mixer, pyrt_gains_of(self->params), self->fresh);
@@ -196,7 +197,8 @@ static void plan(pyrt_engine *self, const pyrt_stems *whole, bool heard) {
     double params[PYRT_PARAM_COUNT];
     memcpy(params, self->params, sizeof params);
     if (!heard)
-        params[PYRT_PITCH] = params[PYRT_TUNE] = params[PYRT_ALIGN] = params[PYRT_DUCK_DB] = 0;
+        params[PYRT_PITCH] = params[PYRT_TUNE] = params[PYRT_ALIGN] = params[PYRT_DUCK_DB] =
+            params[PYRT_SUB] = params[PYRT_HARMONICS] = 0;
     const pyrt_onsets *onsets = pyrt_listener_onsets(&self->listener);
     const bool focus = params[PYRT_FOCUS] > 0;
     pyrt_segment segment = pyrt_segmenter_next(&self->segmenter, whole, onsets,

@@ -81,6 +81,9 @@ static void analyze(pyrt_listener *self, const pyrt_stems *stems, int64_t time) 
     pyrt_pitch pitch = {.time = time};
     if (length >= self->window / 2)
         pitch.periodicity = pyrt_period_find(&self->period, &self->low, stems, time, length);
+    if (self->wants_pitch)
+        pitch.note =
+            pyrt_period_find_since(&self->period, &self->low, time - pyrt_min(age, 3 * longest / 2), time);
     test_for_rumble(self, time, age > self->window + longest && !is_locked(pitch.periodicity));
     pitch.rumble = state->rumble_hops == RUMBLE_HOPS;
     state->pitches[state->pitch_count++ % PYRT_PITCHES_KEPT] = pitch;

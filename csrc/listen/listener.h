@@ -16,7 +16,9 @@ enum { PYRT_PITCHES_KEPT = 256 };
 typedef struct {
     int64_t time;
     pyrt_periodicity periodicity; /* its lag is 0 while too little has followed the attack */
-    bool rumble;                  /* the bass has been mere noise for some time */
+    pyrt_periodicity
+        note;    /* only while it is wanted: of the sound since the onset alone, and without emphasis */
+    bool rumble; /* the bass has been mere noise for some time */
 } pyrt_pitch;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     pyrt_classifier classifier;
     pyrt_hit_notes notes;
     pyrt_note_tracker tracker;
+    bool wants_pitch;        /* of the note */
     int attack, window, hop; /* samples */
     struct pyrt_listener_state {
         int64_t followed;                   /* the onsets that the low band has been aligned with */

@@ -30,7 +30,8 @@ struct pyrt_stretcher {
     float last_gain; /* of the output's last sample */
 };
 
-static const pyrt_param SHAPING[] = {PYRT_PITCH, PYRT_TUNE, PYRT_DECAY, PYRT_ATTACK_DB};
+static const pyrt_param SHAPING[] = {PYRT_PITCH,     PYRT_TUNE, PYRT_DECAY,
+                                     PYRT_ATTACK_DB, PYRT_SUB,  PYRT_HARMONICS};
 
 static bool has_dry_voice(const pyrt_stretcher *self) { return self->dry.gains[PYRT_TONE] != 0; }
 
@@ -115,6 +116,7 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
         return pyrt_fail_memory(error);
     pyrt_listener_reset(&self->listener, 0);
     pyrt_listener_expect_kicks(&self->listener, is_focused(self));
+    self->listener.wants_pitch = pyrt_synth_is_wanted(self->params);
     pyrt_splitter_reset(&self->splitter);
     pyrt_chain_reset(&self->chain);
     if (has_dry_voice(self))
@@ -191,6 +193,7 @@ static void shape_grain(pyrt_stretcher *self, int n) {
                     .source_length = (int)(pyrt_timeline_source(timeline, grain, grain->begin + n) - from),
                     .time = grain->first ? grain->onset : grain->source,
                     .hit = hit,
+                    .ends = grain->limit < known,
                     .restart = hit && grain->restart,
                     .end = (int)((grain->limit < known ? grain->limit : known) - from)},
         .source = &source,

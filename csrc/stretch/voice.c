@@ -104,8 +104,8 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     const pyrt_stems stems = pyrt_stems_at(plan->source, grain->source);
     const int length = plan->segment.length;
     float *const *tone = self->change.added[PYRT_TONE], *const *noise = self->change.added[PYRT_NOISE];
-    shift(self, grain, plan, &stems, exp2((plan->params[PYRT_PITCH] + plan->tuning) / 12),
-          plan->params[PYRT_PITCH_BELOW_HZ]);
+    plan->shift = plan->params[PYRT_PITCH] + plan->tuning;
+    shift(self, grain, plan, &stems, exp2(plan->shift / 12), plan->params[PYRT_PITCH_BELOW_HZ]);
     for (int channel = 0; channel < self->channels; channel++) {
         for (int i = 0; i < grain->rise; i++)
             tone[channel][i] += (1 - rising(i, grain->rise)) * (self->tail[channel][i] - tone[channel][i]);
