@@ -28,6 +28,23 @@ ROWS_DRAWN = """(stem) => {
             rows.add(Math.floor(i / 4 / width));
     return rows.size;
 }"""
+# The same count for each column of pixels.
+HEIGHTS_DRAWN = (
+    ROWS_DRAWN.replace("new Set()", "Array(width).fill(0)")
+    .replace("rows.add(Math.floor(i / 4 / width))", "rows[(i / 4) % width]++")
+    .replace("rows.size", "rows")
+)
+PLACES = """(selectors) => selectors.map((selector) => {
+    const element = document.querySelector(selector);
+    const { top, left } = (element.closest(".stems > *") ?? element.closest(".card")).getBoundingClientRect();
+    return [Math.round(top), left];
+})"""
+# A control whose last button has wrapped below its label counts too.
+OVERFLOWING = """() => [...document.querySelectorAll("html, .card, .group > .control")].filter((element) => {
+    const [label, reset] = element.querySelectorAll(":scope > :is(label, .restore)");
+    const wrapped = label && reset.getBoundingClientRect().top >= label.getBoundingClientRect().bottom;
+    return wrapped || element.scrollWidth > element.clientWidth;
+}).map((element) => element.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -134,6 +151,33 @@ def test_a_kick_is_drawn_and_held(page, engine, rng):
         until(lambda: page.evaluate(ROWS_DRAWN, "tone") > 40)
         engine.set(tone_db=-90)
         until(lambda: page.evaluate(ROWS_DRAWN, "tone") < 4)
+
+
+@pytest.mark.parametrize("level", [0.01, 0.2])
+def test_the_noise_lane_fits_quiet_and_loud_noise(page, engine, rng, level):
+    """Every other burst is 12 dB down. In a lane that saturates, they are all as tall."""
+    gate = np.repeat([1, 0, 0.25, 0], RATE // 10)
+    with playing(engine, input=level * gate * rng.uniform(-1, 1, len(gate))) as stream:
+        visit(page, stream)
+        stream.wait(0.6)
+        heights = np.array(page.evaluate(HEIGHTS_DRAWN, "noise"))
+    bursts = heights[heights > 2]
+    assert bursts.max() > 18
+    assert np.mean(bursts < bursts.max() / 2) > 0.3
+
+
+def test_the_main_controls_come_first_and_nothing_overflows(page, engine):
+    main = ["tone_db", "transient_db", "noise_db", "rest_db", "attack_db", "pitch", "sub", "mix"]
+    order = [f"#param-{name}" for name in main] + ["#roll", "#param-duck_db", "#param-sensitivity"]
+    usual = page.viewport_size
+    with playing(engine) as stream:
+        visit(page, stream)
+        assert page.get_by_role("region", name="More").count() == 0
+        for width in 320, 600, 700, 900, 1100, usual["width"]:
+            page.set_viewport_size({**usual, "width": width})
+            places = page.evaluate(PLACES, order)
+            assert places == sorted(places), width
+            assert page.evaluate(OVERFLOWING) == [], width
 
 
 def test_focus_wakes_the_rest_and_marks_the_kicks(page, engine):

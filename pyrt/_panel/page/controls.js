@@ -8,14 +8,22 @@ import { STEMS } from "./settings.js";
 /** @import {Settings} from "./settings.js" */
 /** @typedef {{elements: HTMLElement[], show: (value: number) => void}} Widget */
 
-const GROUPS = {
-  Stems: STEMS,
-  Shape: ["attack_db", "attack_ms", "decay"],
-  Pitch: ["pitch", "pitch_below_hz", "tune"],
-  Sidechain: ["duck_db", "duck_release_ms", "align"],
-  Analysis: ["sensitivity", "atoms", "focus"],
-  Output: ["output_db", "ceiling_dbfs", "mix", "bypass"],
+// The main groups come before the readouts, and the others after them.
+const MAIN_GROUPS = {
+  Stems: ["focus", ...STEMS],
+  Shape: ["attack_db", "decay"],
+  Pitch: ["pitch", "tune"],
+  "Low end": ["sub", "harmonics"],
+  Output: ["bypass", "mix", "output_db"],
 };
+const GROUPS = {
+  ...MAIN_GROUPS,
+  Sidechain: ["duck_db", "duck_release_ms", "align"],
+  Analysis: ["sensitivity", "atoms"],
+  Fine: ["attack_ms", "pitch_below_hz", "ceiling_dbfs"],
+};
+// These govern their whole group, so they stand beside its title.
+const IN_HEADING = ["focus", "bypass"];
 
 /** @type {Record<string, number>} */
 const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 6, PageDown: -6 };
@@ -34,9 +42,15 @@ export function buildControls(parent, settings) {
   for (const [title, names] of Object.entries({ ...GROUPS, More })) {
     const params = names.flatMap((name) => settings.params.filter((param) => param.name === name));
     if (!params.length) continue;
-    const group = make("section", { className: `card group ${title.toLowerCase()}` });
-    group.append(make("h2", { textContent: title }));
-    for (const param of params) updates.push(addControl(group, param, settings));
+    const group = make("section", { className: "card group", ariaLabel: title });
+    group.classList.toggle("main", title in MAIN_GROUPS);
+    group.classList.toggle("stems", title === "Stems");
+    const heading = make("div", { className: "heading" });
+    heading.append(make("h2", { textContent: title }));
+    group.append(heading);
+    for (const param of params) {
+      updates.push(addControl(IN_HEADING.includes(param.name) ? heading : group, param, settings));
+    }
     parent.append(group);
   }
   return () => updates.forEach((update) => update());

@@ -12,21 +12,28 @@ const SCROLL_COLUMNS = 4096;
 const HIT_COLUMNS = 640;
 const PRE_TRIGGER_COLUMNS = 24;
 
-// A quiet sound is magnified to fit. The peak falls by 6 dB in about 17 s, so a fader's move still shows.
+// Each lane is magnified to fit its own peak. That falls by 6 dB in about 17 s, so a fader's move still shows.
 const PEAK_DECAY_PER_COLUMN = 0.99998;
-const MAX_ZOOM = 4;
 
 const AXIS_HEIGHT = 18;
 // In a column here, the rest's range follows those of the view's traces.
 const REST_TRACE = COLUMN_FLOATS / 2;
-// The transient and the noise are far quieter than the tone, so their lanes are magnified.
+// A lane's traces, back to front, and how far it may be magnified.
 const LANES = [
-  { stem: "rest", trace: REST_TRACE, centre: 0.28, halfHeight: 0.25, boost: 1 },
-  { stem: "tone", trace: TRACE.tone, centre: 0.28, halfHeight: 0.25, boost: 1 },
-  { stem: "transient", trace: TRACE.transient, centre: 0.68, halfHeight: 0.13, boost: 2 },
-  { stem: "noise", trace: TRACE.noise, centre: 0.91, halfHeight: 0.09, boost: 16 },
+  { traces: { rest: REST_TRACE, tone: TRACE.tone }, centre: 0.26, halfHeight: 0.23, maxZoom: 4 },
+  { traces: { transient: TRACE.transient }, centre: 0.625, halfHeight: 0.115, maxZoom: 8 },
+  { traces: { noise: TRACE.noise }, centre: 0.88, halfHeight: 0.115, maxZoom: 64 },
 ];
 const SILENCE = { ranges: new Float32Array(COLUMN_FLOATS + 2), onset: false, kick: false, focused: false };
+
+/** The highest level in a lane, up to full scale. @param {typeof LANES[number]} lane @param {Column[]} columns */
+function peakOf(lane, columns) {
+  let peak = 0;
+  for (const trace of Object.values(lane.traces)) {
+    for (const { ranges } of columns) peak = Math.max(peak, -ranges[2 * trace] || 0, ranges[2 * trace + 1] || 0);
+  }
+  return Math.min(peak, 1);
+}
 
 export class Waveform {
   holding = false;
@@ -38,7 +45,7 @@ export class Waveform {
   #hit = [];
   /** @type {Column[] | null} The next hit, which is shown once it is whole. */
   #growing = null;
-  #peak = 0;
+  #peaks = LANES.map(() => 0);
   #count = 0;
   #due = Infinity;
   #columnMs = 0.5;
@@ -56,6 +63,9 @@ export class Waveform {
       ranges.set(rest.subarray(2 * i, 2 * i + 2), 2 * REST_TRACE);
       this.#push({ ranges, onset: Boolean((onsets >>> i) & 1), kick: Boolean((kicks >>> i) & 1), focused });
     }
+    const added = this.#recent.slice(-COLUMNS);
+    const decay = PEAK_DECAY_PER_COLUMN ** COLUMNS;
+    this.#peaks = LANES.map((lane, index) => Math.max(this.#peaks[index] * decay, peakOf(lane, added)));
     this.#recent.splice(0, this.#recent.length - SCROLL_COLUMNS);
   }
 
@@ -68,9 +78,6 @@ export class Waveform {
     }
     if (starts) this.#growing = this.#recent.slice(-PRE_TRIGGER_COLUMNS);
     this.#growing?.push(column);
-    const [low, high] = column.ranges.subarray(2 * TRACE.tone);
-    const [restLow, restHigh] = column.ranges.subarray(2 * REST_TRACE);
-    this.#peak = Math.max(this.#peak * PEAK_DECAY_PER_COLUMN, -low, high, -restLow, restHigh) || 0;
     this.#recent.push(column);
     this.#count++;
   }
@@ -107,10 +114,14 @@ export class Waveform {
     });
 
     pen.textAlign = "right";
-    const fit = clamp(Math.floor(1 / this.#peak), 1, MAX_ZOOM);
-    for (const { stem, trace, centre, halfHeight, boost } of LANES) {
+    const traces = LANES.flatMap((lane, index) => {
+      // A held hit can outlast the falling peak.
+      const peak = Math.max(this.#peaks[index], peakOf(lane, columns));
+      const zoom = Math.min(2 ** Math.floor(-Math.log2(peak)), lane.maxZoom);
+      return Object.entries(lane.traces).map(([stem, trace]) => ({ ...lane, stem, trace, zoom }));
+    });
+    for (const { stem, trace, centre, halfHeight, zoom } of traces) {
       if (stem === "rest" && !this.focused) continue;
-      const zoom = fit * boost;
       const y = (/** @type {number} */ level) => bottom * (centre - halfHeight * clamp(level * zoom, -1, 1));
       const body = new Path2D();
       const edge = new Path2D();
