@@ -24,6 +24,8 @@ pyrt_partials pyrt_note_model_measure(const pyrt_note_model *self, pyrt_partial_
     return pyrt_partial_meter_run(meter, source->input, source->channels, end, self->hz);
 }
 
+static bool is_beating(const pyrt_note_model *self) { return self->beats > 1; }
+
 static void take_pitch(pyrt_note_model *self, const pyrt_plan *plan, double sample_rate, double seconds) {
     const pyrt_segment *segment = &plan->segment;
     const int ahead =
@@ -40,13 +42,33 @@ static void take_pitch(pyrt_note_model *self, const pyrt_plan *plan, double samp
     }
     const bool old = age > ROUGH_AGE_SECONDS,
                smooth = pitch.correlation > (old ? SMOOTH_CORRELATION : MIN_NOTE_CORRELATION);
-    self->rough = old && !smooth ? 1 : fmax(self->rough - seconds / ROUGH_RECOVERY_SECONDS, 0);
+    self->rough =
+        old && (!smooth || is_beating(self)) ? 1 : fmax(self->rough - seconds / ROUGH_RECOVERY_SECONDS, 0);
     const bool jumps = fabs(12 * log2(pitch.hz / self->hz)) > MAX_GLIDE_SEMITONES;
     self->jumped = smooth && jumps ? self->jumped + seconds : 0;
-    if (smooth && (jumps ? !old || self->jumped > JUMP_SECONDS : !self->rough)) {
+    if (smooth && !is_beating(self) && (jumps ? !old || self->jumped > JUMP_SECONDS : !self->rough)) {
         self->hz = pitch.hz;
         self->rough = 0;
     }
+}
+
+/* One note does not fall and rise again by itself. Two close partials do. */
+static void follow_beats(pyrt_note_model *self, double power, double seconds) {
+    self->crest = fmax(power, self->crest * exp(-seconds / BEAT_MEMORY_SECONDS));
+    self->since_beat += seconds;
+    if (power < self->crest / BEAT_POWER_RATIO)
+        self->trough = self->trough ? fmin(self->trough, power) : power;
+    if (self->trough && power > BEAT_POWER_RATIO * self->trough && power > self->crest / BEAT_POWER_RATIO) {
+        self->beats++;
+        self->trough = self->since_beat = 0;
+    }
+    if (self->since_beat > BEAT_MEMORY_SECONDS / 2)
+        self->beats = 0;
+}
+
+bool pyrt_note_model_ends_at(const pyrt_note_model *self, const pyrt_onset *onset) {
+    return onset->new_sound &&
+           (!is_beating(self) || onset->level * onset->level > BEAT_POWER_RATIO * self->crest);
 }
 
 void pyrt_note_model_update(pyrt_note_model *self, pyrt_partial_meter *meter, const pyrt_plan *plan) {
@@ -66,6 +88,7 @@ void pyrt_note_model_update(pyrt_note_model *self, pyrt_partial_meter *meter, co
         self->hz = fmax(found.hz, LOWEST_NOTE_HZ);
         found = pyrt_note_model_measure(self, meter, plan);
     }
+    follow_beats(self, found.power, seconds);
     const double follow =
         SMOOTH_FOLLOW_SECONDS + self->rough * (ROUGH_FOLLOW_SECONDS - SMOOTH_FOLLOW_SECONDS);
     const double complex before = self->partials.value[0];

@@ -145,7 +145,8 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     }
     if (!state->running)
         pyrt_history_clear(self->shifted, self->history, 0);
-    const bool starts = !state->running || (segment->hit && segment->onset->new_sound);
+    const bool starts =
+        !state->running || (segment->hit && pyrt_note_model_ends_at(&state->note, segment->onset));
     if (starts)
         state->note = (pyrt_note_model){.onset = segment->hit ? segment->onset->time : plan->source->time};
     state->running = true;
@@ -158,7 +159,7 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     }
     const pyrt_onset *next =
         pyrt_onsets_at(pyrt_listener_onsets(plan->listener), plan->source->time + segment->end);
-    const bool ending = segment->ends && next->new_sound &&
+    const bool ending = segment->ends && pyrt_note_model_ends_at(&state->note, next) &&
                         segment->end < segment->source_length + END_FADE_SECONDS * self->sample_rate;
     oscillate(self, segment->length, ending || !wanted);
     state->peak = fmax(state->peak, level_of(state));

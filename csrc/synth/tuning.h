@@ -24,6 +24,8 @@ static const double ROUGH_AGE_SECONDS = 0.09, ROUGH_RECOVERY_SECONDS = 0.1;
 static const double SMOOTH_FOLLOW_SECONDS = 0.002, ROUGH_FOLLOW_SECONDS = 0.06, FREQUENCY_LOCK_SECONDS = 0.15;
 static const pyrt_knee PARTIALS_POWER_SHARE = {0.25f, 0.45f}; /* of the low end, for a note to be sure */
 static const double RING_POWER_RATIO = 4; /* the most that its partials may have, over the present sound */
+/* A note that dips and recovers by this much, twice within half of this time, beats and is rough. */
+static const double BEAT_POWER_RATIO = 2, BEAT_MEMORY_SECONDS = 0.3;
 static const double MAX_GLIDE_SEMITONES = 2, JUMP_SECONDS = 0.02; /* a wider step must last so long */
 
 /* ---- The oscillator ---- */
