@@ -91,7 +91,7 @@ def test_the_sub_is_the_same_in_all_channels():
     assert error_db(y[:, 1], y[:, 0]) < -100 < level_db(y, sine(80, 0.5))
 
 
-@pytest.mark.parametrize("name", ["bass_dnb_f", "bass_voxy_c"])
+@pytest.mark.parametrize("name", ["bass_dnb_f", "bass_thick_c"])
 def test_a_recorded_bass_gets_its_sub_and_more_harmonics(name):
     x, rate = sonic_pi(name)
     x = x[:rate].mean(axis=1)
