@@ -85,6 +85,16 @@ class Editor:
     def click(self, x, y, times=1, button=1):
         self.point(x, y, "click", "--repeat", times, "--delay", 1, button)
 
+    def open_field(self, x, y):
+        """Keys are lost until the editor has taken the keyboard, so this waits to see the field."""
+        wait_until(lambda: self.picture(x, y - 8, 1, 1) != BACKGROUND)
+        self.click(x, y, times=2)
+        wait_until(lambda: self.picture(x, y - 8, 1, 1) == BACKGROUND)
+
+    def type(self, text, then="Return"):
+        self.screen.xdotool("type", "--delay", 1, "--", text)
+        self.screen.xdotool("key", then)
+
     def drag(self, x, y, by):
         self.point(x, y, "mousedown", 1)
         self.point(x + by, y, "mouseup", 1)

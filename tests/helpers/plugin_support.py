@@ -46,6 +46,7 @@ STAGES = {
     "align": 0.5,
 }
 FOCUSED = {"focus": 1, "rest_db": -18.75}
+ADDED = {"sub": 0.75, "harmonics": 1.25}
 
 Control = namedtuple("Control", "id label minimum maximum default value stepped automatable bypass")
 # A velocity of 0 ends the note.

@@ -6,13 +6,13 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from plugin_support import CHANGED, FOCUSED, PORTS, STAGES, Clap, Lv2, Vst3
+from plugin_support import ADDED, CHANGED, FOCUSED, PORTS, STAGES, Clap, Lv2, Vst3
 
 from support import kick_and_bass
 
 STEPS = [
     {},
-    CHANGED,
+    CHANGED | ADDED,
     STAGES | {"decay": 2, "align": 1},
     FOCUSED,
     {"stage_latency": 1},

@@ -64,7 +64,7 @@ def test_the_controls_are_the_parameter_table(clap):
 
 def test_released_parameters_keep_their_ids_and_ranges(clap):
     # Hosts store automation by id, and VST3 hosts as a share of the range.
-    assert [(c.id, CONTROLS[c.id], c.minimum, c.maximum) for c in clap().controls()][:21] == [
+    assert [(c.id, CONTROLS[c.id], c.minimum, c.maximum) for c in clap().controls()][:23] == [
         (0, "tone_db", -90, 24),
         (1, "transient_db", -90, 24),
         (2, "noise_db", -90, 24),
@@ -86,6 +86,8 @@ def test_released_parameters_keep_their_ids_and_ranges(clap):
         (18, "stage_latency", 0, 1),
         (19, "focus", 0, 1),
         (20, "rest_db", -90, 24),
+        (21, "sub", 0, 2),
+        (22, "harmonics", 0, 2),
     ]
 
 

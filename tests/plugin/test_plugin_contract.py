@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from plugin_support import CHANGED, FOCUSED, STAGES, Clap, Lv2, Vst3, built, delayed, engine_output
+from plugin_support import ADDED, CHANGED, FOCUSED, STAGES, Clap, Lv2, Vst3, built, delayed, engine_output
 from sounds import hits, kick, snare
 
 import pyrt
@@ -121,7 +121,7 @@ def test_the_vst3_announces_each_new_latency_once():
 
 def test_the_vst3_is_silent_after_its_tail():
     with Vst3("stereo") as plugin:
-        tail = plugin.start(RATE).set(decay=4, pitch=-12, attack_db=18).call("tail")
+        tail = plugin.start(RATE).set(decay=4, pitch=-12, attack_db=18, **ADDED).call("tail")
         after = plugin.process(np.pad(SOUND, ((0, tail + 4800), (0, 0))))[len(SOUND) :]
     assert np.abs(after[:tail]).max() > 0.01
     assert np.abs(after[tail:]).max() < 1e-6
@@ -143,6 +143,24 @@ def test_a_state_keeps_focus_and_the_rest(host):
         first.start(RATE).set(**FOCUSED).process(DRUMS[:0])
         out = second.load(first.save()).start(RATE).process(DRUMS)
     assert_array_equal(out, engine_output(DRUMS, RATE, **FOCUSED))
+
+
+@each_format
+@pytest.mark.parametrize("layout", ["mono", "stereo", "sidechain", "stems"])
+def test_sub_and_harmonics_give_the_samples_of_the_engine(host, layout):
+    sound = SOUND[:, :1] if layout == "mono" else SOUND
+    with host(layout) as plugin:
+        out = plugin.start(RATE).set(**ADDED).process(sound, outputs=sound.shape[1])
+    assert_array_equal(out, engine_output(sound, RATE, **ADDED))
+    assert np.abs(out - delayed(sound, RATE)).max() > 0.01
+
+
+@vst3_and_clap
+def test_a_state_keeps_sub_and_harmonics_after_the_rest(host):
+    with host("stereo") as first, host("stereo") as second:
+        first.start(RATE).set(**ADDED).process(SOUND[:0])
+        state = second.load(first.save()).save()
+    assert b"\0".join([b"rest_db", b"0", b"sub", b"0.75", b"harmonics", b"1.25"]) in state
 
 
 @vst3_and_clap

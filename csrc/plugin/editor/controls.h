@@ -12,6 +12,8 @@ enum Kind { FADER, SWITCH, LIST };
 Kind kind(int control);
 /* All that answers to the pointer. */
 Box area(int control);
+/* Where the value is shown, and typed. */
+Box value_area(int control);
 int control_at(Point at);
 /* How far a fader's handle can go. */
 float travel(int control);

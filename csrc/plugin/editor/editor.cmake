@@ -36,7 +36,7 @@ endif()
 include(${CMAKE_CURRENT_LIST_DIR}/presets.cmake)
 pyrt_write_presets(${PROJECT_SOURCE_DIR}/pyrt/_presets ${CMAKE_CURRENT_BINARY_DIR}/generated/presets.inc)
 
-set(parts controls editor menu pen presets readouts settings waveform)
+set(parts controls editor field menu parse pen presets readouts settings waveform)
 list(TRANSFORM parts REPLACE ".+" "${CMAKE_CURRENT_LIST_DIR}/\\0.cpp")
 add_library(pyrt_editor STATIC ${parts})
 target_include_directories(pyrt_editor PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

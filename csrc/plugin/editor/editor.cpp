@@ -1,6 +1,7 @@
 #include "editor.h"
 
 #include "controls.h"
+#include "field.h"
 #include "layout.h"
 #include "menu.h"
 #include "presets.h"
@@ -17,7 +18,7 @@ using Clock = std::chrono::steady_clock;
 
 /* About 30 frames a second. */
 constexpr std::chrono::milliseconds FRAME{30};
-constexpr uint32_t DOUBLE_CLICK_MS = 400;
+constexpr uint32_t DOUBLE_CLICK_MS = 400, DELETE_CHARACTER = 0x7f;
 constexpr float DOUBLE_CLICK_PIXELS = 4, FINE_DRAG_RATIO = 0.1f;
 constexpr size_t MAX_VIEWS = 32;
 
@@ -38,6 +39,7 @@ class Panel final : public Editor {
         click_ms = time_ms;
         click = pointer = at;
         stale = true;
+        field.close();
         if (menu.is_open())
             choose(menu.item_at(at));
         else if (control_at(at) != NO_CONTROL)
@@ -68,7 +70,7 @@ class Panel final : public Editor {
 
     void scroll(Point at, float notches) override {
         const int control = control_at(at);
-        if (control == NO_CONTROL || kind(control) == SWITCH || menu.is_open() ||
+        if (control == NO_CONTROL || kind(control) == SWITCH || menu.is_open() || field.is_open() ||
             settings.held() != NO_CONTROL)
             return;
         /* A touchpad sends parts of a notch. */
@@ -78,6 +80,28 @@ class Panel final : public Editor {
         if (whole)
             settings.set(control, nudged(control, settings[control], whole));
         stale = true;
+    }
+
+    bool press_key(Key key) override {
+        stale = true;
+        if (!field.is_open())
+            return key == ENTER_KEY && start_typing(control_at(pointer));
+        if (key == ENTER_KEY)
+            field.enter(settings);
+        else if (key == ESCAPE_KEY)
+            field.close();
+        else if (key == BACKSPACE_KEY)
+            field.erase();
+        return true;
+    }
+
+    /* A letter beyond ASCII must spoil the text: dropped, a typographic minus would turn a cut into a boost.
+     */
+    bool type(uint32_t character) override {
+        if (field.is_open() && character >= ' ' && character != DELETE_CHARACTER)
+            field.type(character < DELETE_CHARACTER ? char(character) : '?');
+        stale = true;
+        return field.is_open();
     }
 
     bool poll() override {
@@ -103,7 +127,10 @@ class Panel final : public Editor {
         tuner.draw(pen);
         levels.draw(pen);
         draw_controls(pen, settings, hovered(), has_sidechain);
-        pen.text(HELP_LINE, help(), MUTED, 12);
+        if (field.is_open())
+            field.draw(pen);
+        else
+            pen.text(HELP_LINE, help(), MUTED, 12);
         menu.draw(pen, pointer);
     }
 
@@ -120,6 +147,7 @@ class Panel final : public Editor {
     Clock::time_point polled;
     bool stale = true;
 
+    Field field;
     Menu menu;
     int listed = NO_CONTROL; /* whose choices the menu shows; none for the presets */
     Point pointer = {}, click = {};
@@ -132,12 +160,23 @@ class Panel final : public Editor {
             settings.set(control, !settings[control]);
         } else if (kind(control) == LIST) {
             list_choices(control);
+        } else if (twice && value_area(control).holds(pointer)) {
+            start_typing(control);
         } else if (twice) {
             settings.set(control, float(describe(control).initial));
         } else {
             position = float(pyrt_param_to_norm(control, settings[control]));
             settings.grab(control);
         }
+    }
+
+    bool start_typing(int control) {
+        if (control == NO_CONTROL || kind(control) == SWITCH || settings.held() != NO_CONTROL ||
+            menu.is_open())
+            return false;
+        field.open(control);
+        host.take_keyboard();
+        return true;
     }
 
     void list_choices(int control) {
@@ -180,6 +219,8 @@ class Panel final : public Editor {
     int hovered() const {
         if (menu.is_open())
             return listed;
+        if (field.is_open())
+            return field.edited();
         return settings.held() != NO_CONTROL ? settings.held() : control_at(pointer);
     }
 
@@ -188,7 +229,8 @@ class Panel final : public Editor {
             return describe(hovered()).help;
         if (menu.item_at(pointer) != Menu::NO_ITEM)
             return presets()[menu.item_at(pointer)].help;
-        return "Drag a fader, with Shift for fine steps. Double-click it to reset it.";
+        return "Drag a fader, with Shift for fine steps. Double-click it to reset it, or its value to type "
+               "one.";
     }
 
     void draw_header(Pen &pen) const {

@@ -8,6 +8,8 @@
 
 namespace editor {
 
+enum Key { OTHER_KEY, ENTER_KEY, ESCAPE_KEY, BACKSPACE_KEY };
+
 /* Points are those of layout.h. */
 class Editor {
   public:
@@ -19,6 +21,9 @@ class Editor {
     virtual void move(Point at, bool fine) = 0;
     virtual void release() = 0;
     virtual void scroll(Point at, float notches) = 0;
+    /* These two return false for a key that is left to the host. */
+    virtual bool press_key(Key key) = 0;
+    virtual bool type(uint32_t character) = 0;
     /* Takes what the engine has played. True if it is time to draw again. */
     virtual bool poll() = 0;
     virtual void draw(Pen &pen) = 0;

@@ -13,6 +13,7 @@ class Host {
   public:
     virtual void gesture(int control, bool begins) = 0;
     virtual void send(int control, float value) = 0;
+    virtual void take_keyboard() = 0;
     virtual size_t look(pyrt_view *views, size_t room) = 0;
     virtual pyrt_meters meters() = 0;
     virtual pyrt_reductions reductions() = 0;

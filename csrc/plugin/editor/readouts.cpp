@@ -63,7 +63,7 @@ void Levels::draw(Pen &pen) const {
     pen.card(card, "LEVELS");
     pen.text({card.right() - PADDING, card.y + 19}, "dB", MUTED, 13, RIGHT);
     for (int meter = 0; meter < COUNT; meter++) {
-        const float y = card.y + 44 + 22 * meter, level = db[meter] + FLOOR_DB;
+        const float y = card.y + 40 + 18 * meter, level = db[meter] + FLOOR_DB;
         const bool stem = meter < STEMS;
         Box bar = {card.x + 84, y - 4, 118, 8};
         pen.text({card.x + PADDING, y}, names[meter], TEXT);

@@ -88,6 +88,16 @@ class PyrtUI final : public UI, private editor::Host {
         return true;
     }
 
+    bool onKeyboard(const KeyboardEvent &event) override {
+        const editor::Key key = event.key == '\r'                           ? editor::ENTER_KEY
+                                : event.key == DGL_NAMESPACE::kKeyEscape    ? editor::ESCAPE_KEY
+                                : event.key == DGL_NAMESPACE::kKeyBackspace ? editor::BACKSPACE_KEY
+                                                                            : editor::OTHER_KEY;
+        return event.press && panel->press_key(key);
+    }
+
+    bool onCharacterInput(const CharacterInputEvent &event) override { return panel->type(event.character); }
+
     /* ---- From the editor ---- */
 
     static uint32_t parameter(int control) {
@@ -99,6 +109,7 @@ class PyrtUI final : public UI, private editor::Host {
 
     void gesture(int control, bool begins) override { editParameter(parameter(control), begins); }
     void send(int control, float value) override { setParameterValue(parameter(control), value); }
+    void take_keyboard() override { getWindow().focus(); }
     size_t look(pyrt_view *views, size_t room) override { return plugin().look(views, room); }
     pyrt_meters meters() override { return plugin().meters(); }
     pyrt_reductions reductions() override { return plugin().reductions(); }

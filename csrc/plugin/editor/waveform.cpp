@@ -19,7 +19,7 @@ constexpr float INVISIBLE_LEVEL = 1e-4f;
 constexpr Box PLOT = {WAVEFORM_CARD.x + PADDING, WAVEFORM_CARD.y + 40, WAVEFORM_CARD.width - 2 * PADDING,
                       WAVEFORM_CARD.height - 66};
 
-/* The transient and the noise are far quieter than the tone, so their lanes are magnified. */
+/* The transient and the noise are mostly far quieter than the tone, so their lanes are magnified. */
 const struct {
     const char *name;
     Colour colour;
@@ -68,14 +68,21 @@ void Waveform::push(const Column &column) {
         growing.assign(recent.end() - BEFORE_HIT, recent.end());
     if (!growing.empty())
         growing.push_back(column);
-    peak =
-        clamp(std::max(size(column.ranges[TONE_LANE]), size(column.ranges[REST_LANE])), peak * PEAK_DECAY, 1);
+    for (int lane = 0; lane < LANE_COUNT; lane++)
+        peaks[lane] = clamp(size(column.ranges[lane]), peaks[lane] * PEAK_DECAY, 1);
     recent.pop_front();
     recent.push_back(column);
     count++;
 }
 
 float Waveform::column_width() const { return PLOT.width / (holding ? HIT_SPAN : SCROLL_SPAN); }
+
+/* The tone's, times the lane's boost, but never so much that the lane's own peak is cut off. */
+float Waveform::magnification(int lane) const {
+    const float shared =
+        std::floor(1 / std::max({peaks[TONE_LANE], peaks[REST_LANE], 1 / MAX_MAGNIFICATION}));
+    return std::min(LANES[lane].boost * shared, std::floor(1 / std::max(peaks[lane], INVISIBLE_LEVEL)));
+}
 
 void Waveform::draw(Pen &pen) const {
     pen.card(WAVEFORM_CARD, "SPLIT");
@@ -132,7 +139,7 @@ void Waveform::draw_onsets(Pen &pen) const {
 /* One line through the top and the bottom of each pixel's range: far cheaper to draw than a filled shape. */
 void Waveform::draw_lane(Pen &pen, int lane) const {
     const Columns &columns = shown();
-    const float zoom = LANES[lane].boost * std::floor(1 / std::max(peak, 1 / MAX_MAGNIFICATION));
+    const float zoom = magnification(lane);
     const auto y = [&](float level) {
         return PLOT.y + PLOT.height * (LANES[lane].centre - LANES[lane].reach * clamp(level * zoom, -1, 1));
     };

@@ -29,12 +29,13 @@ class Waveform {
 
     /* `growing` is the next hit, which is shown once it is whole. */
     Columns recent, hit, growing;
-    float peak = 0, column_ms = 0.5f;
+    float peaks[LANE_COUNT] = {}, column_ms = 0.5f;
     int64_t count = 0, last_heard = INT32_MIN, due = INT64_MAX;
 
     void push(const Column &column);
     const Columns &shown() const { return holding ? hit : recent; }
     float column_width() const;
+    float magnification(int lane) const;
     void draw_legend(Pen &pen) const;
     void draw_axis(Pen &pen) const;
     void draw_onsets(Pen &pen) const;
