@@ -1,6 +1,7 @@
 """Split kick and bass into tone, transient and noise, live or offline."""
 
 from pyrt._engine import Engine, Stems
+from pyrt._events import Event
 from pyrt._live import Stream
 from pyrt._model.analysis import analyze
 from pyrt._model.model import Model
@@ -16,6 +17,7 @@ from pyrt._uwt import SegUWT
 
 __all__ = [
     "Engine",
+    "Event",
     "Model",
     "Note",
     "Partial",

@@ -76,11 +76,14 @@ def cut(blocks: Iterable[Samples], start: int, length: int, rate: float, ceiling
     return np.concatenate([take[back : back + length - room], ending])
 
 
-def fitted(count: int, rate: float, factor: float, semitones: float) -> tuple[int, int]:
-    """For a held note's loop of `count` samples, its new length, and how much may be cut to end in phase."""
+def fitted(count: int, rate: float, factor: float, semitones: float, *, sub: bool) -> tuple[int, int]:
+    """For a held note's loop of `count` samples, its new length, and how much may be cut to end in phase.
+
+    A `sub` takes two of the note's periods, so it may repeat only with every second pass of the loop.
+    """
     if count >= _SHORT_SECONDS * rate:
         return round(count * factor), round(_PERIOD_SECONDS * rate)
-    cycle = count / 2 ** (semitones / 12)
+    cycle = (2 * count if sub else count) / 2 ** (semitones / 12)
     length = max(math.floor(count * factor / cycle + 1e-6), 1) * cycle
     while abs(round(length) / length - 1) > 2 ** (_ROUNDING_CENTS / 1200) - 1:
         length += cycle

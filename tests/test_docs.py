@@ -139,6 +139,7 @@ SOUNDS = {
     "drums.wav": drums,
     "kick.wav": kick,
     "bass.wav": bass,
+    "thin.wav": lambda: sum(0.2 / k * np.sin(2 * np.pi * 110 * k * TIME) for k in range(1, 9)),
     "hissy.wav": lambda: bass() + 0.003 * np.random.default_rng(0).standard_normal(len(TIME)),
     "wobble.wav": lambda: bass() * (1 + 0.3 * np.sin(2 * np.pi * 4 * TIME)),
     "loop.wav": lambda: np.tile(kick(), 4) + 0.3 * bass()[: 4 * len(kick())],
@@ -303,11 +304,33 @@ def _(printed):
     assert abs(gain_db("higher.wav", "bass.wav", (20, 20000))) < 0.5
 
 
-@recipe("Add a sub octave")
+def assert_has_a_sub(name, sub_db):
+    """Under thin.wav, which is otherwise only 3 dB down."""
+    hz, power = spectrum(read(name) * np.hanning(len(TIME)))
+    sub, lows = power[abs(hz - 55) < 3].sum(), power[(hz > 100) & (hz < 250)].sum()
+    assert 10 * np.log10(sub / lows) == pytest.approx(sub_db, abs=1.5)
+    assert power[abs(hz - 165) < 20].sum() < 1e-4 * sub
+    assert gain_db(name, "thin.wav", (100, 1000), from_s=0.2) == pytest.approx(-3, abs=0.2)
+
+
+@recipe("Weight below a thin bass")
 def _(printed):
-    assert gain_db("sub.wav", "bass.wav", (25, 30), from_s=0.2) > 30
-    assert gain_db("sub.wav", "bass.wav", (50, 60), from_s=0.2) == pytest.approx(-6, abs=1)
-    assert abs(gain_db("sub.wav", "bass.wav", (100, 500), from_s=0.2)) < 0.2
+    assert_has_a_sub("heavy.wav", -3)
+
+
+@recipe("A deep bass on a phone")
+def _(printed):
+    hz, power = spectrum(read("heard.wav")[RATE // 10 :] * np.hanning(RATE - RATE // 10))
+    partials = np.array([power[abs(hz - 49 * k) < 8].sum() for k in range(1, 9)])
+    assert 10 * np.log10(partials[1:].sum() / partials[0]) == pytest.approx(0, abs=1.5)
+    assert partials.sum() > 0.99 * power.sum()
+    assert gain_db("heard.wav", "808.wav", (180, 400), from_s=0.1) > 40
+
+
+@recipe("An octave pedal")
+def _(printed):
+    assert pyrt.Engine(RATE, **pyrt.load_preset("octave-pedal")).latency < 0.005 * RATE
+    assert_has_a_sub("octave.wav", 0)
 
 
 @recipe("Slow a loop")

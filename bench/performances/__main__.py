@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from bench import tables
-from bench.performances import ducking, isolating, shifting, splitting, takes, transcribing, tuning
+from bench.performances import adding, ducking, isolating, shifting, splitting, takes, transcribing, tuning
 
-SUBJECTS = shifting, splitting, tuning, isolating, ducking, transcribing
+SUBJECTS = shifting, splitting, tuning, isolating, ducking, adding, transcribing
 TABLES = {table.name: table for subject in SUBJECTS for table in subject.TABLES}
 PAGE = tables.DOCS / "performances.md"
 

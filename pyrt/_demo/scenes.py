@@ -22,8 +22,9 @@ def _scene(title: str, pitch: float, tone_db: float, transient_db: float, noise_
     return Scene(title, params)
 
 
-def _preset(title: str, name: str) -> Scene:
-    return Scene(title, {key: PARAMS[key].check(value) for key, value in load_preset(name).items()})
+def _preset(title: str, name: str, **more: float) -> Scene:
+    settings = load_preset(name) | more
+    return Scene(title, {key: PARAMS[key].check(value) for key, value in settings.items()})
 
 
 _OF_THE_MIX = [
@@ -36,8 +37,14 @@ _OF_THE_MIX = [
     _scene("Soft and roomy", 0, 0, -18, 9),
     _scene("Down to F, and hard", -4, -1, 6, 0),
 ]
-# The kick is only in the sidechain, so what is heard is the room that the bass makes for it.
-_OF_THE_BASS = [Scene("A held bass", {}), _preset("Ducked by the kick", "make-room")]
+_OF_THE_BASS = [
+    Scene("A held bass", {}),
+    # The kick is only in the sidechain, so what is heard is the room that the bass makes for it.
+    _preset("Ducked by the kick", "make-room"),
+    _preset("With harmonics", "phone"),
+    # Few speakers play the octave below the bass's own A.
+    _preset("Up to E, with a sub", "weight", pitch=7),
+]
 _OF_THE_DRUMS = [
     Scene("A drum loop", {}),
     _preset("Its kick alone", "no-bleed"),

@@ -44,8 +44,11 @@ def tuning(engine: Engine, hits: Hits, key: Blocks | None) -> float:
 
 def may_move(engine: Engine) -> bool:
     """Whether any of the shifted tone reaches the output."""
-    params = engine.params
-    return not params["bypass"] and params["mix"] > 0 and params["tone_db"] > _MUTED_DB
+    return _is_heard(engine) and engine.params["tone_db"] > _MUTED_DB
+
+
+def _is_heard(engine: Engine) -> bool:
+    return not engine.params["bypass"] and engine.params["mix"] > 0
 
 
 def note_moves(engine: Engine, semitones: float, sound: Blocks, result: Blocks) -> bool:
@@ -105,7 +108,8 @@ def sustained(
     patches: list[tuple[int, Samples]] = []
     done: dict[tuple[int, int], tuple[int, int]] = {}
     rate, channels, ceiling = engine.sample_rate, engine.channels, _ceiling.level_of(engine)
-    moved = factor != 1 or bool(semitones)
+    sub = engine.params["sub"] > 0 and _is_heard(engine)
+    moved = factor != 1 or bool(semitones) or sub
 
     def blocks() -> Iterator[Samples]:
         stream = result()
@@ -134,7 +138,9 @@ def sustained(
             cycle = _sustain.cut(blocks(), start, length, rate, ceiling) if held else None
             turn = held and cycle is None
             if cycle is None:
-                length, slack = _sustain.fitted(len(own), rate, factor, semitones) if held else (length, 0)
+                slack = 0
+                if held:
+                    length, slack = _sustain.fitted(len(own), rate, factor, semitones, sub=sub)
                 cycle = _sustain.closed(process, own, rate, factor, length, slack, ceiling)
             if patch := _sustain.patch(blocks(), cycle, start, rate, ceiling, turn=turn):
                 patches.append(patch)

@@ -135,6 +135,19 @@ def test_the_demos_kick_ducks_its_held_bass():
     assert out[under_a_kick].std() < 0.65 * bass[under_a_kick].std()
 
 
+@pytest.mark.parametrize(("name", "band_hz"), [("sub", (38, 44)), ("harmonics", (100, 340))])
+def test_the_demo_adds_to_its_held_bass(name, band_hz):
+    bar = next(bar for bar, scene in enumerate(SCENES) if name in scene.params)
+    length = round(SCENE_SECONDS * RATE)
+    bass, params = synthesize_input(RATE)[bar * length : (bar + 1) * length, 0], SCENES[bar].params
+    hz = np.fft.rfftfreq(length, 1 / RATE)
+    on, off = (
+        np.linalg.norm(np.fft.rfft(render(bass, RATE, **given))[(hz > band_hz[0]) & (hz < band_hz[1])])
+        for given in (params, params | {name: 0})
+    )
+    assert on > 1.5 * off
+
+
 def test_the_demo_ends_on_its_kick_in_c_with_the_other_scenes_undone():
     engine = Engine(48000)
     for bar in range(len(SCENES)):

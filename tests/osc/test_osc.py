@@ -151,6 +151,13 @@ def test_focus_takes_a_name_and_the_rest_a_gain(engine, client):
     assert (client.ask("/pyrt/focus"), client.ask("/pyrt/rest_db")) == (1, -12)
 
 
+def test_sub_and_harmonics_have_addresses_that_no_pattern_for_gains_reaches(client):
+    client.send("/pyrt/sub", 0.5)
+    client.send("/pyrt/harmonics", 1.5)
+    client.send("/pyrt/*_db", 0)
+    assert (client.ask("/pyrt/sub"), client.ask("/pyrt/harmonics")) == (0.5, 1.5)
+
+
 def test_a_wildcard_sets_and_asks_each_address_that_fits(engine, client):
     client.send("/pyrt/{tone,noise}_db", -6)
     client.send("/pyrt/[!oadr]*_d?")

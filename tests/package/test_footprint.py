@@ -44,6 +44,8 @@ STAGES = {
     "duck_db": 9,
     "align": 1,
     "focus": "kick",
+    "sub": 1,
+    "harmonics": 1,
 }
 KICKS = """
 import mmap, numpy as np, pyrt
