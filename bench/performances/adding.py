@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 
 import pyrt
@@ -16,9 +17,15 @@ from bench import tables
 from bench.performances import lv2, measures, takes
 from bench.samples import Signal
 
+
+class Window(NamedTuple):
+    shape: str | tuple[str, float]
+    reach_hz: float  # of a partial: at least the main lobe
+
+
 RATE = 48000
 TONE_S, SETTLE_S = 2, 0.5
-TONE_REACH_HZ = 3  # of a partial, which is its window's main lobe
+TONE_WINDOW = Window(("kaiser", 17), 3)
 NOTES_HZ = {"A1": 55.0, "E2": 82.41, "A2": 110.0}
 PAIRS_HZ = (55.0, 73.42), (61.74, 98.0)
 PEAK_DBFS = -12
@@ -26,7 +33,7 @@ LEVELS_DBFS = -6, -18, -30
 
 LINE_S, LINE_PEAK_DBFS = 10, -6
 WINDOW_S, HOP_S = 0.2, 0.05
-LINE_REACH_HZ = 2 / WINDOW_S
+LINE_WINDOW = Window("hann", 2 / WINDOW_S)
 PITCH_RANGE_HZ = 28, 200
 STEADY_CORRELATION = 0.9
 REST_DB = -20  # against the line's mean power
@@ -40,6 +47,7 @@ class Effect(NamedTuple):
     param: str
     multiples: Sequence[float]  # of the note's frequency, which it is meant to add
     lowest_hz: float
+    judged_from: float  # this multiple up, on a line, where a boosted fundamental spreads
     uri: str
     package: str
     peers: Mapping[str, Mapping[str, float]]  # the controls of each column
@@ -58,6 +66,7 @@ SUB = Effect(
     "sub",
     [0.5],
     LOWEST_HZ,
+    0,
     "http://drobilla.net/plugins/mda/SubSynth",
     "mda-lv2",
     {
@@ -69,6 +78,7 @@ HARMONICS = Effect(
     "harmonics",
     range(2, 9),
     PITCH_RANGE_HZ[0],
+    1.5,
     "http://calf.sourceforge.net/plugins/BassEnhancer",
     "calf-plugins",
     {"Calf, default": {}, "Calf, 250 Hz": {"freq": 250}},
@@ -82,15 +92,19 @@ class Added(NamedTuple):
     other: float
 
 
-def _sorted(added: Signal, rate: int, notes: Sequence[float], effect: Effect, reach_hz: float) -> Added:
-    hz, power = signal.periodogram(added, rate, "hann", 4 * len(added), detrend=False)
+def _sorted(
+    added: Signal, rate: int, notes: Sequence[float], effect: Effect, window: Window, from_hz: float = 0
+) -> Added:
+    hz, power = signal.periodogram(added, rate, window.shape, 4 * len(added), detrend=False)
     power *= hz[1]
 
-    def near(multiples: Sequence[float]) -> Signal:
-        return np.any(abs(hz[:, None] - np.outer(notes, multiples).ravel()) <= reach_hz, axis=1)
+    def near(multiples: Sequence[float]) -> NDArray[np.bool_]:
+        return np.asarray(
+            abs(hz[:, None] - np.outer(notes, multiples).ravel()).min(axis=1) <= window.reach_hz
+        )
 
     wanted = near(effect.multiples)
-    return Added(power[wanted].sum(), power[~wanted & ~near([1])].sum())
+    return Added(power[wanted].sum(), power[~wanted & ~near([1]) & (hz >= from_hz)].sum())
 
 
 def _db(power: float, reference: float) -> float:
@@ -104,7 +118,7 @@ def _on_tones(tool: Tool, effect: Effect, notes: Sequence[float], peak_dbfs: flo
     x = peak * np.sin(2 * np.pi * np.outer(notes, times)).sum(axis=0)
     settled = slice(round(SETTLE_S * RATE), -round(SETTLE_S * RATE))
     added = (tool(x, RATE) - x)[settled] * np.sqrt(2) / peak
-    return _sorted(added, RATE, notes, effect, TONE_REACH_HZ)
+    return _sorted(added, RATE, notes, effect, TONE_WINDOW)
 
 
 def tone_table(effect: Effect, folder: Path) -> str:
@@ -123,7 +137,9 @@ def tone_table(effect: Effect, folder: Path) -> str:
             yield ("Dependence on level", name), float(np.ptp(gains))
 
     columns = {name: dict(figures(tool)) for name, tool in effect.tools().items()}
-    rows = [[*row, *(column[row] for column in columns.values())] for row in columns["pyrt"]]
+    rows: list[list[str | float]] = [
+        [*row, *(column[row] for column in columns.values())] for row in columns["pyrt"]
+    ]
     return tables.table(["Figure", "Sines", *columns], rows, labels=2)
 
 
@@ -154,10 +170,14 @@ def line_table(effect: Effect, folder: Path) -> str:
         cells = []
         for tool in tools.values():
             added = tool(x, rate) - x
-            found = [_sorted(added[span], rate, [hertz], effect, LINE_REACH_HZ) for span, hertz in notes]
+            found = [
+                _sorted(added[span], rate, [hertz], effect, LINE_WINDOW, effect.judged_from * hertz)
+                for span, hertz in notes
+            ]
             on_pitch = np.mean([each.other < each.wanted * 10 ** (ON_PITCH_DB / 10) for each in found])
             gains = [
-                _db(each.wanted, np.mean(x[span] ** 2)) for each, (span, _) in zip(found, notes, strict=True)
+                _db(each.wanted, float(np.mean(x[span] ** 2)))
+                for each, (span, _) in zip(found, notes, strict=True)
             ]
             cells.append(f"{on_pitch:.0%} / {np.ptp(np.percentile(gains, [10, 90])):.1f}")
         rows.append([f"`{take.name}`", str(len(notes)), *cells])

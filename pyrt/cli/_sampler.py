@@ -63,7 +63,11 @@ def note_moves(engine: Engine, semitones: float, sound: Blocks, result: Blocks) 
     buried = params["tone_db"] < max(params["transient_db"], params["noise_db"])
     if not (buried or params["mix"] < 1 or params["focus"] or params["pitch_below_hz"] < _ALL_PARTIALS_HZ):
         return True
-    old, new = (_spectrum(blocks(), engine.sample_rate, engine.channels) for blocks in (sound, result))
+    engine.set(sub=0, harmonics=0)  # they would pass for a note an octave away
+    try:
+        old, new = (_spectrum(blocks(), engine.sample_rate, engine.channels) for blocks in (sound, result))
+    finally:
+        engine.set(sub=params["sub"], harmonics=params["harmonics"])
     bins, ratio = np.arange(len(old)), 2 ** (semitones / 12)
     shifted = np.interp(bins / ratio, bins, old, right=0)
     return bool(new @ shifted * np.linalg.norm(old) > new @ old * np.linalg.norm(shifted))

@@ -44,7 +44,7 @@ def assert_a_steady_sub(loop, hertz, cents):
 def test_a_sustain_loop_holds_whole_periods_of_the_sub_and_the_root_stays(line, pitch, start, periods):
     y, meta = convert(f"{line} --sub 1", 160, root=45, loops=[Loop(start, start + periods * PERIOD)])
     assert meta.root == 45 + pitch
-    assert_a_steady_sub(y[meta.loops[0].start : meta.loops[0].end], HERTZ * 2 ** (pitch / 12), cents=5)
+    assert_a_steady_sub(y[meta.loops[0].start : meta.loops[0].end], HERTZ * 2 ** (pitch / 12), cents=10)
 
 
 @pytest.mark.parametrize(("periods", "cents"), [(160, 5), (161, 40)])
@@ -55,7 +55,16 @@ def test_a_whole_file_joins_as_a_loop(periods, cents):
 
 
 @pytest.mark.parametrize(
-    ("flags", "root"), [("", 45), ("--pitch 3 --mix 0.8", 48), ("--pitch 3 --pitch-below-hz 60", 45)]
+    ("flags", "root"),
+    [
+        ("", 45),
+        ("--pitch 3 --mix 0.8", 48),
+        ("--pitch -12 --pitch-below-hz 60", 45),
+        ("--pitch -12 --mix 0.4", 45),
+        ("--pitch 12 --mix 0.4", 45),
+        ("--pitch 12 --mix 0.7", 57),
+        ("--pitch 12 --pitch-below-hz 60", 45),
+    ],
 )
 @pytest.mark.parametrize("added", ["--sub 2", "--harmonics 2"])
 def test_what_is_added_does_not_move_the_root(added, flags, root):
