@@ -70,6 +70,13 @@ static void require_note(pyrt_note note) {
             "a note within range");
 }
 
+static void require_events(const pyrt_event *events, size_t count) {
+    for (const pyrt_event *event = events; event < events + count; event++)
+        require(event->time >= 0 && event->note >= 0 && event->note < 128 && event->velocity >= 0 &&
+                    event->velocity < 128 && isfinite(event->cents),
+                "an event that MIDI can carry");
+}
+
 /* At any time and in any order, with a note that may be nonsense. */
 static pyrt_hit draw_hit(session *self) {
     pyrt_hit hit = {.start = (int64_t)(draw_share(&self->script) * BUDGET), .length = LONGEST, .level = 1};
@@ -139,6 +146,8 @@ static void play(session *self, pyrt_engine *engine, const float *in, size_t n, 
         require_ceiling(self, out[0], n, pyrt_engine_get(engine, PYRT_CEILING_DBFS),
                         pyrt_engine_get(engine, PYRT_BYPASS));
     require_note(pyrt_engine_note(engine));
+    pyrt_event events[4];
+    require_events(events, pyrt_engine_events(engine, events, COUNT(events)));
     for (int i = 0; i < 3; i++) {
         require_bounded(self, out[i], n, splitting ? "a stem" : "the engine");
         free(out[i]);
