@@ -66,6 +66,13 @@ static void follow_beats(pyrt_note_model *self, double power, double seconds) {
         self->beats = 0;
 }
 
+/* Onsets that follow each other faster than notes are played are beats too. */
+void pyrt_note_model_start(pyrt_note_model *self, int64_t onset, double sample_rate) {
+    const bool beat = self->time && (double)(onset - self->onset) < ROUGH_AGE_SECONDS * sample_rate;
+    *self = (pyrt_note_model){
+        .onset = onset, .beats = beat ? self->beats + 1 : 0, .crest = beat ? self->crest : 0};
+}
+
 bool pyrt_note_model_ends_at(const pyrt_note_model *self, const pyrt_onset *onset) {
     return onset->new_sound &&
            (!is_beating(self) || onset->level * onset->level > BEAT_POWER_RATIO * self->crest);

@@ -37,5 +37,6 @@ pyrt_partials pyrt_note_model_measure(const pyrt_note_model *self, pyrt_partial_
 /* `turn` takes the phase of the fundamental at index 0 to the running phase. */
 void pyrt_smooth_partials_update(pyrt_smooth_partials *self, const pyrt_partials *found, double turn,
                                  double share);
+void pyrt_note_model_start(pyrt_note_model *self, int64_t onset, double sample_rate);
 
 #endif

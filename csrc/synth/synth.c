@@ -91,7 +91,8 @@ static void aim(pyrt_synth *self, const pyrt_plan *plan) {
         state->targets[i] = 0;
     if (!note->hz)
         return;
-    const double hz = state->targets[HZ] = note->hz * exp2(plan->shift / 12);
+    const bool moves = note->hz < plan->params[PYRT_PITCH_BELOW_HZ];
+    const double hz = state->targets[HZ] = note->hz * (moves ? exp2(plan->shift / 12) : 1);
     if (!had_pitch && level_of(state) <= RESTART_LEVEL_RATIO * state->peak) {
         state->controls[HZ] = pyrt_smoother_at(hz);
         state->sub_start = pyrt_phasor(-state->phase);
@@ -148,7 +149,8 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     const bool starts =
         !state->running || (segment->hit && pyrt_note_model_ends_at(&state->note, segment->onset));
     if (starts)
-        state->note = (pyrt_note_model){.onset = segment->hit ? segment->onset->time : plan->source->time};
+        pyrt_note_model_start(&state->note, segment->hit ? segment->onset->time : plan->source->time,
+                              self->sample_rate);
     state->running = true;
     const bool records = plan->params[PYRT_HARMONICS] > 0;
     if (records)

@@ -143,6 +143,14 @@ class TestBoth:
         y = added(sine(60), stage=stage, **settings)[HELD]
         assert strongest_hz(y) == pytest.approx(hertz / 2 if stage == "sub" else 2 * hertz, abs=0.5)
 
+    def test_it_stays_with_a_note_that_is_too_high_to_move(self, stage):
+        y = added(sine(110), stage=stage, pitch=3, pitch_below_hz=60)[HELD]
+        assert strongest_hz(y) == pytest.approx(55 if stage == "sub" else 220, abs=0.5)
+
+    def test_two_equal_notes_that_beat_like_onsets_do_not_make_it_stutter(self, stage):
+        x = sine(62) + sine(98)
+        assert level_db(part(added(x, stage=stage), 0.6, 1.4), x) < -30
+
     def test_it_follows_decay_and_is_ducked_and_limited(self, stage):
         x = sine(70, 1) * np.exp(-seconds(1) / 0.2)
         plain = added(x, stage=stage)
