@@ -27,6 +27,7 @@ INSTALLED := $(VENV)/installed-werror-$(WERROR)
 .PHONY: bench-install-basic-pitch bench-performances bench-shaping bench-sidechain
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .PHONY: plugin-windows plugin-windows-needs plugin-windows-setup test-windows test-plugin-windows test-python-windows
+.PHONY: dist
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -55,6 +56,12 @@ plugin-windows-setup: plugin-windows-needs $(VENV)/has-build
 
 plugin-windows-needs:
 	@tools/plugin_needs.sh windows "$(DPF)" $(WITH_EDITOR)
+
+# Each file is run before it goes to dist/. SYSTEMS chooses from linux-x86_64, linux-aarch64, windows-x86_64 and source.
+SYSTEMS ?= linux-x86_64 linux-aarch64 windows-x86_64 source
+dist: install $(VENV)/has-dist
+	$(PY) -m tools.dist.wheels $(SYSTEMS)
+	$(PY) -m tools.dist.plugins --dpf "$(abspath $(DPF))" $(SYSTEMS)
 
 # The Python tests keep only one core busy, and the live ones mostly wait. So the C tests and those folders run
 # beside the rest, and report afterwards. With ARGS, pytest runs once.

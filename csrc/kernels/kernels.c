@@ -7,11 +7,26 @@ extern const pyrt_kernels pyrt_kernels_avx2, pyrt_kernels_sse2, pyrt_kernels_neo
 
 enum { MAX_SETS = 3 };
 
+#if defined(__x86_64__)
+#include <cpuid.h>
+
+/* zig's __builtin_cpu_supports() always answers 0, so the processor is asked itself. */
+static bool has_avx2(void) {
+    const unsigned wanted = bit_FMA | bit_OSXSAVE | bit_AVX, sse_and_avx_state = 6;
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || (c & wanted) != wanted)
+        return false;
+    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & sse_and_avx_state) == sse_and_avx_state && __get_cpuid_count(7, 0, &a, &b, &c, &d) &&
+           b & bit_AVX2;
+}
+#endif
+
 /* What this processor can run, best first. Returns how many. */
 static int usable_sets(const pyrt_kernels *sets[MAX_SETS]) {
     int count = 0;
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    if (has_avx2())
         sets[count++] = &pyrt_kernels_avx2;
     sets[count++] = &pyrt_kernels_sse2;
 #elif defined(__aarch64__)
