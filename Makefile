@@ -60,8 +60,8 @@ plugin-windows-needs:
 # Each file is run before it goes to dist/. SYSTEMS chooses from linux-x86_64, linux-aarch64, windows-x86_64 and source.
 SYSTEMS ?= linux-x86_64 linux-aarch64 windows-x86_64 source
 dist: install $(VENV)/has-dist
-	$(PY) -m tools.dist.wheels $(SYSTEMS)
-	$(PY) -m tools.dist.plugins --dpf "$(abspath $(DPF))" $(SYSTEMS)
+	$(PY) -m tools.release.wheels $(SYSTEMS)
+	$(PY) -m tools.release.plugins --dpf "$(abspath $(DPF))" $(SYSTEMS)
 
 # The Python tests keep only one core busy, and the live ones mostly wait. So the C tests and those folders run
 # beside the rest, and report afterwards. With ARGS, pytest runs once.
