@@ -20,17 +20,17 @@ typedef struct {
     int64_t sent; /* events in all */
     pyrt_event events[PYRT_EVENTS_KEPT];
     struct pyrt_tracker_state {
-        int64_t due;     /* the time of the next step */
-        int64_t onset;   /* the last that has been taken up */
-        bool pending;    /* its note is not sure yet */
-        float guess;     /* the pitch of the last steps, as MIDI counts it, or 0 */
-        int64_t guessed; /* since when that has held */
+        int64_t due;       /* the time of the next step */
+        int64_t onset;     /* the last that has been taken up */
+        bool pending;      /* its note is not sure yet */
+        float guess;       /* the pitch of the last steps, as MIDI counts it, or 0 */
+        int64_t guessed;   /* since when that has held */
         float first_guess; /* that was sure, since the onset */
-bool sweeps; /* the last note fell from that, as an 808's does, so the next is waited for */
-pyrt_event note; /* that sounds; its velocity is 0 if there is none */
-        float peak; /* of that note; between notes, the lowest level since the last */
-        float loudest; /* of the recent notes */
-        int64_t heard; /* when the note's pitch was last there */
+        bool sweeps;       /* the last note fell from that, as an 808's does, so the next is waited for */
+        pyrt_event note;   /* that sounds; its velocity is 0 if there is none */
+        float peak;        /* of that note; between notes, the lowest level since the last */
+        float loudest;     /* of the recent notes */
+        int64_t heard;     /* when the note's pitch was last there */
     } state;
 } pyrt_note_tracker;
 

@@ -15,8 +15,8 @@ static int collect(pyrt_feed *feed, const float *in, size_t n, int lookahead, py
              i < pyrt_min((int)onsets->count, capacity); i++) {
             const pyrt_onset *onset = onsets->records + i % PYRT_ONSETS_KEPT;
             const int early = (int64_t)done <= onset->time + lookahead ? (int)onset->kind : out[i].early_kind;
-            out[i] = (pyrt_probed_onset){onset->time,      onset->end,     (int)onset->articulation,
-                                         (int)onset->kind, early,          onset->level,
+            out[i] = (pyrt_probed_onset){onset->time,      onset->end,      (int)onset->articulation,
+                                         (int)onset->kind, early,           onset->level,
                                          onset->rise,      onset->strength, onset->supersedes};
         }
     }

@@ -1,4 +1,4 @@
-"""The installed package, and the VST3s in the folder PYRT_VST3, on any system. tools/release/macos.sh runs it."""
+"""The installed package, and the VST3s in the folder PYRT_VST3, on any system."""
 
 import os
 import subprocess
