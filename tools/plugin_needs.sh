@@ -20,7 +20,8 @@ editor_needs() {
         lacks "The plugin's editor needs $1: apt install $2, or leave the editor out with PYRT_EDITOR=0"
 }
 
-[ -d "$dpf/distrho" ] || lacks "The plugin needs DPF: apt install dpf-source, or set DPF=/path/to/DPF"
+[ -d "$dpf/distrho" ] ||
+    lacks "The plugin needs Debian 12's DPF: apt install dpf-source, or set DPF to the copy in the plugins' source archive"
 
 cxx=${CXX:-c++}
 if [ "$system" = windows ]; then

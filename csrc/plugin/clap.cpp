@@ -33,11 +33,12 @@ dpf::PluginCLAP &wrapperOf(const clap_plugin_t *self) {
 }
 Wrapped &pluginOf(const clap_plugin_t *self) { return *static_cast<Wrapped *>(wrapperOf(self).plugin()); }
 
-/* DPF tells the host of a new latency when it is deactivated. */
+/* DPF notices a new latency when it is deactivated. */
 bool activate(const clap_plugin_t *self, double rate, uint32_t shortest, uint32_t longest) {
     dpf::clap_plugin_activate(self, rate, shortest, longest);
     pluginOf(self).followSwitch();
     dpf::clap_plugin_deactivate(self);
+    instanceOf(self).host.announceLatency();
     instanceOf(self).may_restart = true;
     return dpf::clap_plugin_activate(self, rate, shortest, longest);
 }

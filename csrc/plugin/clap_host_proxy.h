@@ -10,6 +10,7 @@
 
 struct HostProxy : clap_host_t {
     const clap_host_t *real;
+    mutable bool latency_is_new = false;
 
     static const clap_host_t *behind(const clap_host_t *self) {
         return static_cast<const HostProxy *>(self)->real;
@@ -19,9 +20,16 @@ struct HostProxy : clap_host_t {
         return static_cast<const Extension *>(behind(self)->get_extension(behind(self), id));
     }
 
+    /* The host may hear of it only during activation, so the news waits for announceLatency. */
     static void latency_changed(const clap_host_t *self) {
-        if (const auto *latency = find<clap_host_latency_t>(self, CLAP_EXT_LATENCY))
-            latency->changed(behind(self));
+        static_cast<const HostProxy *>(self)->latency_is_new = true;
+    }
+
+    void announceLatency() const {
+        const auto *latency = find<clap_host_latency_t>(this, CLAP_EXT_LATENCY);
+        if (latency && latency_is_new)
+            latency->changed(real);
+        latency_is_new = false;
     }
 
     static void rescan(const clap_host_t *self, clap_param_rescan_flags flags) {

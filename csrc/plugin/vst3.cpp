@@ -1,15 +1,25 @@
 /* DPF's VST3 entry, with the parts of the format's contract that it lacks. */
 #include "decimal_point.h"
 
-#include "MendedPluginMain.cpp"
+/* Some hosts do not list a plugin that has no category. */
+#if PYRT_NOTES
+#define DISTRHO_PLUGIN_VST3_CATEGORIES "Fx|Analyzer"
+#else
+#define DISTRHO_PLUGIN_VST3_CATEGORIES "Fx|Dynamics|Pitch Shift"
+#endif
+
+/* For vst3_contract.h. */
 #include "wrapped.h"
+#include <atomic>
+#include <cmath>
+
+#include "MendedPluginMain.cpp"
 
 START_NAMESPACE_DISTRHO
 
 namespace {
 
 constexpr int32_t ID_COUNT = int32_t(kVst3InternalParameterCount) + PYRT_CONTROL_COUNT;
-constexpr v3_param_id SWITCH_ID = v3_param_id(kVst3InternalParameterCount) + PYRT_SWITCH;
 
 /* NULL if the host leaves the port out. DPF keeps a bus's activation with its first port. */
 float *portAt(const v3_audio_bus_buffers *buses, int32_t count, const bool *active, int port, int32_t start) {
@@ -45,6 +55,7 @@ int32_t Vst3Contract::applyPoints(PluginVst3 &self, v3_param_changes **changes, 
                 break;
             }
             self._setNormalizedPluginParameterValue(index, value);
+            self.fEdits[index].value = NAN;
         }
     }
     return next;
@@ -87,6 +98,12 @@ uint32_t Vst3Contract::latency(PluginVst3 &self) {
     return self.fLastKnownLatency;
 }
 
+double Vst3Contract::value(PluginVst3 &self, v3_param_id id) {
+    const uint32_t index = id - kVst3InternalParameterCount;
+    const double edited = index < PYRT_CONTROL_COUNT ? self.fEdits[index].value.load() : double(NAN);
+    return std::isnan(edited) ? self.getParameterNormalized(id) : edited;
+}
+
 void Vst3Contract::announceLatency(PluginVst3 &self) {
     v3_component_handler **const host = self.fComponentHandler;
     const uint32_t known = self.fLastKnownLatency;
@@ -95,6 +112,8 @@ void Vst3Contract::announceLatency(PluginVst3 &self) {
 }
 
 v3_result Vst3Contract::load(PluginVst3 &self, v3_bstream **stream) {
+    for (Vst3Edit &edit : self.fEdits)
+        edit.value = NAN;
     const v3_result result = self.setState(stream);
     announceLatency(self);
     return result;
@@ -102,7 +121,11 @@ v3_result Vst3Contract::load(PluginVst3 &self, v3_bstream **stream) {
 
 v3_result Vst3Contract::edit(PluginVst3 &self, v3_param_id id, double value) {
     const v3_result result = self.setParameterNormalized(id, value);
-    if (result == V3_OK && id == SWITCH_ID) {
+    const uint32_t index = id - kVst3InternalParameterCount;
+    if (result != V3_OK || index >= PYRT_CONTROL_COUNT)
+        return result;
+    self.fEdits[index].value = value;
+    if (index == PYRT_SWITCH) {
         self._setNormalizedPluginParameterValue(PYRT_SWITCH, value);
         announceLatency(self);
     }
@@ -111,6 +134,7 @@ v3_result Vst3Contract::edit(PluginVst3 &self, v3_param_id id, double value) {
 
 v3_result Vst3Contract::reportEdit(PluginVst3 &self, v3_param_id id, double value) {
     v3_component_handler **const host = self.fComponentHandler;
+    self.fEdits[id - kVst3InternalParameterCount].value = NAN;
     const v3_result result = v3_cpp_obj(host)->perform_edit(host, id, value);
     announceLatency(self);
     return result;

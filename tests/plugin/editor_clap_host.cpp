@@ -1,8 +1,9 @@
-/* A CLAP host with a window, for test_editor.py: editor_clap_host PLUGIN ID SOUND SCALE.
+/* A CLAP host with a window, for test_editor.py: editor_clap_host PLUGIN ID SOUND SCALE [WIDTH HEIGHT].
 
    It loops SOUND, raw mono floats at 44.1 kHz, through the plugin with the editor open. It prints the
    output's peak ten times a second, and each event that the plugin sends. A line on its input closes the
-   editor or opens it again, and the end of its input ends it. */
+   editor or opens it again, and the end of its input ends it. WIDTH and HEIGHT are a size that it restores.
+ */
 #include "clap/entry.h"
 #include "clap/ext/gui.h"
 #include "clap/ext/params.h"
@@ -21,12 +22,13 @@
 
 namespace {
 
-enum { RATE = 44100, BLOCK = 882, BLOCK_MS = 20, BLOCKS_A_REPORT = 5, TIMER = 1 };
+enum { RATE = 44100, BLOCK = 882, BLOCK_MS = 20, BLOCKS_A_REPORT = 5, TIMER = 0 };
 
 const clap_plugin_t *plugin;
 Display *display;
 Window window;
 bool ticking, restart;
+uint32_t saved_width, saved_height;
 
 template <class Extension> const Extension *find(const char *id) {
     const void *found = plugin->get_extension(plugin, id);
@@ -39,10 +41,14 @@ const void *extension(const clap_host_t *, const char *id) {
     static const clap_host_gui_t gui = {[](H) {}, [](H, uint32_t, uint32_t) { return false; },
                                         [](H) { return false; }, [](H) { return false; }, [](H, bool) {}};
     static const clap_host_timer_support_t timers = {[](H, uint32_t, clap_id *timer) {
+                                                         REQUIRE(!ticking);
                                                          *timer = TIMER;
                                                          return ticking = true;
                                                      },
-                                                     [](H, clap_id) { return !(ticking = false); }};
+                                                     [](H, clap_id timer) {
+                                                         REQUIRE(ticking && timer == TIMER);
+                                                         return !(ticking = false);
+                                                     }};
     if (!strcmp(id, CLAP_EXT_GUI))
         return &gui;
     return strcmp(id, CLAP_EXT_TIMER_SUPPORT) ? nullptr : &timers;
@@ -52,13 +58,17 @@ void open_editor(double scale) {
     const auto *gui = find<clap_plugin_gui_t>(CLAP_EXT_GUI);
     uint32_t width, height;
     REQUIRE(gui->create(plugin, CLAP_WINDOW_API_X11, false) && gui->set_scale(plugin, scale));
+    REQUIRE(gui->can_resize(plugin));
+    clap_gui_resize_hints_t hints;
+    gui->get_resize_hints(plugin, &hints);
+    REQUIRE(!saved_width || gui->set_size(plugin, saved_width, saved_height));
     REQUIRE(gui->get_size(plugin, &width, &height));
     window = XCreateSimpleWindow(display, DefaultRootWindow(display), 0, 0, width, height, 0, 0, 0);
     XMapWindow(display, window);
     XSync(display, False);
     clap_window_t parent = {CLAP_WINDOW_API_X11, {}};
     parent.x11 = window;
-    REQUIRE(gui->set_parent(plugin, &parent) && gui->show(plugin));
+    REQUIRE(gui->set_parent(plugin, &parent) && gui->show(plugin) && gui->show(plugin));
 }
 
 void close_editor() {
@@ -105,7 +115,9 @@ float play(FILE *sound) {
 } // namespace
 
 int main(int count, char **words) {
-    REQUIRE(count == 5);
+    REQUIRE(count == 5 || count == 7);
+    if (count == 7)
+        saved_width = atoi(words[5]), saved_height = atoi(words[6]);
     setlinebuf(stdout);
     void *library = dlopen(words[1], RTLD_NOW);
     FILE *sound = fopen(words[3], "rb");

@@ -76,6 +76,12 @@ def hidpi_clap(screen, clap_command):
 
 
 @pytest.fixture
+def resized_clap(screen, clap_command):
+    with editing(screen, [*clap_command, 1, 1560, 975], scale=1.5) as editor:
+        yield editor
+
+
+@pytest.fixture
 def vst3(screen, sound):
     command = [sys.executable, HOSTS, "vst3", built() / "vst3" / "pyrt-stereo.vst3", sound]
     with editing(screen, command) as editor:
@@ -110,7 +116,7 @@ def expect(editor, events):
     editor.events.clear()
 
 
-@pytest.mark.parametrize("host", ["lv2", "vst3", "clap", "hidpi_clap"])
+@pytest.mark.parametrize("host", ["lv2", "vst3", "clap", "hidpi_clap", "resized_clap"])
 def test_the_editor_shows_the_sound_and_changes_it(request, host):
     editor = request.getfixturevalue(host)
     hear(editor, 0)

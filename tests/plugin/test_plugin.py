@@ -75,6 +75,17 @@ def test_make_plugin_says_what_to_install(tmp_path):
     assert "apt install dpf-source" in result.stderr
 
 
+def test_another_dpf_is_refused_with_the_name_of_the_one_that_works(tmp_path):
+    (tmp_path / "distrho" / "src").mkdir(parents=True)
+    for name in ("DistrhoPluginMain.cpp", "src/DistrhoPluginCLAP.cpp"):
+        (tmp_path / "distrho" / name).write_text("// another version")
+    script = ROOT / "csrc" / "plugin" / "mend_dpf.cmake"
+    command = [need_program("cmake", "cmake"), f"-DPYRT_DPF={tmp_path}", "-P", script]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode
+    assert "dpf-source 1.6+ds-2" in " ".join(result.stderr.split())
+
+
 @each_layout
 @each_setting
 def test_lv2apply_renders_a_kick_as_the_engine_does(home, tmp_path, channels, settings):

@@ -116,6 +116,12 @@ def test_the_reported_latency_is_the_delay_and_needs_no_restart(clap):
     assert plugin.call("restarts") == 0
 
 
+def test_the_latency_is_announced_only_during_activation(clap):
+    plugin = clap().load(STATE_1.read_bytes())
+    assert plugin.call("latency_changes") == 0
+    assert plugin.start(48000).call("latency_changes") == 1
+
+
 @pytest.mark.parametrize("bare", [False, True], ids=["full host", "bare host"])
 def test_settings_survive_changes_of_rate_and_block_size(clap, bare):
     plugin = clap(bare=bare).set(**CHANGED)

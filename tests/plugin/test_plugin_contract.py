@@ -1,5 +1,6 @@
 """What every format owes its host: buses, automation, latency, states and a quiet audio thread."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -7,7 +8,20 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from plugin_support import ADDED, CHANGED, FOCUSED, STAGES, Clap, Lv2, Vst3, built, delayed, engine_output
+from plugin_support import (
+    ADDED,
+    CHANGED,
+    CONTROLS,
+    FOCUSED,
+    PORTS,
+    STAGES,
+    Clap,
+    Lv2,
+    Vst3,
+    built,
+    delayed,
+    engine_output,
+)
 from sounds import hits, kick, snare
 
 import pyrt
@@ -117,6 +131,30 @@ def test_the_vst3_announces_each_new_latency_once():
         assert plugin.call("latency") == pyrt.Engine(RATE, frame=128).latency
         assert plugin.load(state).call("latency_changes") == 2
         assert plugin.call("latency") == normal
+
+
+@pytest.mark.parametrize("layout", PORTS)
+def test_the_vst3_is_listed_as_an_effect(layout):
+    with Vst3(layout) as plugin:
+        assert plugin.call("categories", returns=ctypes.c_char_p).startswith(b"Fx|")
+        assert plugin.call("sdk", returns=ctypes.c_char_p) == b"VST 3.7.4"
+
+
+def test_the_vst3_controller_gives_the_newest_value_and_the_sound_waits_for_a_block():
+    with Vst3("stereo") as plugin:
+
+        def mix():
+            return plugin.call("value", CONTROLS.index("mix") + 1, returns=ctypes.c_double)
+
+        state = plugin.start(RATE).save()
+        plugin.edit("mix", 0.25)
+        assert mix() == 0.25
+        assert_array_equal(plugin.set(tone_db=24).process(SOUND), engine_output(SOUND, RATE, tone_db=24))
+        plugin.set(mix=0.5).process(SOUND[:0])
+        assert mix() == 0.5
+        plugin.edit("mix", 0.75)
+        plugin.load(state)
+        assert mix() == 1
 
 
 def test_the_vst3_is_silent_after_its_tail():

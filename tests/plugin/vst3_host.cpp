@@ -104,6 +104,7 @@ struct Host {
     v3_component **component;
     v3_audio_processor **processor;
     v3_edit_controller **controller;
+    v3_class_info_2 info;
     Handler handler;
     Changes changes;
     Events events;
@@ -121,6 +122,9 @@ Host *host_open(const char *path) {
     v3_class_info info;
     CALL(factory, get_class_info, 0, &info);
     Host *self = new Host();
+    /* The second factory's functions follow those of the first. */
+    reinterpret_cast<v3_plugin_factory_2 *>(v3_cpp_obj(factory) + 1)
+        ->get_class_info_2(factory, 0, &self->info);
     CALL(factory, create_instance, info.class_id, v3_component_iid,
          reinterpret_cast<void **>(&self->component));
     v3_cpp_obj_initialize(self->component, nullptr);
@@ -153,6 +157,9 @@ NoteLog *host_notes(Host *self) { return &self->events.log; }
 int host_latency(Host *self) { return int(CALL(self->processor, get_latency_samples)); }
 int host_latency_changes(Host *self) { return self->handler.latency_changes; }
 int host_tail(Host *self) { return int(CALL(self->processor, get_tail_samples)); }
+const char *host_categories(Host *self) { return self->info.sub_categories; }
+const char *host_sdk(Host *self) { return self->info.sdk_version; }
+double host_value(Host *self, uint32_t id) { return CALL(self->controller, get_parameter_normalised, id); }
 /* As the host's own controls do, on the main thread. */
 void host_edit(Host *self, uint32_t id, double value) {
     CALL(self->controller, set_parameter_normalised, id, value);
