@@ -47,16 +47,35 @@ if(PYRT_TESTS)
 endif()
 
 if(PYRT_PYTHON)
-  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  set(PYRT_BINDINGS ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
+  if(PYRT_PYTHON_HEADERS)
+    # A portable wheel, from tools/release: this system's Python builds for the stable ABI of another's.
+    add_library(_core MODULE ${PYRT_BINDINGS})
+    target_include_directories(_core SYSTEM PRIVATE ${PYRT_PYTHON_HEADERS})
+    target_compile_definitions(_core PRIVATE Py_LIMITED_API=0x030B0000)
+    target_link_libraries(_core PRIVATE ${PYRT_PYTHON_LIBRARY})
+    set_target_properties(_core PROPERTIES PREFIX "" SUFFIX .abi3.so)
+    if(WIN32)
+      set_target_properties(_core PROPERTIES SUFFIX .pyd)
+    endif()
+    set(PYRT_RUN_PYTHON ${Python_EXECUTABLE})
+  else()
+    if(SKBUILD_SABI_COMPONENT)
+      find_package(Python REQUIRED COMPONENTS Interpreter Development.SABIModule)
+      python_add_library(_core MODULE WITH_SOABI USE_SABI ${SKBUILD_SABI_VERSION} ${PYRT_BINDINGS})
+    else()
+      find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+      python_add_library(_core MODULE WITH_SOABI ${PYRT_BINDINGS})
+    endif()
+    set(PYRT_RUN_PYTHON ${CMAKE_CROSSCOMPILING_EMULATOR} ${Python_EXECUTABLE})
+  endif()
   # Besides the public header, Python sees the peak picker, the live stream and the probes.
   file(GLOB PYRT_PRIVATE_HEADERS CONFIGURE_DEPENDS csrc/fit/peaks/picker.h csrc/stream/stream.h csrc/probe/*.h)
   set(PYRT_BOUND_HEADERS ${PROJECT_SOURCE_DIR}/csrc/pyrt.h ${PYRT_PRIVATE_HEADERS})
   add_custom_command(
     OUTPUT _core.c
-    COMMAND ${CMAKE_CROSSCOMPILING_EMULATOR} ${Python_EXECUTABLE}
-            ${PROJECT_SOURCE_DIR}/tools/emit_bindings.py _core.c ${PYRT_BOUND_HEADERS}
+    COMMAND ${PYRT_RUN_PYTHON} ${PROJECT_SOURCE_DIR}/tools/emit_bindings.py _core.c ${PYRT_BOUND_HEADERS}
     DEPENDS tools/emit_bindings.py ${PYRT_BOUND_HEADERS})
-  python_add_library(_core MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_core.c)
   target_link_libraries(_core PRIVATE pyrt_core)
   install(TARGETS _core DESTINATION pyrt)
   install(TARGETS pyrt_core DESTINATION pyrt/lib)
