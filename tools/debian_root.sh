@@ -6,10 +6,16 @@ suite=$1 architecture=$2 root=$(realpath -m "$3")
 shift 3
 [ ! -e "$root/unpacked" ] || [ "$(cat "$root/unpacked")" != "$*" ] || exit 0
 
+keyring=/usr/share/keyrings/debian-archive-keyring.gpg
+[ -e $keyring ] || {
+    echo "Fetching Debian's packages needs its keys: apt install debian-archive-keyring" >&2
+    exit 1
+}
+
 apt=$root/apt
 mkdir -p "$apt/lists/partial" "$apt/cache/archives/partial"
 : >"$apt/status"
-echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] ${DEBIAN_MIRROR:-http://deb.debian.org/debian} $suite main" >"$apt/sources.list"
+echo "deb [signed-by=$keyring] ${DEBIAN_MIRROR:-http://deb.debian.org/debian} $suite main" >"$apt/sources.list"
 apt_get() {
     apt-get -qq -o Dir::Etc::sourcelist="$apt/sources.list" -o Dir::Etc::sourceparts=- -o Dir::State::lists="$apt/lists" \
         -o Dir::State::status="$apt/status" -o Dir::Cache="$apt/cache" -o APT::Architecture="$architecture" \

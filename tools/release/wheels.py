@@ -24,7 +24,7 @@ DEBIAN_TOOLS = {"apt-get": "apt", "dpkg": "dpkg"}
 NEEDS = {
     "linux-x86_64": {"cc": "gcc", **DEBIAN_TOOLS},
     "linux-aarch64": {"qemu-aarch64": "qemu-user", **DEBIAN_TOOLS},
-    "windows-x86_64": {"x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64", "wine": "wine wine64"},
+    "windows-x86_64": {"x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64-posix", "wine": "wine wine64"},
     "source": {"cc": "gcc"},
 }
 
