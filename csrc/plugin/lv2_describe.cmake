@@ -1,10 +1,9 @@
-# Has DPF write the Turtle files of the LV2 binary PLUGIN, then removes the features that lv2.cpp does without,
+# Has DPF write the Turtle files of the LV2 binary PLUGIN to BUNDLE, then removes the features that lv2.cpp does without,
 # and lets a host leave the sidechain and the stems unconnected.
-get_filename_component(bundle "${PLUGIN}" DIRECTORY)
 get_filename_component(name "${PLUGIN}" NAME_WE)
-execute_process(COMMAND "${GENERATOR}" "${PLUGIN}" WORKING_DIRECTORY "${bundle}" OUTPUT_QUIET
+execute_process(COMMAND ${EMULATOR} "${GENERATOR}" "${PLUGIN}" WORKING_DIRECTORY "${BUNDLE}" OUTPUT_QUIET
                 COMMAND_ERROR_IS_FATAL ANY)
-file(READ "${bundle}/${name}.ttl" text)
+file(READ "${BUNDLE}/${name}.ttl" text)
 if(text MATCHES "midi:MidiEvent")
   set(needs "    lv2:requiredFeature <http://lv2plug.in/ns/ext/urid#map> ;\n\n")
 endif()
@@ -13,4 +12,4 @@ string(REGEX REPLACE " *(lv2:extensionData|opts:supportedOption)[^;]*;\n+" "" te
 string(REPLACE "lv2:isSideChain;" "lv2:isSideChain, lv2:connectionOptional ;" text "${text}")
 # LV2 has its own word for this.
 string(REPLACE "kxstudio.sf.net/ns/lv2ext/props#NonAutomatable" "lv2plug.in/ns/ext/port-props#notAutomatic" text "${text}")
-file(WRITE "${bundle}/${name}.ttl" "${text}")
+file(WRITE "${BUNDLE}/${name}.ttl" "${text}")

@@ -40,8 +40,11 @@ function(pyrt_linux_plugin target name format)
   endif()
   pyrt_place_plugin(${target} ${name} ${format} "${folder_${format}}" ${suffix})
   target_link_libraries(${target} PRIVATE ${CMAKE_DL_LIBS} pthread)
-  target_link_options(${target} PRIVATE LINKER:--no-undefined
-                      LINKER:--version-script=${PYRT_SYMBOLS}/${format}.version)
+  set(exports ${PYRT_SYMBOLS}/${format}.version)
+  if(format STREQUAL lv2)
+    set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/lv2.version)
+  endif()
+  target_link_options(${target} PRIVATE LINKER:--no-undefined LINKER:--version-script=${exports})
 endfunction()
 
 function(pyrt_platform_plugin target name format)

@@ -65,7 +65,24 @@ def assert_plays_as_the_engine(plugin, audio, rate, **settings):
 def test_each_format_is_installed_where_hosts_look(home):
     assert {str(path.relative_to(home)) for path in home.glob("*/*")} == {
         f".{kind}/pyrt-{layout}.{kind}" for kind in ("lv2", "vst3", "clap") for layout in PORTS
-    }
+    } | {".clap/pyrt-LICENSE", ".clap/pyrt-NOTICE"}
+
+
+@pytest.mark.parametrize("name", ["LICENSE", "NOTICE"])
+def test_the_licences_are_installed_with_every_binary(home, name):
+    places = [f".lv2/pyrt-{layout}.lv2/" for layout in PORTS] + [".clap/pyrt-"]
+    places += [f".vst3/pyrt-{layout}.vst3/Contents/Resources/" for layout in PORTS]
+    assert {(home / f"{place}{name}").read_bytes() for place in places} == {(ROOT / name).read_bytes()}
+
+
+@pytest.mark.parametrize("layout", PORTS)
+def test_an_lv2_exports_only_its_descriptors(home, layout):
+    binary = home / ".lv2" / f"pyrt-{layout}.lv2" / f"pyrt-{layout}.so"
+    listing = subprocess.check_output(
+        [need_program("nm", "binutils"), "-D", "--defined-only", binary], text=True
+    )
+    editor = [] if layout == "notes" else ["lv2ui_descriptor"]
+    assert sorted(listing.split()[2::3]) == ["lv2_descriptor", *editor]
 
 
 def test_make_plugin_says_what_to_install(tmp_path):
