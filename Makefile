@@ -74,7 +74,7 @@ test: install $(VENV)/has-test
 
 .PHONY: test-ardour
 test-ardour: install $(VENV)/has-test
-	$(PY) -m pytest tests/plugin/ardour/check_released_projects.py $(ARGS)
+	$(PY) -m pytest tests/plugin/ardour/check_*.py $(ARGS)
 
 test-python: install $(VENV)/has-test
 	$(PY) -m pytest $(ARGS)

@@ -7,7 +7,7 @@ rm -rf "$work"
 
 make plugin DPF="$1"
 python3 -m venv "$work/env"
-"$work/env/bin/pip" wheel --quiet --no-deps --wheel-dir "$work" .
+"$work/env/bin/pip" wheel --quiet --no-deps --config-settings wheel.py-api=cp311 --wheel-dir "$work" .
 "$work/env/bin/pip" install --quiet "$work"/*.whl pedalboard pytest
 name=pyrt-plugins-$("$work/env/bin/python" -I -c 'import pyrt; print(pyrt.__version__)')-macos-$(uname -m)
 mkdir "$work/$name"
