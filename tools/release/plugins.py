@@ -108,8 +108,7 @@ def pack(system: str, dpf: Path, name: str) -> Path:
     for licence in ("LICENSE", "NOTICE"):
         shutil.copy(TOP / licence, folder)
     shutil.copy(Path(__file__).with_name("plugin_texts") / f"{system}.txt", folder / "README.txt")
-    kind = "zip" if system.startswith("windows") else "gztar"
-    return Path(shutil.make_archive(str(folder), kind, folder.parent, name, owner="root", group="root"))
+    return Path(shutil.make_archive(str(folder), "zip", folder.parent, name))
 
 
 def build_unpacked_source(top: Path, dpf: Path) -> Path:
