@@ -27,7 +27,7 @@ INSTALLED := $(VENV)/installed-werror-$(WERROR)
 .PHONY: bench-install-basic-pitch bench-performances bench-shaping bench-sidechain
 .PHONY: test test-python test-c test-sanitized test-threads test-neon test-package soak fuzz cross cross-link
 .PHONY: plugin-windows plugin-windows-needs plugin-windows-setup test-windows test-plugin-windows test-python-windows
-.PHONY: dist
+.PHONY: dist web test-wasm
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/has-%
 
@@ -56,6 +56,9 @@ plugin-windows-setup: plugin-windows-needs $(VENV)/has-build
 
 plugin-windows-needs:
 	@tools/plugin_needs.sh windows "$(DPF)" $(WITH_EDITOR)
+
+web: install
+	@$(PY) -m tools.web
 
 # Each file is run before it goes to dist/. SYSTEMS chooses from linux-x86_64, linux-aarch64, windows-x86_64 and source.
 SYSTEMS ?= linux-x86_64 linux-aarch64 windows-x86_64 source

@@ -26,8 +26,8 @@ typedef struct {
     char message[256];
 } pyrt_error;
 
-/* [any] The instruction set that new objects use: "avx2", "sse2", "neon" or "plain". The environment
-   variable PYRT_SIMD forces one. NULL if it names one that this processor lacks. */
+/* [any] The instruction set that new objects use: "avx2", "sse2", "neon", "wasm" or "plain". The
+   environment variable PYRT_SIMD forces one. NULL if it names one that this processor lacks. */
 const char *pyrt_simd(pyrt_error *error);
 
 /* ---- Live parameters ---- */

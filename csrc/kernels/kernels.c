@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-extern const pyrt_kernels pyrt_kernels_avx2, pyrt_kernels_sse2, pyrt_kernels_neon, pyrt_kernels_plain;
+extern const pyrt_kernels pyrt_kernels_avx2, pyrt_kernels_sse2, pyrt_kernels_neon, pyrt_kernels_wasm,
+    pyrt_kernels_plain;
 
 enum { MAX_SETS = 3 };
 
@@ -31,6 +32,8 @@ static int usable_sets(const pyrt_kernels *sets[MAX_SETS]) {
     sets[count++] = &pyrt_kernels_sse2;
 #elif defined(__aarch64__)
     sets[count++] = &pyrt_kernels_neon;
+#elif defined(__wasm_simd128__)
+    sets[count++] = &pyrt_kernels_wasm;
 #endif
     sets[count++] = &pyrt_kernels_plain;
     return count;

@@ -1,5 +1,5 @@
-/* The vector type that every kernel is written over. Define PYRT_AVX2, PYRT_SSE2 or PYRT_NEON first, or
-   none for plain C. A vector holds LANES floats; loads and stores need no alignment. */
+/* The vector type that every kernel is written over. Define PYRT_AVX2, PYRT_SSE2, PYRT_NEON or PYRT_WASM
+   first, or none for plain C. A vector holds LANES floats; loads and stores need no alignment. */
 #ifndef PYRT_SIMD_H
 #define PYRT_SIMD_H
 
@@ -71,6 +71,29 @@ VEC_INLINE unsigned vless_bits(vec a, vec b) {
 VEC_INLINE vec vbits(vec a) { return vcvtq_f32_s32(vreinterpretq_s32_f32(a)); }
 VEC_INLINE float vlargest(vec a) { return vmaxvq_f32(a); }
 VEC_INLINE float vsum(vec a) { return vaddvq_f32(a); }
+#elif defined(PYRT_WASM)
+/* It rounds and adds in SSE2's order, so the two give the same results. */
+#include <wasm_simd128.h>
+#define LANES 4
+typedef float vec __attribute__((vector_size(16)));
+VEC_INLINE vec vset(float x) { return (vec){x, x, x, x}; }
+VEC_INLINE vec vfma(vec a, vec b, vec c) { return a * b + c; }
+VEC_INLINE vec vfnma(vec a, vec b, vec c) { return c - a * b; }
+/* For a tie or a NaN these instructions give their first operand, and plain C gives b. */
+VEC_INLINE vec vmin(vec a, vec b) { return (vec)wasm_f32x4_pmin((v128_t)b, (v128_t)a); }
+VEC_INLINE vec vmax(vec a, vec b) { return (vec)wasm_f32x4_pmax((v128_t)b, (v128_t)a); }
+VEC_INLINE vec vsqrt(vec a) { return (vec)wasm_f32x4_sqrt((v128_t)a); }
+VEC_INLINE vec vif_less(vec a, vec b, vec x) { return (vec)((v128_t)(a < b) & (v128_t)x); }
+VEC_INLINE unsigned vless_bits(vec a, vec b) { return (unsigned)wasm_i32x4_bitmask((v128_t)(a < b)); }
+VEC_INLINE vec vbits(vec a) { return (vec)wasm_f32x4_convert_i32x4((v128_t)a); }
+VEC_INLINE float vlargest(vec a) {
+    a = vmax(a, __builtin_shufflevector(a, a, 2, 3, 2, 3));
+    return a[0] > a[1] ? a[0] : a[1];
+}
+VEC_INLINE float vsum(vec a) {
+    a += __builtin_shufflevector(a, a, 2, 3, 2, 3);
+    return a[0] + a[1];
+}
 #else
 #define LANES 1
 typedef float vec;

@@ -108,6 +108,32 @@ VEC_INLINE void vload_fours(const float *from, const int at[LANES], vec columns[
 VEC_INLINE vec vsums(const vec rows[LANES]) {
     return vpaddq_f32(vpaddq_f32(rows[0], rows[1]), vpaddq_f32(rows[2], rows[3]));
 }
+#elif defined(PYRT_WASM)
+VEC_INLINE vec vevens(vec a, vec b) { return __builtin_shufflevector(a, b, 0, 2, 4, 6); }
+VEC_INLINE vec vodds(vec a, vec b) { return __builtin_shufflevector(a, b, 1, 3, 5, 7); }
+VEC_INLINE vec vzip_low(vec a, vec b) { return __builtin_shufflevector(a, b, 0, 4, 1, 5); }
+VEC_INLINE vec vzip_high(vec a, vec b) { return __builtin_shufflevector(a, b, 2, 6, 3, 7); }
+VEC_INLINE vec vreverse(vec a) { return __builtin_shufflevector(a, a, 3, 2, 1, 0); }
+VEC_INLINE void vload_pairs(const float *from, vec *even, vec *odd) {
+    vec a = vload(from), b = vload(from + 4);
+    *even = vevens(a, b);
+    *odd = vodds(a, b);
+}
+VEC_INLINE void vstore_pairs(float *to, vec even, vec odd) {
+    vstore(to, vzip_low(even, odd));
+    vstore(to + 4, vzip_high(even, odd));
+}
+VEC_INLINE void vload_fours(const float *from, const int at[LANES], vec columns[4]) {
+    vec a = vload(from + at[0]), b = vload(from + at[1]), c = vload(from + at[2]), d = vload(from + at[3]);
+    columns[0] = vzip_low(vzip_low(a, c), vzip_low(b, d));
+    columns[1] = vzip_high(vzip_low(a, c), vzip_low(b, d));
+    columns[2] = vzip_low(vzip_high(a, c), vzip_high(b, d));
+    columns[3] = vzip_high(vzip_high(a, c), vzip_high(b, d));
+}
+VEC_INLINE vec vpair_sums(vec a, vec b) { return vevens(a, b) + vodds(a, b); }
+VEC_INLINE vec vsums(const vec rows[LANES]) {
+    return vpair_sums(vpair_sums(rows[0], rows[1]), vpair_sums(rows[2], rows[3]));
+}
 #else
 /* The lanes, last to first. */
 VEC_INLINE vec vreverse(vec a) { return a; }

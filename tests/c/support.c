@@ -59,7 +59,7 @@ void force_set(const char *name) {
 }
 
 void run_on_each_set(void (*test)(void), const char *name) {
-    static const char *const sets[] = {"avx2", "sse2", "neon", "plain"};
+    static const char *const sets[] = {"avx2", "sse2", "neon", "wasm", "plain"};
     for (int i = 0; i < COUNT(sets); i++) {
         force_set(sets[i]);
         if (pyrt_simd(NULL))
