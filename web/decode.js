@@ -66,9 +66,12 @@ async function decompressed(bytes, { rate, bits }) {
     throw new Error("The file could not be decoded. It is damaged, or this browser lacks its format.", { cause });
   });
   const channels = Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
-  // Chromium divides positive 16-bit samples by 32767. Rounding down undoes that, and keeps exact ones.
-  if (bits && bits <= 16)
-    for (const samples of channels)
-      for (let i = 0; i < samples.length; i++) samples[i] = Math.min(Math.floor(samples[i] * 32768), 32767) / 32768;
+  if (bits && bits <= 16) channels.forEach(restoreSteps);
   return channels;
+}
+
+/** Chromium divides positive 16-bit samples by 32767, and others by 32768. @param {Float32Array} samples */
+function restoreSteps(samples) {
+  if (samples.every((sample) => sample < 1 && Number.isInteger(sample * 32768))) return;
+  for (let i = 0; i < samples.length; i++) if (samples[i] > 0) samples[i] = Math.round(samples[i] * 32767) / 32768;
 }

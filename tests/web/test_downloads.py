@@ -77,7 +77,7 @@ def recording(names, rate):
         ("bd_808 bd_boom bd_808", {"tune": "A"}),
         ("bass_hit_c bass_thick_c", {"tune": "D", "sub": 0.5}),
         ("drum_cymbal_closed", {"tune": "A", "tone_db": 3}),
-        ("drum_tom_lo_hard drum_heavy_kick drum_heavy_kick", {"focus": "kick", "rest_db": -12}),
+        ("drum_tom_lo_hard bd_haus bd_haus", {"focus": "kick", "rest_db": -12}),
     ],
 )
 def test_the_result_is_that_of_render(convert, names, settings, rate):
@@ -122,7 +122,8 @@ def test_a_sidechain_of_any_rate_width_and_length_is_taken_as_by_the_command(
     ],
 )
 def test_a_lossless_file_is_read_exactly(convert, rate, form):
-    file = written(kick_and_bass(0.1, 2, rate), rate, *form)
+    every_step = np.arange(-32768, 32768).reshape(-1, 2) / 32768
+    file = written(np.vstack([kick_and_bass(0.02, 2, rate), every_step]), rate, *form)
     np.testing.assert_array_equal(np.hstack(convert(file, rate)), read(file)[0])
 
 
