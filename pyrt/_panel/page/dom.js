@@ -23,3 +23,10 @@ export function make(tag, properties = {}) {
 export function clamp(value, low, high) {
   return Math.min(high, Math.max(low, value));
 }
+
+/** Hand a file to the browser's downloads. @param {Blob} blob @param {string} name */
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

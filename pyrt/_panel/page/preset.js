@@ -1,6 +1,6 @@
 // The present settings as a preset file.
 
-import { make } from "./dom.js";
+import { save } from "./dom.js";
 
 /** @import {Info} from "./link.js" */
 /** @import {Settings} from "./settings.js" */
@@ -15,7 +15,5 @@ export function downloadPreset(settings, fixed) {
   }
   // JSON writes these numbers, names and booleans as TOML does.
   const lines = Object.entries(preset).map(([name, value]) => `${name} = ${JSON.stringify(value)}\n`);
-  const href = URL.createObjectURL(new Blob(lines, { type: "application/toml" }));
-  make("a", { href, download: "pyrt-preset.toml" }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  save(new Blob(lines, { type: "application/toml" }), "pyrt-preset.toml");
 }
