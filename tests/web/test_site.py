@@ -3,28 +3,18 @@
 import base64
 import io
 import re
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
 import soundfile
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from sounds import kick, saw
 
 import pyrt
 from pyrt._cli import main
-
-from support import need_program
+from pyrt._params import PARAMS
 
 RATE = 48000
-FLAGS = [
-    "--disable-background-networking",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    "--use-fake-device-for-media-stream",
-    "--deny-permission-prompts",
-]
 DROP = """(target, [name, encoded]) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([Uint8Array.from(atob(encoded), (c) => c.charCodeAt(0))], name));
@@ -35,29 +25,13 @@ OVERFLOWING = """() => [...document.querySelectorAll("html, .card, .row")]
 NUMBER = re.compile(r"\d")
 
 
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(scope="module")
-def address(site):
-    """In a subfolder, as a project's pages are."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=site.parent)) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/{site.name}/"
-        server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def tab():
-    path = need_program("chromium", "chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS).new_page(has_touch=True)
+def tab(browser):
+    return browser.new_page(has_touch=True)
 
 
 @pytest.fixture
-def page(tab, address):
+def page(tab, site):
     """Whatever a test does, the page throws nothing, and only fetches the site's own files."""
     faults = []
 
@@ -65,13 +39,13 @@ def page(tab, address):
         faults.append(error)
 
     def check(request):
-        if request.method != "GET" or not request.url.startswith((address, "blob:")):
+        if request.method != "GET" or not request.url.startswith((site, "blob:")):
             faults.append(request.url)
 
     tab.on("pageerror", keep)
     tab.on("request", check)
     tab.set_viewport_size({"width": 1280, "height": 900})
-    tab.goto(address)
+    tab.goto(site)
     expect(tab.locator("#status")).to_have_text("Ready")
     yield tab
     tab.remove_listener("pageerror", keep)
@@ -114,7 +88,7 @@ def test_a_dropped_kick_downloads_as_render_gives_it_and_so_does_its_preset(page
     drop(page, "kick.wav", wav(sound))
     expect(page.locator("#device")).to_have_text("kick.wav · 48 kHz · mono")
     page.locator("#param-transient_db").press("End")
-    wanted = pyrt.render(sound, RATE, transient_db=pyrt.PARAMS["transient_db"].maximum)
+    wanted = pyrt.render(sound, RATE, transient_db=PARAMS["transient_db"].maximum)
     page.keyboard.press("b")  # listening to the original changes no download
     result = download(page, "#download-result")
     assert result.suggested_filename == "kick-pyrt.wav"
@@ -151,7 +125,7 @@ def test_a_sidechain_ducks_a_bass_live_and_in_the_download(page):
     page.set_input_files("#sound-file", {"name": "bass.wav", "mimeType": "audio/wav", "buffer": wav(bass)})
     drop(page, "kick.wav", wav(key), on="#sidechain")
     expect(page.locator("#sidechain-name")).to_have_text("kick.wav")
-    type_value(page, pyrt.PARAMS["duck_db"].label, 9)
+    type_value(page, PARAMS["duck_db"].label, 9)
     expect(page.locator("[data-meter=duck_db] b")).to_have_text(NUMBER)
     expect(page.locator("#note")).to_have_text("A1")
     assert_same(download(page, "#download-result").path(), pyrt.render(bass, RATE, sidechain=key, duck_db=9))
@@ -168,6 +142,7 @@ def test_a_bad_file_gets_a_message_and_the_sound_stays(page):
 
 
 def test_the_microphone_follows_a_word_about_headphones(page):
+    page.context.grant_permissions([])  # which refuses all others
     page.click("#microphone")
     expect(page.get_by_role("dialog")).to_contain_text("headphones")
     page.click("#microphone-accept")
