@@ -3,8 +3,8 @@
 import { byId, make } from "./dom.js";
 
 const HINT =
-  "Press Play, then raise Transient or solo Tone. B switches between before and after. " +
-  "Drop your own kick or bass anywhere: no sound leaves this browser.";
+  "Press Play, then raise Transient or solo Tone. The B key compares before and after. " +
+  "Then drop in your own kick or bass: no sound leaves this browser.";
 const HEADPHONES =
   "You will hear the microphone through pyrt. With loudspeakers it can feed back loudly, so put on headphones first.";
 export const DOWNLOADS = /** @type {const} */ (["result", "tone", "transient", "noise"]);

@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 from sounds import kick, saw
 
 import pyrt
-from pyrt._cli import main
 from pyrt._params import PARAMS
+from pyrt.cli import main
 
 RATE = 48000
 DROP = """(target, [name, encoded]) => {
@@ -22,12 +22,26 @@ DROP = """(target, [name, encoded]) => {
 }"""
 OVERFLOWING = """() => [...document.querySelectorAll("html, .card, .row")]
     .filter((element) => element.scrollWidth > element.clientWidth).map((element) => element.textContent)"""
-NUMBER = re.compile(r"\d")
+# Gives the page a `peak()` of what it last sent to the loudspeakers.
+LISTEN = """{
+    const connect = AudioNode.prototype.connect;
+    AudioNode.prototype.connect = function (target, ...rest) {
+        if (target instanceof AudioDestinationNode) {
+            const analyser = connect.call(this, new AnalyserNode(this.context, { fftSize: 16384 }));
+            const samples = new Float32Array(analyser.fftSize);
+            window.peak = () => (analyser.getFloatTimeDomainData(samples), Math.max(...samples));
+        }
+        return connect.call(this, target, ...rest);
+    };
+}"""
 
 
 @pytest.fixture(scope="module")
 def tab(browser):
-    return browser.new_page(has_touch=True)
+    tab = browser.new_page(has_touch=True)
+    tab.add_init_script(LISTEN)
+    tab.set_default_timeout(15_000)
+    return tab
 
 
 @pytest.fixture
@@ -77,6 +91,12 @@ def type_value(page, label, value):
     field.press("Enter")
 
 
+def wait_for_text(page, selector, pattern):
+    """Looks at every frame, since a meter falls between hits."""
+    shown = "([selector, pattern]) => RegExp(pattern).test(document.querySelector(selector).textContent)"
+    page.wait_for_function(shown, arg=[selector, pattern])
+
+
 def assert_same(file, wanted):
     got, rate = soundfile.read(file)
     assert (rate, got.shape) == (RATE, wanted.shape)
@@ -107,15 +127,14 @@ def test_a_dropped_kick_downloads_as_render_gives_it_and_so_does_its_preset(page
 def test_the_loop_plays_with_meters_and_a_key_for_before(page):
     page.keyboard.press("Space")
     expect(page.locator("#status")).to_have_text("Playing")
-    for readout in ("[data-meter=tone_db] b", "#note", "#latency"):
-        expect(page.locator(readout)).to_have_text(NUMBER)
-    expect(page.locator("#load")).to_have_text(re.compile("^[1-9]"))
+    for readout in ("[data-meter=tone_db] b", "#note", "#sounding", "#latency", "#load"):
+        wait_for_text(page, readout, "[1-9]")
     type_value(page, "Ceiling", -20)
-    ceiling = page.locator("[data-meter=ceiling_db] b")
-    expect(ceiling).to_have_text(NUMBER)
+    wait_for_text(page, "[data-meter=ceiling_db] b", "[1-9]")
+    page.wait_for_function("peak() > 0.05 && peak() < 0.101")
     page.locator("#play").press("b")
     expect(page.locator("#before")).to_have_attribute("aria-pressed", "true")
-    expect(page.locator("#status")).to_have_text("Before")
+    page.wait_for_function("peak() > 0.3")
     page.tap("#play")
     expect(page.locator("#status")).to_have_text("Ready")
 
@@ -126,8 +145,8 @@ def test_a_sidechain_ducks_a_bass_live_and_in_the_download(page):
     drop(page, "kick.wav", wav(key), on="#sidechain")
     expect(page.locator("#sidechain-name")).to_have_text("kick.wav")
     type_value(page, PARAMS["duck_db"].label, 9)
-    expect(page.locator("[data-meter=duck_db] b")).to_have_text(NUMBER)
-    expect(page.locator("#note")).to_have_text("A1")
+    wait_for_text(page, "[data-meter=duck_db] b", "[1-9]")
+    wait_for_text(page, "#note", "^A1$")
     assert_same(download(page, "#download-result").path(), pyrt.render(bass, RATE, sidechain=key, duck_db=9))
 
 
@@ -153,7 +172,7 @@ def test_the_microphone_follows_a_word_about_headphones(page):
     expect(page.locator("#sound-name")).to_have_text("Microphone")
     expect(page.locator("#problem")).to_be_hidden()
     expect(page.locator("#download-result")).to_be_disabled()
-    expect(page.locator("[data-meter=noise_db] b")).to_have_text(NUMBER)
+    page.wait_for_function("peak() > 0.01")  # Chromium's fake microphone beeps
 
 
 def test_a_browser_without_simd_is_told_so(page):
