@@ -8,7 +8,8 @@ import { feed } from "./feed.js";
 import { openPlayer } from "./player.js";
 
 /** @import {Hello, Layout, Message, Values} from "../pyrt/_panel/page/link.js" */
-/** @import {Player, Sound} from "./player.js" */
+/** @import {Sound} from "./decode.js" */
+/** @import {Player} from "./player.js" */
 /** @typedef {{name: string, audio: Sound | MediaStream}} Source */
 /** @typedef {{name: string, audio: Sound}} Sidechain */
 

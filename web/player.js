@@ -1,7 +1,7 @@
 // Plays one source through the engine: a sound in a loop, at its own rate, or the microphone.
 
 /** @import {Report, Setup, Tick} from "./worklet.js" */
-/** @typedef {{rate: number, channels: Float32Array[]}} Sound */
+/** @import {Sound} from "./decode.js" */
 /** @typedef {Awaited<ReturnType<typeof openPlayer>>} Player */
 
 // A single hit would stutter if it came round at once.
