@@ -58,7 +58,7 @@ def page(tab, site):
 
     tab.on("pageerror", keep)
     tab.on("request", check)
-    tab.set_viewport_size({"width": 1280, "height": 900})
+    tab.set_viewport_size({"width": 390, "height": 500})  # little to paint, on a machine with no GPU
     tab.goto(site)
     expect(tab.locator("#status")).to_have_text("Ready")
     yield tab
