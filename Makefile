@@ -82,7 +82,7 @@ test-ardour: install $(VENV)/has-test
 test-python: install $(VENV)/has-test
 	$(PY) -m pytest $(ARGS)
 
-test-c test-sanitized test-threads test-neon test-windows: $(VENV)/has-build
+test-c test-sanitized test-threads test-neon test-wasm test-windows: $(VENV)/has-build
 	@tools/c_tests.sh $(@:test-%=%) -DPYRT_WERROR=$(WERROR)
 
 test-plugin-windows: plugin-windows-setup

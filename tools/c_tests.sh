@@ -1,5 +1,5 @@
 #!/bin/sh
-# Build the C tests one way and run them: c_tests.sh c|sanitized|threads|neon|windows|fuzz [CMAKE_OPTION...]
+# Build the C tests one way and run them: c_tests.sh c|sanitized|threads|neon|wasm|windows|fuzz [CMAKE_OPTION...]
 # The Makefile calls this, with cmake and ninja on the PATH. `fuzz` only builds.
 set -eu
 way=$1
@@ -47,10 +47,16 @@ threads)
 neon)
     compiler=aarch64-linux-gnu-gcc runner=qemu-aarch64
     only="$(basename -s .c tests/c/test_*_kernels.c | xargs) test_node_table"
-    only="$only test_fft test_wavelet test_float_mode test_neon"
+    only="$only test_fft test_wavelet test_float_mode test_cross_engine"
     need "the system packages gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and qemu-user" works -static
     set -- "$@" -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_EXE_LINKER_FLAGS=-static \
         -DCMAKE_CROSSCOMPILING_EMULATOR=$runner
+    runner=
+    ;;
+wasm)
+    compiler=clang runner="node --no-warnings tools/run_wasi.mjs"
+    need "the system packages clang, lld, llvm, wasi-libc, libclang-rt-dev-wasm32 and nodejs" works --target=wasm32-wasi
+    set -- "$@" --toolchain "$PWD/tools/wasm.cmake"
     runner=
     ;;
 windows)

@@ -100,7 +100,7 @@ def _tool(name: str) -> str:
 
 def _check_compiler() -> None:
     advice = f"The site needs clang for WebAssembly: apt install {PACKAGES}"
-    if not shutil.which(CLANG[0]):
+    if not (shutil.which(CLANG[0]) and shutil.which("llvm-ar")):
         sys.exit(advice)
     with tempfile.TemporaryDirectory() as folder:
         program = b"#include <stdlib.h>\nint main(void) { return 0; }"

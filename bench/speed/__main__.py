@@ -1,7 +1,7 @@
 """Every table of docs/benchmarks/performance.md."""
 
 from bench import tables
-from bench.speed import growth, instructions, kernels, live, machine, rivals
+from bench.speed import growth, instructions, kernels, live, machine, rivals, wasm
 
 TABLES = {
     "machine": ("Measured on", machine.table),
@@ -15,6 +15,7 @@ TABLES = {
     "instructions": ("Millions of instructions for a second of mono audio", instructions.table),
     "fft": ("One real forward FFT, in microseconds", kernels.fft_table),
     "simd": ("Speed, in times that of plain C", kernels.simd_table),
+    "wasm": ("The speed of WebAssembly, in stereo", wasm.table),
     "lookups": ("The window's transforms at one distance, in nanoseconds", kernels.lookup_table),
     "low-latency": ("The defaults beside the shortest frame", live.low_latency_table),
 }

@@ -1,5 +1,11 @@
-/* On ARM, a whole engine with NEON against one with plain C: short enough for an emulator. */
+/* On ARM or WebAssembly, a whole engine with SIMD against one with plain C: short enough for an emulator. */
 #include "support.h"
+
+#ifdef __wasm__
+#define SET "wasm"
+#else
+#define SET "neon"
+#endif
 
 enum { N = 6144 };
 
@@ -14,13 +20,13 @@ static float *retuned_tone(const char *set) {
     return x;
 }
 
-static void neon_is_the_default_and_sounds_like_plain_c(void) {
+static void simd_is_the_default_and_sounds_like_plain_c(void) {
     force_set(NULL);
-    CHECK(!strcmp(pyrt_simd(NULL), "neon"));
-    CHECK_BELOW(error_db(retuned_tone("neon"), retuned_tone("plain"), N), -40);
+    CHECK(!strcmp(pyrt_simd(NULL), SET));
+    CHECK_BELOW(error_db(retuned_tone(SET), retuned_tone("plain"), N), -40);
 }
 
 int main(void) {
-    FOR_EACH_METHOD(RUN(neon_is_the_default_and_sounds_like_plain_c));
+    FOR_EACH_METHOD(RUN(simd_is_the_default_and_sounds_like_plain_c));
     return exit_status();
 }
