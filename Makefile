@@ -68,14 +68,19 @@ dist: install $(VENV)/has-dist
 
 # The Python tests keep only one core busy, and the live ones mostly wait. So the C tests and those folders run
 # beside the rest, and report afterwards. With ARGS, pytest runs once.
-BESIDE_FOLDERS = tests/live tests/plugin
+BESIDE_FOLDERS = tests/live tests/stretch tests/tracks
+# These compile the core again, and have a target of their own.
+FRONT_FOLDERS = tests/plugin tests/web
 BESIDE = test-c $(if $(ARGS),,test-python ARGS="$(BESIDE_FOLDERS)")
 test: install $(VENV)/has-test
 	@$(MAKE) --no-print-directory $(BESIDE) >build/beside.log 2>&1 & beside=$$!; \
-	    $(MAKE) --no-print-directory test-python $(if $(ARGS),,ARGS="$(addprefix --ignore=,$(BESIDE_FOLDERS))"); rest=$$?; \
+	    $(MAKE) --no-print-directory test-python $(if $(ARGS),,ARGS="$(addprefix --ignore=,$(BESIDE_FOLDERS) $(FRONT_FOLDERS))"); rest=$$?; \
 	    wait $$beside; beside=$$?; cat build/beside.log; [ $$rest = 0 ] && [ $$beside = 0 ]
 
-.PHONY: test-ardour
+.PHONY: test-fronts test-ardour
+test-fronts: install $(VENV)/has-test
+	$(PY) -m pytest $(FRONT_FOLDERS) $(ARGS)
+
 test-ardour: install $(VENV)/has-test
 	$(PY) -m pytest tests/plugin/ardour/check_*.py $(ARGS)
 
