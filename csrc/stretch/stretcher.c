@@ -65,7 +65,8 @@ static void make_chain(pyrt_stretcher *self, const pyrt_stage_setup *setup, int 
                        history, gains);
     if (has_dry_voice(self)) {
         self->dry.transients = &self->dry_transients;
-        pyrt_transients_init(&self->dry_transients, &self->arena, &self->timeline, self->channels);
+        pyrt_transients_init(&self->dry_transients, &self->arena, setup->kernels, &self->timeline,
+                             self->channels);
         PYRT_VOICE_STAGE.init(&self->dry, &self->arena, setup);
     }
 }
@@ -106,7 +107,7 @@ static bool build(pyrt_stretcher *self, pyrt_config config, double factor, pyrt_
     pyrt_listener_init(&self->listener, &self->arena, kernels, config.sample_rate, config.channels,
                        pyrt_splitter_latency(&self->splitter) + history);
     pyrt_listener_init_notes(&self->listener, &self->arena);
-    pyrt_transients_init(&self->transients, &self->arena, &self->timeline, config.channels);
+    pyrt_transients_init(&self->transients, &self->arena, kernels, &self->timeline, config.channels);
     const int longest = pyrt_timeline_max_grain(&self->timeline);
     make_chain(self, &(pyrt_stage_setup){kernels, &config, self->timeline.fade, longest}, history);
     pyrt_ceiling_init(&self->ceiling, &config);
@@ -214,12 +215,23 @@ static void shape_grain(pyrt_stretcher *self, int n) {
         plan.params = (const double[PYRT_PARAM_COUNT]){0};
         pyrt_change_apply(PYRT_VOICE_STAGE.plan(&self->dry, &plan), &dry, 0, n);
         add_stems(self, &dry, n);
-        pyrt_transients_clear(&self->dry_transients, grain->begin, n);
     }
-    pyrt_transients_clear(&self->transients, grain->begin, n);
     const float level = pyrt_ceiling_level(self->params[PYRT_CEILING_DBFS]);
     pyrt_ceiling_look_ahead(&self->ceiling, self->mixed, isinf(level) ? 0 : n, level);
     pyrt_ceiling_run(&self->ceiling, self->mixed, n, level);
+}
+
+/* Fade those of n samples from `written` on that lie near the output's end. */
+static void fade_out(const pyrt_stretcher *self, int64_t length, int n, float *out) {
+    const double fade = FADE_OUT_SECONDS * self->timeline.sample_rate;
+    for (int i = n - 1; i >= 0; i--) {
+        const double left = (double)(length - 1 - self->written - i);
+        if (left >= fade)
+            break;
+        const float gain = self->last_gain + (1 - self->last_gain) * pyrt_smooth_step((float)(left / fade));
+        for (int channel = 0; channel < self->channels; channel++)
+            out[i * self->channels + channel] *= gain;
+    }
 }
 
 /* Returns how many samples of the grain lie between the output's two ends. */
@@ -228,17 +240,17 @@ static size_t play_grain(pyrt_stretcher *self, int64_t length, float *out) {
         pyrt_timeline_advance(&self->timeline, pyrt_listener_onsets(&self->listener));
     const int n = (int)(grain.finish - grain.begin) - grain.fall, channels = self->channels;
     shape_grain(self, n);
-    size_t count = 0;
-    const double fade = FADE_OUT_SECONDS * self->timeline.sample_rate;
-    for (; self->written < grain.begin + n && self->written < length; self->written++, count++) {
-        const double left = (double)(length - 1 - self->written);
-        const float gain =
-            left < fade ? self->last_gain + (1 - self->last_gain) * pyrt_smooth_step((float)(left / fade))
-                        : 1;
-        for (int channel = 0; channel < channels; channel++)
-            *out++ = gain * self->mixed[channel][self->written - grain.begin];
+    const int count = (int)((grain.begin + n < length ? grain.begin + n : length) - self->written);
+    if (count <= 0)
+        return 0;
+    for (int channel = 0; channel < channels; channel++) {
+        const float *mixed = self->mixed[channel] + (self->written - grain.begin);
+        for (int i = 0; i < count; i++)
+            out[i * channels + channel] = mixed[i];
     }
-    return count;
+    fade_out(self, length, count, out);
+    self->written += count;
+    return (size_t)count;
 }
 
 /* Split the full frame, and play the grains that it completes. */

@@ -11,7 +11,10 @@ static const double MAX_BURST_SECONDS = 0.04, BURST_GAP_SECONDS = 0.003;
 
 /* Noise */
 static const double NOISE_MIN_HOP_SECONDS = 0.007; /* a shorter frame would blur the bass */
-static const int NOISE_SMOOTHING_BINS = 6; /* on each side; fewer in the bass, where the spectrum is steep */
+static const int NOISE_SMOOTHING_BINS = 6;         /* on each side */
+static const int NOISE_BINS_PER_SMOOTHING_BIN = 8; /* fewer in the bass, where the spectrum is steep */
+static const int NOISE_PHASOR_STARTS =
+    4096; /* so many that two frames in a row hardly ever share their phases */
 
 /* stretcher.c */
 static const double FADE_OUT_SECONDS = 0.003;

@@ -76,7 +76,7 @@ static void next_noise(pyrt_voice *self, const pyrt_timeline *timeline, const py
                           pyrt_min(centre + hop, sound->end), self->gains[PYRT_NOISE], sound->cutoff_hz);
 }
 
-static float rising(int i, int length) { return ((float)i + 0.5f) / (float)length; }
+static float rising(int i, int length) { return ((float)i + 0.5f) * (1 / (float)length); }
 
 /* The noise needs no crossfade from grain to grain, only from the attack, whose noise is unrelated to it. */
 static void add_noise(pyrt_voice *self, const pyrt_timeline *timeline, const pyrt_grain *grain,
@@ -87,15 +87,25 @@ static void add_noise(pyrt_voice *self, const pyrt_timeline *timeline, const pyr
         self->noise_end = grain->begin - hop;
         next_noise(self, timeline, grain, stems);
     }
-    for (int i = 0; i < length; i++) {
-        if (grain->begin + i == self->noise_end)
+    float *const *noise = self->change.added[PYRT_NOISE];
+    for (int done = 0, n; done < length; done += n) {
+        if (grain->begin + done == self->noise_end)
             next_noise(self, timeline, grain, stems);
-        const float attack = self->was_attack && i < grain->rise ? 1 - rising(i, grain->rise) : 0;
-        const float gain = sqrtf(1 - attack * attack);
+        const int left = (int)(self->noise_end - grain->begin - done);
+        n = pyrt_min(left, length - done);
         for (int channel = 0; channel < self->channels; channel++)
-            self->change.added[PYRT_NOISE][channel][i] =
-                gain * self->noise.sum[channel][grain->begin + i - self->noise_end + hop];
+            memcpy(noise[channel] + done, self->noise.sum[channel] + hop - left, (size_t)n * sizeof(float));
     }
+    for (int channel = 0; self->was_attack && channel < self->channels; channel++)
+        for (int i = 0; i < pyrt_min(grain->rise, length); i++) {
+            const float attack = 1 - rising(i, grain->rise);
+            noise[channel][i] *= sqrtf(1 - attack * attack);
+        }
+}
+
+static void crossfade(const float *from, int n, float *restrict to) {
+    for (int i = 0; i < n; i++)
+        to[i] += (1 - rising(i, n)) * (from[i] - to[i]);
 }
 
 static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
@@ -107,10 +117,8 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     plan->shift = plan->params[PYRT_PITCH] + plan->tuning;
     shift(self, grain, plan, &stems, exp2(plan->shift / 12), plan->params[PYRT_PITCH_BELOW_HZ]);
     for (int channel = 0; channel < self->channels; channel++) {
-        for (int i = 0; i < grain->rise; i++)
-            tone[channel][i] += (1 - rising(i, grain->rise)) * (self->tail[channel][i] - tone[channel][i]);
+        crossfade(self->tail[channel], grain->rise, tone[channel]);
         memset(noise[channel], 0, (size_t)(length + grain->fall) * sizeof(float));
-        memset(self->change.added[PYRT_TRANSIENT][channel], 0, (size_t)length * sizeof(float));
     }
     if (!grain->attack)
         add_noise(self, self->timeline, grain, &stems);
@@ -118,8 +126,8 @@ static const pyrt_change *plan_segment(void *stage, pyrt_plan *plan) {
     for (int channel = 0; channel < self->channels; channel++)
         for (int i = 0; i < grain->fall; i++)
             self->tail[channel][i] = tone[channel][length + i] + noise[channel][length + i];
-    pyrt_transients_add(self->transients, grain->begin, length, self->gains[PYRT_TRANSIENT],
-                        self->change.added[PYRT_TRANSIENT]);
+    pyrt_transients_take(self->transients, grain->begin, length, self->gains[PYRT_TRANSIENT],
+                         self->change.added[PYRT_TRANSIENT]);
     return &self->change;
 }
 

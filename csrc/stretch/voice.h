@@ -17,7 +17,7 @@ typedef struct {
     float gains[PYRT_STEM_COUNT];
     const pyrt_timeline *timeline;
     const pyrt_grain *grain; /* that is being planned */
-    const pyrt_transients *transients;
+    pyrt_transients *transients;
 
     pyrt_change change;
     pyrt_transposer transposer;
