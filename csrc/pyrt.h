@@ -95,6 +95,7 @@ typedef struct {
 typedef struct {
     int64_t onset; /* the same for all the pieces of a long note */
     int64_t drum;  /* the same until a sampler plays its sample on another key */
+    int guessed;   /* 1 if its note is that drum's, from the hits so far, which later ones know better */
 } pyrt_hit_origin;
 
 typedef struct pyrt_note_finder pyrt_note_finder;

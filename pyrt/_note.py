@@ -19,7 +19,7 @@ Hits = NDArray[np.void]
 C_HIT = np.dtype(
     [("start", "i8"), ("length", "i8"), ("level", "f4"), ("hertz", "f4"), ("confidence", "f4")], align=True
 )
-_ORIGIN = np.dtype([("onset", "i8"), ("drum", "i8")])
+_ORIGIN = np.dtype([("onset", "i8"), ("drum", "i8"), ("guessed", "i4")], align=True)
 HIT = np.dtype([(name, part[name]) for part in (C_HIT, _ORIGIN) for name in part.names or ()])
 _NAMES = "C C# D D# E F F# G G# A A# B".split()
 _SHORTEST_HIT_SECONDS = 0.001
@@ -28,6 +28,7 @@ _BLOCK = 1 << 15  # samples for each call into C, so that Ctrl-C is noticed at o
 _RANGE_DB = 40  # a hit further below the loudest is mostly hum and room
 _SAME_NOTE_SEMITONES = 0.5
 _CLEAR_CONFIDENCE = 0.7  # as in the core: a hit with no more has its drum's note
+_DRUM_MEMORY_HITS = 16  # as in the core: a guess sums about so many
 _PITCHED_SHARE = 0.3  # of the audible time; rumble has a note by chance for less
 
 
@@ -111,6 +112,7 @@ def dominant_note(hits: Hits) -> Note | None:
     """The note that a sound's hits vote for."""
     if not hits["hertz"].any():
         return None
+    hits = np.concatenate([_in_hindsight(drum) for drum in _runs(hits, "drum")])
     weights = _weights(hits)
     pitched = (hits["hertz"] > 0) & (weights > 0)
     if weights[pitched].sum() < _PITCHED_SHARE * weights.sum():
@@ -151,6 +153,20 @@ def notes_to_tune(hits: Hits) -> Hits:
             start, length, level = pieces["start"][0], pieces["length"].sum(), pieces["level"].max()
             tuned.append((start, length, level, found.hertz if found else 0, 1))
     return np.array(tuned, C_HIT)
+
+
+def _in_hindsight(drum: Hits) -> Hits:
+    """Each guess is replaced by the last that remembers its hit, since the first ones rest on few.
+
+    Where most hits are guesses, a note above the drum's lowest mode is another drum's, which rings through.
+    """
+    drum, guesses = drum.copy(), np.flatnonzero(drum["guessed"])
+    later = guesses[np.minimum(np.arange(len(guesses)) + _DRUM_MEMORY_HITS - 1, len(guesses) - 1)]
+    for field in "hertz", "confidence":
+        drum[field][guesses] = drum[field][later]
+    if len(guesses) > (1 - _PITCHED_SHARE) * len(drum):
+        drum["hertz"] = np.minimum(drum["hertz"], drum["hertz"][guesses].max())
+    return drum
 
 
 def _weights(hits: Hits) -> NDArray[np.float64]:

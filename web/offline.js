@@ -144,6 +144,7 @@ export class Offline {
       confidence: this.memory.getFloat32(at + hit.note + note.confidence, true),
       onset: whole(originAt + origin.onset),
       drum: whole(originAt + origin.drum),
+      guessed: this.memory.getInt32(originAt + origin.guessed, true),
     };
   }
 

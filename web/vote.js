@@ -2,17 +2,18 @@
 
 /**
  * A pyrt_hit with its pyrt_hit_origin.
- * @typedef {Record<"start" | "length" | "level" | "hertz" | "confidence" | "onset" | "drum", number>} Hit
+ * @typedef {Record<"start" | "length" | "level" | "hertz" | "confidence" | "onset" | "drum" | "guessed", number>} Hit
  */
 
 const RANGE_DB = 40; // a hit further below the loudest is mostly hum and room
 const SAME_NOTE_SEMITONES = 0.5;
 const CLEAR_CONFIDENCE = Math.fround(0.7); // a hit with no more has its drum's note
+const DRUM_MEMORY_HITS = 16; // a guess sums about so many
 const PITCHED_SHARE = 0.3; // of the audible time; rumble has a note by chance for less
 
 /** In Hz, or 0 if there is none. @param {Hit[]} hits */
 export function dominantNote(hits) {
-  const all = weighed(hits);
+  const all = weighed(runs(hits, "drum").flatMap(inHindsight));
   const pitched = all.filter((hit) => hit.hertz > 0 && hit.weight > 0).sort((a, b) => a.hertz - b.hertz);
   if (!pitched.length || weight(pitched) < PITCHED_SHARE * weight(all)) return 0;
   const keys = pitched.map((hit) => semitones(hit.hertz));
@@ -40,6 +41,22 @@ export function notesToTune(hits) {
       const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
       return { ...pieces[0], length, level: loudest(pieces), hertz: other ? own : usual, confidence: 1 };
     });
+  });
+}
+
+/**
+ * Each guess is replaced by the last that remembers its hit. Among mostly guesses, a higher note is another drum's.
+ * @param {Hit[]} drum
+ */
+function inHindsight(drum) {
+  const guesses = drum.filter((hit) => hit.guessed);
+  const later = guesses.map((_, i) => guesses[Math.min(i + DRUM_MEMORY_HITS, guesses.length) - 1]);
+  const damped = guesses.length > (1 - PITCHED_SHARE) * drum.length;
+  const highest = damped ? later.reduce((top, hit) => Math.max(top, hit.hertz), 0) : Infinity;
+  let next = 0;
+  return drum.map((hit) => {
+    const { hertz, confidence } = hit.guessed ? later[next++] : hit;
+    return { ...hit, hertz: Math.min(hertz, highest), confidence };
   });
 }
 

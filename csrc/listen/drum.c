@@ -7,7 +7,7 @@
 
 void pyrt_drum_init(pyrt_drum *self, pyrt_arena *arena, const pyrt_note_estimator *estimator) {
     self->room = estimator->size / 2;
-    self->power = PYRT_TAKE(arena, float, self->room + 1);
+    self->squares = PYRT_TAKE(arena, float, self->room + 1);
     self->last = PYRT_TAKE(arena, float, self->room);
 }
 
@@ -51,6 +51,17 @@ static bool changes_key(pyrt_drum *self, pyrt_note_estimator *estimator, const p
     return transposed;
 }
 
+/* Replace a hit's spectrum by the root mean square of all. In that, a mode that rings in a few of them stands
+   above the smear of the rest. */
+static void add_spectrum(pyrt_drum *self, float *restrict power, float gain, float share) {
+    float *restrict squares = self->squares;
+    for (int bin = 0, last = self->room; bin <= last; bin++) {
+        const float scaled = gain * power[bin];
+        squares[bin] = (1 - share) * squares[bin] + share * scaled * scaled;
+        power[bin] = sqrtf(squares[bin]);
+    }
+}
+
 pyrt_note pyrt_drum_add(pyrt_drum *self, pyrt_note_estimator *estimator, const pyrt_stroke *hit) {
     if (changes_key(self, estimator, hit)) {
         self->weight = 0;
@@ -62,18 +73,17 @@ pyrt_note pyrt_drum_add(pyrt_drum *self, pyrt_note_estimator *estimator, const p
     const float weight =
         self->weight / (self->weight + loudness / DRUM_MEMORY_HITS) * self->weight + loudness;
     const float share = loudness / weight;
-    /* The pitch falls as the drum rings, so all its hits are read over the same time. */
-    const float length = (1 - share) * self->length + share * (float)hit->length;
+    /* The pitch falls as the drum rings, so all its hits are read over the same time. That comes from their
+       mean rate of decay, which a hit that a cymbal draws out hardly moves. */
+    const float decay = (1 - share) * self->decay + share / (float)hit->length, length = 1 / decay;
     const int from = (int)(THUMP_LENGTH_SHARE * length);
     const int to = pyrt_min(pyrt_min((int)(RING_LENGTH_SHARE * length), hit->known), from + self->room);
     if (!pyrt_note_estimator_transform(estimator, hit->samples, from, to))
         return (pyrt_note){0};
     float total;
     estimator->kernels->spectrum->totals(estimator->power, self->room, 1, &total);
-    for (int bin = 0; bin <= self->room; bin++)
-        self->power[bin] = (1 - share) * self->power[bin] + share * estimator->power[bin] / total;
+    add_spectrum(self, estimator->power, 1 / total, share);
     self->weight = weight;
-    self->length = length;
-    return pyrt_note_estimator_read(estimator, self->power, (RING_LENGTH_SHARE - THUMP_LENGTH_SHARE) * length,
-                                    hit->kick);
+    self->decay = decay;
+    return pyrt_note_estimator_read(estimator, (RING_LENGTH_SHARE - THUMP_LENGTH_SHARE) * length, hit->kick);
 }

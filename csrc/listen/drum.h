@@ -6,9 +6,9 @@
 #include "listen/note.h"
 
 typedef struct {
-    float *power,
-        length;     /* the means of its hits' spectra and lengths, in which each counts by its loudness */
-    float weight;   /* the sum of those, which are the roots of their levels */
+    /* The means of its hits' squared spectra and inverse lengths, in which each counts by its loudness. */
+    float *squares, decay;
+    float weight;   /* the sum of the loudnesses, which are the roots of the levels */
     int64_t number; /* it rises when a sampler plays the drum on another key */
     /* The last hit: its start in its loudest channel, and its own note. */
     float *last, last_hz;

@@ -88,7 +88,8 @@ static pyrt_note own_note(pyrt_hit_notes *self, int end, bool decays) {
 
 /* A hit that dies away is a drum's. Unless its own note is clear, it has the drum's, which is a guess. What a
    cymbal has in the low band is its stand's rumble and the room. */
-static pyrt_note settled_note(pyrt_hit_notes *self, int end, int known, double brightness, bool kick) {
+static pyrt_note settled_note(pyrt_hit_notes *self, int end, int known, double brightness, bool kick,
+                              bool *guessed) {
     if (brightness > HIGHEST_PARTIAL_HZ)
         return (pyrt_note){0};
     const bool decays = level_of(self, end - end / 6, end) < DECAYED_LEVEL_RATIO * self->peak;
@@ -100,6 +101,7 @@ static pyrt_note settled_note(pyrt_hit_notes *self, int end, int known, double b
         return own;
     const pyrt_stroke stroke = {self->decimated, end, known, self->peak, clear ? own.hertz : 0, kick};
     const pyrt_note drum = pyrt_drum_add(&self->drum, &self->estimator, &stroke);
+    *guessed = !clear && drum.hertz;
     return clear ? own : (pyrt_note){drum.hertz, pyrt_minf(drum.confidence, MAX_GUESS_CONFIDENCE)};
 }
 
@@ -125,10 +127,12 @@ static void close_hit(pyrt_hit_notes *self, pyrt_onsets *onsets, int known) {
         return;
     if (record->kind == PYRT_KIND_KICK)
         self->kick_level = pyrt_maxf(self->kick_level, self->peak);
-    const pyrt_note note = settled_note(self, end, known, brightness, record->kind == PYRT_KIND_KICK);
+    bool guessed = false;
+    const pyrt_note note =
+        settled_note(self, end, known, brightness, record->kind == PYRT_KIND_KICK, &guessed);
     self->hits[self->found++ % PYRT_HITS_KEPT] =
         (pyrt_settled_hit){{self->start, (int64_t)end * self->decimator.step, self->peak, note},
-                           {self->began, self->drum.number}};
+                           {self->began, self->drum.number, guessed}};
     if (record->time == self->began && note.hertz)
         onsets->records[record - onsets->records].note = note;
 }

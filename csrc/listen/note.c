@@ -26,6 +26,7 @@ void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, cons
     *self = (pyrt_note_estimator){
         .kernels = kernels, .sample_rate = sample_rate, .channels = channels, .size = size};
     self->fft = pyrt_fft_create(arena, kernels, size);
+    self->window = PYRT_TAKE(arena, float, size / 2);
     self->samples = PYRT_TAKE(arena, float, size);
     self->re = PYRT_TAKE(arena, float, size / 2 + 1);
     self->im = PYRT_TAKE(arena, float, size / 2 + 1);
@@ -34,9 +35,11 @@ void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, cons
 }
 
 /* Nearly a Hann window. */
-static float window_at(int i, int n) {
-    const float u = (float)(2 * i + 1 - n) / (float)n, arch = 1 - u * u;
-    return arch * arch * (1 - 0.4f * u * u);
+static void make_window(float *window, int n) {
+    for (int i = 0; i < n; i++) {
+        const float u = (float)(2 * i + 1 - n) / (float)n, arch = 1 - u * u;
+        window[i] = arch * arch * (1 - 0.4f * u * u);
+    }
 }
 
 /* Returns false if the run is constant or too short. */
@@ -49,16 +52,17 @@ static bool transform(pyrt_note_estimator *self, float *const *x, int from, int 
     if (!(loudest > 1e-30f))
         return false;
     memset(self->samples + n, 0, (size_t)(size - n) * sizeof(float));
+    make_window(self->window, n);
     for (int channel = 0; channel < self->channels; channel++) {
         const float *run = x[channel] + from;
         double sum = 0, weight = 0;
         for (int i = 0; i < n; i++) {
-            sum += window_at(i, n) * run[i];
-            weight += window_at(i, n);
+            sum += self->window[i] * run[i];
+            weight += self->window[i];
         }
         const float mean = (float)(sum / weight);
         for (int i = 0; i < n; i++)
-            self->samples[i] = (run[i] - mean) / loudest * window_at(i, n);
+            self->samples[i] = (run[i] - mean) / loudest * self->window[i];
         ac_energy += self->kernels->signal->energy(self->samples, n);
         pyrt_fft_forward(self->fft, size, self->samples, self->re, self->im);
         self->kernels->spectrum->power(self->re, self->im, self->power, size / 2 + 1, channel > 0);
@@ -146,9 +150,9 @@ static bool is_prominent(const peak_list *found, peak partial) {
     return 2 * logf(partial.height) > logf(PROMINENT_POWER_RATIO) + logs / (float)(to - from);
 }
 
-static pyrt_note note_of(pyrt_note_estimator *self, const float *spectrum, int size, float n, bool guess) {
+static pyrt_note note_of(pyrt_note_estimator *self, int size, float n, bool guess) {
     const float seconds = (float)(n / self->sample_rate);
-    peak_list found = {.power = spectrum,
+    peak_list found = {.power = self->power,
                        .bins = size / 2,
                        .hz_per_bin = (float)(self->sample_rate / size),
                        .lobe_hz = MAIN_LOBE_BINS / seconds};
@@ -177,14 +181,13 @@ static pyrt_note note_of(pyrt_note_estimator *self, const float *spectrum, int s
 
 pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess) {
     const int n = to - from, size = pyrt_min(pyrt_next_pow2(4 * n), self->size);
-    return transform(self, x, from, n, size) ? note_of(self, self->power, size, (float)n, guess)
-                                             : (pyrt_note){0};
+    return transform(self, x, from, n, size) ? note_of(self, size, (float)n, guess) : (pyrt_note){0};
 }
 
 bool pyrt_note_estimator_transform(pyrt_note_estimator *self, float *const *x, int from, int to) {
     return transform(self, x, from, to - from, self->size);
 }
 
-pyrt_note pyrt_note_estimator_read(pyrt_note_estimator *self, const float *power, float n, bool guess) {
-    return note_of(self, power, self->size, n, guess);
+pyrt_note pyrt_note_estimator_read(pyrt_note_estimator *self, float n, bool guess) {
+    return note_of(self, self->size, n, guess);
 }

@@ -19,7 +19,7 @@ typedef struct {
     pyrt_fft *fft;
     double sample_rate;
     int channels, size;
-    float *samples, *re, *im, *power;
+    float *window, *samples, *re, *im, *power;
     int *bins;
 } pyrt_note_estimator;
 
@@ -31,7 +31,7 @@ void pyrt_note_estimator_init(pyrt_note_estimator *self, pyrt_arena *arena, cons
 pyrt_note pyrt_note_estimator_run(pyrt_note_estimator *self, float *const *x, int from, int to, bool guess);
 /* [audio] Leave that run's spectrum in `power`, on the finest grid. Returns whether it has one. */
 bool pyrt_note_estimator_transform(pyrt_note_estimator *self, float *const *x, int from, int to);
-/* [audio] The note in such a spectrum of runs of n samples. */
-pyrt_note pyrt_note_estimator_read(pyrt_note_estimator *self, const float *power, float n, bool guess);
+/* [audio] The note in `power`, which holds such a spectrum of runs of n samples. */
+pyrt_note pyrt_note_estimator_read(pyrt_note_estimator *self, float n, bool guess);
 
 #endif

@@ -95,6 +95,37 @@ def test_one_drum_has_one_note_whatever_the_force_and_the_bleed():
     assert abs(learnt[-1] - 12 * np.log2(50)) < 2
 
 
+def stroke(*modes):
+    """Each mode has an amplitude, a frequency and a time constant."""
+    t = np.arange(RATE // 2) / RATE
+    return sum(gain * np.exp(-t / seconds) * np.sin(2 * np.pi * hz * t) for gain, hz, seconds in modes)
+
+
+def semitones_off(strokes, hertz):
+    return abs(12 * np.log2(pyrt.note(np.concatenate(strokes), RATE).hertz / hertz))
+
+
+HARD = stroke((0.8, 60, 0.04), (0.6, 95, 0.04))
+SOFT = stroke((0.3, 38, 0.04), (0.1, 60, 0.04), (0.2, 95, 0.04))
+
+
+@pytest.mark.parametrize("place", [0, 6])
+def test_one_soft_stroke_shows_the_lowest_mode_wherever_it_comes(place):
+    assert semitones_off([HARD] * 6, 60) < 0.5
+    assert semitones_off([*[HARD] * place, SOFT, *[HARD] * (6 - place)], 38) < 1
+
+
+def test_a_tom_that_rings_through_one_kick_does_not_outvote_the_others():
+    assert semitones_off([HARD, HARD, HARD + stroke((0.15, 110, 0.3)), HARD, HARD], 60) < 0.5
+
+
+def test_a_stroke_that_bleed_draws_out_hardly_moves_a_falling_drums_note():
+    t = np.arange(RATE // 2) / RATE
+    hit = 0.8 * np.exp(-t / 0.03) * np.sin(2 * np.pi * (45 * t - 2 * np.expm1(-t / 0.05)))
+    wash = stroke(*((0.025, hz, 0.6) for hz in (310, 437, 591)))
+    assert semitones_off([hit + wash, hit, hit, hit], pyrt.note(hit, RATE).hertz) < 1
+
+
 def test_a_thud_that_a_sampler_plays_on_several_keys_is_followed():
     keys = np.array([0, 0, 3, -2, 5, 5, 0])
     assert pyrt.note(thud(), RATE).confidence < 0.5
