@@ -84,14 +84,14 @@ static void gather_sound(pyrt_transposer *self, const pyrt_source_mix *mix, cons
         -sound->start < FULL_BAND_SECONDS * self->sample_rate && sound->attack_end < 0 &&
         !pyrt_sound_lacks_lookahead(sound, self->sample_rate))
         sound->cutoff_hz = pyrt_maxf(sound->cutoff_hz, FULL_BAND_HZ);
-    /* A kick's click stays. A note's pluck moves, since its first edge would overshoot if its harmonics moved
-       without it.  */
-
+    /* A harmonic sound's transient moves, since its first edge would break up if the harmonics moved without
+       it. Of a kick's, the treble is the click, which stays. */
     const bool own_attack = self->onset == self->sound_start;
     /* Short frames cut the transient out with sharp edges, which would click if the rest moved without it. */
     const bool short_frames =
         !segment->stretch && mix->stems->input_known < PYRT_MIN_LOOKAHEAD_SECONDS * self->sample_rate;
-    self->has_pluck = short_frames || (own_attack && self->kind != PYRT_KIND_KICK && sound->harmonic);
+    self->has_pluck = short_frames ||
+                      (own_attack && sound->harmonic && (self->kind != PYRT_KIND_KICK || !segment->stretch));
     self->keeps_click = own_attack && self->kind == PYRT_KIND_KICK && sound->start > -self->half_window &&
                         (!segment->stretch || (segment->copy_above_cutoff && segment->ratio != 1));
     pyrt_source_mix_gather(mix, self->kernels, self->has_pluck, self->half_window, self->margin, sound);

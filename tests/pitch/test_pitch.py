@@ -120,6 +120,18 @@ def test_a_recorded_kick_keeps_its_click(name):
     assert error_db(treble(pyrt.render(x, rate, pitch=-2), 3000)[attack], treble(x, 3000)[attack]) < -25
 
 
+def test_a_pulse_that_passes_for_a_kick_moves_whole_below_its_click():
+    """The split gives much of the first pulse to the transient."""
+    x, rate = sonic_pi("bass_hit_c")
+    x, n = x[: rate // 4, 0], rate // 50
+    shifted = pyrt.render(np.pad(x, 4000), rate, pitch=12 * np.log2(4 / 5))[4000:]
+    found, ideal = (
+        abs(np.fft.rfft(y[:n] * np.hanning(2 * n)[n:], rate))[:1200]
+        for y in (shifted, signal.resample_poly(x, 5, 4))
+    )
+    assert error_db(found, ideal) < -25
+
+
 def test_a_shift_changes_nothing_while_the_tone_is_muted():
     x, rate = sonic_pi("bd_tek")
     assert np.array_equal(pyrt.render(x, rate, pitch=5, tone_db=-90), pyrt.render(x, rate, tone_db=-90))
@@ -157,7 +169,8 @@ def test_a_hit_comes_out_the_same_wherever_it_falls_and_at_sample_zero(name, sem
         for start in (0, 137, 411, 700, 901, 1020, 2500)
     )
     assert max(error_db(other, first) for other in others) < -15
-    assert abs(level_db(first[:1000], x[:1000])) < 1.5
+    # That time holds one pulse of bass_hit_c, which loses 0.75 dB by being shorter when raised.
+    assert abs(level_db(first[:1000], x[:1000])) < (2 if name == "bass_hit_c" else 1.5)
 
 
 def test_stereo_keeps_its_image_and_its_mono_sum():
