@@ -21,6 +21,11 @@ typedef struct {
     float ee, ll, el, de[2], dl[2], dd[3], differenced[3];
 } pyrt_run_sums;
 
+/* Sums over a lattice filter's errors: of forward times backward, and of the squares of both. */
+typedef struct {
+    double product, energy;
+} pyrt_lattice_sums;
+
 struct pyrt_signal_kernels {
     /* The largest magnitude. */
     float (*peak)(const float *x, int n);
@@ -51,6 +56,13 @@ struct pyrt_signal_kernels {
     /* A Catmull-Rom curve through `count` samples, at n positions that are held within them. It writes whole
        vectors. */
     void (*interpolate)(const float *x, int count, pyrt_line position, int n, float *out);
+    /* The binomial mean of five samples that lie `hole` apart, about each of n. It writes whole vectors. */
+    void (*smooth)(const float *x, int hole, int n, float *out);
+    /* The sum of `count` runs, each times its gain. */
+    void (*weighted_sum)(float *const *x, const float *gains, int count, int n, float *out);
+    /* A stage of Burg's lattice, from n + 1 pairs of errors to n, in place: forward[i + 1] and backward[i]
+     * each lose `reflection` times their partner, and become pair i. */
+    pyrt_lattice_sums (*lattice)(double *forward, double *backward, double reflection, int n);
     /* out[i] = (x[i] - pre_emphasis * x[i - 1]) * window[i] */
     void (*window)(const float *x, const float *window, float pre_emphasis, int n, float *out);
     /* The sum of three runs, each times its gain. */

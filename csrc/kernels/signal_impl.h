@@ -233,6 +233,60 @@ static void signal_interpolate(const float *x, int count, pyrt_line position, in
     }
 }
 
+static void signal_smooth(const float *x, int hole, int n, float *out) {
+    for (const float *end = x + n; x < end; x += LANES, out += LANES) {
+        const vec inner = vload(x - hole) + vload(x + hole),
+                  outer = vload(x - 2 * hole) + vload(x + 2 * hole);
+        vstore(out, vfma(vset(0.375f), vload(x), vfma(vset(0.25f), inner, vset(0.0625f) * outer)));
+    }
+}
+
+static void signal_weighted_sum(float *const *x, const float *gains, int count, int n, float *out) {
+    int i = 0;
+    for (; i + 4 * LANES <= n; i += 4 * LANES) {
+        vec sums[4] = {vset(0), vset(0), vset(0), vset(0)};
+        for (int run = 0; run < count; run++)
+            for (int k = 0; k < 4; k++)
+                sums[k] = vfma(vset(gains[run]), vload(x[run] + i + k * LANES), sums[k]);
+        for (int k = 0; k < 4; k++)
+            vstore(out + i + k * LANES, sums[k]);
+    }
+    for (; i < n; i += LANES) {
+        vec sum = vset(0);
+        for (int run = 0; run < count; run++)
+            sum = vfma(vset(gains[run]), vload(x[run] + i), sum);
+        vstore_first(out + i, sum, n - i);
+    }
+}
+
+static pyrt_lattice_sums signal_lattice(double *forward, double *backward, double reflection, int n) {
+    pyrt_lattice_sums sums = {0};
+    int i = 0;
+#if LANES > 1
+    typedef double doubles __attribute__((vector_size(sizeof(vec)), aligned(sizeof(double))));
+    doubles product = {0}, energy = {0};
+    for (; i + LANES / 2 <= n; i += LANES / 2) {
+        const doubles later = *(doubles *)(forward + i + 1) - reflection * *(doubles *)(backward + i + 1);
+        const doubles earlier = *(doubles *)(backward + i) - reflection * *(doubles *)(forward + i);
+        *(doubles *)(forward + i) = later;
+        *(doubles *)(backward + i) = earlier;
+        product += later * earlier;
+        energy += later * later + earlier * earlier;
+    }
+    for (int lane = 0; lane < LANES / 2; lane++) {
+        sums.product += product[lane];
+        sums.energy += energy[lane];
+    }
+#endif
+    for (; i < n; i++) {
+        backward[i] -= reflection * forward[i];
+        forward[i] = forward[i + 1] - reflection * backward[i + 1];
+        sums.product += forward[i] * backward[i];
+        sums.energy += forward[i] * forward[i] + backward[i] * backward[i];
+    }
+    return sums;
+}
+
 static void signal_window(const float *x, const float *window, float pre_emphasis, int n, float *out) {
     for (int i = 0; pre_emphasis && i < n; i += LANES)
         vstore_first(out + i, vfnma(vset(pre_emphasis), vload(x + i - 1), vload(x + i)) * vload(window + i),
@@ -249,10 +303,20 @@ static void signal_mix(const float *const x[3], const float gains[3], int n, flo
                      n - i);
 }
 
-static const struct pyrt_signal_kernels SIGNAL_KERNELS = {signal_peak,          signal_energy,
-                                                          signal_cell_energy,   signal_cell_gain,
-                                                          signal_tilted_energy, signal_lagged_products,
-                                                          signal_compare,       signal_decimate,
-                                                          signal_correlate,     signal_convolve,
-                                                          signal_resample,      signal_interpolate,
-                                                          signal_window,        signal_mix};
+static const struct pyrt_signal_kernels SIGNAL_KERNELS = {signal_peak,
+                                                          signal_energy,
+                                                          signal_cell_energy,
+                                                          signal_cell_gain,
+                                                          signal_tilted_energy,
+                                                          signal_lagged_products,
+                                                          signal_compare,
+                                                          signal_decimate,
+                                                          signal_correlate,
+                                                          signal_convolve,
+                                                          signal_resample,
+                                                          signal_interpolate,
+                                                          signal_smooth,
+                                                          signal_weighted_sum,
+                                                          signal_lattice,
+                                                          signal_window,
+                                                          signal_mix};

@@ -114,7 +114,62 @@ static void an_interpolation_follows_the_curve_and_stays_within_the_samples(void
         }
 }
 
+static void smoothing_takes_the_binomial_mean_across_its_holes(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++)
+        for (int hole = 1; hole <= 16; hole *= 4) {
+            const int n = LENGTHS[k];
+            name_case("length %d, hole %d", n, hole);
+            float *x = padded_noise(n + 4 * hole) + 2 * hole, *out = padded_noise(n), *expected = floats(n);
+            for (int i = 0; i < n; i++)
+                expected[i] =
+                    (x[i - 2 * hole] + 4 * x[i - hole] + 6 * x[i] + 4 * x[i + hole] + x[i + 2 * hole]) / 16;
+            kernels(0)->signal->smooth(x, hole, n, out);
+            CHECK_BELOW(error_db(out, expected, n), ROUNDING_DB);
+        }
+}
+
+static void a_weighted_sum_adds_each_run_times_its_gain(void) {
+    enum { RUNS = 5 };
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        const int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *x[RUNS], *gains = noise(RUNS), *out = floats(n + PYRT_SLACK), *expected = floats(n);
+        for (int run = 0; run < RUNS; run++) {
+            x[run] = padded_noise(n);
+            for (int i = 0; i < n; i++)
+                expected[i] += gains[run] * x[run][i];
+        }
+        kernels(0)->signal->weighted_sum(x, gains, RUNS, n, out);
+        CHECK_BELOW(error_db(out, expected, n), ROUNDING_DB);
+        CHECK(peak(out + n, PYRT_SLACK) == 0);
+    }
+}
+
+static void a_lattice_stage_reflects_its_errors_and_sums_them(void) {
+    enum { MOST = 21 };
+    const float *f = noise(MOST + 1), *b = noise(MOST + 1);
+    for (int n = 0; n <= MOST; n++) {
+        name_case("length %d", n);
+        double forward[MOST + 1], backward[MOST + 1], product = 0, energy = 0;
+        for (int i = 0; i <= MOST; i++) {
+            forward[i] = f[i];
+            backward[i] = b[i];
+        }
+        const pyrt_lattice_sums sums = kernels(0)->signal->lattice(forward, backward, 0.7, n);
+        for (int i = 0; i < n; i++) {
+            CHECK_BELOW(fabs(forward[i] - (f[i + 1] - 0.7 * b[i + 1])), 1e-12);
+            CHECK_BELOW(fabs(backward[i] - (b[i] - 0.7 * f[i])), 1e-12);
+            product += forward[i] * backward[i];
+            energy += forward[i] * forward[i] + backward[i] * backward[i];
+        }
+        CHECK_BELOW(fabs(sums.product - product) + fabs(sums.energy - energy), 1e-12);
+    }
+}
+
 int main(void) {
+    RUN_ON_EACH_SET(smoothing_takes_the_binomial_mean_across_its_holes);
+    RUN_ON_EACH_SET(a_weighted_sum_adds_each_run_times_its_gain);
+    RUN_ON_EACH_SET(a_lattice_stage_reflects_its_errors_and_sums_them);
     RUN_ON_EACH_SET(a_convolution_sums_the_taps_times_what_follows);
     RUN_ON_EACH_SET(a_decimated_sample_is_the_same_wherever_it_falls_in_the_run);
     RUN_ON_EACH_SET(a_resampling_adds_the_filter_nearest_to_each_position);
