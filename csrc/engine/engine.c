@@ -68,8 +68,8 @@ static bool build(pyrt_engine *self, const pyrt_config *config, pyrt_error *erro
                        pyrt_splitter_latency(&self->splitter) + look_back);
     pyrt_listener_init_notes(&self->listener, &self->arena);
     const int latency = pyrt_splitter_latency(&self->splitter);
-    pyrt_focus_init(&self->focus, &self->arena, config, latency, stage_reach, pyrt_min(latency, stage_reach),
-                    fade, longest);
+    pyrt_focus_init(&self->focus, &self->arena, kernels, config, latency, stage_reach,
+                    pyrt_min(latency, stage_reach), fade, longest);
     pyrt_key_init(&self->key, &self->arena, kernels, config, latency, longest, PYRT_KEY_FUNDAMENTAL);
     pyrt_scope_init(&self->scope, &self->arena, kernels, config, latency, longest);
     snprintf(self->wavelet, sizeof self->wavelet, "%s", self->config.wavelet);

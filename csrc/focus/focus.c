@@ -2,8 +2,9 @@
 #include "focus/tuning.h"
 #include <math.h>
 
-void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_config *config, int latency, int history,
-                     int lookahead, int fade, int longest) {
+void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                     const pyrt_config *config, int latency, int history, int lookahead, int fade,
+                     int longest) {
     int count = pyrt_min((int)lround(log2(config->sample_rate / LOWEST_BAND_HZ)), PYRT_MAX_OCTAVES);
     while (pyrt_octaves_reach(count) > latency - longest)
         count--;
@@ -13,8 +14,8 @@ void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_config *con
     self->window = (int)(config->sample_rate * MAX_WINDOW_SECONDS);
     self->ramp = PYRT_TAKE(arena, float, longest);
     for (int channel = 0; channel < config->channels; channel++)
-        pyrt_octaves_init(self->octaves + channel, arena, count, self->window + pyrt_octaves_reach(count) / 2,
-                          lookahead);
+        pyrt_octaves_init(self->octaves + channel, arena, kernels, count,
+                          self->window + pyrt_octaves_reach(count) / 2, lookahead);
     pyrt_stem_buffer_init(&self->buffer, arena,
                           (pyrt_stems){.channels = config->channels, .past = pyrt_max(history, lookahead)},
                           lookahead);
@@ -132,6 +133,12 @@ static void scale(float *restrict to, const float *from, float gain, int n) {
         to[i] = gain * from[i];
 }
 
+/* Whether the first n samples of the transient are zero in every band, as they are between hits. */
+static bool has_no_transient(const pyrt_octaves *octaves, const pyrt_stems *due, int channel, int n) {
+    const int reach = pyrt_octaves_reach(octaves->count), end = pyrt_min(due->tone_known, n + reach);
+    return octaves->kernels->signal->peak(due->stem[PYRT_TRANSIENT][channel] - reach, end + reach) == 0;
+}
+
 /* Beyond the segment the gains hold, until the next segment writes over that. */
 static void apply_gains(pyrt_focus *self, const pyrt_stems *due, float uniform, bool analyzed) {
     pyrt_stems *kick = &self->buffer.view;
@@ -147,8 +154,8 @@ static void apply_gains(pyrt_focus *self, const pyrt_stems *due, float uniform, 
         else
             scale(kick->input[channel], due->input[channel], uniform, kick->input_known);
         for (int stem = PYRT_TONE; stem <= PYRT_TRANSIENT; stem++) {
-            if (uniform >= 0) {
-                scale(kick->stem[stem][channel], due->stem[stem][channel], uniform, n);
+            if (uniform >= 0 || (stem == PYRT_TRANSIENT && has_no_transient(octaves, due, channel, n))) {
+                scale(kick->stem[stem][channel], due->stem[stem][channel], pyrt_maxf(uniform, 0), n);
                 continue;
             }
             pyrt_octaves_analyze(octaves, due->stem[stem][channel], due->tone_known,

@@ -29,8 +29,9 @@ typedef struct {
 
 /* [main] It keeps `history` samples of the kick's stems and gives up to `lookahead`. The input runs `latency`
    ahead of segments of up to `longest`, which start `fade` ahead of an onset. */
-void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_config *config, int latency, int history,
-                     int lookahead, int fade, int longest);
+void pyrt_focus_init(pyrt_focus *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                     const pyrt_config *config, int latency, int history, int lookahead, int fade,
+                     int longest);
 
 /* The rest are for the audio thread. */
 

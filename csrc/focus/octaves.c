@@ -1,11 +1,19 @@
 #include "focus/octaves.h"
 #include "dsp/history.h"
 
-void pyrt_octaves_init(pyrt_octaves *self, pyrt_arena *arena, int count, int past, int future) {
+/* The kernel is faster from an index that is a multiple of this, in a buffer that is aligned alike. */
+enum { ALIGNED_SAMPLES = 8 };
+
+static int aligned_down(int index) { return index & -ALIGNED_SAMPLES; }
+
+void pyrt_octaves_init(pyrt_octaves *self, pyrt_arena *arena, const pyrt_kernels *kernels, int count,
+                       int past, int future) {
     const int reach = pyrt_octaves_reach(count);
+    self->kernels = kernels;
     self->count = count;
+    self->faded = PYRT_TAKE(arena, float, future);
     for (int level = 0; level < count; level++)
-        self->smooth[level] = pyrt_history_take(arena, past + reach, future + reach);
+        self->smooth[level] = pyrt_history_take(arena, -aligned_down(-past - reach), future + reach);
 }
 
 void pyrt_octaves_analyze(pyrt_octaves *self, const float *x, int x_known, const float *stand_in, int known,
@@ -19,12 +27,10 @@ void pyrt_octaves_analyze(pyrt_octaves *self, const float *x, int x_known, const
     for (int i = given; i < end; i++)
         signal[i] = signal[2 * given - 1 - i];
     for (int level = 1, hole = 1; level < self->count; level++, hole *= 2) {
-        const float *fine = self->smooth[level - 1];
-        float *restrict coarse = self->smooth[level];
         reach -= 2 * hole;
-        for (int i = from - reach; i < to + reach; i++)
-            coarse[i] = 0.375f * fine[i] + 0.25f * (fine[i - hole] + fine[i + hole]) +
-                        0.0625f * (fine[i - 2 * hole] + fine[i + 2 * hole]);
+        const int first = aligned_down(from - reach);
+        self->kernels->signal->smooth(self->smooth[level - 1] + first, hole, to + reach - first,
+                                      self->smooth[level] + first);
     }
 }
 
@@ -41,18 +47,23 @@ float pyrt_octaves_energy(const pyrt_octaves *self, int band, int from, int to) 
     return energy * (float)stride;
 }
 
-void pyrt_octaves_mix(const pyrt_octaves *self, const pyrt_octave_gains *gains, const float *ramp, int n,
-                      float *out) {
-    float *restrict sum = out;
-    const int fade = pyrt_min(gains->fade, n);
-    pyrt_history_clear(out, 0, n);
+static void sum_bands(const pyrt_octaves *self, const float *gains, int n, float *out) {
+    float *levels[PYRT_MAX_OCTAVES], weights[PYRT_MAX_OCTAVES];
+    int count = 0;
     for (int level = 0; level < self->count; level++) {
-        const float from = gains->from[level] - (level ? gains->from[level - 1] : 0);
-        const float to = gains->to[level] - (level ? gains->to[level - 1] : 0);
-        const float *x = self->smooth[level];
-        for (int i = 0; i < fade; i++)
-            sum[i] += (from + (to - from) * ramp[i]) * x[i];
-        for (int i = fade; to && i < n; i++)
-            sum[i] += to * x[i];
+        levels[count] = self->smooth[level];
+        weights[count] = gains[level] - (level ? gains[level - 1] : 0);
+        count += weights[count] != 0;
     }
+    self->kernels->signal->weighted_sum(levels, weights, count, n, out);
+}
+
+void pyrt_octaves_mix(pyrt_octaves *self, const pyrt_octave_gains *gains, const float *ramp, int n,
+                      float *out) {
+    const int fade = pyrt_min(gains->fade, n);
+    const float *faded = self->faded;
+    sum_bands(self, gains->from, fade, self->faded);
+    sum_bands(self, gains->to, n, out);
+    for (int i = 0; i < fade; i++)
+        out[i] = faded[i] + ramp[i] * (out[i] - faded[i]);
 }

@@ -50,41 +50,18 @@ void pyrt_low_end_push(pyrt_low_end *self, const float *x, int n) {
     }
 }
 
-/* Several partial sums keep the additions from waiting for each other. */
-static double dot(const double *a, const double *b, int n) {
-    enum { SUMS = 8 };
-    double sums[SUMS] = {0};
-    int i = 0;
-    for (; i + SUMS <= n; i += SUMS)
-        for (int k = 0; k < SUMS; k++)
-            sums[k] += a[i + k] * b[i + k];
-    double sum = ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
-    for (; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 /* Burg's method, whose predictors never grow without bound. Returns the order that was worth fitting. */
 static int fit_predictor(pyrt_low_end *self, const float *x, double *coefficients) {
-    double *restrict forward = self->forward, *restrict backward = self->backward;
-    double power = 0;
-    for (int i = 0; i < PREDICTOR_WINDOW; i++) {
-        forward[i] = backward[i] = x[i - PREDICTOR_WINDOW];
-        power += forward[i] * forward[i];
-    }
+    for (int i = 0; i < PREDICTOR_WINDOW; i++)
+        self->forward[i] = self->backward[i] = x[i - PREDICTOR_WINDOW];
+    double reflection = 0, power = 0;
     for (int order = 0; order < PREDICTOR_ORDER; order++) {
-        const int count = PREDICTOR_WINDOW - order - 1;
-        double *later = forward + order + 1;
-        const double product = dot(later, backward, count);
-        const double error = dot(later, later, count) + dot(backward, backward, count);
-        if (!(error > ROUNDING_POWER_SHARE * power))
+        const pyrt_lattice_sums errors = self->decimator.kernels->signal->lattice(
+            self->forward, self->backward, reflection, PREDICTOR_WINDOW - order - 1);
+        power = order ? power : errors.energy / 2;
+        if (!(errors.energy > ROUNDING_POWER_SHARE * power))
             return order;
-        const double reflection = 2 * product / error;
-        for (int i = 0; i < count; i++) {
-            const double was = later[i];
-            later[i] -= reflection * backward[i];
-            backward[i] -= reflection * was;
-        }
+        reflection = 2 * errors.product / errors.energy;
         for (int low = 0, high = order - 1; low <= high; low++, high--) {
             const double first = coefficients[low], second = coefficients[high];
             coefficients[low] = first - reflection * second;
@@ -98,16 +75,21 @@ static int fit_predictor(pyrt_low_end *self, const float *x, double *coefficient
 /* Make `count` samples from x[0] on out of those before. */
 static void predict(pyrt_low_end *self, float *x, int count) {
     PYRT_ASSERT(count <= self->ahead && PREDICTOR_WINDOW <= self->kept);
-    double coefficients[PREDICTOR_ORDER];
-    const int order = count > 0 && self->silent_from == self->end ? fit_predictor(self, x, coefficients) : 0;
+    double coefficients[PREDICTOR_ORDER] = {0};
+    if (count <= 0 || self->silent_from != self->end || !fit_predictor(self, x, coefficients)) {
+        pyrt_history_clear(x, 0, pyrt_max(count, 0));
+        return;
+    }
     /* A predictor that is stable can still ring for long, and loudly. */
-    const float most =
-        order ? 2 * self->decimator.kernels->signal->peak(x - PREDICTOR_WINDOW, PREDICTOR_WINDOW) : 0;
-    for (int i = 0; i < count; i++) {
-        double sum = 0;
-        for (int k = order - 1; k >= 0; k--) /* the newest sample is the last to be needed */
-            sum += coefficients[k] * x[i - 1 - k];
-        x[i] = pyrt_clampf((float)sum, -most, most);
+    const float most = 2 * self->decimator.kernels->signal->peak(x - PREDICTOR_WINDOW, PREDICTOR_WINDOW);
+    /* In transposed form: sums[k] is what the samples so far add to the one that lies k further on. */
+    double sums[PREDICTOR_ORDER + 1] = {0};
+    for (int i = -PREDICTOR_ORDER; i < count; i++) {
+        if (i >= 0)
+            x[i] = pyrt_clampf((float)sums[0], -most, most);
+        const double sample = x[i];
+        for (int k = 0; k < PREDICTOR_ORDER; k++)
+            sums[k] = sums[k + 1] + coefficients[k] * sample;
     }
 }
 

@@ -1,12 +1,13 @@
 #include "stretch/rest.h"
 
-void pyrt_rest_init(pyrt_rest *self, pyrt_arena *arena, const pyrt_config *config, int latency, int history,
-                    pyrt_gains gains) {
+void pyrt_rest_init(pyrt_rest *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                    const pyrt_config *config, int latency, int history, pyrt_gains gains) {
     const int fade = pyrt_framer_overlap(config->sample_rate, config->frame);
     pyrt_segmenter_init(&self->segmenter, config, fade);
     pyrt_segmenter_reset(&self->segmenter);
     const int longest = pyrt_segmenter_longest(&self->segmenter);
-    pyrt_focus_init(&self->focus, arena, config, latency, history, pyrt_min(latency, history), fade, longest);
+    pyrt_focus_init(&self->focus, arena, kernels, config, latency, history, pyrt_min(latency, history), fade,
+                    longest);
     pyrt_stem_buffer_init(&self->rest, arena,
                           (pyrt_stems){.channels = config->channels, .time = -latency, .past = history},
                           longest);

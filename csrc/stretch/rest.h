@@ -16,8 +16,8 @@ typedef struct {
 } pyrt_rest;
 
 /* [main] It keeps `history` samples. */
-void pyrt_rest_init(pyrt_rest *self, pyrt_arena *arena, const pyrt_config *config, int latency, int history,
-                    pyrt_gains gains);
+void pyrt_rest_init(pyrt_rest *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                    const pyrt_config *config, int latency, int history, pyrt_gains gains);
 /* Divide all that has its lookahead. Returns the time up to which the source is now divided. */
 int64_t pyrt_rest_advance(pyrt_rest *self, const pyrt_splitter *splitter, const pyrt_onsets *onsets);
 

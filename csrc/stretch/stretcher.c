@@ -61,8 +61,8 @@ static void make_chain(pyrt_stretcher *self, const pyrt_stage_setup *setup, int 
     }
     pyrt_chain_init(&self->chain, &self->arena, setup, (pyrt_link){&PYRT_VOICE_STAGE, &self->wet});
     if (is_focused(self))
-        pyrt_rest_init(&self->rest, &self->arena, setup->config, pyrt_splitter_latency(&self->splitter),
-                       history, gains);
+        pyrt_rest_init(&self->rest, &self->arena, setup->kernels, setup->config,
+                       pyrt_splitter_latency(&self->splitter), history, gains);
     if (has_dry_voice(self)) {
         self->dry.transients = &self->dry_transients;
         pyrt_transients_init(&self->dry_transients, &self->arena, setup->kernels, &self->timeline,

@@ -1,4 +1,5 @@
 #include "synth/synth.h"
+#include "kernels/spectrum.h"
 #include "synth/tuning.h"
 
 enum {
@@ -19,6 +20,16 @@ static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) 
     pyrt_partial_meter_init(&self->meter, arena, setup->kernels, self->sample_rate);
     self->history = pyrt_partial_meter_length(&self->meter, LOWEST_NOTE_HZ);
     self->shifted = pyrt_history_take(arena, self->history, setup->longest);
+    self->kernels = setup->kernels;
+    float **buffers[] = {&self->value_left, &self->pole_left, &self->phases, &self->sub_re,
+                         &self->sub_im,     &self->wave_re,   &self->wave_im};
+    for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)
+        *buffers[i] = PYRT_TAKE(arena, float, setup->longest);
+    pyrt_smoother value = {.value = 1}, pole = {.first_pole = 1};
+    for (int i = 0; !arena->failed && i < setup->longest; i++) {
+        self->value_left[i] = (float)pyrt_smoother_step(&value, 0, self->smoothing);
+        self->pole_left[i] = (float)pyrt_smoother_step(&pole, 0, self->smoothing);
+    }
 }
 
 static void reset(void *stage) {
@@ -103,33 +114,90 @@ static void aim(pyrt_synth *self, const pyrt_plan *plan) {
         aim_harmonics(self, plan, hz, plan->params[PYRT_HARMONICS] * note->sureness);
 }
 
+/* A control's course over the next segment. */
+typedef struct {
+    float target, value_error, pole_error;
+} glide;
+
+/* Move the control on by n samples. */
+static glide glide_to(pyrt_synth *self, int control, double target, int n) {
+    pyrt_smoother *now = self->state.controls + control;
+    const double value_error = now->value - target, pole_error = now->first_pole - target;
+    now->first_pole = target + self->value_left[n - 1] * pole_error;
+    now->value = target + self->value_left[n - 1] * value_error + self->pole_left[n - 1] * pole_error;
+    return (glide){(float)target, (float)value_error, (float)pole_error};
+}
+
+static float glide_at(const pyrt_synth *self, glide course, int i) {
+    return course.target + self->value_left[i] * course.value_error + self->pole_left[i] * course.pole_error;
+}
+
+/* Fill `sub_re` and `sub_im` with the phasor of the running phase. */
+static void turn_phase(pyrt_synth *self, int n) {
+    struct pyrt_synth_state *state = &self->state;
+    const double cycles_per_hz = 0.5 / self->sample_rate, target = state->targets[HZ];
+    pyrt_smoother hz = state->controls[HZ];
+    double cycles = state->phase / (2 * PYRT_PI);
+    for (int i = 0; i < n; i++) {
+        self->phases[i] = (float)cycles;
+        cycles += cycles_per_hz * pyrt_smoother_step(&hz, target, self->smoothing);
+    }
+    state->controls[HZ] = hz;
+    state->phase = 2 * PYRT_PI * remainder(cycles, 1);
+    self->kernels->spectrum->fill(1, 0, self->sub_re, self->sub_im, n);
+    self->kernels->spectrum->rotate(self->sub_re, self->sub_im, self->phases, self->sub_re, self->sub_im, n);
+}
+
+static void play_sub(pyrt_synth *self, double target, int n, float *restrict out) {
+    struct pyrt_synth_state *state = &self->state;
+    const glide level = glide_to(self, SUB, target, n);
+    const float start_re = (float)creal(state->sub_start), start_im = (float)cimag(state->sub_start);
+    for (int i = 0; i < n; i++)
+        out[i] = glide_at(self, level, i) * (self->sub_re[i] * start_im + self->sub_im[i] * start_re);
+    pyrt_biquad_state first = state->filters[0], second = state->filters[1];
+    for (int i = 0; i < n; i++)
+        out[i] =
+            pyrt_biquad_step(&self->sub_filter, &second, pyrt_biquad_step(&self->sub_filter, &first, out[i]));
+    state->filters[0] = first;
+    state->filters[1] = second;
+}
+
+static void add_harmonics(pyrt_synth *self, const double *targets, int n, float *restrict out) {
+    /* The sub's phasor becomes the fundamental's conjugate, by which `cross` turns a wave to the next
+     * harmonic. */
+    float *back_re = self->sub_re, *back_im = self->sub_im, *wave_re = self->wave_re,
+          *wave_im = self->wave_im;
+    for (int i = 0; i < n; i++) {
+        wave_re[i] = back_re[i] * back_re[i] - back_im[i] * back_im[i];
+        wave_im[i] = 2 * back_re[i] * back_im[i];
+    }
+    for (int i = 0; i < n; i++) {
+        back_re[i] = wave_re[i];
+        back_im[i] = -wave_im[i];
+    }
+    for (int control = PHASORS; control < CONTROLS; control += 2) {
+        const glide re = glide_to(self, control, targets[control], n),
+                    im = glide_to(self, control + 1, targets[control + 1], n);
+        self->kernels->spectrum->cross(wave_re, wave_im, back_re, back_im, wave_re, wave_im, n, false);
+        for (int i = 0; i < n; i++)
+            out[i] += glide_at(self, re, i) * wave_re[i] - glide_at(self, im, i) * wave_im[i];
+    }
+}
+
 static void oscillate(pyrt_synth *self, int n, bool fading) {
     struct pyrt_synth_state *state = &self->state;
     float *out = self->change.added[PYRT_TONE][0];
     double targets[CONTROLS], harmonics = 0;
-    for (int i = 0; i < CONTROLS; i++) {
-        targets[i] = fading && i != HZ ? 0 : state->targets[i];
+    for (int i = SUB; i < CONTROLS; i++) {
+        targets[i] = fading ? 0 : state->targets[i];
         harmonics += i >= PHASORS ? fabs(targets[i]) + pyrt_smoother_error(state->controls + i, 0) : 0;
     }
-    const int count = harmonics > SETTLED_LEVEL_RATIO * state->peak ? CONTROLS : PHASORS;
-    for (int i = 0; i < n; i++) {
-        double now[CONTROLS];
-        for (int control = 0; control < count; control++)
-            now[control] = pyrt_smoother_step(state->controls + control, targets[control], self->smoothing);
-        const double complex sub = pyrt_complex(cosf((float)state->phase), sinf((float)state->phase)),
-                             fundamental = pyrt_turn(sub, sub);
-        float sum = (float)(now[SUB] * cimag(pyrt_turn(sub, state->sub_start)));
-        for (int filter = 0; filter < 2; filter++)
-            sum = pyrt_biquad_step(&self->sub_filter, state->filters + filter, sum);
-        double complex wave = fundamental;
-        for (int control = PHASORS; control < count; control += 2) {
-            wave = pyrt_turn(wave, fundamental);
-            sum += (float)(now[control] * creal(wave) - now[control + 1] * cimag(wave));
-        }
-        out[i] = sum;
-        state->phase += PYRT_PI * now[HZ] / self->sample_rate;
-    }
-    state->phase = remainder(state->phase, 2 * PYRT_PI);
+    if (!n)
+        return;
+    turn_phase(self, n);
+    play_sub(self, targets[SUB], n, out);
+    if (harmonics > SETTLED_LEVEL_RATIO * state->peak)
+        add_harmonics(self, targets, n, out);
     for (int channel = 1; channel < self->channels; channel++)
         memcpy(self->change.added[PYRT_TONE][channel], out, (size_t)n * sizeof *out);
 }

@@ -12,12 +12,17 @@
 enum { PYRT_SYNTH_HZ, PYRT_SYNTH_SUB, PYRT_SYNTH_PHASORS, PYRT_SYNTH_CONTROLS = 2 * PYRT_HARMONICS_COUNT };
 
 typedef struct {
+    const pyrt_kernels *kernels;
     pyrt_change change;
     pyrt_partial_meter meter;
     pyrt_biquad sub_filter;
     double sample_rate, smoothing;
     int channels, history;
     float *shifted; /* the mean of the tone's channels after the pitch stage, with its past */
+    /* What is left in a control's value, i + 1 samples on, of an error in the value and of one in the first
+     * pole. */
+    float *value_left, *pole_left;
+    float *phases, *sub_re, *sub_im, *wave_re, *wave_im; /* over a segment; the phases are in cycles */
     struct pyrt_synth_state {
         bool running;
         int waited; /* samples since the note's last update */
