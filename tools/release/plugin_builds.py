@@ -4,7 +4,8 @@ import os
 import subprocess
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parents[2]
+from .shipping import TOP
+
 BUILD = TOP / "build" / "release-plugins"
 ARM_EMULATOR = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
 # A C++ library that zig has linked crashes its host at exit if it was unloaded before.

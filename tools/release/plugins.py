@@ -3,7 +3,6 @@
 import argparse
 import json
 import os
-import platform
 import shutil
 import subprocess
 import sys
@@ -12,7 +11,9 @@ from pathlib import Path
 
 import pyrt
 
-from .plugin_builds import ARM_EMULATOR, BUILD, OPTIONS, TOP, build
+from . import shipping
+from .plugin_builds import ARM_EMULATOR, BUILD, OPTIONS, build
+from .shipping import TOP
 
 SYSTEMS = [*OPTIONS, "source"]
 LAYOUTS = ["mono", "stereo", "sidechain", "stems", "notes"]
@@ -46,11 +47,7 @@ def run(*words: str | Path) -> None:
 
 def lacks(system: str, dpf: Path) -> list[str]:
     """A line for each thing that this machine lacks to build and run the archive."""
-    lines = [
-        f"The plugins for {system} need {need}: apt install {package}"
-        for need, package in NEEDS[system].items()
-        if not (Path(need).exists() if need.startswith("/") else shutil.which(need))
-    ]
+    lines = shipping.lacking(f"The plugins for {system}", NEEDS[system])
     compiler = "windows" if system.startswith("windows") else "native"
     editor = "OFF" if system == "linux-aarch64" else "ON"
     words = [str(TOP / "tools/plugin_needs.sh"), compiler, str(dpf), editor]
@@ -122,7 +119,10 @@ def build_unpacked_source(top: Path, dpf: Path) -> Path:
     return folder
 
 
-def check(system: str, dpf: Path, archive: Path, name: str) -> None:
+def release(system: str, dpf: Path) -> None:
+    name = f"pyrt-plugins-{pyrt.__version__}-{system}"
+    shipping.withdraw(f"{name}.*")
+    archive = pack(system, dpf, name)
     with tempfile.TemporaryDirectory() as outside:
         shutil.unpack_archive(archive, outside)
         top = Path(outside) / name
@@ -138,20 +138,9 @@ def check(system: str, dpf: Path, archive: Path, name: str) -> None:
             "layouts": SOURCE_LAYOUTS if system == "source" else LAYOUTS,
             "runners": runners(system),
         }
-        words = [sys.executable, "-m", "pytest", "-q", "--noconftest", "tests/release/check_plugins.py"]
-        if subprocess.run(words, cwd=TOP, env=os.environ | {"PYRT_PLUGIN_CHECK": json.dumps(job)}).returncode:
-            sys.exit(f"{archive} fails the checks above, and is not shipped")
-
-
-def release(system: str, dpf: Path) -> None:
-    name, dist = f"pyrt-plugins-{pyrt.__version__}-{system}", TOP / "dist"
-    for earlier in dist.glob(f"{name}.*"):
-        earlier.unlink()
-    archive = pack(system, dpf, name)
-    check(system, dpf, archive, name)
-    dist.mkdir(exist_ok=True)
-    shutil.copy(archive, dist)
-    print(f"dist/{archive.name}", flush=True)
+        shipping.ship_if_it_passes(
+            archive, "tests/release/check_plugins.py", {"PYRT_PLUGIN_CHECK": json.dumps(job)}
+        )
 
 
 def main() -> None:
@@ -160,10 +149,8 @@ def main() -> None:
     parser.add_argument("systems", nargs="+", choices=SYSTEMS, metavar="SYSTEM", help=", ".join(SYSTEMS))
     arguments = parser.parse_args()
     dpf = arguments.dpf.resolve()
-    if (sys.platform, platform.machine()) != ("linux", "x86_64"):
-        sys.exit("The plugins' archives are built and run on Linux on x86-64")
-    if missing := dict.fromkeys(line for system in arguments.systems for line in lacks(system, dpf)):
-        sys.exit("\n".join(missing))
+    shipping.require_linux("The plugins' archives are built and run on Linux on x86-64")
+    shipping.refuse_if_lacking([line for system in arguments.systems for line in lacks(system, dpf)])
     # CMake and Ninja come from PyPI, and lie beside Python.
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for system in arguments.systems:

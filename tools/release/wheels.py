@@ -10,10 +10,10 @@ from pathlib import Path
 
 import ziglang
 
-from tools.release import target_python
+from tools.release import shipping, target_python
+from tools.release.shipping import TOP
 
-ROOT = Path(__file__).parents[2]
-BUILD = ROOT / "build" / "wheels"
+BUILD = TOP / "build" / "wheels"
 PLATFORM_TAGS = {
     "linux-x86_64": "manylinux_2_17_x86_64",
     "linux-aarch64": "manylinux_2_17_aarch64",
@@ -29,18 +29,6 @@ NEEDS = {
 }
 
 
-def require_programs(systems: list[str]) -> None:
-    if (sys.platform, platform.machine()) != ("linux", "x86_64"):
-        sys.exit(
-            "The wheels are built and run on Linux x86-64. Here, `python -m build` makes this system's own."
-        )
-    missing = {
-        name: package for each in systems for name, package in NEEDS[each].items() if not shutil.which(name)
-    }
-    if missing:
-        sys.exit(f"The wheels need {', '.join(missing)}: apt install {' '.join(missing.values())}")
-
-
 def wheel_settings(system: str) -> dict[str, object]:
     folder = BUILD / system
     windows = system.startswith("windows")
@@ -50,7 +38,7 @@ def wheel_settings(system: str) -> dict[str, object]:
     settings: dict[str, object] = {
         "build-dir": folder / "cmake",
         "wheel.py-api": "cp311",
-        "cmake.toolchain-file": ROOT / "tools" / ("mingw.cmake" if windows else "zig.cmake"),
+        "cmake.toolchain-file": TOP / "tools" / ("mingw.cmake" if windows else "zig.cmake"),
         "cmake.define.PYRT_PYTHON_HEADERS": headers,
         # zig leaves no debug data, and this system's strip cannot read an ARM binary.
         "install.strip": "true" if windows else "false",
@@ -88,36 +76,33 @@ def build(system: str) -> Path:
         # Flags for this machine, such as -march=native, must not reach a portable binary.
         for name in ("CFLAGS", "CPPFLAGS", "LDFLAGS", "CMAKE_ARGS"):
             environment.pop(name, None)
-    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False)
+    done = subprocess.run(command, cwd=TOP, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(f"{done.stdout}{done.stderr}\nThe Python package for {system} does not build.")
     (path,) = output.iterdir()
     return path
 
 
-def passes_checks(system: str, path: Path) -> bool:
+def release(system: str) -> None:
+    print(f"Building the Python package for {system}", flush=True)
+    path = build(system)
+    shipping.withdraw(path.name)
     tests = "tests/release/check_wheels.py::Test" + system.title().replace("-", "").replace("_", "")
-    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", tests]
-    environment = os.environ | {"PYRT_PACKAGE": str(path)}
-    return subprocess.run(command, cwd=ROOT, env=environment, check=False).returncode == 0
+    shipping.ship_if_it_passes(path, tests, {"PYRT_PACKAGE": str(path)})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m tools.release.wheels", description=__doc__)
     parser.add_argument("systems", nargs="+", choices=NEEDS, metavar="SYSTEM", help=", ".join(NEEDS))
     systems = parser.parse_args().systems
-    require_programs(systems)
-    dist = ROOT / "dist"
-    dist.mkdir(exist_ok=True)
+    shipping.require_linux(
+        "The wheels are built and run on Linux x86-64. Here, `python -m build` makes this system's own."
+    )
+    shipping.refuse_if_lacking(
+        [line for each in systems for line in shipping.lacking("The wheels", NEEDS[each])]
+    )
     for system in systems:
-        print(f"Building the Python package for {system}", flush=True)
-        path = build(system)
-        # An earlier file of this name must not pass for this one.
-        (dist / path.name).unlink(missing_ok=True)
-        if not passes_checks(system, path):
-            sys.exit(f"{path.relative_to(ROOT)} fails the checks above, so it is not in dist/.")
-        shutil.copy(path, dist)
-        print(f"dist/{path.name}", flush=True)
+        release(system)
 
 
 if __name__ == "__main__":
