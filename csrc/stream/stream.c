@@ -38,7 +38,7 @@ struct pyrt_stream {
     atomic_bool told_to_finish, in_callback;
     _Atomic uint64_t calls;
     /* Only the audio thread writes these. */
-    _Atomic uint64_t samples, xruns, unrecorded, shed;
+    _Atomic uint64_t samples, xruns, unrecorded, shed, peak_block;
     _Atomic int atom_limit;
     _Atomic float load, mean_load, peak_load, peak;
 };
@@ -195,7 +195,10 @@ static void update_statistics(pyrt_stream *self, size_t block, size_t played, do
     float weight = (float)(period / (period + LOAD_SMOOTHING_SECONDS));
     self->busy_seconds += busy_seconds;
     self->load = pyrt_follow(self->load, load, weight);
-    self->peak_load = pyrt_maxf(load, self->peak_load);
+    if (load >= self->peak_load) {
+        self->peak_block = block;
+        self->peak_load = load;
+    }
     self->mean_load = (float)(self->busy_seconds * self->sample_rate / (double)(self->samples + played));
     self->samples += played; /* last, so that whoever sees the stream finished sees all of the above */
 }
@@ -252,6 +255,7 @@ pyrt_stream_stats pyrt_stream_statistics(const pyrt_stream *self) {
                                .load = self->load,
                                .mean_load = self->mean_load,
                                .peak_load = self->peak_load,
+                               .peak_block = self->peak_block,
                                .peak = self->peak};
 }
 

@@ -49,6 +49,7 @@ typedef struct {
     double load;         /* smoothed over about half a second */
     double mean_load;    /* since the start */
     double peak_load;    /* of the worst block */
+    uint64_t peak_block; /* that block's length */
     double peak;         /* the largest magnitude in the output */
 } pyrt_stream_stats;
 

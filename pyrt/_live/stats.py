@@ -24,6 +24,7 @@ class Stats:
     shed_seconds: float  # of audio made under such a limit
     duck_db: float = 0.0  # what ducking takes from the low end at present, 0 or more
     ceiling_db: float = 0.0  # what the ceiling takes from everything
+    peak_block: int = 0  # samples in the worst block
 
 
 def power_db(power: float) -> float:

@@ -219,6 +219,7 @@ class Stream:
             load=counts.load,
             mean_load=counts.mean_load,
             peak_load=counts.peak_load,
+            peak_block=counts.peak_block,
             xruns=counts.xruns,
             tone_db=power_db(meters.tone),
             transient_db=power_db(meters.transient),

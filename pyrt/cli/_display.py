@@ -9,6 +9,7 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
+from pyrt._bench.figures import SAFE_SHARE
 from pyrt._engine import Engine
 from pyrt._live import Stats, Stream
 from pyrt._params import PARAMS, Param
@@ -46,9 +47,20 @@ def print_summary(stats: Stats) -> None:
     peak = f"peak {stats.peak_db:.1f} dBFS" if math.isfinite(stats.peak_db) else "all silence"
     messages = f"OSC messages: {stats.osc_accepted} taken, {stats.osc_rejected} ignored"
     print(f"Played   {stats.seconds:.2f} s, {peak}, {messages}")
-    print(f"Load     {stats.mean_load:.1%} mean, {stats.peak_load:.1%} worst block, {stats.xruns} xruns")
+    worst = f"{stats.peak_load:.1%} worst block of {stats.peak_block} with the system's interruptions"
+    print(f"Load     {stats.mean_load:.1%} mean, {worst}, {stats.xruns} xruns")
     if stats.shed_seconds:
         print(f"Shed     fewer atoms for {stats.shed_seconds:.2f} s, to keep up; {_OVERLOAD_ADVICE}")
+
+
+def own_load_line(own_load: float, live_load: float) -> str:
+    """Whom to blame for the worst block. `own_load` is the worst of a replay without interruptions."""
+    line = f"Own      {own_load:.1%} worst block without them"
+    if own_load > SAFE_SHARE:
+        return f"{line}: the engine needs more time, so raise --block"
+    if live_load > 1:
+        return f"{line}: the system made a block late, so close other programs or raise --block"
+    return line
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The commands run, devices and demo, with no sound card."""
 
 import os
+import re
 
 import numpy as np
 import pytest
@@ -86,6 +87,7 @@ def test_without_portaudio_the_demo_retunes_its_kick_and_saves_the_stems(no_port
     result = run_pyrt("demo", "--seconds", seconds, cwd=tmp_path, env=no_portaudio)
     assert (result.returncode, result.stderr) == (0, "")
     assert all(word in result.stdout for word in ["virtual", "Latency", "Load"])
+    assert float(re.search(r"^Own +([\d.]+)% worst block", result.stdout, re.MULTILINE)[1]) > 0
     names = "demo", "input", "tone", "transient", "noise"
     demo, loop, *stems = (read(tmp_path / "out" / f"{name}.wav") for name in names)
     assert_allclose(sum(stems), loop, atol=1e-5)

@@ -1,6 +1,7 @@
 """Run `pyrt run` for a long time on a private jackd, under seeded OSC traffic, and check what it did.
 
-It has a sidechain, and a client of its panel stays connected.
+It has a sidechain, a subscriber to its notes, and a client of its panel that stays connected. Afterwards the
+same changes are replayed, which tells the engine's own worst block from the system's interruptions.
 Needs Linux, jackd2, libportaudio2 and sonic-pi-samples. The recording takes 21 MB a minute until the end.
 """
 
@@ -27,7 +28,10 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from pyrt import Engine
+from pyrt._bench.replay import own_peak_load
 from pyrt._params import PARAMS
+from pyrt._transcribe.line import line_of
+from pyrt.cli._display import own_load_line
 
 from support import sonic_pi_path
 
@@ -41,25 +45,29 @@ LAST = {name: param.default for name, param in PARAMS.items()} | {"output_db": -
 TAIL_SECONDS = 2
 
 
-def change(rng):
+def change(rng, made=None):
+    """A message that sets any parameter. Its value is noted in `made`."""
     param = rng.choice(list(PARAMS.values()))
     position = rng.random()
-    if param.name == "noise_db":  # never silent, so that silence in the take is a fault
+    if param.name in ("noise_db", "rest_db"):  # never silent, so that silence in the take is a fault
         position = 0.1 + 0.9 * position
+    value = param.typed(param.from_norm(position))
+    if made is not None:
+        made[param.name] = value
     if rng.random() < 0.5:
         return message(f"/pyrt/{param.name}/norm", position)
-    return message(f"/pyrt/{param.name}", param.typed(param.from_norm(position)))
+    return message(f"/pyrt/{param.name}", value)
 
 
-def datagram(rng):
+def datagram(rng, made):
     """Some traffic, with the numbers of messages in it that must be taken and ignored."""
     kind = rng.random()
     if kind < 0.7:
-        return change(rng), 1, 0
+        return change(rng, made), 1, 0
     if kind < 0.9:
         count = rng.randint(1, 8)
         soon = int((time.time() + 2_208_988_800 + rng.uniform(0, 0.2)) * 2**32) % 2**64
-        return bundle(*(change(rng) for _ in range(count)), time_tag=rng.choice([1, soon])), count, 0
+        return bundle(*(change(rng, made) for _ in range(count)), time_tag=rng.choice([1, soon])), count, 0
     garbage = [
         b"?" + rng.randbytes(rng.randrange(200)),
         change(rng)[:-1],
@@ -78,19 +86,24 @@ def footprint(pid):
 
 
 def send_traffic(process, port, seconds, rng):
-    """Returns counts of messages, the footprint of each second, and the values at the end."""
-    counts, footprints = Counter(), []
+    """Returns counts of messages, the footprint of each second, the values at the end, the changes with
+    their times, and the note events."""
+    counts, footprints, changes, events = Counter(), [], [], []
     with OscClient(port) as client, OscClient(port) as subscriber:
         subscriber.send("/pyrt/subscribe")
         subscriber.socket.setblocking(False)
         began = time.monotonic()
         while (elapsed := time.monotonic() - began) < seconds:
-            packet, taken, ignored = datagram(rng)
+            changes.append((elapsed, made := {}))
+            packet, taken, ignored = datagram(rng, made)
             client.socket.send(packet)
             counts.update(datagrams=1, taken=taken, ignored=ignored)
             with suppress(BlockingIOError):
                 while True:
-                    counts[subscriber.receive()[0]] += 1
+                    address, *arguments = subscriber.receive()
+                    counts[address] += 1
+                    if address == "/pyrt/event/note":
+                        events.append(arguments)
             if elapsed > WARM_UP_SECONDS + len(footprints):
                 footprints.append(footprint(process.pid))
             time.sleep(max(0, counts["datagrams"] / DATAGRAMS_A_SECOND - elapsed))
@@ -100,7 +113,7 @@ def send_traffic(process, port, seconds, rng):
         last = {name: client.ask(f"/pyrt/{name}") for name in LAST}
         counts["taken"] += 1 + 2 * len(LAST)
     time.sleep(TAIL_SECONDS)
-    return counts, footprints, last
+    return counts, footprints, last, changes, events
 
 
 def open_panel(process):
@@ -140,11 +153,33 @@ def tail_error(take, loop):
     return np.abs(tail - 10 ** (LAST["output_db"] / 20) * loop[places % len(loop)]).max()
 
 
+def are_whole_notes(events):
+    """Whether starts and ends take turns on each key."""
+    sounding = set()
+    for note, velocity in events:
+        if (note in sounding) == bool(velocity):
+            return False
+        sounding ^= {note}
+    return True
+
+
+def own_load(loop, key, changes, length, period):
+    """With the notes followed, as they were for the subscriber."""
+    engine = Engine(RATE, 2)
+    return own_peak_load(engine, loop, key, changes, length, period, engine._events.reader().read)
+
+
+def last_note_seconds(take):
+    """When the last note starts, for one transcriber that hears the whole take."""
+    notes = line_of(soundfile.blocks(take, 1 << 18, dtype="float32"), RATE, 2, kicks=False)
+    return notes["start"].max(initial=0)
+
+
 def soak(seconds, seed, period, take):
     """Print the readings, and return whether every check passed."""
-    source = sonic_pi_path("loop_amen_full")
+    source, sidechain = sonic_pi_path("loop_amen_full"), sonic_pi_path("bd_haus")
     flags = "--device", "system", "--input", source, "--record", take
-    flags += "--sidechain", sonic_pi_path("bd_haus"), "--panel", 0
+    flags += "--sidechain", sidechain, "--panel", 0
     with (
         closing(Server("soak", mode="-R", period=period)) as server,
         ThreadPoolExecutor(2) as pool,
@@ -153,7 +188,7 @@ def soak(seconds, seed, period, take):
     ):
         err = pool.submit(process.stderr.readlines)
         watched = pool.submit(watch_panel, panel)
-        counts, footprints, last = send_traffic(process, port, seconds, random.Random(seed))
+        counts, footprints, last, changes, events = send_traffic(process, port, seconds, random.Random(seed))
         ended = time.monotonic()
         process.send_signal(signal.SIGINT)
         status = process.wait(PATIENCE_SECONDS)
@@ -170,6 +205,10 @@ def soak(seconds, seed, period, take):
         return False
 
     loop, length = read(source), soundfile.info(take).frames
+    own = own_load(loop, read(sidechain).mean(axis=1), changes, length, period)
+    print(own_load_line(own, float(re.search(r"([\d.]+)% worst block", summary)[1]) / 100))
+    unchanged = set(PARAMS).difference(*(made for _, made in changes))
+    last_note = last_note_seconds(take)
     peak, silence = scan(take)
     error, meters = tail_error(take, loop), counts["/pyrt/meter/load"]
     memory, threads, files = zip(*footprints, strict=True)
@@ -187,6 +226,10 @@ def soak(seconds, seed, period, take):
         f"open files: {files[0]}, at most {max(files)}": max(files) == files[0],
         f"every OSC message counted: {messages}": messages in summary,
         f"meter readings to the subscriber: {meters}": meters > 10 * seconds,
+        f"note events to the subscriber, in pairs: {len(events)}": events and are_whole_notes(events),
+        f"a transcriber finds notes in the take until {last_note:.1f} s": last_note > length / RATE - 10,
+        f"the engine's own worst block is within its period: {own:.1%}": own < 1,
+        f"parameters that were never changed: {len(unchanged)}": not unchanged,
         "the stream has a sidechain": hello["info"]["sidechain"],
         f"views to the panel, until the end: {views}": views > 10 * seconds and latest_view > ended - 1,
         "every parameter holds its last value": last == LAST,

@@ -52,6 +52,7 @@ def test_blocks_of_any_size_give_the_offline_samples_on_every_output(rng, channe
     assert_array_equal(out, np.broadcast_to(expected, out.shape))
     assert card.stats.peak == np.abs(expected).max()
     assert 0 < card.stats.mean_load <= card.stats.peak_load < np.inf
+    assert card.stats.peak_block in (1, 129, 513, 4357, 4000)
 
 
 def test_the_output_falls_silent_at_the_exact_length(rng):

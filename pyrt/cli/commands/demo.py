@@ -12,10 +12,11 @@ from socket import AF_INET, SOCK_DGRAM, socket
 
 from pyrt._base.arrays import Samples
 from pyrt._base.atomic import make_folder
+from pyrt._bench.replay import own_peak_load
 from pyrt._demo.scenes import SCENE_SECONDS, SCENES, changes_at, synthesize_input, synthesize_sidechain
 from pyrt._engine import Engine
 from pyrt._files import write_audio
-from pyrt._live import Stream
+from pyrt._live import Stats, Stream
 from pyrt._live.devices.lookup import DeviceName, find_device
 from pyrt._live.devices.portaudio import DeviceError
 from pyrt._live.devices.virtual import VIRTUAL
@@ -24,7 +25,7 @@ from pyrt._offline import split
 from pyrt._osc import DEFAULT_HOST
 from pyrt._osc.packet import Message, encode
 from pyrt._params import PARAMS
-from pyrt.cli._display import REFRESH_SECONDS, meters, print_heading, print_summary
+from pyrt.cli._display import REFRESH_SECONDS, meters, own_load_line, print_heading, print_summary
 from pyrt.cli._live import add_device_flags, add_panel_flag, stop_requests
 from pyrt.cli._settings import check_usage, number
 
@@ -61,7 +62,10 @@ def run(args: argparse.Namespace) -> int:
             stream, engine, loop = _start(args, VIRTUAL, playing)
         print_heading(stream, engine, DEFAULT_HOST)
         _automate(stream, engine, args.seconds, stop)
-    print_summary(stream.stats())
+    stats = stream.stats()
+    print_summary(stats)
+    if stats.samples:
+        print(own_load_line(_own_load(stats, loop, engine.sample_rate), stats.peak_load))
     stems = split(loop, engine.sample_rate)
     sounds = {"input": loop, "tone": stems.tone, "transient": stems.transient, "noise": stems.noise}
     for name, sound in sounds.items():
@@ -70,6 +74,17 @@ def run(args: argparse.Namespace) -> int:
     if args.panel is None:
         print(f"Next     play it yourself, in a browser: {_panel_command(args, stream)}")
     return 0
+
+
+def _own_load(stats: Stats, loop: Samples, rate_hz: float) -> float:
+    """Of the scenes that were played, once each, in blocks as long as the stream's worst."""
+    engine, key = Engine(rate_hz, channels=2), synthesize_sidechain(rate_hz).mean(axis=1)
+    changes = [(_sending_time(engine, bar), changes_at(bar)) for bar in range(len(SCENES))]
+    return own_peak_load(engine, loop, key, changes, min(stats.samples, len(loop)), stats.peak_block)
+
+
+def _sending_time(engine: Engine, bar: int) -> float:
+    return bar * SCENE_SECONDS + engine.latency / engine.sample_rate - _LEAD_SECONDS
 
 
 def _panel_command(args: argparse.Namespace, stream: Stream) -> str:
@@ -108,11 +123,10 @@ def _start(
 
 def _automate(stream: Stream, engine: Engine, seconds: float, stop: list[int]) -> None:
     """Send each scene to the stream's OSC port, as a DAW would, by the stream's own clock."""
-    delay = engine.latency / engine.sample_rate - _LEAD_SECONDS
     bar = 0
     with socket(AF_INET, SOCK_DGRAM) as client, meters(stream, engine) as redraw:
         while not stop:
-            due = bar * SCENE_SECONDS + delay if bar * SCENE_SECONDS < seconds else math.inf
+            due = _sending_time(engine, bar) if bar * SCENE_SECONDS < seconds else math.inf
             early = due - stream.stats().seconds
             if early <= 0:
                 scene = SCENES[bar % len(SCENES)]
