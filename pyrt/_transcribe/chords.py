@@ -32,9 +32,10 @@ def chords_of(mono: Samples, rate: float, line: Notes, voices: int) -> Notes:
     """`line` is what one voice makes of the same sound. It stands wherever only one note is found."""
     rows: list[list[float]] = []
     ringing: dict[int, tuple[list[float], float]] = {}  # each key's row, and its amplitude
-    for start, end in pairwise([*_onsets(mono, rate, line), len(mono) / rate]):
+    starts = line["start"].copy()  # or each search would copy the field
+    for start, end in pairwise([*_onsets(mono, rate, starts), len(mono) / rate]):
         span = _sounding(mono[round(start * rate) : round(end * rate)])
-        first, last = np.searchsorted(line["start"], [start, end])
+        first, last = np.searchsorted(starts, [start, end])
         played, heard = line[first:last], list(_heard(span, rate, voices))
         before, ringing = ringing, {}
         if not heard or (len(heard) == 1 and _line_stands(heard[0].key, start, played, before)):
@@ -75,14 +76,14 @@ def _within(voices: int, rows: list[list[float]]) -> Notes:
     return np.array([tuple(row) for row in rows if row[1] > row[0]], NOTE)
 
 
-def _onsets(mono: Samples, rate: float, line: Notes) -> list[float]:
-    """The line's, and the hits in which it found no note, as a chord need have no period."""
+def _onsets(mono: Samples, rate: float, starts: Values) -> list[float]:
+    """The line's `starts`, and the hits in which it found no note, as a chord need have no period."""
     hits = np.unique(hits_of_blocks([mono[:, None]], rate, 1)["onset"]).clip(0) / rate
     onsets: list[float] = []
-    for time in np.sort(np.r_[line["start"], hits]):
+    for time in np.sort(np.r_[starts, hits]):
         if onsets:
             # An attack that is too short to be heard, and was no note, is the beginning of what follows.
-            first, last = np.searchsorted(line["start"], [onsets[-1], time - tuning.STRUM_SECONDS / 2])
+            first, last = np.searchsorted(starts, [onsets[-1], time - tuning.STRUM_SECONDS / 2])
             if time < onsets[-1] + (tuning.STRUM_SECONDS if last > first else tuning.SHORTEST_SPAN_SECONDS):
                 continue
         if _brings_partials(mono, round(time * rate), round(tuning.ONSET_WINDOW_SECONDS * rate)):
