@@ -5,9 +5,19 @@ import sys
 from pathlib import Path
 
 from bench import tables
-from bench.performances import adding, ducking, isolating, shifting, splitting, takes, transcribing, tuning
+from bench.performances import (
+    adding,
+    costing,
+    ducking,
+    isolating,
+    shifting,
+    splitting,
+    takes,
+    transcribing,
+    tuning,
+)
 
-SUBJECTS = shifting, splitting, tuning, isolating, ducking, adding, transcribing
+SUBJECTS = shifting, splitting, tuning, isolating, ducking, adding, transcribing, costing
 TABLES = {table.name: table for subject in SUBJECTS for table in subject.TABLES}
 PAGE = tables.DOCS / "performances.md"
 

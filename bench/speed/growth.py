@@ -10,6 +10,14 @@ from bench import samples, tables
 from bench.samples import RATE_HZ
 from bench.speed.timing import best_seconds, music, spread
 
+OVER_A_SOUND = {
+    "`split`": pyrt.split,
+    "`render`, `pitch=3`": partial(pyrt.render, pitch=3),
+    "`stretch`": partial(pyrt.stretch, factor=1.25),
+    "`transcribe`": pyrt.transcribe,
+    "`transcribe`, `voices=4`": partial(pyrt.transcribe, voices=4),
+}
+
 
 def growth_table(folder: Path) -> str:
     x = music(folder, 0.25)
@@ -21,8 +29,13 @@ def growth_table(folder: Path) -> str:
         },
         "`frame`": {n: partial(split, x, frame=n) for n in (128, 256, 512, 1024, 2048, 4096, 8192)},
         "`channels`": {n: partial(split, spread(x, n)) for n in (1, 2, 4, 8)},
-        "Duration": {n: partial(split, np.tile(x, n)) for n in (1, 10)},
     }
+    whole = music(folder)
+    for name, job in OVER_A_SOUND.items():
+        job(whole, RATE_HZ)  # the first call may compile
+        sweeps[f"Seconds in {name}"] = {
+            n: partial(job, np.resize(whole, n * RATE_HZ), RATE_HZ) for n in (9, 72)
+        }
     rows = []
     for name, jobs in sweeps.items():
         times = best_seconds(*jobs.values(), runs=3)

@@ -31,6 +31,16 @@ EVERY_STAGE: dict[str, Any] = {
     "duck_db": 9,
     "align": 1,
     "ceiling_dbfs": -1,
+    "sub": 0.5,
+    "harmonics": 0.5,
+}
+# The focus hides all but the kick from the stages, so every stage is measured without it too.
+BLOCK_SETTINGS: dict[str, dict[str, Any]] = {
+    **{f"`pitch={pitch}`": {"pitch": pitch} for pitch in (0, 3, 12, -5, -12)},
+    "`pitch=3, frame=128`": {"pitch": 3, "frame": 128},
+    "Every stage": EVERY_STAGE,
+    "Every stage, with the focus": EVERY_STAGE | {"focus": "kick", "rest_db": -6},
+    "Every stage, `frame=128`": EVERY_STAGE | {"frame": 128},
 }
 LOW_LATENCY = {
     "Defaults": {},
@@ -57,10 +67,8 @@ def block_table(folder: Path) -> str:
     rows: dict[str, list[float]] = {}
     for times in 1, 2:
         sound, key = (resample_poly(signal, times, 1) for signal in (x, kicks))
-        at_rate = partial(loads, sound, times * LIVE_HZ)
-        found = {f"`pitch={pitch}`": at_rate(pitch=pitch) for pitch in (0, 3, 12, -5, -12)}
-        found["Every stage and the sidechain"] = at_rate(key, **EVERY_STAGE)
-        for name, load in found.items():
+        for name, settings in BLOCK_SETTINGS.items():
+            load = loads(sound, times * LIVE_HZ, key, **settings)
             rows.setdefault(name, []).extend([load.mean(), load.max()])
     header = ["Setting", "Mean, 48 kHz", "Worst, 48 kHz", "Mean, 96 kHz", "Worst, 96 kHz"]
     return tables.table(header, [[name, *figures] for name, figures in rows.items()])
