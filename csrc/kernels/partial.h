@@ -1,6 +1,6 @@
 /* Kernels on a spectrum that is divided into partials. Partial i covers the bins from edges[i] up to the next
-   edge. Most are a few bins wide, so the kernels take 16 bins of each with no branch. Results are written in
-   whole vectors. */
+   edge. Most are a few bins wide, so the kernels take 16 bins of each with no branch. Edges are read, and
+   results written, in whole vectors. */
 #ifndef PYRT_PARTIAL_H
 #define PYRT_PARTIAL_H
 
@@ -8,18 +8,18 @@
 
 struct pyrt_partial_kernels {
     /* List the local extrema of the power in [from, to): a peak, a valley, a peak and so on. The power is
-       taken to rise into `from` and to fall after the last bin. `bins` needs room for to - from + 1. Returns
+       taken to rise into `from` and to fall after the last bin. `bins` needs room for to - from + 8. Returns
        how many. */
     int (*turns)(const float *power, int from, int to, int *bins);
-    /* With z the sum of a partial's bins and z' that weighted by their distance from its first, add to
-       `energy` |z|^2 and to `moment` Re(z' conj z), each with `power_weight` times the same sum over the
-       bins' powers. */
-    void (*moments)(const float *re, const float *im, const int *edges, int count, float power_weight,
-                    float *energy, float *moment);
+    /* With z the sum of a partial's bins and z' that weighted by their distance from its end, add to `energy`
+       |z|^2 and to `moment` Re(z' conj z). */
+    void (*moments)(const float *re, const float *im, const int *edges, int count, float *energy,
+                    float *moment);
     /* Each partial's sum of weights * (re + i im), plus any power that it has beyond those weights,
-       normalised to unit magnitude. `magnitude` is the root of its power. */
+       normalised to unit magnitude. `energy` is its power, and `moment` that weighted as above. */
     void (*mean_phasors)(const float *re, const float *im, const float *weights, const float *power,
-                         const int *edges, int count, float *out_re, float *out_im, float *magnitude);
+                         const int *edges, int count, float *out_re, float *out_im, float *energy,
+                         float *moment);
     /* Set each partial's bins to its value. */
     void (*spread)(const float *re, const float *im, const int *edges, int count, float *out_re,
                    float *out_im);

@@ -7,8 +7,6 @@
 /* A row of a table of window spectra holds this many real parts, then as many imaginary ones. */
 enum { PYRT_TABLE_WIDTH = 8 };
 
-enum { PYRT_HALVING_HALF_WIDTH = 3 };
-
 typedef struct {
     int from, to;
 } pyrt_bin_range;
@@ -23,8 +21,6 @@ struct pyrt_spectrum_kernels {
     void (*rotate)(const float *re, const float *im, const float *phase, float *out_re, float *out_im, int n);
     /* Set n bins to one value. */
     void (*fill)(float re, float im, float *out_re, float *out_im, int n);
-    /* Decimate by two: out[i] is twice the binomial mean of the seven values about x[2 * i]. */
-    void (*decimate_by_two)(const float *x, int n, float *out);
     /* The sum of each band; `sums` may be `x`. */
     void (*totals)(const float *x, int width, int count, float *sums);
     /* Add the sum of each range of bins to its entry, in whole vectors. */

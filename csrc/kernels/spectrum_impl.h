@@ -38,24 +38,6 @@ static void spectrum_fill(float re, float im, float *out_re, float *out_im, int 
     }
 }
 
-static void spectrum_halve(const float *x, int n, float *out) {
-    int i = 0;
-    for (; i + LANES <= n; i += LANES) {
-        vec even[4], odd[4];
-        UNROLLED
-        for (int k = 0; k < 4; k++)
-            vload_pairs(x + 2 * (i + k) - 3, odd + k, even + k);
-        vstore(out + i,
-               vfma(vset(20 / 32.0f), even[1],
-                    vfma(vset(15 / 32.0f), odd[1] + odd[2],
-                         vfma(vset(6 / 32.0f), even[0] + even[2], vset(1 / 32.0f) * (odd[0] + odd[3])))));
-    }
-    for (; i < n; i++) {
-        const float *at = x + 2 * i;
-        out[i] = (20 * at[0] + 15 * (at[-1] + at[1]) + 6 * (at[-2] + at[2]) + at[-3] + at[3]) / 32;
-    }
-}
-
 VEC_INLINE vec spectrum_total(const float *x, int n) {
     vec sum = vset(0);
     int i = 0;
@@ -157,5 +139,5 @@ static int spectrum_match(const float *re, const float *im, int n, const float *
 }
 
 static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
-    spectrum_power,  spectrum_cross,   spectrum_rotate,    spectrum_fill,  spectrum_halve, spectrum_totals,
-    spectrum_ranges, spectrum_reflect, spectrum_shortfall, spectrum_bands, spectrum_peaks, spectrum_match};
+    spectrum_power,   spectrum_cross,     spectrum_rotate, spectrum_fill,  spectrum_totals, spectrum_ranges,
+    spectrum_reflect, spectrum_shortfall, spectrum_bands,  spectrum_peaks, spectrum_match};

@@ -1,48 +1,42 @@
 #include "pitch/extrapolator.h"
-#include "base/stems.h"
+#include "dsp/history.h"
 #include "kernels/channels.h"
 #include "pitch/tuning.h"
 #include <math.h>
-#include <string.h>
 
 void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                            double sample_rate, int channels, int half_window) {
+                            double sample_rate, int half_window) {
     self->window = (int)(sample_rate * PYRT_LOWEST_PERIOD_SECONDS);
     self->kernels = kernels;
-    self->channels = channels;
     self->half_window = half_window;
     self->fade_length = (int)(sample_rate * EXTRAPOLATION_FADE_SECONDS);
     self->fade = PYRT_TAKE(arena, float, self->fade_length);
     for (int i = 0; self->fade && i < self->fade_length; i++)
         self->fade[i] = 1 - pyrt_smooth_step((float)(i + 1) / (float)self->fade_length);
-    /* The period may reach back from a little before the centre. */
-    for (int channel = 0; channel < channels; channel++)
-        self->samples[channel] = pyrt_history_take(arena, 2 * half_window, half_window);
 }
 
-static float energy_of(const pyrt_extrapolator *self, float *const *x, int from, int n) {
-    return pyrt_channels_energy(self->kernels, x, self->channels, from, n);
+static float energy_of(const pyrt_extrapolator *self, const pyrt_sound *sound, int from, int n) {
+    return pyrt_channels_energy(self->kernels, sound->samples, sound->channels, from, n);
 }
 
-void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end,
+void pyrt_extrapolator_extend(const pyrt_extrapolator *self, pyrt_sound *sound, int margin,
                               pyrt_periodicity periodicity) {
-    const int half_window = self->half_window, channels = self->channels;
+    const int half_window = self->half_window, channels = sound->channels, start = sound->start,
+              end = sound->end;
     PYRT_ASSERT(-half_window <= start && start <= end && end <= half_window);
-    for (int channel = 0; channel < channels; channel++) {
-        memset(self->samples[channel] - half_window, 0, (size_t)(start + half_window) * sizeof(float));
-        memcpy(self->samples[channel] + start, sound[channel] + start, (size_t)(end - start) * sizeof(float));
-    }
+    for (int channel = 0; channel < channels; channel++)
+        pyrt_history_clear(sound->samples[channel] + start, margin, 0);
     if (end >= half_window)
         return;
     if (!periodicity.lag)
         periodicity.lag = self->window;
     const int length = pyrt_clamp((end - start) / 3, 1, self->window);
     const int lag = periodicity.lag;
-    const float decay = energy_of(self, self->samples, end - length, length) /
-                        energy_of(self, self->samples, end - length - lag, length);
+    const float decay =
+        energy_of(self, sound, end - length, length) / energy_of(self, sound, end - length - lag, length);
     const float gain = pyrt_minf(periodicity.correlation * sqrtf(decay), 1) * (periodicity.correlation > 0);
     for (int channel = 0; channel < channels; channel++) {
-        float *x = self->samples[channel];
+        float *x = sound->samples[channel];
         /* The copy starts from where the sound left off, since a step would splatter over weak partials. */
         const float step = x[end - 1] - gain * x[end - 1 - lag];
         for (int from = end; from < half_window; from += lag) {

@@ -4,24 +4,23 @@
 #define PYRT_EXTRAPOLATOR_H
 
 #include "listen/period.h"
+#include "pitch/shift_step.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
-    int channels, half_window;
-    int window;                        /* over which the decay is measured */
-    float *samples[PYRT_MAX_CHANNELS]; /* each with `half_window` samples on both sides */
+    int half_window;
+    int window; /* over which the decay is measured */
     float *fade;
     int fade_length;
 } pyrt_extrapolator;
 
 /* [main] */
 void pyrt_extrapolator_init(pyrt_extrapolator *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                            double sample_rate, int channels, int half_window);
+                            double sample_rate, int half_window);
 
-/* [audio] Copy the sound from `start` up to `end`, counted from the centre, with silence before it and the
-   extrapolation after it.  */
-void pyrt_extrapolator_extend(pyrt_extrapolator *self, float *const *sound, int start, int end,
+/* [audio] Put silence in the `margin` before the sound's start, and the extrapolation after its end. The
+   period may reach back by two half windows. */
+void pyrt_extrapolator_extend(const pyrt_extrapolator *self, pyrt_sound *sound, int margin,
                               pyrt_periodicity periodicity);
-static inline float *const *pyrt_extrapolator_sound(const pyrt_extrapolator *self) { return self->samples; }
 
 #endif

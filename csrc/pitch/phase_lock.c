@@ -27,10 +27,13 @@ pyrt_alignment pyrt_phase_lock(const pyrt_phases *partials, double period, float
     for (int i = 1; i < count; i++)
         strongest = partials->weight[i] > partials->weight[strongest] ? i : strongest;
     /* The strongest partial stays as it is, which leaves one delay for each of its cycles. */
-    const double frequency = partials->frequency[strongest];
+    const int harmonic = (int)(partials->frequency[strongest] * period + 0.5);
+    const double frequency = harmonic / period;
+    if (harmonic)
+        partials->frequency[strongest] = (float)frequency;
     const double phase =
         atan2f(partials->offset_im[strongest], partials->offset_re[strongest]) / (2 * PYRT_PI);
-    const int candidates = pyrt_min((int)(frequency * period + 0.5), MAX_CANDIDATES);
+    const int candidates = pyrt_min(harmonic, MAX_CANDIDATES);
     pyrt_alignment best = {0, -1};
     for (int i = 0; i < candidates; i++) {
         const double advance = (i - candidates / 2 + phase) / frequency;

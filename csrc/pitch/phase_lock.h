@@ -9,7 +9,7 @@
 typedef struct {
     const pyrt_kernels *kernels;
     int count;
-    const float *frequency; /* in cycles a sample */
+    float *frequency; /* in cycles a sample */
     const float *weight;
     const float *offset_re, *offset_im; /* unit phasors */
 } pyrt_phases;
@@ -19,7 +19,8 @@ typedef struct {
     float coherence; /* 1 if that delay explains the offsets entirely */
 } pyrt_alignment;
 
-/* [audio] `scratch` has room for each partial. */
+/* [audio] It sets the strongest partial's frequency to the period's nearest harmonic, since an error there
+   would move the delay faster than the high partials can follow. `scratch` has room for each partial. */
 pyrt_alignment pyrt_phase_lock(const pyrt_phases *partials, double period, float *scratch);
 
 #endif

@@ -47,7 +47,7 @@ bool pyrt_selector_keeps_splicer(pyrt_selector *self, const pyrt_sound *sound, p
 }
 
 double pyrt_selector_period(pyrt_selector *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
-                            int n) {
+                            pyrt_periodicity heard, int n) {
     const int hop = samples_in(self, SELECTOR_HOP_SECONDS);
     if (self->periodic_for) {
         self->lag = pyrt_period_tracker_follow(tracker, sound, self->lag, 0);
@@ -56,7 +56,7 @@ double pyrt_selector_period(pyrt_selector *self, pyrt_period_tracker *tracker, c
         if (self->since_search < hop)
             return 0;
         self->since_search = 0;
-        if (!pyrt_selector_is_harmonic(self, tracker, sound))
+        if (heard.correlation < PYRT_LOCKED_CORRELATION || !pyrt_selector_is_harmonic(self, tracker, sound))
             return 0;
         self->lag = pyrt_period_tracker_search(tracker, sound, 0);
     }

@@ -2,6 +2,7 @@
 #ifndef PYRT_SELECTOR_H
 #define PYRT_SELECTOR_H
 
+#include "listen/period.h"
 #include "pitch/period_tracker.h"
 
 typedef struct {
@@ -27,8 +28,9 @@ bool pyrt_selector_is_harmonic(const pyrt_selector *self, pyrt_period_tracker *t
                                const pyrt_sound *sound);
 /* While the splicer runs at this lag: whether it should go on for n more samples. */
 bool pyrt_selector_keeps_splicer(pyrt_selector *self, const pyrt_sound *sound, pyrt_lag lag, int n);
-/* While the vocoder runs for n samples: the period of a sound that would suit the splicer again, or 0. */
+/* While the vocoder runs for n samples: the period of a sound that would suit the splicer again, or 0. It
+   searches only if the listener has `heard` one. */
 double pyrt_selector_period(pyrt_selector *self, pyrt_period_tracker *tracker, const pyrt_sound *sound,
-                            int n);
+                            pyrt_periodicity heard, int n);
 
 #endif

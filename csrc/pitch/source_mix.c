@@ -29,6 +29,5 @@ void pyrt_source_mix_gather(const pyrt_source_mix *mix, const pyrt_kernels *kern
         const int held = pyrt_min(end + margin, half_window);
         for (int i = end; i < held; i++)
             x[i] = 2 * x[end - 1] - x[2 * (end - 1) - i];
-        memset(x + held, 0, (size_t)(half_window - held) * sizeof *x);
     }
 }

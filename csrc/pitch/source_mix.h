@@ -16,8 +16,9 @@ typedef struct {
     bool ends, stops;             /* another hit comes there, and the sound stops before it */
 } pyrt_source_mix;
 
-/* [audio] Fill the sound's samples from its start to its end, and the rest of the window with silence. A step
-   at either end would ring in the filters, so the sound goes on for a `margin` beyond both. */
+/* [audio] Fill the sound's samples from its start to its end, and the window before that with silence. A step
+   at either end would ring in the filters, so the sound goes on for a `margin` beyond both. What comes after
+   that is left as it was. */
 void pyrt_source_mix_gather(const pyrt_source_mix *mix, const pyrt_kernels *kernels, bool with_transient,
                             int half_window, int margin, pyrt_sound *sound);
 

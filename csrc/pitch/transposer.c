@@ -4,7 +4,7 @@
 #include <string.h>
 
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                          double sample_rate, int channels) {
+                          double sample_rate, int channels, bool live) {
     const int half_window = pyrt_vocoder_half_window(sample_rate);
     *self = (pyrt_transposer){.kernels = kernels,
                               .sample_rate = sample_rate,
@@ -12,16 +12,15 @@ void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_k
                               .sound.channels = channels};
     pyrt_period_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, half_window);
     pyrt_splicer_init(&self->splicer, arena, kernels, sample_rate, channels, half_window);
-    pyrt_vocoder_init(&self->vocoder, arena, kernels, sample_rate, channels);
-    pyrt_extrapolator_init(&self->extrapolator, arena, kernels, sample_rate, channels, half_window);
+    pyrt_vocoder_init(&self->vocoder, arena, kernels, sample_rate, channels, live);
+    pyrt_extrapolator_init(&self->extrapolator, arena, kernels, sample_rate, half_window);
     pyrt_selector_init(&self->selector, kernels, sample_rate);
     pyrt_limiter_init(&self->limiter, arena, kernels, sample_rate, 2 * half_window);
     pyrt_click_init(&self->click, arena, kernels, sample_rate, channels);
     pyrt_declicker_init(&self->declicker, arena, kernels, sample_rate, channels);
     self->margin = pyrt_max(pyrt_splicer_margin(&self->splicer), self->click.half_taps);
-    const int room = half_window + self->margin;
     for (int channel = 0; channel < channels; channel++)
-        self->sound.samples[channel] = pyrt_history_take(arena, room, room);
+        self->sound.samples[channel] = pyrt_history_take(arena, 2 * half_window, half_window + self->margin);
 }
 
 void pyrt_transposer_reset(pyrt_transposer *self) {
@@ -147,16 +146,23 @@ static bool select_method(pyrt_transposer *self, const pyrt_shift_step *segment)
     return true;
 }
 
+static void run_splicer(pyrt_transposer *self, const pyrt_shift_step *segment, float *const *out) {
+    const int silent = pyrt_min(self->sound.end + self->margin, self->half_window);
+    for (int channel = 0; channel < self->sound.channels; channel++)
+        pyrt_history_clear(self->sound.samples[channel] + silent, 0, self->half_window - silent);
+    pyrt_splicer_process(&self->splicer, &self->sound, segment, out);
+}
+
 static void run_vocoder(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment,
                         bool onset, float *const *out) {
-    const pyrt_sound *sound = &self->sound;
-    pyrt_extrapolator_extend(&self->extrapolator, sound->samples, sound->start, sound->end,
-                             pyrt_listener_pitch(mix->listener, sound->centre + sound->end).periodicity);
-    pyrt_vocoder_analyze(&self->vocoder, pyrt_extrapolator_sound(&self->extrapolator), sound, segment, onset);
-    const double period =
-        can_splice(self, segment)
-            ? pyrt_selector_period(&self->selector, &self->tracker, sound, segment->next - segment->from)
-            : 0;
+    pyrt_sound *sound = &self->sound;
+    const pyrt_periodicity heard = pyrt_listener_pitch(mix->listener, sound->centre + sound->end).periodicity;
+    pyrt_extrapolator_extend(&self->extrapolator, sound, self->margin, heard);
+    pyrt_vocoder_analyze(&self->vocoder, sound, segment, onset);
+    const double period = can_splice(self, segment)
+                              ? pyrt_selector_period(&self->selector, &self->tracker, sound, heard,
+                                                     segment->next - segment->from)
+                              : 0;
     self->alignment = pyrt_vocoder_synthesize(&self->vocoder, segment, period, out);
     if (period) {
         const double drift = segment->ratio * (segment->before + segment->after) - segment->before_source -
@@ -183,8 +189,7 @@ static void limit(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_
         if (self->keeps_click)
             pyrt_limiter_blend(&self->limiter, sound, mix->stems->input, segment, out);
         if (segment->copy_above_cutoff)
-            add(out, self->splicing ? sound->samples : pyrt_extrapolator_sound(&self->extrapolator), 1,
-                channels, segment);
+            add(out, sound->samples, 1, channels, segment);
         pyrt_limiter_process(&self->limiter, sound, segment, shifts_full_band(self, segment), out);
         pyrt_limiter_gate(&self->limiter, sound, sound->samples, mix->stems->input_known, segment, out);
         if (self->keeps_click)
@@ -219,7 +224,7 @@ void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix,
     gather_sound(self, mix, segment);
     const bool taken_over = select_method(self, segment);
     if (self->splicing)
-        pyrt_splicer_process(&self->splicer, &self->sound, segment, out);
+        run_splicer(self, segment, out);
     else
         run_vocoder(self, mix, segment, segment->onset && !taken_over, out);
     limit(self, mix, segment, out);

@@ -71,6 +71,9 @@ static const double LOW_PASS_HALF_SECONDS = 0.0005; /* gives a transition band o
 
 /* Phase vocoder */
 static const double HALF_WINDOW_SECONDS = 0.064; /* the window holds four periods of 31 Hz */
+/* Live, most of the window's second half is extrapolated, and finer bins would tell no more partials apart.
+ */
+static const double MAX_LIVE_BIN_HZ = 12;
 static const double MAX_SHIFTED_HZ = 24000;
 static const double KAISER_BETA = 7;             /* side lobes at -50 dB; a main lobe of 19 Hz on each side */
 static const float MEAN_FREQUENCY_WEIGHT = 0.2f; /* against a partial's instantaneous frequency */
@@ -79,9 +82,15 @@ static const float MEAN_FREQUENCY_WEIGHT = 0.2f; /* against a partial's instanta
 static const double TRACKED_HZ = 1000, SWEEP_TRACKED_HZ = 4000;
 /* A shallow valley may separate two detuned voices, but in a lone sweep it is a ripple of the envelope. */
 static const float HARMONIC_VALLEY_POWER_RATIO = 1.2f, SINUSOIDAL_VALLEY_POWER_RATIO = 2;
-static const double PHASE_LOCK_SECONDS = 0.3;     /* restoring a waveform sooner makes its harmonics waver */
-static const double DC_LOBE_HZ = 35;              /* the main lobe of a DC offset ends below this */
-static const float INAUDIBLE_POWER_RATIO = 1e-7f; /* of a band to the strongest */
+static const double PHASE_LOCK_SECONDS = 0.3; /* restoring a waveform sooner makes its harmonics waver */
+static const double DC_LOBE_HZ = 35;          /* the main lobe of a DC offset ends below this */
+static const double MIN_BAND_HZ = 250;
+static const float INAUDIBLE_POWER_RATIO = 1e-7f;      /* of a band to the strongest */
+static const float INAUDIBLE_TAIL_POWER_RATIO = 1e-9f; /* to the strongest that the sound has had */
+static const double FAINT_TREBLE_HZ = 16000;
+static const float FAINT_TREBLE_POWER_RATIO = 100; /* a band up there needs so much more to be heard */
+static const float LOUDEST_DECAY_SECONDS = 1;
+static const double LOOK_HOP_SECONDS = 0.05; /* treble that swells without an onset waits no longer */
 
 /* Extrapolator */
 static const double EXTRAPOLATION_FADE_SECONDS = 0.006;

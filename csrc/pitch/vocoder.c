@@ -1,59 +1,29 @@
 #include "pitch/vocoder.h"
+#include "dsp/follower.h"
 #include "dsp/history.h"
 #include "kernels/partial.h"
-#include "kernels/signal.h"
 #include "kernels/spectrum.h"
 #include "pitch/partials.h"
 #include "pitch/tuning.h"
 #include <math.h>
 #include <string.h>
 
-enum { BAND_BINS = 64 };
-
-static double bessel_i0(double x) {
-    double sum = 1, term = 1;
-    for (int k = 1; k < 20; k++)
-        sum += term *= x * x * (0.25 / (k * k));
-    return sum;
-}
-
-static void make_window(pyrt_vocoder *self, pyrt_arena *arena) {
-    const int half_window = self->half_window;
-    float *window = PYRT_TAKE(arena, float, 2 * half_window);
-    if (!window)
-        return;
-    const double peak = bessel_i0(KAISER_BETA) - 1;
-    for (int i = 0; i < half_window; i++) {
-        double u = (double)i / half_window;
-        window[half_window + i] = window[half_window - i] =
-            (float)((bessel_i0(KAISER_BETA * sqrt(1 - u * u)) - 1) / peak);
-    }
-    self->window = window + half_window;
-}
-
 int pyrt_vocoder_half_window(double sample_rate) { return (int)(sample_rate * HALF_WINDOW_SECONDS); }
 
 void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                       int channels) {
-    const int half_window = pyrt_vocoder_half_window(sample_rate), size = pyrt_next_pow2(2 * half_window),
-              bins = size / 2 + 1;
-    *self = (pyrt_vocoder){.kernels = kernels,
-                           .channels = channels,
-                           .size = size,
-                           .half_window = half_window,
-                           .bins_per_hz = size / sample_rate};
-    self->fft = pyrt_fft_create(arena, kernels, size);
-    make_window(self, arena);
-    self->samples = PYRT_TAKE(arena, float, size);
-    pyrt_pruned_ifft_init(&self->ifft, arena, kernels, self->fft, size, self->window, half_window,
-                          self->samples);
-    /* The window includes the transform's scale factor. */
-    for (int i = -half_window; self->window && i < half_window; i++)
-        self->window[i] /= (float)size;
-
-    self->max_bins = pyrt_min(size / 2, (int)(MAX_SHIFTED_HZ * self->bins_per_hz));
+                       int channels, bool live) {
+    *self = (pyrt_vocoder){.kernels = kernels, .channels = channels};
+    const int half_window = pyrt_vocoder_half_window(sample_rate);
+    const int size = self->size =
+                  pyrt_next_pow2(live ? (int)(sample_rate / MAX_LIVE_BIN_HZ) : 2 * half_window),
+              bins = self->offset_bins = size / 2 + 1;
+    pyrt_pruned_fft_init(&self->fft, arena, kernels, half_window, size);
+    self->bins_per_hz = size / sample_rate;
+    self->band_bins = pyrt_next_pow2((int)(MIN_BAND_HZ * self->bins_per_hz));
+    self->max_bins =
+        pyrt_min(size / 2, (int)(MAX_SHIFTED_HZ * self->bins_per_hz)) / self->band_bins * self->band_bins;
     const int max_partials = self->max_bins / 2 + 4;
-    self->edges = PYRT_TAKE(arena, int, self->max_bins + 4);
+    self->edges = PYRT_TAKE(arena, int, self->max_bins + 9);
     for (int channel = 0; channel < channels; channel++) {
         self->re[channel] = PYRT_TAKE(arena, float, bins);
         self->im[channel] = PYRT_TAKE(arena, float, bins);
@@ -68,26 +38,34 @@ void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
         *per_partial[i] = PYRT_TAKE(arena, float, max_partials);
     /* A shift down takes a wide partial's skirt below zero, by at most half its highest frequency. */
-    self->shifted_re = pyrt_history_take(arena, size / 2 - 2, size / 2 + 2);
-    self->shifted_im = pyrt_history_take(arena, size / 2 - 2, size / 2 + 2);
+    self->shifted_re = pyrt_history_take(arena, size / 2, bins + pyrt_pruned_fft_margin(&self->fft));
+    self->shifted_im = pyrt_history_take(arena, size / 2, bins + pyrt_pruned_fft_margin(&self->fft));
+}
+
+static void clear_offsets(pyrt_vocoder *self, int from) {
+    self->kernels->spectrum->fill(1, 0, self->offset_re + from, self->offset_im + from,
+                                  self->offset_bins - from);
+    self->offset_bins = from;
 }
 
 void pyrt_vocoder_reset(pyrt_vocoder *self) {
-    for (int bin = 0, last = self->size / 2; bin <= last; bin++) {
-        self->offset_re[bin] = 1;
-        self->offset_im[bin] = self->power[bin] = 0;
-    }
+    clear_offsets(self, 0);
+    pyrt_history_clear(self->power, 0, self->size / 2 + 1);
+    pyrt_history_clear(self->last_power, 0, self->size / 2 + 1);
+    self->heard_bins = self->max_bins;
+    self->loudest = 0;
 }
 
 void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, float weight) {
-    const int bins = self->size / 2 + 1;
+    const int bins = self->offset_bins = self->heard_bins = self->max_bins;
     const double taps[] = {first, second};
     float *const re[] = {self->offset_re, self->re[0]}, *const im[] = {self->offset_im, self->im[0]};
+    float *restrict turns = self->shifted_re;
     for (int tap = 0; tap < 2; tap++) {
         for (int bin = 0; bin < bins; bin++)
-            self->samples[bin] = (float)(taps[tap] / self->size) * (float)bin;
+            turns[bin] = (float)(taps[tap] / self->size) * (float)bin;
         self->kernels->spectrum->fill(tap ? 1 - weight : weight, 0, re[tap], im[tap], bins);
-        self->kernels->spectrum->rotate(re[tap], im[tap], self->samples, re[tap], im[tap], bins);
+        self->kernels->spectrum->rotate(re[tap], im[tap], turns, re[tap], im[tap], bins);
     }
     for (int bin = 0; bin < bins; bin++) {
         re[0][bin] += re[1][bin];
@@ -95,33 +73,48 @@ void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, flo
     }
 }
 
-/* The end of the last band that can be heard. */
-static int audible_bins(const pyrt_vocoder *self) {
-    int bands = self->max_bins / BAND_BINS;
-    float *totals = self->samples, strongest = 0;
-    self->kernels->spectrum->totals(self->power, BAND_BINS, bands, totals);
-    for (int band = 0; band < bands; band++)
-        strongest = pyrt_maxf(strongest, totals[band]);
-    while (bands > 1 && !(totals[bands - 1] > INAUDIBLE_POWER_RATIO * strongest))
-        bands--;
-    return bands * BAND_BINS;
-}
-
-static void transform(pyrt_vocoder *self, float *const *x) {
-    const int size = self->size, half_window = self->half_window;
-    const struct pyrt_signal_kernels *signal = self->kernels->signal;
-    float *power = self->last_power, *restrict samples = self->samples;
+/* Transform at least so many bins, and return how many can be used. */
+static int transform(pyrt_vocoder *self, float *const *x, int wanted) {
+    float *power = self->last_power;
     self->last_power = self->power;
     self->power = power;
-    memset(samples + half_window, 0, (size_t)(size - 2 * half_window) * sizeof *samples);
+    int bins = 0;
     for (int channel = 0; channel < self->channels; channel++) {
-        signal->window(x[channel], self->window, 0, half_window, samples);
-        signal->window(x[channel] - half_window, self->window - half_window, 0, half_window,
-                       samples + size - half_window);
-        pyrt_fft_forward(self->fft, size, samples, self->re[channel], self->im[channel]);
-        self->kernels->spectrum->power(self->re[channel], self->im[channel], power, size / 2 + 1,
-                                       channel > 0);
+        bins = pyrt_pruned_fft_forward(&self->fft, x[channel], wanted, self->re[channel], self->im[channel]);
+        self->kernels->spectrum->power(self->re[channel], self->im[channel], power, bins, channel > 0);
     }
+    return pyrt_min(bins, self->max_bins);
+}
+
+/* The end of the last band that can be heard, among so many bins. */
+static int audible_bins(pyrt_vocoder *self, int bins, float seconds) {
+    int bands = bins / self->band_bins;
+    float *totals = self->energy, strongest = 0;
+    self->kernels->spectrum->totals(self->power, self->band_bins, bands, totals);
+    for (int band = 0; band < bands; band++)
+        strongest = pyrt_maxf(strongest, totals[band]);
+    self->loudest = pyrt_follow_peak(self->loudest, strongest, pyrt_one_pole(seconds, LOUDEST_DECAY_SECONDS));
+    const float inaudible =
+        pyrt_maxf(INAUDIBLE_POWER_RATIO * strongest, INAUDIBLE_TAIL_POWER_RATIO * self->loudest);
+    const int faint = (int)(FAINT_TREBLE_HZ * self->bins_per_hz) / self->band_bins;
+    while (bands > 1 && !(totals[bands - 1] > inaudible * (bands > faint ? FAINT_TREBLE_POWER_RATIO : 1)))
+        bands--;
+    return bands * self->band_bins;
+}
+
+/* Transform the wanted bins, as far as they can be heard, and return how many that is. What lies above the
+   bands that were last heard is looked at only now and then. */
+static int transform_audible(pyrt_vocoder *self, float *const *x, const pyrt_shift_step *segment,
+                             int wanted) {
+    const double sample_rate = self->size / self->bins_per_hz;
+    const int length = segment->next - segment->from;
+    if (segment->onset || self->since_look >= LOOK_HOP_SECONDS * sample_rate)
+        self->heard_bins = self->max_bins;
+    self->since_look = self->heard_bins == self->max_bins ? length : self->since_look + length;
+    const int bins = transform(self, x, pyrt_min(wanted, self->heard_bins + self->band_bins));
+    const int audible = audible_bins(self, bins, (float)(length / sample_rate));
+    self->heard_bins = audible + self->band_bins > bins ? self->max_bins : audible;
+    return pyrt_min(wanted, audible);
 }
 
 static void low_pass(pyrt_vocoder *self, float cutoff_hz) {
@@ -145,15 +138,19 @@ static void low_pass(pyrt_vocoder *self, float cutoff_hz) {
 static void find_frequencies(pyrt_vocoder *self) {
     const int count = self->partials, *edges = self->edges;
     const float per_bin = 1 / (float)self->size;
-    float *restrict frequency = self->frequency;
-    memset(self->energy, 0, (size_t)count * sizeof(float));
-    memset(self->moment, 0, (size_t)count * sizeof(float));
+    float *restrict frequency = self->frequency, *restrict weight = self->weight,
+                    *restrict energy = self->energy, *restrict moment = self->moment;
+    for (int i = 0; i < count; i++) {
+        weight[i] = sqrtf(energy[i]);
+        energy[i] *= MEAN_FREQUENCY_WEIGHT;
+        moment[i] *= MEAN_FREQUENCY_WEIGHT;
+    }
     for (int channel = 0; channel < self->channels; channel++)
-        self->kernels->partial->moments(self->re[channel], self->im[channel], edges, count,
-                                        MEAN_FREQUENCY_WEIGHT, self->energy, self->moment);
-    for (int i = 0; i < count; i++)
-        frequency[i] = per_bin * ((float)edges[i] + pyrt_clampf(self->moment[i] / self->energy[i], 0,
-                                                                (float)(edges[i + 1] - edges[i])));
+        self->kernels->partial->moments(self->re[channel], self->im[channel], edges, count, energy, moment);
+    for (int i = 0; i < count; i++) {
+        const float width = (float)(edges[i + 1] - edges[i]);
+        frequency[i] = per_bin * ((float)edges[i] + pyrt_clampf(width - moment[i] / energy[i], 0, width));
+    }
 }
 
 /* A DC offset in the input is a peak at zero frequency, which no shift can move. */
@@ -167,11 +164,11 @@ static bool has_dc_peak(const pyrt_vocoder *self) {
 static void find_partials(pyrt_vocoder *self, float depth, bool onset) {
     self->partials =
         pyrt_partials_divide(self->kernels, self->power, 0, self->tracked_bins, depth, self->edges);
-    find_frequencies(self);
     /* Each partial starts from the mean phase offset that its bins had at the hand-over. */
-    self->kernels->partial->mean_phasors(self->offset_re, self->offset_im,
-                                         onset ? self->last_power : self->power, self->power, self->edges,
-                                         self->partials, self->start_re, self->start_im, self->weight);
+    self->kernels->partial->mean_phasors(
+        self->offset_re, self->offset_im, onset ? self->last_power : self->power, self->power, self->edges,
+        self->partials, self->start_re, self->start_im, self->energy, self->moment);
+    find_frequencies(self);
     if (has_dc_peak(self)) {
         self->frequency[0] = self->weight[0] = self->start_im[0] = 0;
         self->start_re[0] = 1;
@@ -224,8 +221,10 @@ static pyrt_alignment advance_phases(pyrt_vocoder *self, const pyrt_shift_step *
     spectrum->rotate(self->centre_re, self->centre_im, self->turn_after, self->end_re, self->end_im, count);
     self->kernels->partial->spread(self->end_re, self->end_im, self->edges, count, self->offset_re,
                                    self->offset_im);
-    spectrum->fill(1, 0, self->offset_re + self->tracked_bins, self->offset_im + self->tracked_bins,
-                   self->size / 2 + 1 - self->tracked_bins);
+    /* The spread writes beyond the last partial. */
+    self->offset_bins =
+        pyrt_min(pyrt_max(self->offset_bins, self->tracked_bins + PYRT_SLACK), self->size / 2);
+    clear_offsets(self, self->tracked_bins);
     return alignment;
 }
 
@@ -235,8 +234,6 @@ static void negate(const float *x, int n, float *restrict out) {
 }
 
 static void render(pyrt_vocoder *self, const pyrt_shift_step *segment, float *const *out) {
-    const int from = segment->from, to = segment->to;
-    PYRT_ASSERT(-self->half_window < from && to <= self->half_window);
     const int last = self->size / 2;
     float *re = self->shifted_re, *im = self->shifted_im;
     int count = self->partials;
@@ -247,11 +244,14 @@ static void render(pyrt_vocoder *self, const pyrt_shift_step *segment, float *co
         lowest = pyrt_min(lowest, self->edges[i] + (int)self->shift[i] - 2);
         filled = pyrt_max(filled, self->edges[i + 1] + (int)self->shift[i] + 3);
     }
+    filled = pyrt_min(pyrt_max(filled, 1 - lowest), last + 1);
     const int subtracted = !segment->stretch || segment->copy_above_cutoff ? self->shifted_bins : 0;
     for (int channel = 0; channel < self->channels; channel++) {
         float *x_re = self->re[channel], *x_im = self->im[channel];
-        memset(re + subtracted, 0, (size_t)(last + 1 - subtracted) * sizeof *re);
-        memset(im + subtracted, 0, (size_t)(last + 1 - subtracted) * sizeof *im);
+        pyrt_history_clear(re, -lowest, 0);
+        pyrt_history_clear(im, -lowest, 0);
+        pyrt_history_clear(re + subtracted, 0, filled - subtracted);
+        pyrt_history_clear(im + subtracted, 0, filled - subtracted);
         x_re[0] /= 2; /* the other half of DC belongs to the negative frequencies */
         negate(x_re, subtracted, re);
         negate(x_im, subtracted, im);
@@ -260,23 +260,21 @@ static void render(pyrt_vocoder *self, const pyrt_shift_step *segment, float *co
         for (int bin = lowest; bin < 0; bin++) {
             re[-bin] += re[bin];
             im[-bin] -= im[bin];
-            re[bin] = im[bin] = 0;
         }
         re[0] *= 2;
         im[0] = im[last] = 0;
-        pyrt_pruned_ifft_render(&self->ifft, re, im, pyrt_max(filled, 1 - lowest), from, to, out[channel]);
+        pyrt_pruned_fft_inverse(&self->fft, re, im, filled, segment->from, segment->to, out[channel]);
     }
 }
 
-void pyrt_vocoder_analyze(pyrt_vocoder *self, float *const *x, const pyrt_sound *sound,
-                          const pyrt_shift_step *segment, bool onset) {
+void pyrt_vocoder_analyze(pyrt_vocoder *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
+                          bool onset) {
     const float cutoff_hz = sound->cutoff_hz;
-    transform(self, x);
-    self->shifted_bins = pyrt_min((int)((1 + PYRT_CUTOFF_TRANSITION_RATIO) * cutoff_hz * self->bins_per_hz),
-                                  audible_bins(self));
-    self->tracked_bins =
-        pyrt_clamp((int)((segment->may_sweep ? SWEEP_TRACKED_HZ : TRACKED_HZ) * self->bins_per_hz),
-                   self->shifted_bins, self->max_bins);
+    const int shifted = (int)((1 + PYRT_CUTOFF_TRANSITION_RATIO) * cutoff_hz * self->bins_per_hz),
+              tracked = (int)((segment->may_sweep ? SWEEP_TRACKED_HZ : TRACKED_HZ) * self->bins_per_hz);
+    self->tracked_bins = transform_audible(self, sound->samples, segment,
+                                           pyrt_min(pyrt_max(shifted, tracked), self->max_bins));
+    self->shifted_bins = pyrt_min(shifted, self->tracked_bins);
     find_partials(self, sound->harmonic ? HARMONIC_VALLEY_POWER_RATIO : SINUSOIDAL_VALLEY_POWER_RATIO, onset);
     low_pass(self, cutoff_hz);
 }

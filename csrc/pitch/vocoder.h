@@ -7,22 +7,24 @@
 #define PYRT_VOCODER_H
 
 #include "pitch/phase_lock.h"
-#include "pitch/pruned_ifft.h"
+#include "pitch/pruned_fft.h"
 #include "pitch/shift_step.h"
 
 typedef struct {
     const pyrt_kernels *kernels;
-    pyrt_fft *fft;
-    pyrt_pruned_ifft ifft;
+    pyrt_pruned_fft fft;
     int channels, size;
-    int max_bins;    /* that can be shifted */
-    int half_window; /* samples */
+    int max_bins;  /* that can be shifted */
+    int band_bins; /* which are heard or not together */
     double bins_per_hz;
-    float *window, *samples;
+    int heard_bins; /* up to the last band that could be heard, or all if that is not known */
+    int since_look; /* samples since it looked beyond those */
+    float loudest;  /* the power of the sound's strongest band, which is slowly forgotten */
     /* For each bin: */
     float *re[PYRT_MAX_CHANNELS], *im[PYRT_MAX_CHANNELS];
     float *shifted_re, *shifted_im, *power, *last_power, *offset_re, *offset_im;
     int tracked_bins, shifted_bins; /* the tracked bins are divided into partials */
+    int offset_bins;                /* no higher one has a phase offset */
     /* For each partial, with frequencies in cycles a sample, shifts in bins and turns in cycles: */
     int *edges, partials;
     float *energy, *moment, *frequency, *weight, *shift, *turn_before, *turn_after, *start_re, *start_im,
@@ -33,15 +35,15 @@ typedef struct {
 int pyrt_vocoder_half_window(double sample_rate);
 /* [main] */
 void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                       int channels);
+                       int channels, bool live);
 /* [audio] Forget all phase offsets. */
 void pyrt_vocoder_reset(pyrt_vocoder *self);
 /* [audio] Carry on from two read taps that were this many samples ahead, the first with this weight. */
 void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, float weight);
-/* [audio] Analyze x[channel], which points to the centre, with `half_window` samples on each side. What lies
-   below the sound's cutoff will be shifted. With `onset`, whatever is new starts with no phase offset. */
-void pyrt_vocoder_analyze(pyrt_vocoder *self, float *const *x, const pyrt_sound *sound,
-                          const pyrt_shift_step *segment, bool onset);
+/* [audio] Analyze the sound, which fills the window. What lies below its cutoff will be shifted. With
+ * `onset`, whatever is new starts with no phase offset. */
+void pyrt_vocoder_analyze(pyrt_vocoder *self, const pyrt_sound *sound, const pyrt_shift_step *segment,
+                          bool onset);
 /* [audio] Write the shifted segment. Given a `period`, it pulls the partials' phases towards the original
    waveform, and returns how well they were aligned at the segment's first hand-over. */
 pyrt_alignment pyrt_vocoder_synthesize(pyrt_vocoder *self, const pyrt_shift_step *segment, double period,

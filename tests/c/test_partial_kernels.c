@@ -8,7 +8,7 @@ static void turns_are_the_peaks_and_valleys(void) {
         name_case("length %d", n);
         float *power = powers(n);
         power[n / 2] = power[n / 2 + 1]; /* a level step is no rise */
-        int *bins = test_memory(n - from + 1, sizeof(int)), *expected = test_memory(n, sizeof(int)),
+        int *bins = test_memory(n - from + 8, sizeof(int)), *expected = test_memory(n, sizeof(int)),
             count = 0;
         bool rose = true;
         for (int i = from; i < n; i++) {
@@ -24,53 +24,61 @@ static void turns_are_the_peaks_and_valleys(void) {
 
 /* Partials narrower and wider than the 16 bins that are taken with no branch, and no whole number of vectors.
  */
-static const int EDGES[] = {2, 3, 5, 8, 15, 23, 32, 47, 63, 80, 120, 124};
-enum { PARTIALS = COUNT(EDGES) - 1, PARTIAL_BINS = 124 };
+enum { PARTIALS = 11, PARTIAL_BINS = 124 };
+static const int EDGES[PARTIALS + 1 + PYRT_SLACK] = {2, 3, 5, 8, 15, 23, 32, 47, 63, 80, 120, 124};
 
 static void moments_are_added_for_each_partial(void) {
-    const float steadiness = 0.3f, *re = padded_noise(PARTIAL_BINS), *im = padded_noise(PARTIAL_BINS);
+    const float *re = padded_noise(PARTIAL_BINS), *im = padded_noise(PARTIAL_BINS);
     float *energy = powers(PARTIALS), *moment = padded_noise(PARTIALS), expected[2][PARTIALS];
     for (int p = 0; p < PARTIALS; p++) {
-        double x = 0, y = 0, power = 0, far_x = 0, far_y = 0, far_power = 0;
+        double x = 0, y = 0, far_x = 0, far_y = 0;
         for (int i = EDGES[p]; i < EDGES[p + 1]; i++) {
-            const double distance = i - EDGES[p], own = re[i] * re[i] + im[i] * im[i];
+            const double distance = EDGES[p + 1] - i;
             x += re[i];
             y += im[i];
-            power += own;
             far_x += distance * re[i];
             far_y += distance * im[i];
-            far_power += distance * own;
         }
-        expected[0][p] = (float)(energy[p] + x * x + y * y + steadiness * power);
-        expected[1][p] = (float)(moment[p] + x * far_x + y * far_y + steadiness * far_power);
+        expected[0][p] = (float)(energy[p] + x * x + y * y);
+        expected[1][p] = (float)(moment[p] + x * far_x + y * far_y);
     }
-    kernels(0)->partial->moments(re, im, EDGES, PARTIALS, steadiness, energy, moment);
+    kernels(0)->partial->moments(re, im, EDGES, PARTIALS, energy, moment);
     CHECK_BELOW(error_db(energy, expected[0], PARTIALS), ROUNDING_DB);
     CHECK_BELOW(error_db(moment, expected[1], PARTIALS), ROUNDING_DB);
 }
 
-static void mean_phasors_have_unit_size_even_in_silence(void) {
+static void check_mean_phasors(float *weights, float *power) {
     const float *re = padded_noise(PARTIAL_BINS), *im = padded_noise(PARTIAL_BINS);
-    float *weights = powers(PARTIAL_BINS), *power = powers(PARTIAL_BINS), expected[3][PARTIALS];
-    float *found[] = {padded_noise(PARTIALS), padded_noise(PARTIALS), padded_noise(PARTIALS)};
+    float expected[4][PARTIALS];
+    float *found[] = {padded_noise(PARTIALS), padded_noise(PARTIALS), padded_noise(PARTIALS),
+                      padded_noise(PARTIALS)};
     for (int i = EDGES[2]; i < EDGES[3]; i++)
         weights[i] = power[i] = 0;
     for (int p = 0; p < PARTIALS; p++) {
-        double x = 0, y = 0, total = 0, weight = 0;
+        double x = 0, y = 0, total = 0, moment = 0, weight = 0;
         for (int i = EDGES[p]; i < EDGES[p + 1]; i++) {
             x += weights[i] * re[i];
             y += weights[i] * im[i];
             total += power[i];
+            moment += (EDGES[p + 1] - i) * power[i];
             weight += weights[i];
         }
         const double angle = atan2(y, x + fmax(total - weight, 0));
         expected[0][p] = (float)cos(angle);
         expected[1][p] = (float)sin(angle);
-        expected[2][p] = (float)sqrt(total);
+        expected[2][p] = (float)total;
+        expected[3][p] = (float)moment;
     }
-    kernels(0)->partial->mean_phasors(re, im, weights, power, EDGES, PARTIALS, found[0], found[1], found[2]);
+    kernels(0)->partial->mean_phasors(re, im, weights, power, EDGES, PARTIALS, found[0], found[1], found[2],
+                                      found[3]);
     for (int k = 0; k < COUNT(found); k++)
         CHECK_BELOW(error_db(found[k], expected[k], PARTIALS), ROUNDING_DB);
+}
+
+static void mean_phasors_have_unit_size_even_in_silence(void) {
+    float *power = powers(PARTIAL_BINS);
+    check_mean_phasors(powers(PARTIAL_BINS), power);
+    check_mean_phasors(power, power);
 }
 
 static void a_spread_gives_each_bin_its_partials_value(void) {

@@ -58,20 +58,6 @@ static void a_fill_covers_its_bins_and_none_before(void) {
     }
 }
 
-static void halving_smooths_and_keeps_every_second_bin(void) {
-    static const float TAPS[] = {1, 6, 15, 20, 15, 6, 1};
-    for (int k = 0; k < COUNT(LENGTHS); k++) {
-        int n = LENGTHS[k];
-        name_case("length %d", n);
-        float *x = padded_noise(2 * n), *expected = floats(n), *out = floats(n);
-        for (int i = 0; i < n; i++)
-            for (int j = 0; j < COUNT(TAPS); j++)
-                expected[i] += TAPS[j] * x[2 * i + j - PYRT_HALVING_HALF_WIDTH] / 32;
-        kernels(0)->spectrum->decimate_by_two(x, n, out);
-        CHECK_BELOW(error_db(out, expected, n), ROUNDING_DB);
-    }
-}
-
 static void bands_agree(void) {
     enum { BANDS = 5 };
     for (int width = 8; width <= 64; width += 8) {
@@ -201,7 +187,6 @@ int main(void) {
     RUN_ON_EACH_SET(powers_and_peaks_agree);
     RUN_ON_EACH_SET(products_and_rotations_agree);
     RUN_ON_EACH_SET(a_fill_covers_its_bins_and_none_before);
-    RUN_ON_EACH_SET(halving_smooths_and_keeps_every_second_bin);
     RUN_ON_EACH_SET(bands_agree);
     RUN_ON_EACH_SET(each_range_adds_its_bins_to_its_entry);
     RUN_ON_EACH_SET(a_reflection_reverses_its_bins_and_touches_no_others);

@@ -32,12 +32,14 @@ def test_the_lowest_saw_stays_a_saw_however_far_it_moves(semitones):
     assert saw_error_db(y, 30.87 * ratio(semitones), 0.4, 0.9) < -50
 
 
-@pytest.mark.parametrize(("factor", "semitones"), CHANGES)
-def test_a_saw_is_a_saw_again_after_a_kick_has_passed_over_it(factor, semitones):
-    bass = 0.5 * saw(55, 1.4, top_hz=4000)
+@pytest.mark.parametrize(
+    ("hertz", "factor", "semitones"), [*((55, *change) for change in CHANGES), (73.4, 1, -12), (73.4, 1, 7)]
+)
+def test_a_saw_is_a_saw_again_after_a_kick_has_passed_over_it(hertz, factor, semitones):
+    bass = 0.5 * saw(hertz, 1.4, top_hz=4000)
     x = bass + at(kick(), 14000, len(bass)) + at(click(), 14000, len(bass))
     y = pyrt.stretch(x, RATE, factor, pitch=semitones)
-    assert saw_error_db(y, 55 * ratio(semitones), factor, 1.35 * factor) < -50
+    assert saw_error_db(y, hertz * ratio(semitones), factor, 1.35 * factor) < -50
 
 
 @pytest.mark.parametrize("frame", [128, 1024])
