@@ -179,10 +179,11 @@ float pyrt_features_slow_rise(pyrt_features *self, float ratio) {
     if (!exceeds_mean(self, ENERGY, now))
         return 0;
     const float before = peak_before(self, ENERGY, PYRT_FEATURE_SWELL);
-    /* Rumble swells too, but its slope stays as it was. */
+    /* Rumble swells too, but it has no period and its slope stays as it was. */
     return now > ratio * before &&
-                   max_between(self, PYRT_FEATURE_SLOPE, 0, PYRT_FEATURE_SWELL) >
-                       PLUCK_POWER_RATIO * peak_before(self, PYRT_FEATURE_SLOPE, PYRT_FEATURE_SWELL)
+                   (self->state.locked ||
+                    max_between(self, PYRT_FEATURE_SLOPE, 0, PYRT_FEATURE_SWELL) >
+                        PLUCK_POWER_RATIO * peak_before(self, PYRT_FEATURE_SLOPE, PYRT_FEATURE_SWELL))
                ? before
                : 0;
 }

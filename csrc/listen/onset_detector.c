@@ -1,5 +1,6 @@
 #include "listen/onset_detector.h"
 #include "listen/tuning.h"
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -167,8 +168,9 @@ static void detect_dip(pyrt_onset_detector *self) {
 }
 
 /* Within a period of a hit come edges that nothing predicted: the note's own pulses, or the pluck after a
-   finger's touch. Only a pluck makes the sound swell. A little will do if the hit itself raised no level. */
-static void await_swell(pyrt_onset_detector *self, int64_t edge) {
+   finger's touch. Only a pluck makes the sound swell. A little will do if the hit itself raised no level,
+   and none is needed then if the edge dwarfs it. */
+static void await_swell(pyrt_onset_detector *self, int64_t edge, bool dwarfs) {
     struct pyrt_onset_state *state = &self->state;
     const int step = self->features.step;
     if (state->swell_level && state->now - state->edge <= MAX_RISE_STEPS * step)
@@ -176,7 +178,8 @@ static void await_swell(pyrt_onset_detector *self, int64_t edge) {
     const float peak = pyrt_features_peak_before(&self->features, state->now - edge);
     const bool touch = peak < SWELL_POWER_RATIO * state->level_before;
     state->edge = edge;
-    state->swell_level = peak * (touch ? PLUCK_POWER_RATIO : RETRIGGER_POWER_RATIO);
+    state->swell_level =
+        touch && dwarfs ? FLT_MIN : peak * (touch ? PLUCK_POWER_RATIO : RETRIGGER_POWER_RATIO);
 }
 
 static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t origin) {
@@ -204,7 +207,7 @@ static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t orig
             time - pyrt_onsets_newest(&self->onsets)->time >= SWELL * self->features.step;
         if ((best != PYRT_FEATURE_ENERGY && past_attack) ||
             rises[PYRT_FEATURE_ENERGY].ratio > LEAD_IN_POWER_RATIO)
-            await_swell(self, time);
+            await_swell(self, time, !within_past && rises[best].ratio > LEAD_IN_POWER_RATIO);
         state->rising = false;
     } else if (!within_past) {
         record_hit(self, x, origin, state->wait_steps ? state->candidate : time);

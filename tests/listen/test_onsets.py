@@ -25,6 +25,21 @@ def test_the_rate_and_a_silent_channel_make_no_difference(rate):
     assert onsets(x, rate) == pytest.approx(STARTS_S, abs=0.001)
 
 
+def test_a_faint_tick_does_not_hide_a_click_that_follows_within_a_period():
+    bass = 0.4 * np.sin(2 * np.pi * 45 * seconds(0.6))
+    ticks = hits([0.03 * click(), 0.4 * click(1)], [0.3, 0.325], len(bass))
+    assert records(bass + ticks)["time"][1:] / RATE == pytest.approx([0.3, 0.325], abs=0.001)
+
+
+@pytest.mark.parametrize("start_s", [0.302, 0.306, 0.31])
+def test_a_boom_with_no_click_is_a_hit_over_a_brighter_note(start_s):
+    t = seconds(0.6)
+    bass = 0.07 * sum(np.sin(2 * np.pi * 65 * k * t + k * k) for k in (1, 2, 3, 4))
+    boom = 0.6 * np.exp(-t / 0.05) * np.sin(2 * np.pi * 42 * t)
+    found = records(bass + hits([boom], [start_s], len(bass)))
+    assert found["time"][found["articulation"] != LEGATO][1:] / RATE == pytest.approx([start_s], abs=0.004)
+
+
 @cache
 def onsets_of_clicks_over_a_saw(hertz):
     bass = saw(hertz, LENGTH_S)
