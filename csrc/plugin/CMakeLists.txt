@@ -19,6 +19,9 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_file})
 file(STRINGS ${version_file} version REGEX "^__version__")
 string(REGEX MATCH "([0-9]+)\\.([0-9]+)\\.([0-9]+)" version "${version}")
 set(version PYRT_MAJOR=${CMAKE_MATCH_1} PYRT_MINOR=${CMAKE_MATCH_2} PYRT_PATCH=${CMAKE_MATCH_3})
+# LV2 has no major version, and an odd number marks a plugin as unreleased.
+math(EXPR lv2_minor "2 * (100 * ${CMAKE_MATCH_1} + ${CMAKE_MATCH_2})")
+math(EXPR lv2_micro "2 * ${CMAKE_MATCH_3}")
 
 include(platform.cmake)
 include(mend_dpf.cmake)
@@ -50,7 +53,7 @@ function(add_described_lv2 target code name)
   add_custom_command(
     TARGET ${target} POST_BUILD VERBATIM
     COMMAND ${CMAKE_COMMAND} "-DEMULATOR=${CMAKE_CROSSCOMPILING_EMULATOR}" -DGENERATOR=$<TARGET_FILE:lv2_ttl_generator>
-            -DPLUGIN=$<TARGET_FILE:${code}> -DBUNDLE=$<TARGET_FILE_DIR:${target}>
+            -DPLUGIN=$<TARGET_FILE:${code}> -DBUNDLE=$<TARGET_FILE_DIR:${target}> -DMINOR=${lv2_minor} -DMICRO=${lv2_micro}
             -P ${CMAKE_CURRENT_SOURCE_DIR}/lv2_describe.cmake)
 endfunction()
 

@@ -177,9 +177,17 @@ def test_pedalboard_learns_the_stage_latency(home):
     assert plugin.reported_latency_samples == pyrt.Engine(rate, frame=128).latency
 
 
-@pytest.mark.parametrize(("layout", "count"), [("sidechain", 2), ("stems", 6)])
-def test_an_lv2_host_may_leave_the_extra_ports_unconnected(home, layout, count):
-    assert lv2_tool(home, "lv2info", f"urn:pyrt:{layout}").count("#connectionOptional") == count
+@pytest.mark.parametrize(("layout", "audio"), [("mono", 0), ("sidechain", 2), ("stems", 6)])
+def test_an_lv2_host_may_leave_the_extra_ports_and_the_later_controls_unconnected(home, layout, audio):
+    later = len(PARAMS) - STAGE_INDEX
+    assert lv2_tool(home, "lv2info", f"urn:pyrt:{layout}").count("#connectionOptional") == audio + later
+
+
+def test_the_lv2_version_is_a_release_later_than_that_of_0_2_0(home):
+    text = (home / ".lv2" / "pyrt-mono.lv2" / "pyrt-mono.ttl").read_text()
+    minor, micro = (int(re.search(rf"lv2:{part}Version (\d+)", text)[1]) for part in ("minor", "micro"))
+    assert minor > 2
+    assert minor % 2 == micro % 2 == 0
 
 
 def test_the_vst3_shows_the_note_by_name_and_tunes_as_the_engine_does(home):
