@@ -21,7 +21,7 @@ __all__ = ["main"]
 COMMANDS = {
     "demo": "Play a built-in kick and bass loop through the live engine, automated over OSC",
     "run": "Process a sound card's input live, under OSC control",
-    "devices": "List the audio devices",
+    "devices": "List the audio devices and the MIDI ports",
     "render": "Process an audio file, or a folder of them",
     "split": "Write a file's tone, transient and noise",
     "stretch": "Make an audio file longer or shorter, keeping its pitch and its attacks",
