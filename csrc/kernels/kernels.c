@@ -1,4 +1,5 @@
 #include "kernels/kernels.h"
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,7 @@ enum { MAX_SETS = 3 };
 #include <cpuid.h>
 
 /* zig's __builtin_cpu_supports() always answers 0, so the processor is asked itself. */
-static bool has_avx2(void) {
+static bool ask_for_avx2(void) {
     const unsigned wanted = bit_FMA | bit_OSXSAVE | bit_AVX, sse_and_avx_state = 6;
     unsigned a, b, c, d;
     if (!__get_cpuid(1, &a, &b, &c, &d) || (c & wanted) != wanted)
@@ -20,6 +21,14 @@ static bool has_avx2(void) {
     __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
     return (a & sse_and_avx_state) == sse_and_avx_state && __get_cpuid_count(7, 0, &a, &b, &c, &d) &&
            b & bit_AVX2;
+}
+
+/* A virtual machine traps each question, so the answer is kept. */
+static bool has_avx2(void) {
+    static _Atomic enum { UNKNOWN, NO, YES } answer;
+    if (answer == UNKNOWN)
+        answer = ask_for_avx2() ? YES : NO;
+    return answer == YES;
 }
 #endif
 
