@@ -61,27 +61,6 @@ VEC_INLINE vec vsums(const vec rows[LANES]) {
     const vec b = vpair_sums(vpair_sums(rows[4], rows[5]), vpair_sums(rows[6], rows[7]));
     return _mm256_blend_ps(a, b, 0xF0) + _mm256_permute2f128_ps(a, b, 0x21);
 }
-#elif defined(PYRT_SSE2)
-VEC_INLINE vec vreverse(vec a) { return _mm_shuffle_ps(a, a, 0x1B); }
-VEC_INLINE void vload_pairs(const float *from, vec *even, vec *odd) {
-    vec a = vload(from), b = vload(from + 4);
-    *even = _mm_shuffle_ps(a, b, 0x88);
-    *odd = _mm_shuffle_ps(a, b, 0xDD);
-}
-VEC_INLINE void vstore_pairs(float *to, vec even, vec odd) {
-    vstore(to, _mm_unpacklo_ps(even, odd));
-    vstore(to + 4, _mm_unpackhi_ps(even, odd));
-}
-VEC_INLINE void vload_fours(const float *from, const int at[LANES], vec columns[4]) {
-    UNROLLED
-    for (int i = 0; i < 4; i++)
-        columns[i] = vload(from + at[i]);
-    _MM_TRANSPOSE4_PS(columns[0], columns[1], columns[2], columns[3]);
-}
-VEC_INLINE vec vpair_sums(vec a, vec b) { return _mm_shuffle_ps(a, b, 0x88) + _mm_shuffle_ps(a, b, 0xDD); }
-VEC_INLINE vec vsums(const vec rows[LANES]) {
-    return vpair_sums(vpair_sums(rows[0], rows[1]), vpair_sums(rows[2], rows[3]));
-}
 #elif defined(PYRT_NEON)
 VEC_INLINE vec vreverse(vec a) {
     a = vrev64q_f32(a);
@@ -108,12 +87,20 @@ VEC_INLINE void vload_fours(const float *from, const int at[LANES], vec columns[
 VEC_INLINE vec vsums(const vec rows[LANES]) {
     return vpaddq_f32(vpaddq_f32(rows[0], rows[1]), vpaddq_f32(rows[2], rows[3]));
 }
-#elif defined(PYRT_WASM)
+#elif LANES == 4
+#if defined(PYRT_SSE2)
+VEC_INLINE vec vevens(vec a, vec b) { return _mm_shuffle_ps(a, b, 0x88); }
+VEC_INLINE vec vodds(vec a, vec b) { return _mm_shuffle_ps(a, b, 0xDD); }
+VEC_INLINE vec vzip_low(vec a, vec b) { return _mm_unpacklo_ps(a, b); }
+VEC_INLINE vec vzip_high(vec a, vec b) { return _mm_unpackhi_ps(a, b); }
+VEC_INLINE vec vreverse(vec a) { return _mm_shuffle_ps(a, a, 0x1B); }
+#else
 VEC_INLINE vec vevens(vec a, vec b) { return __builtin_shufflevector(a, b, 0, 2, 4, 6); }
 VEC_INLINE vec vodds(vec a, vec b) { return __builtin_shufflevector(a, b, 1, 3, 5, 7); }
 VEC_INLINE vec vzip_low(vec a, vec b) { return __builtin_shufflevector(a, b, 0, 4, 1, 5); }
 VEC_INLINE vec vzip_high(vec a, vec b) { return __builtin_shufflevector(a, b, 2, 6, 3, 7); }
 VEC_INLINE vec vreverse(vec a) { return __builtin_shufflevector(a, a, 3, 2, 1, 0); }
+#endif
 VEC_INLINE void vload_pairs(const float *from, vec *even, vec *odd) {
     vec a = vload(from), b = vload(from + 4);
     *even = vevens(a, b);
