@@ -14,14 +14,17 @@ static int list_buffers(pyrt_stems *view, float **buffers[MAX_BUFFERS]) {
 }
 
 /* How far the view may advance before its samples are copied back. */
-static int max_offset(const pyrt_stem_buffer *self) { return pyrt_max(self->view.past / 2, self->length); }
+static int max_offset(const pyrt_stem_buffer *self) { return 2 * self->view.past; }
 
 void pyrt_stem_buffer_init(pyrt_stem_buffer *self, pyrt_arena *arena, pyrt_stems view, int length) {
     PYRT_ASSERT(view.past >= length);
     *self = (pyrt_stem_buffer){.view = view, .length = length};
     float **buffers[MAX_BUFFERS];
-    for (int i = list_buffers(&self->view, buffers); i--;)
-        *buffers[i] = pyrt_history_take(arena, view.past, max_offset(self) + length);
+    const int count = list_buffers(&self->view, buffers);
+    const int stride = (view.past + length + 2 * PYRT_SLACK) / PYRT_SLACK * PYRT_SLACK;
+    float *first = pyrt_history_take(arena, view.past, count * stride - view.past + max_offset(self));
+    for (int i = 0; first && i < count; i++)
+        *buffers[i] = first + i * stride;
 }
 
 void pyrt_stem_buffer_clear(pyrt_stem_buffer *self) {
@@ -33,9 +36,10 @@ void pyrt_stem_buffer_clear(pyrt_stem_buffer *self) {
     self->offset = 0;
 }
 
+/* In rising order, so that no buffer lands on one that has yet to move. */
 static void rewind_view(pyrt_stem_buffer *self) {
     float **buffers[MAX_BUFFERS];
-    for (int i = list_buffers(&self->view, buffers); i--;) {
+    for (int i = 0, count = list_buffers(&self->view, buffers); i < count; i++) {
         *buffers[i] -= self->offset;
         pyrt_history_slide(*buffers[i], self->view.past, self->view.input_known, self->offset);
     }

@@ -1,5 +1,7 @@
 /* The sliding buffers behind the stems. The view advances with every frame, and the samples are copied back
-   only now and then. All but the first call are for the audio thread. */
+   only now and then. The buffers lie end to end in one array, where each advances into what the next has
+   left behind. So they need room to advance in only once, after the last. All but the first call are for the
+   audio thread. */
 #ifndef PYRT_STEM_BUFFER_H
 #define PYRT_STEM_BUFFER_H
 
