@@ -14,10 +14,11 @@ typedef struct {
     size_t mask;
 } pyrt_wavelet_ring;
 
-/* A pair of filters, whose taps lie `dilation` samples apart. */
+/* A pair of filters, whose taps lie `dilation` samples apart. Both are zero before tap `first` and from `end`
+ * on. */
 typedef struct {
     const float *low, *high;
-    int taps;
+    int first, end;
     size_t dilation;
 } pyrt_wavelet_pair;
 

@@ -19,7 +19,8 @@ static void wavelet_copy_finite(const float *in, float *out, size_t n) {
 VEC_INLINE void wavelet_analyze_vectors(pyrt_wavelet_pair pair, pyrt_wavelet_ring in, size_t time,
                                         float *approximation, float *detail, int vectors, size_t room) {
     vec low[WAVELET_GROUP] = {0}, high[WAVELET_GROUP] = {0};
-    for (int tap = 0; tap < pair.taps; tap++, time -= pair.dilation) {
+    time -= (size_t)pair.first * pair.dilation;
+    for (int tap = pair.first; tap < pair.end; tap++, time -= pair.dilation) {
         const float *from = in.data + (time & in.mask);
         UNROLLED
         for (int v = 0; v < vectors; v++) {
@@ -48,7 +49,8 @@ VEC_INLINE void wavelet_synthesize_vectors(pyrt_wavelet_pair pair, pyrt_wavelet_
                                            pyrt_wavelet_ring detail, size_t delay, size_t time, float *out,
                                            int vectors, size_t room) {
     vec low[WAVELET_GROUP] = {0}, high[WAVELET_GROUP] = {0};
-    for (int tap = 0; tap < pair.taps; tap++, time -= pair.dilation) {
+    time -= (size_t)pair.first * pair.dilation;
+    for (int tap = pair.first; tap < pair.end; tap++, time -= pair.dilation) {
         const float *coarse = approximation.data + (time & approximation.mask);
         const float *fine = detail.data + ((time - delay) & detail.mask);
         UNROLLED

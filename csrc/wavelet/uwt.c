@@ -145,14 +145,24 @@ static void measure_bands(pyrt_uwt *self) {
     pyrt_uwt_reset(self);
 }
 
+/* The zeros that pad biorthogonal filters to the bank's length are left out. */
+static pyrt_wavelet_pair pair_of(const float *low, const float *high, int taps, size_t dilation) {
+    pyrt_wavelet_pair pair = {low, high, 0, taps, dilation};
+    while (low[pair.first] == 0 && high[pair.first] == 0)
+        pair.first++;
+    while (low[pair.end - 1] == 0 && high[pair.end - 1] == 0)
+        pair.end--;
+    return pair;
+}
+
 static void make_level(pyrt_uwt *self, pyrt_arena *arena, int j) {
     const pyrt_filter_bank *bank = &self->bank;
     uwt_level *level = &self->level[j];
     size_t dilation = (size_t)1 << j;
     size_t order = (size_t)bank->taps - 1;
     size_t history = dilation * order;
-    level->analysis = (pyrt_wavelet_pair){bank->analysis_low, bank->analysis_high, bank->taps, dilation};
-    level->synthesis = (pyrt_wavelet_pair){bank->synthesis_low, bank->synthesis_high, bank->taps, dilation};
+    level->analysis = pair_of(bank->analysis_low, bank->analysis_high, bank->taps, dilation);
+    level->synthesis = pair_of(bank->synthesis_low, bank->synthesis_high, bank->taps, dilation);
     level->detail_delay = (((size_t)1 << self->levels) - 2 * dilation) * order;
     level->input = ring_make(arena, history);
     level->approximation = ring_make(arena, history);
