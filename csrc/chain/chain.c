@@ -13,6 +13,7 @@ void pyrt_chain_init(pyrt_chain *self, pyrt_arena *arena, const pyrt_stage_setup
 }
 
 void pyrt_chain_reset(pyrt_chain *self) {
+    memset(self->changes, 0, sizeof self->changes);
     for (int i = 0; i < PYRT_MAX_STAGES && self->links[i].stage; i++)
         self->links[i].stage->reset(self->links[i].self);
 }

@@ -26,6 +26,7 @@ struct pyrt_engine {
     _Atomic uint64_t begun, ended;   /* changes of several at once */
     double params[PYRT_PARAM_COUNT]; /* the audio thread's copy */
     bool fresh;                      /* no sample yet */
+    bool ever_heard;                 /* more than the stems has been wanted */
     pyrt_listener listener;
     pyrt_splitter splitter;
     pyrt_key key;
@@ -166,6 +167,7 @@ void pyrt_engine_reset(pyrt_engine *self) {
     pyrt_stem_meters_reset(&self->meters);
     pyrt_scope_reset(&self->scope);
     self->fresh = true;
+    self->ever_heard = false;
 }
 
 static void take_params(pyrt_engine *self) {
@@ -193,7 +195,7 @@ static void take_params(pyrt_engine *self) {
 
 /* Have each stage plan the segment that starts with the stems that are due. */
 static void plan(pyrt_engine *self, const pyrt_stems *whole, bool heard) {
-    /* While only the stems are wanted, the costly stages come to rest. */
+    /* While only the stems are wanted, the costly stages come to rest. Until more is, none starts. */
     double params[PYRT_PARAM_COUNT];
     memcpy(params, self->params, sizeof params);
     if (!heard)
@@ -212,18 +214,21 @@ static void plan(pyrt_engine *self, const pyrt_stems *whole, bool heard) {
                     params[PYRT_ALIGN] > 0 || params[PYRT_TUNE] == PYRT_TUNE_SIDECHAIN ? PYRT_KEY_FUNDAMENTAL
                     : params[PYRT_DUCK_DB] > 0                                         ? PYRT_KEY_HITS
                                                                                        : PYRT_KEY_NOTHING);
-    pyrt_chain_plan(&self->chain, &(pyrt_plan){.segment = segment,
-                                               .source = due,
-                                               .listener = &self->listener,
-                                               .key = &self->key,
-                                               .params = params,
-                                               .stems = *due});
+    self->ever_heard |= heard;
+    if (self->ever_heard)
+        pyrt_chain_plan(&self->chain, &(pyrt_plan){.segment = segment,
+                                                   .source = due,
+                                                   .listener = &self->listener,
+                                                   .key = &self->key,
+                                                   .params = params,
+                                                   .stems = *due});
     const int n = self->planned = segment.length;
     self->played = 0;
     pyrt_scope_listen(&self->scope, whole, &self->listener, heard);
     pyrt_tuner_ask(&self->chain.tuner, &self->listener, params, self->scope.watched);
     self->note = pyrt_tuner_note(&self->chain.tuner);
-    self->duck_gain = params[PYRT_BYPASS] > 0 ? 1 : pyrt_ducker_gain(&self->chain.ducker);
+    self->duck_gain =
+        params[PYRT_BYPASS] > 0 || !self->ever_heard ? 1 : pyrt_ducker_gain(&self->chain.ducker);
     self->ceiling_gain = pyrt_ceiling_gain(&self->ceiling);
     /* A bypass turns the ceiling off, once there is nothing but the input left to hear. */
     self->unlimited = params[PYRT_BYPASS] > 0 && !pyrt_mixer_is_gliding(&self->mixer);
