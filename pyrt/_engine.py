@@ -173,10 +173,16 @@ class Engine:
         """Tone, transient and noise, and the rest if it is wanted, along a new first axis."""
         samples = self._accept(block)
         stems = np.empty((3 + with_rest, *samples.shape), np.float32)
+        self._split_into(stems, samples)
+        return stems
+
+    def _split_into(self, stems: Samples, samples: Samples) -> None:
+        """Each of the three or four `stems` is contiguous, and has the shape of the accepted `samples`."""
         job = _native.new("pyrt_block *", {"length": len(samples)})
         places = job.input, job.tone, job.transient, job.noise, job.rest
         for place, array in zip(places, [samples, *stems], strict=False):
-            place.channels = [pointer(array) + channel for channel in range(self._channels)]
+            first = pointer(array)
+            place.channels = [first + channel for channel in range(self._channels)]
             place.stride = self._channels
         self._claim("processing in another thread")
         try:
@@ -184,7 +190,6 @@ class Engine:
             self._events.processed += len(samples)
         finally:
             self._release()
-        return stems
 
     def _accept(self, block: ArrayLike) -> Samples:
         samples = as_samples(block)

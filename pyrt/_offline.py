@@ -45,8 +45,21 @@ def split(audio: ArrayLike, rate: float, *, loop: bool = False, **settings: Any)
     """
     samples = as_samples(audio)
     engine = engine_for(samples, rate, settings)
-    stems = gathered(applied(separated, engine, samples, loop), 3, len(samples), engine.channels)
-    return Stems(*stems.reshape(3, *samples.shape))
+    if checks.switch("loop", loop):
+        stems = gathered(applied(separated, engine, samples, loop), 3, len(samples), engine.channels)
+    else:
+        stems = _separated_in_place(engine, samples)
+    return Stems(*(stem.reshape(samples.shape) for stem in stems))
+
+
+def _separated_in_place(engine: Engine, samples: Samples) -> Samples:
+    """What `separated` yields, written where it belongs instead of being gathered."""
+    stems = np.empty((3, len(samples) + engine.latency, engine.channels), np.float32)
+    done = 0
+    for block in _flushed(engine, _learned(engine, blocks_of(samples))):
+        engine._split_into(stems[:, done : done + len(block)], block)
+        done += len(block)
+    return stems[:, engine.latency :]
 
 
 def applied(
@@ -84,8 +97,16 @@ def rendered(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
 
 def separated(engine: Engine, blocks: Iterable[Samples], with_rest: bool = False) -> Iterator[Samples]:
     """Blocks of shape (stems, n, channels), in the order of `Stems`, and then the rest if it is wanted."""
-    learned = with_kicks_learned(engine, blocks, partial(lib.pyrt_engine_learn, engine._handle))
-    return aligned(partial(engine._stacked_stems, with_rest=with_rest), engine, learned)
+    return aligned(partial(engine._stacked_stems, with_rest=with_rest), engine, _learned(engine, blocks))
+
+
+def _learned(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
+    return with_kicks_learned(engine, blocks, partial(lib.pyrt_engine_learn, engine._handle))
+
+
+def _flushed(engine: Engine, blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """The blocks, and then the silence that brings out their end."""
+    return chain(blocks, [np.zeros((engine.latency, engine.channels), np.float32)])
 
 
 def aligned(
@@ -93,7 +114,7 @@ def aligned(
 ) -> Iterator[Samples]:
     """What `step` makes of a stream, one latency earlier. It maps (n, channels) to (..., n, channels)."""
     early = engine.latency
-    for block in chain(blocks, [np.zeros((engine.latency, engine.channels), np.float32)]):
+    for block in _flushed(engine, blocks):
         yield step(block)[..., early:, :]
         early = max(early - len(block), 0)
 
