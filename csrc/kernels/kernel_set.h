@@ -3,6 +3,7 @@
 
 #include "kernels/atom_impl.h"
 #include "kernels/fft_impl.h"
+#include "kernels/listen_impl.h"
 #include "kernels/lobe_impl.h"
 #include "kernels/node_impl.h"
 #include "kernels/partial_impl.h"
@@ -17,6 +18,7 @@ const pyrt_kernels KERNEL_SET = {
     .atom = &ATOM_KERNELS,
     .spectrum = &SPECTRUM_KERNELS,
     .signal = &SIGNAL_KERNELS,
+    .listen = &LISTEN_KERNELS,
     .lobe = &LOBE_KERNELS,
     .partial = &PARTIAL_KERNELS,
     .node = &NODE_KERNELS,

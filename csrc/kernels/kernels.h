@@ -12,6 +12,7 @@ typedef struct {
     const struct pyrt_atom_kernels *atom;
     const struct pyrt_spectrum_kernels *spectrum;
     const struct pyrt_signal_kernels *signal;
+    const struct pyrt_listen_kernels *listen;
     const struct pyrt_lobe_kernels *lobe;
     const struct pyrt_partial_kernels *partial;
     const struct pyrt_node_kernels *node;

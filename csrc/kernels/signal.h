@@ -4,7 +4,6 @@
 
 #include "kernels/kernels.h"
 
-enum { PYRT_TILTS = 4 };
 enum { PYRT_CELL = 8 }; /* samples that share one control value */
 
 /* A table of interpolating filters has one for each fraction of a sample. */
@@ -34,9 +33,6 @@ struct pyrt_signal_kernels {
     void (*cell_energy)(const float *x, int count, float *sums);
     /* out = x times a gain that moves from gain[i] to gain[i + 1] over cell i. */
     void (*cell_gain)(const float *x, const float *gain, int count, float *out);
-    /* Add the energies of x, of its first and second differences over `wide` samples, and of its second
-       difference over `narrow`. n is a multiple of 8. */
-    void (*tilted_energy)(const float *x, int n, int wide, int narrow, float sums[PYRT_TILTS]);
     /* Add the sums of x[i] * x[i - lag] and of x[i - lag]^2. n is a multiple of 8. */
     void (*lagged_products)(const float *x, int n, int lag, float sums[2]);
     /* Add those sums for runs of 2 * half + 1 samples, over which t goes from -1 to 1, weighted by 1 -
@@ -65,6 +61,11 @@ struct pyrt_signal_kernels {
     pyrt_lattice_sums (*lattice)(double *forward, double *backward, double reflection, int n);
     /* out[i] = (x[i] - pre_emphasis * x[i - 1]) * window[i] */
     void (*window)(const float *x, const float *window, float pre_emphasis, int n, float *out);
+    /* Copy n samples that lie `stride` apart, as pyrt_safe_sample() leaves them. It reads none past the last.
+     */
+    void (*take)(const float *x, size_t stride, int n, float *out);
+    /* sum[i] += window[i] * (window[i] * x[i] - rest[i]) */
+    void (*overlap_add)(const float *x, const float *rest, const float *window, int n, float *sum);
     /* The sum of three runs, each times its gain. */
     void (*mix)(const float *const x[3], const float gains[3], int n, float *out);
 };

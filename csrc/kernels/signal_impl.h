@@ -1,3 +1,4 @@
+#include "base/samples.h"
 #include "kernels/signal.h"
 #include "kernels/simd_math.h"
 #include "kernels/simd_shuffle.h"
@@ -37,24 +38,6 @@ static void signal_cell_gain(const float *x, const float *gain, int count, float
         for (int i = 0; i < PYRT_CELL; i += LANES)
             vstore(out + i, vload(x + i) * vfma(vramp() + vset((float)i), step, from));
     }
-}
-
-static void signal_tilted_energy(const float *x, int n, int wide, int narrow, float sums[PYRT_TILTS]) {
-    vec whole = vset(0), low = whole, middle = whole, high = whole;
-    for (int i = 0; i < n; i += LANES) {
-        const vec now = vload(x + i), near = vload(x + i - narrow), far = vload(x + i - wide);
-        const vec slope = now - far;
-        const vec wide_curvature = slope - (far - vload(x + i - 2 * wide));
-        const vec curvature = (now - near) - (near - vload(x + i - 2 * narrow));
-        whole = vfma(now, now, whole);
-        low = vfma(slope, slope, low);
-        middle = vfma(wide_curvature, wide_curvature, middle);
-        high = vfma(curvature, curvature, high);
-    }
-    sums[0] += vsum(whole);
-    sums[1] += vsum(low);
-    sums[2] += vsum(middle);
-    sums[3] += vsum(high);
 }
 
 static void signal_lagged_products(const float *x, int n, int lag, float sums[2]) {
@@ -163,7 +146,11 @@ static void signal_correlate(const float *reference, const float *x, int n, int 
     int i = 0;
     for (; i + 3 * LANES < lags; i += 4 * LANES)
         signal_correlate_some(reference, x + i, n, 4, products + i, energies + i);
-    for (; i < lags; i += LANES)
+    if (i + 2 * LANES < lags)
+        signal_correlate_some(reference, x + i, n, 3, products + i, energies + i);
+    else if (i + LANES < lags)
+        signal_correlate_some(reference, x + i, n, 2, products + i, energies + i);
+    else if (i < lags)
         signal_correlate_some(reference, x + i, n, 1, products + i, energies + i);
 }
 
@@ -295,10 +282,41 @@ static void signal_window(const float *x, const float *window, float pre_emphasi
         vstore_first(out + i, vload(x + i) * vload(window + i), n - i);
 }
 
+VEC_INLINE vec signal_safe(vec x) {
+    return vif_less(vmax(x, -x), vset(INFINITY),
+                    vmin(vmax(x, vset(-PYRT_MAX_SAMPLE)), vset(PYRT_MAX_SAMPLE)));
+}
+
+static void signal_take(const float *x, size_t stride, int n, float *out) {
+    int i = 0;
+    for (; stride == 1 && i + LANES <= n; i += LANES)
+        vstore(out + i, signal_safe(vload(x + i)));
+    /* The last sample may have no partner. */
+    for (; stride == 2 && i + LANES < n; i += LANES) {
+        vec even, odd;
+        vload_pairs(x + 2 * i, &even, &odd);
+        vstore(out + i, signal_safe(even));
+    }
+    for (; i < n; i++)
+        out[i] = pyrt_safe_sample(x[(size_t)i * stride]);
+}
+
+static void signal_overlap_add(const float *x, const float *rest, const float *window, int n, float *sum) {
+    int i = 0;
+    for (; i + LANES <= n; i += LANES)
+        vstore(sum + i,
+               vload(sum + i) + vload(window + i) * (vload(window + i) * vload(x + i) - vload(rest + i)));
+    for (; i < n; i++)
+        sum[i] += window[i] * (window[i] * x[i] - rest[i]);
+}
+
 static void signal_mix(const float *const x[3], const float gains[3], int n, float *out) {
     const float *first = x[0], *second = x[1], *third = x[2];
     const vec a = vset(gains[0]), b = vset(gains[1]), c = vset(gains[2]);
-    for (int i = 0; i < n; i += LANES)
+    int i = 0;
+    for (; i + LANES <= n; i += LANES)
+        vstore(out + i, vfma(a, vload(first + i), vfma(b, vload(second + i), c * vload(third + i))));
+    if (i < n)
         vstore_first(out + i, vfma(a, vload(first + i), vfma(b, vload(second + i), c * vload(third + i))),
                      n - i);
 }
@@ -307,7 +325,7 @@ static const struct pyrt_signal_kernels SIGNAL_KERNELS = {signal_peak,
                                                           signal_energy,
                                                           signal_cell_energy,
                                                           signal_cell_gain,
-                                                          signal_tilted_energy,
+
                                                           signal_lagged_products,
                                                           signal_compare,
                                                           signal_decimate,
@@ -319,4 +337,6 @@ static const struct pyrt_signal_kernels SIGNAL_KERNELS = {signal_peak,
                                                           signal_weighted_sum,
                                                           signal_lattice,
                                                           signal_window,
+                                                          signal_take,
+                                                          signal_overlap_add,
                                                           signal_mix};

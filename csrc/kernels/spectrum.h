@@ -25,6 +25,10 @@ struct pyrt_spectrum_kernels {
     void (*totals)(const float *x, int width, int count, float *sums);
     /* Add the sum of each range of bins to its entry, in whole vectors. */
     void (*ranges)(const float *x, const pyrt_bin_range *ranges, int count, float *sums);
+    /* Add the sum of re^2 + im^2 over each range of bins to its entry. */
+    void (*energies)(const float *re, const float *im, const pyrt_bin_range *ranges, int count, float *sums);
+    /* Multiply bin i of n by first + i * step. The bins after those keep their values. */
+    void (*taper)(float *re, float *im, float first, float step, int n);
     /* to[i] = sign * from[-i], for a multiple of 8 bins. */
     void (*reflect)(const float *from, float sign, int n, float *to);
     /* The phase error: cycles[i] * factor less the phase of bin i, in cycles and wrapped to within a half. */

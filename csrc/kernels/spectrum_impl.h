@@ -66,6 +66,36 @@ static void spectrum_ranges(const float *x, const pyrt_bin_range *ranges, int co
     }
 }
 
+static void spectrum_energies(const float *re, const float *im, const pyrt_bin_range *ranges, int count,
+                              float *sums) {
+    for (int band = 0; band < count; band++) {
+        const int to = ranges[band].to;
+        vec real = vset(0), imaginary = real;
+        int i = ranges[band].from;
+        for (; i + LANES <= to; i += LANES) {
+            real = vfma(vload(re + i), vload(re + i), real);
+            imaginary = vfma(vload(im + i), vload(im + i), imaginary);
+        }
+        if (i < to)
+            real += vfirst(to - i, vfma(vload(re + i), vload(re + i), vload(im + i) * vload(im + i)));
+        sums[band] += vsum(real + imaginary);
+    }
+}
+
+static void spectrum_taper(float *re, float *im, float first, float step, int n) {
+    vec index = vramp();
+    int i = 0;
+    for (; i + LANES <= n; i += LANES, index += vset(LANES)) {
+        const vec gain = vset(first) + vset(step) * index;
+        vstore(re + i, vload(re + i) * gain);
+        vstore(im + i, vload(im + i) * gain);
+    }
+    for (; i < n; i++) {
+        re[i] *= first + step * (float)i;
+        im[i] *= first + step * (float)i;
+    }
+}
+
 static void spectrum_reflect(const float *from, float sign, int n, float *to) {
     PYRT_ASSERT(n % 8 == 0);
     for (int i = 0; i < n; i += LANES)
@@ -139,5 +169,6 @@ static int spectrum_match(const float *re, const float *im, int n, const float *
 }
 
 static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
-    spectrum_power,   spectrum_cross,     spectrum_rotate, spectrum_fill,  spectrum_totals, spectrum_ranges,
-    spectrum_reflect, spectrum_shortfall, spectrum_bands,  spectrum_peaks, spectrum_match};
+    spectrum_power,  spectrum_cross,    spectrum_rotate, spectrum_fill,    spectrum_totals,
+    spectrum_ranges, spectrum_energies, spectrum_taper,  spectrum_reflect, spectrum_shortfall,
+    spectrum_bands,  spectrum_peaks,    spectrum_match};

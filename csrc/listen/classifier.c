@@ -30,7 +30,7 @@ void pyrt_classifier_expect_kicks(pyrt_classifier *self, bool expected) {
 }
 
 static float ratio_db(float power, float other) {
-    return 10 * (log10f(power + TINY_POWER) - log10f(other + TINY_POWER));
+    return (float)(10 / log(10) * log((double)(power + TINY_POWER) / (other + TINY_POWER)));
 }
 
 /* Raise the peak powers of the low band and of the sub band by sample i. */

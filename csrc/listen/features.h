@@ -9,6 +9,7 @@
 #ifndef PYRT_FEATURES_H
 #define PYRT_FEATURES_H
 
+#include "kernels/listen.h"
 #include "kernels/signal.h"
 
 typedef enum {
@@ -32,15 +33,24 @@ typedef struct {
     int step;                        /* samples */
     int wide, narrow;                /* lags of the differences */
     int memory, jitter, min_silence; /* steps */
+    float smoothing;                 /* of the means */
     struct pyrt_feature_state {
         int64_t steps;
-        int lag;      /* a multiple of the period; 0 if there is none */
-        bool locked;  /* the waveform itself repeats at that lag */
-        int note_lag; /* the last lag that was locked since the last hit, or 0 */
-        struct pyrt_feature_track {
-            float last, mean;
-            float ring[2 * PYRT_FEATURE_RING + PYRT_SLACK]; /* stored twice, so any run is contiguous */
-        } tracks[PYRT_FEATURE_COUNT];
+        int lag, lag_steps;           /* a multiple of the period; 0 if there is none */
+        bool locked;                  /* the waveform itself repeats at that lag */
+        int note_lag, note_lag_steps; /* the last lag that was locked since the last hit, or 0 */
+        /* Steps are measured several at once. These were measured with this period, and wait their turn. */
+        struct pyrt_measured_steps {
+            int64_t next_time;
+            int next, count, period;
+            float energies[PYRT_FEATURE_COUNT][PYRT_STEPS_AT_ONCE];
+        } ahead;
+        float last[PYRT_FEATURE_COUNT];  /* the energy of the last step */
+        float level[PYRT_FEATURE_COUNT]; /* and of the last two */
+        float mean[PYRT_FEATURE_COUNT];
+        float gate[PYRT_FEATURE_COUNT]; /* no lower level can be a rise */
+        /* The levels, stored twice, so that any run is contiguous. */
+        float rings[PYRT_FEATURE_COUNT][2 * PYRT_FEATURE_RING + PYRT_SLACK];
         int silent_steps;   /* steps of near silence in a row */
         int64_t last_break; /* the step of the last onset, or at which a silence last ended */
     } state;
@@ -57,9 +67,12 @@ void pyrt_features_init(pyrt_features *self, const pyrt_kernels *kernels, double
 static inline void pyrt_features_reset(pyrt_features *self) { self->state = (struct pyrt_feature_state){0}; }
 static inline void pyrt_features_set_period(pyrt_features *self, int lag, bool locked) {
     self->state.lag = lag;
+    self->state.lag_steps = lag / self->step;
     self->state.locked = locked;
-    if (locked)
+    if (locked) {
         self->state.note_lag = lag;
+        self->state.note_lag_steps = self->state.lag_steps;
+    }
 }
 static inline void pyrt_features_mark_onset(pyrt_features *self, bool hit) {
     if (hit)
@@ -68,12 +81,21 @@ static inline void pyrt_features_mark_onset(pyrt_features *self, bool hit) {
 }
 /* How many steps ago an edge may last have come, in the lowest note with vibrato. */
 static inline int pyrt_features_reach(const pyrt_features *self) { return self->memory + self->jitter; }
-/* Measure the step at x[channel][start]. */
-void pyrt_features_measure(pyrt_features *self, float *const *x, int64_t start);
+/* Take the step from time `start`. x[channel][0] is the sample at `origin`, and is known up to `end`. */
+void pyrt_features_measure(pyrt_features *self, float *const *x, int64_t origin, int64_t start, int64_t end);
 /* Skip steps of silence, straight after a reset. */
 static inline void pyrt_features_skip(pyrt_features *self, int64_t steps) { self->state.steps += steps; }
-/* Whether no tilt can have risen. This is far quicker than testing each. */
-bool pyrt_features_are_steady(pyrt_features *self);
+/* Unless a feature stands above its mean it cannot rise, which rules out most steps without a search. */
+static inline bool pyrt_features_may_rise(const pyrt_features *self, pyrt_feature feature) {
+    return self->state.level[feature] > self->state.gate[feature];
+}
+/* Whether no tilt may rise. */
+static inline bool pyrt_features_are_steady(const pyrt_features *self) {
+    for (pyrt_feature feature = 0; feature < PYRT_FEATURE_LAG_ERROR; feature++)
+        if (pyrt_features_may_rise(self, feature))
+            return false;
+    return true;
+}
 /* `since` is the steps since the last onset. */
 pyrt_rise pyrt_features_rise(pyrt_features *self, pyrt_feature feature, int since);
 static inline int pyrt_features_period(const pyrt_features *self) {
@@ -81,22 +103,22 @@ static inline int pyrt_features_period(const pyrt_features *self) {
 }
 static inline int pyrt_features_last_period(const pyrt_features *self) { return self->state.note_lag; }
 /* The energy of the last two steps. */
-float pyrt_features_level(pyrt_features *self);
+static inline float pyrt_features_level(const pyrt_features *self) {
+    return self->state.level[PYRT_FEATURE_ENERGY];
+}
 /* The highest level in the period that ended so many samples ago. If no note is known, that is the longest.
  */
 float pyrt_features_peak_before(pyrt_features *self, int64_t samples);
-/* The peak that the level has risen from by this power ratio in the length of an attack, or 0. */
+/* If the level may rise: the peak that it has risen from by this power ratio in an attack's length, or 0. */
 float pyrt_features_slow_rise(pyrt_features *self, float ratio);
 /* The age in steps of a rise of the treble within the last attack's length, however faint, or 0. */
 int pyrt_features_last_tick(pyrt_features *self, float *base);
 static inline float pyrt_features_mean(const pyrt_features *self) {
-    return self->state.tracks[PYRT_FEATURE_ENERGY].mean;
+    return self->state.mean[PYRT_FEATURE_ENERGY];
 }
 /* Whether the last steps have kept to the waveform of a period ago, but faded to next to nothing. */
 bool pyrt_features_have_faded(pyrt_features *self);
-/* n samples of one of the tilts. */
-void pyrt_features_tilt(const pyrt_features *self, const float *x, pyrt_feature feature, int n, float *out);
-/* One sample of the signal whose energy is the feature. */
-float pyrt_features_sample(const pyrt_features *self, const float *x, pyrt_feature feature);
+/* n samples of the signal whose energy is the feature. */
+void pyrt_features_signal(const pyrt_features *self, const float *x, pyrt_feature feature, int n, float *out);
 
 #endif

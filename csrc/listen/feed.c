@@ -1,5 +1,4 @@
 #include "listen/feed.h"
-#include "base/samples.h"
 
 void pyrt_feed_init(pyrt_feed *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
                     int channels, int history) {
@@ -30,8 +29,8 @@ int pyrt_feed_write(pyrt_feed *self, const float *in, size_t n) {
     const size_t left = (size_t)(PYRT_FEED_BLOCK - stems->input_known % PYRT_FEED_BLOCK);
     const int count = (int)(n < left ? n : left);
     for (int channel = 0; channel < stems->channels; channel++)
-        pyrt_take_samples(stems->input[channel] + stems->input_known, in + channel, (size_t)stems->channels,
-                          count);
+        self->listener.period.kernels->signal->take(in + channel, (size_t)stems->channels, count,
+                                                    stems->input[channel] + stems->input_known);
     stems->input_known += count;
     pyrt_listener_process(&self->listener, stems);
     return count;

@@ -1,5 +1,6 @@
 #include "listen/low_band.h"
 #include "dsp/parabola.h"
+#include "kernels/listen.h"
 #include "listen/tuning.h"
 
 void pyrt_low_band_init(pyrt_low_band *self, pyrt_arena *arena, const pyrt_kernels *kernels,
@@ -61,20 +62,14 @@ static float power_at(const pyrt_low_band *self, int i) {
 }
 
 pyrt_crest pyrt_low_band_crest(const pyrt_low_band *self, int64_t from, int64_t to) {
-    const int taps = self->decimator.taps, end = pyrt_low_band_index(self, to);
-    float before = INFINITY, at = INFINITY, highest = 0;
-    int best = end;
-    for (int i = pyrt_low_band_index(self, from + taps - 1); i < end; i++) {
-        const float after = power_at(self, i);
-        if (at > highest && at > before && at >= after) {
-            highest = at;
-            best = i - 1;
-        }
-        before = at;
-        at = after;
-    }
-    if (best == end)
+    /* A crest has a sample on either side. */
+    const int taps = self->decimator.taps, first = pyrt_low_band_index(self, from + taps - 1) + 1;
+    const int found = self->decimator.kernels->listen->crest(self->samples, self->channels, first,
+                                                             pyrt_low_band_index(self, to) - 1 - first);
+    if (found < 0)
         return (pyrt_crest){0, to};
-    const pyrt_vertex peak = pyrt_parabolic_peak(power_at(self, best - 1), highest, power_at(self, best + 1));
+    const int best = first + found;
+    const pyrt_vertex peak =
+        pyrt_parabolic_peak(power_at(self, best - 1), power_at(self, best), power_at(self, best + 1));
     return (pyrt_crest){sqrtf(peak.height), self->origin + best * self->decimator.step - taps / 2};
 }

@@ -19,11 +19,13 @@ void pyrt_onset_detector_init(pyrt_onset_detector *self, pyrt_arena *arena, cons
     self->tilted = PYRT_TAKE(arena, float, samples);
     self->products = PYRT_TAKE(arena, float, samples);
     self->energies = PYRT_TAKE(arena, float, samples);
+    pyrt_onset_detector_reset(self, 0);
 }
 
 void pyrt_onset_detector_reset(pyrt_onset_detector *self, int64_t time) {
     pyrt_features_reset(&self->features);
-    self->state = (struct pyrt_onset_state){.now = time};
+    self->state =
+        (struct pyrt_onset_state){.now = time, .last_onset = INT64_MIN / 2, .last_hit = INT64_MIN / 2};
     self->onsets.count = 0;
 }
 
@@ -31,36 +33,35 @@ int pyrt_onset_detector_history(const pyrt_onset_detector *self) {
     return (pyrt_features_reach(&self->features) + 2 * EDGE_STEPS + 3) * self->features.step;
 }
 
-static float power_of(const pyrt_features *features, float *const *x, int64_t from, int n,
-                      pyrt_feature feature) {
+static float power_of(pyrt_onset_detector *self, float *const *x, int64_t from, int n, pyrt_feature feature) {
+    const pyrt_features *features = &self->features;
     float sum = 0;
-    if (feature <= PYRT_FEATURE_SLOPE && n % 8 == 0) {
-        float sums[PYRT_TILTS] = {0};
-        for (int channel = 0; channel < features->channels; channel++)
-            features->kernels->signal->tilted_energy(x[channel] + from, n, features->wide, features->narrow,
-                                                     sums);
-        return sums[feature] / (float)n;
+    for (int channel = 0; channel < features->channels; channel++) {
+        pyrt_features_signal(features, x[channel] + from, feature, n, self->tilted);
+        sum += features->kernels->signal->energy(self->tilted, n);
     }
-    for (int channel = 0; channel < features->channels; channel++)
-        for (int i = 0; i < n; i++) {
-            const float sample = pyrt_features_sample(features, x[channel] + from + i, feature);
-            sum += sample * sample;
-        }
     return sum / (float)n;
 }
 
 /* How many samples before `end` the rise began: the point since which most samples exceed the old level. */
-static int backtrack(const pyrt_features *features, float *const *x, int64_t end, pyrt_feature feature,
+static int backtrack(pyrt_onset_detector *self, float *const *x, int64_t end, pyrt_feature feature,
                      float before) {
+    const pyrt_features *features = &self->features;
+    const int n = MAX_RISE_STEPS * features->step;
     const float level = 1.5f * before / (float)(2 * features->step);
+    float *restrict powers = self->energies;
+    memset(powers, 0, (size_t)n * sizeof *powers);
+    for (int channel = 0; channel < features->channels; channel++) {
+        pyrt_features_signal(features, x[channel] + end - n, feature, n, self->tilted);
+        for (int i = 0; i < n; i++)
+            powers[i] += self->tilted[i] * self->tilted[i];
+    }
     float sum = 0, best = 0;
     int found = 1;
-    for (int back = 1; back <= MAX_RISE_STEPS * features->step; back++) {
-        sum += pyrt_minf(power_of(features, x, end - back, 1, feature) / level, 4) - 1;
-        if (sum > best) {
-            best = sum;
-            found = back;
-        }
+    for (int back = 1; back <= n; back++) {
+        sum += pyrt_minf(powers[n - back] / level, 4) - 1;
+        found = sum > best ? back : found;
+        best = pyrt_maxf(sum, best);
     }
     return found;
 }
@@ -74,7 +75,7 @@ static int matching_edge_lag(pyrt_onset_detector *self, float *const *x, int64_t
     memset(self->products, 0, (size_t)max_lag * sizeof(float));
     memset(self->energies, 0, (size_t)max_lag * sizeof(float));
     for (int channel = 0; channel < features->channels; channel++) {
-        pyrt_features_tilt(features, x[channel] + end - max_lag - n, feature, max_lag + n, self->tilted);
+        pyrt_features_signal(features, x[channel] + end - max_lag - n, feature, max_lag + n, self->tilted);
         features->kernels->signal->correlate(self->tilted + max_lag, self->tilted, n, lags, self->products,
                                              self->energies);
         energy += features->kernels->signal->energy(self->tilted + max_lag, n);
@@ -86,29 +87,30 @@ static int matching_edge_lag(pyrt_onset_detector *self, float *const *x, int64_t
 }
 
 /* The share of the sound's power that is left in the last steps before `end`. */
-static float remaining_share(const pyrt_features *features, float *const *x, int64_t end,
+static float remaining_share(pyrt_onset_detector *self, float *const *x, int64_t end,
                              const float mean_power[2]) {
+    const pyrt_features *features = &self->features;
     const int lag = pyrt_features_period(features), window = GAP * features->step;
     if (lag) /* A note that fades keeps its waveform. */
-        return (power_of(features, x, end - window, window, PYRT_FEATURE_ENERGY) +
+        return (power_of(self, x, end - window, window, PYRT_FEATURE_ENERGY) +
                 PREDICTION_ERROR_WEIGHT *
-                    power_of(features, x, end - 2 * window, 2 * window, PYRT_FEATURE_LAG_ERROR)) /
-               (power_of(features, x, end - window - lag, window, PYRT_FEATURE_ENERGY) + 1e-30f);
+                    power_of(self, x, end - 2 * window, 2 * window, PYRT_FEATURE_LAG_ERROR)) /
+               (power_of(self, x, end - window - lag, window, PYRT_FEATURE_ENERGY) + 1e-30f);
     /* A zero crossing keeps its slope. */
     const int short_window = window / 4;
-    return power_of(features, x, end - short_window, short_window, PYRT_FEATURE_ENERGY) / mean_power[0] +
-           power_of(features, x, end - short_window, short_window, PYRT_FEATURE_SLOPE) / mean_power[1];
+    return power_of(self, x, end - short_window, short_window, PYRT_FEATURE_ENERGY) / mean_power[0] +
+           power_of(self, x, end - short_window, short_window, PYRT_FEATURE_SLOPE) / mean_power[1];
 }
 
 /* Whether less than `threshold` was left of the sound, at most `steps` before `at`. */
-static bool has_stopped(const pyrt_features *features, float *const *x, int64_t at, int steps,
-                        float threshold) {
+static bool has_stopped(pyrt_onset_detector *self, float *const *x, int64_t at, int steps, float threshold) {
+    const pyrt_features *features = &self->features;
     const int long_window = features->memory * features->step / 16 * 8;
-    const float mean_power[2] = {
-        power_of(features, x, at - long_window, long_window, PYRT_FEATURE_ENERGY) + 1e-30f,
-        power_of(features, x, at - long_window, long_window, PYRT_FEATURE_SLOPE) + 1e-30f};
+    float mean_power[2] = {0};
+    for (pyrt_feature tilt = 0; tilt <= PYRT_FEATURE_SLOPE && !pyrt_features_period(features); tilt++)
+        mean_power[tilt] = power_of(self, x, at - long_window, long_window, tilt) + 1e-30f;
     for (int64_t end = at; end >= at - steps * features->step; end -= features->step)
-        if (remaining_share(features, x, end, mean_power) < threshold)
+        if (remaining_share(self, x, end, mean_power) < threshold)
             return true;
     return false;
 }
@@ -119,9 +121,14 @@ static void record(pyrt_onset_detector *self, int64_t time, pyrt_articulation ar
     if (last && time - last->time < GAP * self->features.step) {
         if (last->articulation == PYRT_ONSET_LEGATO)
             last->articulation = articulation;
+        if (last->articulation != PYRT_ONSET_LEGATO)
+            state->last_hit = last->time;
         return;
     }
     pyrt_onsets_add(&self->onsets, time, articulation);
+    state->last_onset = time;
+    if (articulation != PYRT_ONSET_LEGATO)
+        state->last_hit = time;
     state->wait_steps = 0;
     state->level_before = pyrt_features_peak_before(&self->features, state->now - time);
     state->dip_level = state->swell_level = 0;
@@ -136,18 +143,15 @@ static void record_hit(pyrt_onset_detector *self, float *const *x, int64_t origi
     const int64_t tick =
         self->state.now - pyrt_features_last_tick(&self->features, &base) * self->features.step;
     if (tick < time)
-        time = tick - backtrack(&self->features, x, tick - origin, PYRT_FEATURE_TREBLE, base);
-    const bool restart = has_stopped(&self->features, x, time - origin, GAP, STOPPED_POWER_RATIO);
+        time = tick - backtrack(self, x, tick - origin, PYRT_FEATURE_TREBLE, base);
+    const bool restart = has_stopped(self, x, time - origin, GAP, STOPPED_POWER_RATIO);
     record(self, time, restart ? PYRT_ONSET_RESTART : PYRT_ONSET_HIT);
 }
 
 /* The steps since the last onset, or with `hits`, since the last one that had an attack. */
 static int steps_since(const pyrt_onset_detector *self, bool hits) {
-    const int64_t now = self->state.now, long_ago = now - PYRT_FEATURE_RING * self->features.step;
-    int64_t last = pyrt_onsets_until(&self->onsets, now);
-    while (hits && last > long_ago && pyrt_onsets_articulation(&self->onsets, last) == PYRT_ONSET_LEGATO)
-        last = pyrt_onsets_until(&self->onsets, last - 1);
-    return last > long_ago ? (int)(now - last) / self->features.step : PYRT_FEATURE_RING;
+    const int64_t age = self->state.now - (hits ? self->state.last_hit : self->state.last_onset);
+    return age < PYRT_FEATURE_RING * self->features.step ? (int)age / self->features.step : PYRT_FEATURE_RING;
 }
 
 /* A note that follows closely on another may be no louder, but there is a dip between them. */
@@ -193,7 +197,9 @@ static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t orig
     pyrt_feature best = 0;
     bool within_past = true;
     for (pyrt_feature feature = 0; feature < PYRT_FEATURE_LAG_ERROR; feature++) {
-        rises[feature] = pyrt_features_rise(&self->features, feature, since);
+        rises[feature] = pyrt_features_may_rise(&self->features, feature)
+                             ? pyrt_features_rise(&self->features, feature, since)
+                             : (pyrt_rise){0};
         best = rises[feature].ratio > rises[best].ratio ? feature : best;
         within_past &= !rises[feature].ratio || rises[feature].within_past;
     }
@@ -201,7 +207,7 @@ static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t orig
     state->rising = rises[best].ratio > 0;
     if (!state->rising || since < 2 * GAP || (was_rising && (within_past || !state->wait_steps)))
         return;
-    int64_t time = state->now - backtrack(&self->features, x, state->now - origin, best, rises[best].base);
+    int64_t time = state->now - backtrack(self, x, state->now - origin, best, rises[best].base);
     if (since < self->features.memory) {
         const bool past_attack =
             time - pyrt_onsets_newest(&self->onsets)->time >= SWELL * self->features.step;
@@ -214,9 +220,8 @@ static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t orig
     } else if (!state->wait_steps) {
         state->candidate = time;
         /* Any short stretch of a bass is like another, so after a stop the slope has to match. */
-        const bool stopped =
-            best == PYRT_FEATURE_ENERGY &&
-            has_stopped(&self->features, x, time - origin, GAP, STOPPED_WITHOUT_ATTACK_POWER_RATIO);
+        const bool stopped = best == PYRT_FEATURE_ENERGY &&
+                             has_stopped(self, x, time - origin, GAP, STOPPED_WITHOUT_ATTACK_POWER_RATIO);
         state->candidate_feature = stopped ? PYRT_FEATURE_SLOPE : best;
         state->wait_steps = EDGE_WAIT_STEPS + 1;
     }
@@ -243,8 +248,7 @@ static void detect_slow_rise(pyrt_onset_detector *self, float *const *x, int64_t
     const float base =
         pyrt_features_slow_rise(&self->features, touched ? sqrtf(SWELL_POWER_RATIO) : SWELL_POWER_RATIO);
     if (base && !self->state.wait_steps && steps_since(self, true) >= self->features.memory)
-        record_hit(self, x, origin,
-                   now - backtrack(&self->features, x, now - origin, PYRT_FEATURE_ENERGY, base));
+        record_hit(self, x, origin, now - backtrack(self, x, now - origin, PYRT_FEATURE_ENERGY, base));
 }
 
 static void resolve_candidate(pyrt_onset_detector *self, float *const *x, int64_t origin) {
@@ -263,10 +267,9 @@ static void detect_note_change(pyrt_onset_detector *self, float *const *x, int64
     const int64_t now = self->state.now;
     const pyrt_rise error = pyrt_features_rise(&self->features, PYRT_FEATURE_LAG_ERROR, 0);
     if (error.ratio && !self->state.wait_steps && steps_since(self, false) >= self->features.memory) {
-        const int64_t time =
-            now - backtrack(&self->features, x, now - origin, PYRT_FEATURE_LAG_ERROR, error.base);
+        const int64_t time = now - backtrack(self, x, now - origin, PYRT_FEATURE_LAG_ERROR, error.base);
         record(self, time,
-               has_stopped(&self->features, x, time - origin, GAP / 2, STOPPED_WITHOUT_ATTACK_POWER_RATIO)
+               has_stopped(self, x, time - origin, GAP / 2, STOPPED_WITHOUT_ATTACK_POWER_RATIO)
                    ? PYRT_ONSET_RESTART
                    : PYRT_ONSET_LEGATO);
     }
@@ -276,15 +279,17 @@ bool pyrt_onset_detector_step(pyrt_onset_detector *self, float *const *x, int64_
     struct pyrt_onset_state *state = &self->state;
     if (state->now + self->features.step > end)
         return false;
-    pyrt_features_measure(&self->features, x, state->now - origin);
+    pyrt_features_measure(&self->features, x, origin, state->now, end);
     state->now += self->features.step;
     detect_rise(self, x, origin);
     if (state->wait_steps && !--state->wait_steps)
         resolve_candidate(self, x, origin);
     detect_swell(self, x, origin);
-    detect_slow_rise(self, x, origin);
+    if (pyrt_features_may_rise(&self->features, PYRT_FEATURE_ENERGY))
+        detect_slow_rise(self, x, origin);
     detect_dip(self);
-    detect_note_change(self, x, origin);
+    if (pyrt_features_may_rise(&self->features, PYRT_FEATURE_LAG_ERROR))
+        detect_note_change(self, x, origin);
     return true;
 }
 

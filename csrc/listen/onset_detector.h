@@ -9,9 +9,10 @@
 typedef struct {
     pyrt_onsets onsets;
     pyrt_features features;
-    float *tilted, *products, *energies; /* scratch, for correlating an edge with the past */
+    float *tilted, *products, *energies; /* scratch */
     struct pyrt_onset_state {
-        int64_t now; /* samples seen */
+        int64_t now;                  /* samples seen */
+        int64_t last_onset, last_hit; /* a hit is an onset that is not legato */
         bool rising;
         float level_before; /* the peak before the last onset */
         int64_t edge;       /* the last rise that came within a period of a hit */
@@ -24,7 +25,7 @@ typedef struct {
     } state;
 } pyrt_onset_detector;
 
-/* [main] Allocation failures show in the arena. */
+/* [main] It starts at time 0. Allocation failures show in the arena. */
 void pyrt_onset_detector_init(pyrt_onset_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                               double sample_rate, int channels);
 /* [audio] */

@@ -27,18 +27,26 @@ void pyrt_period_init(pyrt_period *self, pyrt_arena *arena, const pyrt_low_band 
                           .max_lag = (int)(sample_rate * MAX_LAG_SECONDS)};
     const int size = pyrt_next_pow2(decimated_length(self, self->window));
     self->fft = pyrt_fft_create(arena, self->kernels, size);
+    self->overlaps = PYRT_TAKE(arena, pyrt_overlap_sums, size);
+    self->maxima = PYRT_TAKE(arena, int, size);
     float **buffers[] = {&self->emphasized, &self->products, &self->energies, &self->samples,
                          &self->re,         &self->im,       &self->power};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)
         *buffers[i] = PYRT_TAKE(arena, float, size);
 }
 
-static void pre_emphasize(pyrt_period *self, int channel, int n, float pre_emphasis) {
-    const int stride = self->stride;
-    const float *x = self->ends[channel] - n * stride;
-    float *restrict out = self->emphasized;
+static inline void take_emphasized(float *restrict out, const float *x, int stride, int n,
+                                   float pre_emphasis) {
     for (int i = 0; i < n; i++)
         out[i] = x[(i + 1) * stride] - pre_emphasis * x[i * stride];
+}
+
+static void pre_emphasize(pyrt_period *self, int channel, int n, float pre_emphasis) {
+    const float *x = self->ends[channel] - n * self->stride;
+    if (self->stride == 2) /* as at nearly every rate; a constant stride is vectorized */
+        take_emphasized(self->emphasized, x, 2, n, pre_emphasis);
+    else
+        take_emphasized(self->emphasized, x, self->stride, n, pre_emphasis);
 }
 
 /* Of the correlations in `products`, whose first is at the longest lag. */
@@ -48,11 +56,9 @@ static pyrt_periodicity pick_peak(const pyrt_period *self, int longest_lag, int 
         float lag, height;
     } best = {(float)self->max_lag, 0}, peaks[MAX_PEAKS];
     int count = 0;
-    for (int i = lags - 2; i > 0; i--) {
-        const float before = products[i - 1], at = products[i], after = products[i + 1];
-        if (at <= before || at < after)
-            continue;
-        const pyrt_vertex peak = pyrt_parabolic_peak(before, at, after);
+    for (int left = self->kernels->spectrum->peaks(products, 1, lags - 1, 0, self->maxima); left--;) {
+        const int i = self->maxima[left];
+        const pyrt_vertex peak = pyrt_parabolic_peak(products[i - 1], products[i], products[i + 1]);
         peaks[count].lag = ((float)(longest_lag - i) - peak.offset) * (float)self->step;
         peaks[count].height = peak.height;
         if (peak.height > best.height && longest_lag - i >= min_lag)
@@ -131,30 +137,19 @@ pyrt_periodicity pyrt_period_find_since(pyrt_period *self, const pyrt_low_band *
               lags = longest - shortest + 1;
     if (lags < 3)
         return (pyrt_periodicity){0};
-    float *products = self->products, *late = self->energies, *early = self->samples;
-    for (int i = 0; i < lags; i++)
-        products[i] = late[i] = early[i] = 0;
+    pyrt_overlap_sums *sums = memset(self->overlaps, 0, (size_t)lags * sizeof *sums);
     for (int channel = 0; channel < self->channels; channel++) {
         self->ends[channel] = low->samples[channel] + last;
         pre_emphasize(self, channel, n, 0);
         for (int i = 0; i < lags; i++) {
-            const int lag = longest - i, overlap = pyrt_min(n - lag, pyrt_max(lag, n / 2)),
-                      whole = overlap / 8 * 8;
+            const int lag = longest - i, overlap = pyrt_min(n - lag, pyrt_max(lag, n / 2));
             const float *x = self->emphasized + n - overlap;
-            float sums[2] = {0};
-            self->kernels->signal->lagged_products(x, whole, lag, sums);
-            products[i] += sums[0];
-            early[i] += sums[1];
-            late[i] += self->kernels->signal->energy(x, whole);
-            for (int j = whole; j < overlap; j++) {
-                products[i] += x[j] * x[j - lag];
-                late[i] += x[j] * x[j];
-                early[i] += x[j - lag] * x[j - lag];
-            }
+            self->kernels->listen->overlap(x, x - lag, overlap, sums + i);
         }
     }
     for (int i = 0; i < lags; i++)
-        products[i] /= sqrtf(late[i]) * sqrtf(early[i]) + 1e-30f;
+        self->products[i] =
+            sums[i].product / (sqrtf(sums[i].late_energy) * sqrtf(sums[i].early_energy) + 1e-30f);
     return pick_peak(self, longest, lags, 0);
 }
 

@@ -7,6 +7,7 @@
 #define PYRT_PERIOD_H
 
 #include "kernels/fft.h"
+#include "kernels/listen.h"
 #include "listen/low_band.h"
 
 #define PYRT_LOCKED_CORRELATION 0.9f
@@ -20,6 +21,8 @@ typedef struct {
     int window, min_period, min_lag, max_lag; /* samples */
     const float *ends[PYRT_MAX_CHANNELS];     /* the last search's last sample of the low band */
     float *emphasized, *products, *energies;
+    pyrt_overlap_sums *overlaps;
+    int *maxima;
     float *samples, *re, *im, *power;
 } pyrt_period;
 

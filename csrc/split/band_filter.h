@@ -9,7 +9,6 @@ typedef struct {
     const pyrt_kernels *kernels;
     pyrt_bands bands;
     pyrt_spectra spectra;
-    float *power, *gains;
 } pyrt_band_filter;
 
 /* [any] The padding that takes most of the filter's response. A spectrum must have twice as many points. */
@@ -24,7 +23,7 @@ void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectr
 void pyrt_band_filter_measure_samples(pyrt_band_filter *self, float *const *x, const float *window, int n,
                                       float energy[PYRT_MAX_BANDS]);
 /* [audio] Remove this share of each band. */
-void pyrt_band_filter_remove(pyrt_band_filter *self, const float share[PYRT_MAX_BANDS],
+void pyrt_band_filter_remove(const pyrt_band_filter *self, const float share[PYRT_MAX_BANDS],
                              pyrt_spectra *spectra);
 
 #endif

@@ -30,10 +30,9 @@ static inline float pyrt_band_edge_hz(const pyrt_bands *bands, int band) {
 
 static inline int pyrt_band_of(const pyrt_bands *bands, double hz) {
     const int edge = (int)(hz / bands->hz_per_edge);
-    int band = 0;
-    for (int i = 1; i < bands->count; i++)
-        band += edge >= bands->edges[i];
-    return band;
+    /* Beyond the narrow bands, an edge's highest bit gives its octave, and the next bit the half of that. */
+    const int octave = 31 - __builtin_clz((unsigned)pyrt_max(edge, 8));
+    return pyrt_clamp(edge < 8 ? edge : 2 * octave + (edge >> (octave - 1)), 0, bands->count - 1);
 }
 
 #endif

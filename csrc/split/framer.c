@@ -1,6 +1,7 @@
 #include "split/framer.h"
 #include "split/tuning.h"
 #include <math.h>
+#include <string.h>
 
 static float *make_fade(pyrt_arena *arena, int length) {
     float *fade = PYRT_TAKE(arena, float, length);
@@ -68,10 +69,12 @@ static const float *fade_of(const pyrt_framer *self, int length) {
 void pyrt_framer_window(const pyrt_framer *self, const pyrt_subframe *subframe, float *weights) {
     const float *in = fade_of(self, subframe->fade_in), *out = fade_of(self, subframe->fade_out);
     PYRT_ASSERT(subframe->fade_out <= subframe->length);
-    for (int i = 0; i < subframe->length; i++)
-        weights[i] = i < subframe->fade_in ? in[i] : 1;
+    const int length = subframe->length, rising = pyrt_min(subframe->fade_in, length);
+    memcpy(weights, in, (size_t)rising * sizeof *weights);
+    for (int i = rising; i < length; i++)
+        weights[i] = 1;
     for (int i = 0; i < subframe->fade_out; i++)
-        weights[subframe->length - 1 - i] *= out[i];
+        weights[length - 1 - i] *= out[i];
 }
 
 void pyrt_framer_trim_crossfade(const pyrt_framer *self, const pyrt_frame_layout *layout, float *crossfade) {

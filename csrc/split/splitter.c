@@ -1,5 +1,4 @@
 #include "split/splitter.h"
-#include "base/samples.h"
 #include "kernels/channels.h"
 #include <string.h>
 
@@ -37,7 +36,9 @@ void pyrt_splitter_reset(pyrt_splitter *self) {
 
 static bool is_silent(const pyrt_splitter *self, int from, int n) {
     const pyrt_stems *stems = &self->buffer.view;
-    return pyrt_channels_peak(self->kernels, stems->input, stems->channels, from, n) == 0;
+    /* A sound nearly always shows in the first sample. */
+    return !(n && stems->input[0][from] != 0) &&
+           pyrt_channels_peak(self->kernels, stems->input, stems->channels, from, n) == 0;
 }
 
 void pyrt_splitter_write(pyrt_splitter *self, pyrt_listener *listener, const pyrt_input *input, size_t start,
@@ -47,7 +48,8 @@ void pyrt_splitter_write(pyrt_splitter *self, pyrt_listener *listener, const pyr
     for (int channel = 0; channel < stems->channels; channel++) {
         float *to = stems->input[channel] + stems->input_known;
         if (input->channels[channel])
-            pyrt_take_samples(to, input->channels[channel] + start * input->stride, input->stride, n);
+            self->kernels->signal->take(input->channels[channel] + start * input->stride, input->stride, n,
+                                        to);
         else
             memset(to, 0, (size_t)n * sizeof *to);
     }

@@ -128,13 +128,10 @@ static float add_subframe(pyrt_tone *self, const pyrt_stems *stems, const pyrt_s
         shares.atoms[band] = 1;
     limit_brightness(&self->bands, atoms, shares.residual);
     remove_tone(self, &shares, span);
-    const float *weights = frame->weights + at;
-    for (int channel = 0; channel < frame->channels; channel++) {
-        const float *input = view.input[channel], *rest = frame->residual[channel] + at;
-        float *restrict sum = self->overlap_add[channel] + subframe->start;
-        for (int i = 0; i < n; i++)
-            sum[i] += weights[i] * (weights[i] * input[i] - rest[i]);
-    }
+    for (int channel = 0; channel < frame->channels; channel++)
+        frame->kernels->signal->overlap_add(view.input[channel], frame->residual[channel] + at,
+                                            frame->weights + at, n,
+                                            self->overlap_add[channel] + subframe->start);
     return cutoff_of(&self->bands, &powers, &shares);
 }
 

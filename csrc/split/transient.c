@@ -1,4 +1,5 @@
 #include "split/transient.h"
+#include "kernels/channels.h"
 #include "kernels/spectrum.h"
 #include "split/tuning.h"
 #include "wavelet/uwt.h"
@@ -70,15 +71,16 @@ void pyrt_transient_reset(pyrt_transient *self) {
     self->tail = self->deferred.length = 0;
 }
 
-/* Measure each cell's energy in a band. The last hop's cells come before, and the last one repeats after. */
-static void measure_cells(pyrt_transient *self, int band, int n, int count) {
+/* Measure each cell's energy in a band, from cell `first` on. The last hop's cells come before, and the last
+   one repeats after. */
+static void measure_cells(pyrt_transient *self, int band, int n, int first, int count) {
     float *cells = self->cells;
     memcpy(cells - HALF_WINDOW, self->state[band].cells, sizeof self->state[band].cells);
-    memset(cells, 0, (size_t)count * sizeof *cells);
+    memset(cells + first, 0, (size_t)(count - first) * sizeof *cells);
     for (int channel = 0; channel < self->channels; channel++) {
         float *row = self->rows[channel] + band * self->stride;
         memset(row + n, 0, (size_t)(count * CELL - n) * sizeof *row);
-        self->kernels->signal->cell_energy(row, count, cells);
+        self->kernels->signal->cell_energy(row + first * CELL, count - first, cells + first);
     }
     for (int i = 0; i < HALF_WINDOW; i++)
         cells[count + i] = cells[count - 1];
@@ -139,13 +141,26 @@ static void compute_gains(pyrt_transient *self, int band, int age, int count, fl
     state->cap = cap;
 }
 
-static void follow_background(pyrt_transient *self, band_state *state, int age, int count) {
-    const int from = pyrt_clamp((state->end / 2 - age) / CELL, 0, count);
-    const float kept = expf((float)((from - count) * CELL / (self->sample_rate * BACKGROUND_SECONDS)));
-    float sum;
-    self->kernels->spectrum->totals(self->cells + from, count - from, 1, &sum);
-    if (from < count)
-        state->background = kept * state->background + (1 - kept) * sum / (float)(count - from);
+/* `energy` is that of `count` cells. */
+static void follow_background(pyrt_transient *self, band_state *state, float energy, int count) {
+    const float kept = expf((float)(-count * CELL / (self->sample_rate * BACKGROUND_SECONDS)));
+    state->background = kept * state->background + (1 - kept) * energy / (float)count;
+}
+
+/* Apply the gains to a band in which a hit has not ended. Its later half counts as background. */
+static void keep_transient(pyrt_transient *self, int band, int age, int count, float margin) {
+    band_state *state = self->state + band;
+    compute_gains(self, band, age, count, margin);
+    for (int channel = 0; channel < self->channels; channel++) {
+        float *row = self->rows[channel] + band * self->stride;
+        self->kernels->signal->cell_gain(row, self->gains, count, row);
+    }
+    const int from = pyrt_max((state->end / 2 - age) / CELL, 0);
+    if (from < count) {
+        float energy;
+        self->kernels->spectrum->totals(self->cells + from, count - from, 1, &energy);
+        follow_background(self, state, energy, count - from);
+    }
 }
 
 /* Between hits there is nothing to transform back. */
@@ -172,29 +187,30 @@ static void run(pyrt_transient *self, const pyrt_stems *stems, frame_hop hop) {
     PYRT_ASSERT(stems->past >= latency && count * CELL <= self->stride);
     for (int channel = 0; channel < self->channels; channel++) {
         const float *input = stems->input[channel], *tone = stems->stem[PYRT_TONE][channel];
-        float *restrict residual = self->residual;
-        for (int i = 0; i < n; i++)
-            residual[i] = input[i] - tone[i];
-        pyrt_uwt_forward(self->uwt[channel], residual, self->rows[channel], (size_t)self->stride, (size_t)n);
+        self->kernels->signal->mix((const float *[]){input, tone, tone}, (const float[]){1, -1, 0}, n,
+                                   self->residual);
+        pyrt_uwt_forward(self->uwt[channel], self->residual, self->rows[channel], (size_t)self->stride,
+                         (size_t)n);
     }
     bool active[PYRT_MAX_LEVELS + 1];
     for (int band = 0; band < self->bands; band++) {
         band_state *state = self->state + band;
         const int age = hit_age - pyrt_uwt_band_delay(self->uwt[0], band);
-        measure_cells(self, band, n, count);
+        /* Between hits only the last cells are needed, for a hit that starts with the next hop. */
+        const bool idle = !hop.new_hit && age >= state->end;
+        measure_cells(self, band, n, idle ? pyrt_max(count - HALF_WINDOW, 0) : 0, count);
         if (hop.new_hit)
             start_hit(self, state, age, count);
         if ((active[band] = age < state->end)) {
-            compute_gains(self, band, age, count, hop.margin);
+            keep_transient(self, band, age, count, hop.margin);
             self->tail = pyrt_max(self->tail, pyrt_min(state->end - age + CELL, n) + latency);
-            for (int channel = 0; channel < self->channels; channel++) {
-                float *row = self->rows[channel] + band * self->stride;
-                self->kernels->signal->cell_gain(row, self->gains, count, row);
-            }
         } else {
             state->gain = state->energy = 0;
+            follow_background(
+                self, state,
+                pyrt_channels_energy(self->kernels, self->rows, self->channels, band * self->stride, n),
+                count);
         }
-        follow_background(self, state, age, count);
     }
     synthesize(self, stems, active, n);
 }

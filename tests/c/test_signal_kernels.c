@@ -1,4 +1,5 @@
 /* The signal kernels that measure and scale, on each instruction set, against plain C and their formulas. */
+#include "base/samples.h"
 #include "kernel_support.h"
 #include "kernels/signal.h"
 
@@ -27,18 +28,15 @@ static void energies_and_gains_agree(void) {
         float *sums[2];
         float *out[2];
         float energy[2];
-        float tilted[2][PYRT_TILTS] = {{1, 2, 3, 4}, {1, 2, 3, 4}};
         for (int i = 0; i < 2; i++) {
             const struct pyrt_signal_kernels *signal = kernels(i)->signal;
             energy[i] = signal->energy(x, LENGTHS[k]);
             signal->cell_energy(x, cells, sums[i] = padded_copy(gain, cells));
             signal->cell_gain(x, gain, cells, out[i] = floats(n));
-            signal->tilted_energy(x, n, 7, 2, tilted[i]);
         }
         CHECK_BELOW(error_db(energy, energy + 1, 1), ROUNDING_DB);
         CHECK_BELOW(error_db(sums[0], sums[1], cells), ROUNDING_DB);
         CHECK_BELOW(error_db(out[0], out[1], n), ROUNDING_DB);
-        CHECK_BELOW(error_db(tilted[0], tilted[1], PYRT_TILTS), ROUNDING_DB);
     }
 }
 
@@ -119,7 +117,38 @@ static void a_mix_sums_three_runs_by_their_gains(void) {
     }
 }
 
+static void samples_are_taken_at_any_stride_and_made_safe(void) {
+    const float odd[] = {NAN, INFINITY, -INFINITY, 1e20f, -1e20f};
+    for (int k = 0; k < COUNT(LENGTHS); k++)
+        for (int stride = 1; stride <= 3; stride++) {
+            const int n = LENGTHS[k];
+            name_case("length %d, stride %d", n, stride);
+            float *x = noise((n - 1) * stride + 1), *out = padded_noise(n), *expected = padded_copy(out, n);
+            for (int i = 0; i < n; i += 3)
+                x[i * stride] = odd[i % COUNT(odd)];
+            for (int i = 0; i < n; i++)
+                expected[i] = pyrt_safe_sample(x[i * stride]);
+            kernels(0)->signal->take(x, (size_t)stride, n, out);
+            CHECK(same(out, expected, n + PYRT_SLACK));
+        }
+}
+
+static void an_overlap_add_windows_what_the_rest_leaves(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        const int n = LENGTHS[k];
+        name_case("length %d", n);
+        const float *x = noise(n), *rest = noise(n), *window = noise(n);
+        float *sum = padded_noise(n), *expected = padded_copy(sum, n);
+        for (int i = 0; i < n; i++)
+            expected[i] += window[i] * (window[i] * x[i] - rest[i]);
+        kernels(0)->signal->overlap_add(x, rest, window, n, sum);
+        CHECK_BELOW(error_db(sum, expected, n + PYRT_SLACK), ROUNDING_DB);
+    }
+}
+
 int main(void) {
+    RUN_ON_EACH_SET(samples_are_taken_at_any_stride_and_made_safe);
+    RUN_ON_EACH_SET(an_overlap_add_windows_what_the_rest_leaves);
     RUN_ON_EACH_SET(comparisons_of_runs_agree);
     RUN_ON_EACH_SET(energies_and_gains_agree);
     RUN_ON_EACH_SET(lagged_products_agree);

@@ -183,7 +183,29 @@ static void lobes_agree(void) {
     CHECK_BELOW(error_db((float *)found[0], (float *)found[1], 4 * PYRT_LOBE_WIDTH), ROUNDING_DB);
 }
 
+static void a_taper_and_an_energy_keep_to_their_bins(void) {
+    for (int k = 0; k < COUNT(LENGTHS); k++) {
+        const int n = LENGTHS[k];
+        name_case("length %d", n);
+        float *re = padded_noise(n), *im = padded_noise(n);
+        float *expected_re = padded_copy(re, n), *expected_im = padded_copy(im, n);
+        double energy = 1;
+        for (int i = 0; i < n; i++) {
+            expected_re[i] *= 2 - (float)i / (float)n;
+            expected_im[i] *= 2 - (float)i / (float)n;
+            energy += expected_re[i] * expected_re[i] + expected_im[i] * expected_im[i];
+        }
+        kernels(0)->spectrum->taper(re, im, 2, -1 / (float)n, n);
+        CHECK_BELOW(error_db(re, expected_re, n + PYRT_SLACK), ROUNDING_DB);
+        CHECK_BELOW(error_db(im, expected_im, n + PYRT_SLACK), ROUNDING_DB);
+        float sums[] = {1, 0};
+        kernels(0)->spectrum->energies(re, im, (const pyrt_bin_range[]){{0, n / 2}, {n / 2, n}}, 2, sums);
+        CHECK_BELOW(fabs((sums[0] + sums[1]) / energy - 1), 1e-5);
+    }
+}
+
 int main(void) {
+    RUN_ON_EACH_SET(a_taper_and_an_energy_keep_to_their_bins);
     RUN_ON_EACH_SET(powers_and_peaks_agree);
     RUN_ON_EACH_SET(products_and_rotations_agree);
     RUN_ON_EACH_SET(a_fill_covers_its_bins_and_none_before);

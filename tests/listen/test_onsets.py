@@ -69,6 +69,14 @@ def test_every_hit_in_a_roll_of_32nds_at_180_bpm_is_found(choked):
     assert onsets(hits([hit] * 16, times_s, RATE)) == pytest.approx(times_s, abs=0.0025 if choked else 0.001)
 
 
+@pytest.mark.parametrize("hertz", [55, 110])
+def test_gated_notes_are_dated_alike_wherever_they_fall(hertz):
+    note = saw(hertz, 0.2)
+    t = np.arange(len(note)) / RATE
+    gate = np.clip(np.minimum(t, 0.18 - t) / 0.002, 0, 1)
+    assert onsets(np.tile(note * gate, 24)) == pytest.approx(0.2 * np.arange(24), abs=0.001)
+
+
 @pytest.mark.parametrize("semitones", [-5, 0, 7])
 def test_a_change_of_note_at_one_level_is_found(semitones):
     """A saw shows its new pitch only at its next edge, so up to a period and a little later."""
