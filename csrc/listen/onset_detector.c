@@ -9,16 +9,18 @@ enum {
     SWELL = PYRT_FEATURE_SWELL,
     MAX_RISE_STEPS = GAP + 3,
     EDGE_STEPS = 5,
-    EDGE_WAIT_STEPS = 3
+    EDGE_WAIT_STEPS = 3,
+    SCRATCH_STEPS = 16 /* longer runs are taken in parts */
 };
 
 void pyrt_onset_detector_init(pyrt_onset_detector *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                               double sample_rate, int channels) {
     pyrt_features_init(&self->features, kernels, sample_rate, channels);
-    const int samples = (pyrt_features_reach(&self->features) + 2 * EDGE_STEPS) * self->features.step;
-    self->tilted = PYRT_TAKE(arena, float, samples);
-    self->products = PYRT_TAKE(arena, float, samples);
-    self->energies = PYRT_TAKE(arena, float, samples);
+    const int step = self->features.step;
+    self->tilted = PYRT_TAKE(arena, float, (SCRATCH_STEPS + EDGE_STEPS) * step);
+    self->edge = PYRT_TAKE(arena, float, EDGE_STEPS *step);
+    self->products = PYRT_TAKE(arena, float, SCRATCH_STEPS *step);
+    self->energies = PYRT_TAKE(arena, float, SCRATCH_STEPS *step);
     pyrt_onset_detector_reset(self, 0);
 }
 
@@ -36,10 +38,12 @@ int pyrt_onset_detector_history(const pyrt_onset_detector *self) {
 static float power_of(pyrt_onset_detector *self, float *const *x, int64_t from, int n, pyrt_feature feature) {
     const pyrt_features *features = &self->features;
     float sum = 0;
-    for (int channel = 0; channel < features->channels; channel++) {
-        pyrt_features_signal(features, x[channel] + from, feature, n, self->tilted);
-        sum += features->kernels->signal->energy(self->tilted, n);
-    }
+    for (int channel = 0; channel < features->channels; channel++)
+        for (int done = 0, count; done < n; done += count) {
+            count = pyrt_min(n - done, SCRATCH_STEPS * features->step);
+            pyrt_features_signal(features, x[channel] + from + done, feature, count, self->tilted);
+            sum += features->kernels->signal->energy(self->tilted, count);
+        }
     return sum / (float)n;
 }
 
@@ -66,23 +70,27 @@ static int backtrack(pyrt_onset_detector *self, float *const *x, int64_t end, py
     return found;
 }
 
-/* The lag at which the last steps before `end` match the past, as a sawtooth's edge does in a slide, or 0. */
+/* The shortest lag at which the last steps before `end` match the past, as a sawtooth's edge does in a slide,
+   or 0. */
 static int matching_edge_lag(pyrt_onset_detector *self, float *const *x, int64_t end, pyrt_feature feature) {
     const pyrt_features *features = &self->features;
-    const int n = EDGE_STEPS * features->step,
-              max_lag = (pyrt_features_reach(features) + EDGE_STEPS) * features->step, lags = max_lag - n;
-    float energy = 0;
-    memset(self->products, 0, (size_t)max_lag * sizeof(float));
-    memset(self->energies, 0, (size_t)max_lag * sizeof(float));
-    for (int channel = 0; channel < features->channels; channel++) {
-        pyrt_features_signal(features, x[channel] + end - max_lag - n, feature, max_lag + n, self->tilted);
-        features->kernels->signal->correlate(self->tilted + max_lag, self->tilted, n, lags, self->products,
-                                             self->energies);
-        energy += features->kernels->signal->energy(self->tilted + max_lag, n);
+    const int n = EDGE_STEPS * features->step, max_lag = pyrt_features_reach(features) * features->step + n;
+    const float energy = power_of(self, x, end - n, n, feature) * (float)n;
+    for (int tried = n, lags; tried < max_lag; tried += lags) {
+        lags = pyrt_min(max_lag - tried, SCRATCH_STEPS * features->step);
+        memset(self->products, 0, (size_t)lags * sizeof(float));
+        memset(self->energies, 0, (size_t)lags * sizeof(float));
+        for (int channel = 0; channel < features->channels; channel++) {
+            const float *edge = x[channel] + end - n;
+            pyrt_features_signal(features, edge, feature, n, self->edge);
+            pyrt_features_signal(features, edge - tried - lags, feature, lags + n, self->tilted);
+            features->kernels->signal->correlate(self->edge, self->tilted, n, lags, self->products,
+                                                 self->energies);
+        }
+        for (int i = lags - 1; i >= 0; i--)
+            if (2 * self->products[i] > SAME_EDGE_CORRELATION * (energy + self->energies[i]))
+                return tried + lags - i;
     }
-    for (int i = lags - 1; i >= 0; i--)
-        if (2 * self->products[i] > SAME_EDGE_CORRELATION * (energy + self->energies[i]))
-            return max_lag - i;
     return 0;
 }
 

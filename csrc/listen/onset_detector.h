@@ -9,7 +9,7 @@
 typedef struct {
     pyrt_onsets onsets;
     pyrt_features features;
-    float *tilted, *products, *energies; /* scratch */
+    float *tilted, *edge, *products, *energies; /* scratch */
     struct pyrt_onset_state {
         int64_t now;                  /* samples seen */
         int64_t last_onset, last_hit; /* a hit is an onset that is not legato */

@@ -3,9 +3,11 @@
 #include <string.h>
 
 void pyrt_band_filter_init(pyrt_band_filter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                           const pyrt_config *config, pyrt_fft *fft, int size) {
+                           const pyrt_config *config, int longest) {
     *self = (pyrt_band_filter){.kernels = kernels, .bands = pyrt_bands_at(config->sample_rate)};
-    pyrt_spectra_init(&self->spectra, arena, kernels, fft, config->channels, size);
+    const int size = pyrt_spectra_size(longest, pyrt_band_filter_padding(&self->bands));
+    pyrt_spectra_init(&self->spectra, arena, kernels, pyrt_fft_create(arena, kernels, size), config->channels,
+                      size);
 }
 
 static int bins_per_edge(const pyrt_band_filter *self, int size) { return size / (2 * self->bands.window); }

@@ -13,9 +13,9 @@ typedef struct {
 
 /* [any] The padding that takes most of the filter's response. A spectrum must have twice as many points. */
 static inline int pyrt_band_filter_padding(const pyrt_bands *bands) { return 2 * bands->window; }
-/* [main] For spectra of up to `size` points, which `fft` must serve. */
+/* [main] It measures up to `longest` samples, and spectra of any size. */
 void pyrt_band_filter_init(pyrt_band_filter *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                           const pyrt_config *config, pyrt_fft *fft, int size);
+                           const pyrt_config *config, int longest);
 /* [audio] Each band's energy. */
 void pyrt_band_filter_measure(pyrt_band_filter *self, const pyrt_spectra *spectra,
                               float energy[PYRT_MAX_BANDS]);

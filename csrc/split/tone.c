@@ -23,8 +23,7 @@ bool pyrt_tone_init(pyrt_tone *self, pyrt_arena *arena, const pyrt_kernels *kern
     if (!pyrt_fitter_init(&self->fitter, arena, config->method, length + 2 * framer->overlap, error))
         return false;
     const pyrt_frame *frame = &self->fitter.frame;
-    pyrt_band_filter_init(&self->filter, arena, kernels, config, frame->fft,
-                          pyrt_frame_live_size(frame, length));
+    pyrt_band_filter_init(&self->filter, arena, kernels, config, self->attack.sustain_length);
     self->noise_shares = PYRT_TAKE(arena, float, frame->max_atoms);
     return true;
 }
