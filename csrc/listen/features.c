@@ -68,10 +68,12 @@ static void detect_silence(pyrt_features *self) {
                state->steps - state->last_break > self->memory + self->min_silence) {
         for (int feature = 0; feature < FEATURES; feature++) {
             state->mean[feature] *= 2 * SILENCE_POWER_RATIO;
-            for (int age = self->min_silence; age < RING; age++) {
-                float *level = slot(self, feature, age);
-                level[RING] = level[0] *= 2 * SILENCE_POWER_RATIO;
-            }
+            /* Both copies of every level but the silence's own. */
+            const int oldest = (int)((state->steps + 1) & (RING - 1));
+            for (int first = oldest - RING; first < 2 * RING; first += RING)
+                for (int i = pyrt_max(first, 0), end = pyrt_min(first + RING - self->min_silence, 2 * RING);
+                     i < end; i++)
+                    state->rings[feature][i] *= 2 * SILENCE_POWER_RATIO;
         }
     }
 }
