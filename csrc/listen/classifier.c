@@ -134,10 +134,26 @@ static bool is_kick(const pyrt_classifier *self, float evidence_db) {
            ((deep && strong && recent->kicks > HISTORY_SHARE) || evidence_db + history_db > 0);
 }
 
+/* The evidence for a kick at the hit's present age. */
+static void weigh_start(pyrt_classifier *self) {
+    struct pyrt_classified_hit *hit = &self->hit;
+    const float known = pyrt_minf(2 * (float)hit->cells / CELLS, 1);
+    const float centroid = trend_db(hit, SLOPE) - trend_db(hit, LEVEL);
+    /* Treble that only grows with the level is no sign of a note: a kick may follow the hat that dated it. */
+    const float treble = trend_db(hit, CURVATURE) - pyrt_maxf(trend_db(hit, LEVEL), 0);
+    const float darkening_db = -pyrt_clampf(centroid + treble, -MAX_EVIDENCE_DB, MAX_EVIDENCE_DB);
+    const int half = hit->cells / 2;
+    const float brightness_db = ratio_db(hit->energy[SLOPE][hit->cells] - hit->energy[SLOPE][half],
+                                         hit->energy[LEVEL][hit->cells] - hit->energy[LEVEL][half]) -
+                                self->kick_centroid_db;
+    hit->kick_db = hit->course.kick_db[hit->cells - 1] =
+        known * (darkening_db + (ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB - brightness_db) / 2);
+}
+
 static void judge_start(pyrt_classifier *self) {
     struct pyrt_classified_hit *hit = &self->hit;
     pyrt_onset *onset = hit->onset;
-    const float strength = strength_db(self), known = pyrt_minf(2 * (float)hit->cells / CELLS, 1);
+    const float strength = strength_db(self);
     onset->level = sqrtf(hit->peak);
     onset->rise = onset->level / (sqrtf(hit->before) + sqrtf(TINY_POWER));
     onset->strength = powf(10, strength / 20);
@@ -149,16 +165,6 @@ static void judge_start(pyrt_classifier *self) {
         (hit->lag && hit->unpredicted > NEW_SOUND_ERROR_SHARE * hit->energy[LEVEL][hit->cells]);
     hit->may_be_kick =
         onset->articulation != PYRT_ONSET_LEGATO && (restart || sub_rises) && strength > MIN_KICK_STRENGTH_DB;
-    const float centroid = trend_db(hit, SLOPE) - trend_db(hit, LEVEL);
-    /* Treble that only grows with the level is no sign of a note: a kick may follow the hat that dated it. */
-    const float treble = trend_db(hit, CURVATURE) - pyrt_maxf(trend_db(hit, LEVEL), 0);
-    const float darkening_db = -pyrt_clampf(centroid + treble, -MAX_EVIDENCE_DB, MAX_EVIDENCE_DB);
-    const int half = hit->cells / 2;
-    const float brightness_db = ratio_db(hit->energy[SLOPE][hit->cells] - hit->energy[SLOPE][half],
-                                         hit->energy[LEVEL][hit->cells] - hit->energy[LEVEL][half]) -
-                                self->kick_centroid_db;
-    hit->kick_db = hit->course.kick_db[hit->cells - 1] =
-        known * (darkening_db + (ratio_db(hit->sub_peak, hit->peak) - KICK_BALANCE_DB - brightness_db) / 2);
     /* Among kicks, a hit that is none is another drum until it shows a pitch. */
     const bool kick = is_kick(self, hit->kick_db);
     set_kind(hit, kick                                          ? PYRT_KIND_KICK
@@ -178,10 +184,14 @@ void pyrt_classifier_follow(pyrt_classifier *self, const pyrt_low_band *low, int
     if (!hit->onset || hit->cells == CELLS)
         return;
     const int first = pyrt_low_band_index(low, hit->onset->time);
-    while (hit->cells < CELLS && first + (hit->cells + 1) * self->cell <= pyrt_low_band_index(low, until)) {
+    const int cells = pyrt_min((pyrt_low_band_index(low, until) - first) / self->cell, CELLS);
+    if (hit->cells >= cells)
+        return;
+    while (hit->cells < cells) {
         measure_cell(self, low, first + hit->cells * self->cell);
-        judge_start(self);
+        weigh_start(self);
     }
+    judge_start(self);
 }
 
 /* The spectral centroid of the last period, as the energy of the first difference over that of the samples.
