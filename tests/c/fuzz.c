@@ -9,7 +9,8 @@ enum { BUDGET = 24000, LONGEST = 6000 };
 /* How far a result may exceed the loudest input so far, gains aside. A sinusoid fitted to a sharp edge
    overshoots, but anything unstable soon passes this. */
 static const double HEADROOM = 16;
-static const double MOST_LIFT_DB = 24; /* by `decay` */
+static const double MOST_LIFT_DB = 24;    /* by `decay` */
+static const double ENDING_SECONDS = 0.3; /* of silence, as pyrt.h promises */
 
 typedef struct {
     script script;
@@ -18,6 +19,7 @@ typedef struct {
     double loudest;           /* of the input */
     double stem_db, total_db; /* the highest gains so far */
     double attack_db, decay_db;
+    bool sounding[128]; /* by the events so far */
 } session;
 
 static void require(bool passed, const char *what) {
@@ -47,7 +49,8 @@ static void require_bounded(const session *self, const float *x, size_t n, const
 }
 
 static void note_gain(session *self, int param, double value) {
-    if (param == PYRT_TONE_DB || param == PYRT_TRANSIENT_DB || param == PYRT_NOISE_DB)
+    if (param == PYRT_TONE_DB || param == PYRT_TRANSIENT_DB || param == PYRT_NOISE_DB ||
+        param == PYRT_REST_DB)
         self->stem_db = fmax(self->stem_db, fmin(value, pyrt_param_describe(param)->maximum));
     if (param == PYRT_OUTPUT_DB)
         self->total_db = fmax(self->total_db, fmin(value, pyrt_param_describe(param)->maximum));
@@ -70,11 +73,14 @@ static void require_note(pyrt_note note) {
             "a note within range");
 }
 
-static void require_events(const pyrt_event *events, size_t count) {
-    for (const pyrt_event *event = events; event < events + count; event++)
+static void require_events(session *self, const pyrt_event *events, size_t count) {
+    for (const pyrt_event *event = events; event < events + count; event++) {
         require(event->time >= 0 && event->note >= 0 && event->note < 128 && event->velocity >= 0 &&
                     event->velocity < 128 && isfinite(event->cents),
                 "an event that MIDI can carry");
+        require(self->sounding[event->note] == !event->velocity, "starts and ends take turns on a key");
+        self->sounding[event->note] = event->velocity;
+    }
 }
 
 /* At any time and in any order, with a note that may be nonsense. */
@@ -104,6 +110,18 @@ static float *draw_passage(session *self, size_t n) {
 }
 
 static bool goes_on(const session *self) { return self->left && self->script.left; }
+
+/* One that has heard a passage, for the others to learn from. */
+static pyrt_note_finder *draw_finder(session *self) {
+    pyrt_note_finder *finder = pyrt_note_finder_create(self->config.sample_rate, self->config.channels, NULL);
+    const size_t n = LONGEST / (size_t)self->config.channels;
+    float *x = buffer(self, n);
+    draw_sound(&self->script, x, n, self->config.channels, self->config.sample_rate);
+    pyrt_hit hit;
+    pyrt_note_finder_process(finder, x, n, &hit, 1);
+    free(x);
+    return finder;
+}
 
 /* A sidechain is never heard, so it does not count towards the loudest input. */
 static float *draw_key(session *self, size_t n) {
@@ -147,7 +165,7 @@ static void play(session *self, pyrt_engine *engine, const float *in, size_t n, 
                         pyrt_engine_get(engine, PYRT_BYPASS));
     require_note(pyrt_engine_note(engine));
     pyrt_event events[4];
-    require_events(events, pyrt_engine_events(engine, events, COUNT(events)));
+    require_events(self, events, pyrt_engine_events(engine, events, COUNT(events)));
     for (int i = 0; i < 3; i++) {
         require_bounded(self, out[i], n, splitting ? "a stem" : "the engine");
         free(out[i]);
@@ -170,15 +188,19 @@ static void fuzz_engine(session *self) {
         if (draw(&self->script, 2))
             set(self, engine, param);
     while (goes_on(self)) {
-        const int action = draw(&self->script, 20 + PYRT_PARAM_COUNT);
+        const int action = draw(&self->script, 21 + PYRT_PARAM_COUNT);
         if (action == 16) {
             pyrt_engine_reset(engine);
             self->loudest = 0;
         } else if (action == 17) {
             const pyrt_hit hit = draw_hit(self);
             pyrt_engine_foretell(engine, &hit);
-        } else if (action > 17) {
-            set(self, engine, action - 18 < PYRT_PARAM_COUNT ? action - 18 : PYRT_PITCH);
+        } else if (action == 18) {
+            pyrt_note_finder *finder = draw_finder(self);
+            pyrt_engine_learn(engine, finder);
+            pyrt_note_finder_destroy(finder);
+        } else if (action > 18) {
+            set(self, engine, action - 19 < PYRT_PARAM_COUNT ? action - 19 : PYRT_PITCH);
         } else {
             const size_t n = draw_length(self);
             float *in = draw_passage(self, n);
@@ -282,9 +304,51 @@ static void fuzz_note_finder(session *self) {
     pyrt_note_finder_destroy(finder);
 }
 
+/* With just the room that pyrt.h asks for. */
+static void transcribe(session *self, pyrt_transcriber *transcriber, const float *in, size_t n) {
+    const size_t room = (size_t)ceil(1000 * (double)n / self->config.sample_rate) + 8;
+    pyrt_event *events = calloc(room, sizeof *events);
+    const size_t count = pyrt_transcriber_process(transcriber, in, n, events, room);
+    require(count <= room, "the events fit their room");
+    require_events(self, events, count);
+    require(!pyrt_transcriber_process(transcriber, in, 0, events, room), "no event is left waiting");
+    free(events);
+}
+
+static void fuzz_transcriber(session *self) {
+    pyrt_transcriber *transcriber = pyrt_transcriber_create(self->config.sample_rate, self->config.channels,
+                                                            0.1 * draw_share(&self->script), NULL);
+    require(transcriber, "valid settings are taken");
+    self->left *= 4; /* it is cheap, and notes take time */
+    while (goes_on(self)) {
+        const int action = draw(&self->script, 12);
+        if (action == 9) {
+            pyrt_transcriber_reset(transcriber);
+        } else if (action == 10) {
+            pyrt_transcriber_focus(transcriber, draw(&self->script, 3));
+        } else if (action == 11) {
+            pyrt_note_finder *finder = draw_finder(self);
+            pyrt_transcriber_learn(transcriber, finder);
+            pyrt_note_finder_destroy(finder);
+        } else {
+            const size_t n = draw_length(self);
+            float *in = draw_passage(self, n);
+            transcribe(self, transcriber, in, n);
+            free(in);
+        }
+    }
+    const size_t n = (size_t)ceil(ENDING_SECONDS * self->config.sample_rate);
+    float *silence = buffer(self, n);
+    transcribe(self, transcriber, silence, n);
+    for (int note = 0; note < COUNT(self->sounding); note++)
+        require(!self->sounding[note], "silence ends the last note");
+    free(silence);
+    pyrt_transcriber_destroy(transcriber);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static void (*const targets[])(session *) = {fuzz_engine, fuzz_engine, fuzz_stretcher, fuzz_analyzer,
-                                                 fuzz_note_finder};
+    static void (*const targets[])(session *) = {fuzz_engine,   fuzz_engine,      fuzz_stretcher,
+                                                 fuzz_analyzer, fuzz_note_finder, fuzz_transcriber};
     session self = {.script = {data, size}};
     const int target = draw(&self.script, COUNT(targets));
     self.config = draw_config(&self.script);
