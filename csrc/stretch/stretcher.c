@@ -230,7 +230,7 @@ static void fade_out(const pyrt_stretcher *self, int64_t length, int n, float *o
             break;
         const float gain = self->last_gain + (1 - self->last_gain) * pyrt_smooth_step((float)(left / fade));
         for (int channel = 0; channel < self->channels; channel++)
-            out[i * self->channels + channel] *= gain;
+            out[i * self->channels + channel] *= pyrt_minf(gain, 1); /* rounding must not pass the ceiling */
     }
 }
 

@@ -51,3 +51,10 @@ def test_after_a_loud_hit_the_sound_is_exact_again():
 def test_it_holds_in_a_stretch(factor):
     y = pyrt.stretch(kick_and_bass(0.4, 2), RATE, factor, ceiling_dbfs=-9, attack_db=12, output_db=6)
     assert 0.95 < float(abs(y).max()) / 10 ** (-9 / 20) <= 1
+
+
+def test_the_fade_at_the_end_of_a_stretch_stays_under_the_ceiling():
+    """Its gain starts within rounding of 1, and each rate rounds in its own way."""
+    for rate in range(96000, 192001, 4000):
+        buzz = np.r_[(-1.0) ** np.arange(rate // 20), 0]
+        assert float(abs(pyrt.stretch(buzz, rate, 0.5, ceiling_dbfs=-20, output_db=12)).max()) <= 0.1
