@@ -138,6 +138,7 @@ static void record(pyrt_onset_detector *self, int64_t time, pyrt_articulation ar
     if (articulation != PYRT_ONSET_LEGATO)
         state->last_hit = time;
     state->wait_steps = 0;
+    state->after_tick = false;
     state->level_before = pyrt_features_peak_before(&self->features, state->now - time);
     state->dip_level = state->swell_level = 0;
     pyrt_features_mark_onset(&self->features, articulation != PYRT_ONSET_LEGATO);
@@ -181,17 +182,18 @@ static void detect_dip(pyrt_onset_detector *self) {
 
 /* Within a period of a hit come edges that nothing predicted: the note's own pulses, or the pluck after a
    finger's touch. Only a pluck makes the sound swell. A little will do if the hit itself raised no level,
-   and none is needed then if the edge dwarfs it. */
+   and none is needed if the edge dwarfs a mere tick. */
 static void await_swell(pyrt_onset_detector *self, int64_t edge, bool dwarfs) {
     struct pyrt_onset_state *state = &self->state;
     const int step = self->features.step;
     if (state->swell_level && state->now - state->edge <= MAX_RISE_STEPS * step)
         return;
     const float peak = pyrt_features_peak_before(&self->features, state->now - edge);
-    const bool touch = peak < SWELL_POWER_RATIO * state->level_before;
+    /* After a stop, the level has come from nothing, however loud the last note was. */
+    const bool touch = peak < SWELL_POWER_RATIO * state->level_before &&
+                       pyrt_onsets_newest(&self->onsets)->articulation != PYRT_ONSET_RESTART;
     state->edge = edge;
-    state->swell_level =
-        touch && dwarfs ? FLT_MIN : peak * (touch ? PLUCK_POWER_RATIO : RETRIGGER_POWER_RATIO);
+    state->swell_level = dwarfs ? FLT_MIN : peak * (touch ? PLUCK_POWER_RATIO : RETRIGGER_POWER_RATIO);
 }
 
 static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t origin) {
@@ -221,7 +223,8 @@ static void detect_rise(pyrt_onset_detector *self, float *const *x, int64_t orig
             time - pyrt_onsets_newest(&self->onsets)->time >= SWELL * self->features.step;
         if ((best != PYRT_FEATURE_ENERGY && past_attack) ||
             rises[PYRT_FEATURE_ENERGY].ratio > LEAD_IN_POWER_RATIO)
-            await_swell(self, time, !within_past && rises[best].ratio > LEAD_IN_POWER_RATIO);
+            await_swell(self, time,
+                        state->after_tick && !within_past && rises[best].ratio > LEAD_IN_POWER_RATIO);
         state->rising = false;
     } else if (!within_past) {
         record_hit(self, x, origin, state->wait_steps ? state->candidate : time);

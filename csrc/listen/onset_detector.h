@@ -14,6 +14,7 @@ typedef struct {
         int64_t now;                  /* samples seen */
         int64_t last_onset, last_hit; /* a hit is an onset that is not legato */
         bool rising;
+        bool after_tick;    /* the last onset is known to have started no sound */
         float level_before; /* the peak before the last onset */
         int64_t edge;       /* the last rise that came within a period of a hit */
         float swell_level;  /* that makes the edge an onset; 0 if none is awaited */
@@ -35,6 +36,10 @@ int pyrt_onset_detector_history(const pyrt_onset_detector *self);
 /* [audio] From now on, expect the sound to repeat after this many samples, or with 0, not to repeat. */
 static inline void pyrt_onset_detector_set_period(pyrt_onset_detector *self, int lag, bool locked) {
     pyrt_features_set_period(&self->features, lag, locked);
+}
+/* [audio] Say whether the last onset has started a sound so far. */
+static inline void pyrt_onset_detector_set_new_sound(pyrt_onset_detector *self, bool new_sound) {
+    self->state.after_tick = !new_sound;
 }
 /* [audio] Take one step, unless that would pass time `end`. x[channel][0] is the sample at time `origin`. */
 bool pyrt_onset_detector_step(pyrt_onset_detector *self, float *const *x, int64_t origin, int64_t end);

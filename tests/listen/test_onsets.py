@@ -25,6 +25,19 @@ def test_the_rate_and_a_silent_channel_make_no_difference(rate):
     assert onsets(x, rate) == pytest.approx(STARTS_S, abs=0.001)
 
 
+@pytest.mark.parametrize("keys", [(41, 29, 36, 29, 34, 39), (32, 44, 32, 37, 42, 30)])
+def test_a_resonant_saw_that_fades_in_has_no_second_onset_at_its_first_edge(keys):
+    """Each note is as loud as the last, and far brighter than that one's end."""
+    t, notes = seconds(0.18), []
+    gate, cutoff = np.minimum(np.minimum(t / 0.002, t[::-1] / 0.005), 1), 300 + 3000 * np.exp(-t / 0.07)
+    for key in keys:
+        hertz = 440 * 2 ** ((key - 69) / 12) * np.arange(1, 70)[:, np.newaxis]
+        s = 1j * hertz / cutoff
+        partials = np.exp(2j * np.pi * hertz * t) / (s * s + s / 4 + 1) * hertz[0] / hertz
+        notes.append(0.2 * gate * partials.imag.sum(0))
+    assert not records(np.concatenate(notes))["supersedes"].any()
+
+
 def test_a_faint_tick_does_not_hide_a_click_that_follows_within_a_period():
     bass = 0.4 * np.sin(2 * np.pi * 45 * seconds(0.6))
     ticks = hits([0.03 * click(), 0.4 * click(1)], [0.3, 0.325], len(bass))
