@@ -9,7 +9,10 @@ enum { TAPS = PYRT_SINC_TAPS, PHASES = PYRT_SINC_PHASES, BLOCK = 32 };
 
 static double sinc(double x) { return x == 0 ? 1 : sin(PYRT_PI * x) / (PYRT_PI * x); }
 /* For u from -1 to 1. */
-static double blackman(double u) { return 0.42 + 0.5 * cos(PYRT_PI * u) + 0.08 * cos(2 * PYRT_PI * u); }
+static double blackman(double u) {
+    const double c = cos(PYRT_PI * u);
+    return 0.34 + c * (0.5 + 0.16 * c);
+}
 
 static void normalize(float *taps, int n) {
     float sum = 0;
@@ -26,6 +29,20 @@ void pyrt_low_pass_design(float *taps, int half_taps, double cutoff) {
     normalize(taps, 2 * half_taps + 1);
 }
 
+/* The second half of the phases mirrors the first. */
+static void fill_table(float *table) {
+    for (int phase = 0; phase <= PHASES / 2; phase++) {
+        float *taps = table + phase * TAPS;
+        for (int i = 0; i < TAPS; i++) {
+            const double x = i - (TAPS / 2 - 1) - (double)phase / PHASES;
+            taps[i] = (float)(sinc(x) * blackman(x / (TAPS / 2)));
+        }
+        normalize(taps, TAPS);
+        for (int i = 0; phase % (PHASES / 2) && i < TAPS; i++)
+            table[(PHASES - phase) * TAPS + i] = taps[TAPS - 1 - i];
+    }
+}
+
 void pyrt_resampler_init(pyrt_resampler *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                          double sample_rate, int channels, int half_window) {
     const int half_taps = (int)(sample_rate * LOW_PASS_HALF_SECONDS);
@@ -34,13 +51,8 @@ void pyrt_resampler_init(pyrt_resampler *self, pyrt_arena *arena, const pyrt_ker
                              .half_window = half_window / BLOCK * BLOCK,
                              .half_taps = half_taps};
     self->table = PYRT_TAKE(arena, float, PHASES *TAPS);
-    for (int phase = 0; self->table && phase < PHASES; phase++) {
-        for (int i = 0; i < TAPS; i++) {
-            const double x = i - (TAPS / 2 - 1) - (double)phase / PHASES;
-            self->table[phase * TAPS + i] = (float)(sinc(x) * blackman(x / (TAPS / 2)));
-        }
-        normalize(self->table + phase * TAPS, TAPS);
-    }
+    if (self->table)
+        fill_table(self->table);
     self->window = PYRT_TAKE(arena, float, half_taps + 1);
     for (int i = 0; self->window && i <= half_taps; i++)
         self->window[i] = (float)blackman((double)i / (half_taps + 1));
