@@ -88,7 +88,7 @@ static const double MIN_BAND_HZ = 250;
 static const float INAUDIBLE_POWER_RATIO = 1e-7f;      /* of a band to the strongest */
 static const float INAUDIBLE_TAIL_POWER_RATIO = 1e-9f; /* to the strongest that the sound has had */
 static const double FAINT_TREBLE_HZ = 16000;
-static const float FAINT_TREBLE_POWER_RATIO = 100; /* a band up there needs so much more to be heard */
+static const float FAINT_TREBLE_POWER_RATIO = 1e-7f; /* the same above there, where shaped dither lies */
 static const float LOUDEST_DECAY_SECONDS = 1;
 static const double LOOK_HOP_SECONDS = 0.05; /* treble that swells without an onset waits no longer */
 

@@ -94,11 +94,12 @@ static int audible_bins(pyrt_vocoder *self, int bins, float seconds) {
     for (int band = 0; band < bands; band++)
         strongest = pyrt_maxf(strongest, totals[band]);
     self->loudest = pyrt_follow_peak(self->loudest, strongest, pyrt_one_pole(seconds, LOUDEST_DECAY_SECONDS));
-    const float inaudible =
-        pyrt_maxf(INAUDIBLE_POWER_RATIO * strongest, INAUDIBLE_TAIL_POWER_RATIO * self->loudest);
     const int faint = (int)(FAINT_TREBLE_HZ * self->bins_per_hz) / self->band_bins;
-    while (bands > 1 && !(totals[bands - 1] > inaudible * (bands > faint ? FAINT_TREBLE_POWER_RATIO : 1)))
-        bands--;
+    for (; bands > 1; bands--) {
+        const float of_loudest = bands > faint ? FAINT_TREBLE_POWER_RATIO : INAUDIBLE_TAIL_POWER_RATIO;
+        if (totals[bands - 1] > pyrt_maxf(INAUDIBLE_POWER_RATIO * strongest, of_loudest * self->loudest))
+            break;
+    }
     return bands * self->band_bins;
 }
 
