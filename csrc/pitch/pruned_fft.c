@@ -52,7 +52,7 @@ void pyrt_pruned_fft_init(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_k
                               /* The window includes the transform's scale factor. */
                               .window = take_kaiser(arena, half_window, KAISER_BETA, 1.0 / size),
                               .samples = PYRT_TAKE(arena, float, size),
-                              .re = PYRT_TAKE(arena, float, size / 2 + 1),
+                              .re = PYRT_TAKE(arena, float, pyrt_max(size / 2 + 1, half_window)),
                               .im = PYRT_TAKE(arena, float, size / 2 + 1)};
     for (int step = 1; size / step >= MIN_SIZE && self->pruning_count < PYRT_MAX_PRUNINGS; step *= 2) {
         pyrt_pruning *pruning = self->prunings + self->pruning_count++;
@@ -105,9 +105,9 @@ int pyrt_pruned_fft_forward(pyrt_pruned_fft *self, const float *x, int bins, flo
     take_samples(self, pruning, x, 0, after, samples);
     pyrt_history_clear(samples + after, 0, size - half - after);
     take_samples(self, pruning, x, -half, half, samples + size - half);
-    take_samples(self, pruning, x, after, wrapped, re);
+    take_samples(self, pruning, x, after, wrapped, self->re);
     for (int i = 0; i < wrapped; i++)
-        samples[after + i] += re[i];
+        samples[after + i] += self->re[i];
     pyrt_fft_forward(self->fft, size, samples, re, im);
     if (pruning->step == 1)
         return size / 2 + 1;

@@ -22,7 +22,7 @@ typedef struct {
     pyrt_pruning prunings[PYRT_MAX_PRUNINGS]; /* the first decimates nothing */
     int pruning_count;
     float *window, *windowed; /* both with their middle at index 0 */
-    float *samples, *re, *im;
+    float *samples, *re, *im; /* `re` also holds the samples that wrap around */
 } pyrt_pruned_fft;
 
 /* [main] The `size` is a power of two above `half_window`. If the window is longer, its ends wrap around, so

@@ -3,7 +3,7 @@
 #include "pitch/pruned_fft.h"
 #include "support.h"
 
-enum { HALF_WINDOW = 2822 };
+enum { HALF_WINDOW = 3140 };             /* at 49 kHz, where the most wraps around */
 static const int SIZES[] = {4096, 8192}; /* the window wraps around in the first */
 
 static float *bins_of(pyrt_arena *arena, const pyrt_pruned_fft *fft) {
@@ -31,7 +31,7 @@ static void the_lowest_bins_of_white_noise_have_no_aliases(void) {
 }
 
 static void the_middle_samples_come_back(void) {
-    static const int REACHES[] = {3, 64, 65, 256, 500, 1200};
+    static const int REACHES[] = {3, 64, 65, 256, 500, 900};
     for (int k = 0; k < COUNT(SIZES); k++) {
         pyrt_arena arena = {0};
         pyrt_pruned_fft fft;
