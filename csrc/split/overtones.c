@@ -81,7 +81,8 @@ static void analyze(pyrt_overtones *self, const pyrt_stems *subframe, int n, con
     /* The listener has already waited long enough before it says that the bass is rumble. */
     const double speed = pitch.rumble ? RUMBLE_SPEED_RATIO : 1;
     pyrt_band_observation now = {
-        .seconds = (float)(speed * (double)(end - state->analyzed_until) / self->sample_rate),
+        .steps = pyrt_voicing_steps_for(
+            (float)(speed * (double)(end - state->analyzed_until) / self->sample_rate)),
         .note_presence = note_presence_of(self, features, is_note),
         .is_note = is_note,
         .stability =
@@ -113,7 +114,9 @@ pyrt_band_shares pyrt_overtones_tone_shares(pyrt_overtones *self, const pyrt_ste
         const float noise = pyrt_maxf(voicing->noise_share, voicing->burst) * (atoms + residual);
         voicing->overtones = pyrt_maxf(residual - noise, 0);
         shares.residual[band] = voicing->overtones / (residual + TINY_POWER);
-        shares.atoms[band] = 1 - pyrt_maxf(noise - residual, 0) / (atoms + TINY_POWER);
+        /* Atoms that have swept in since the last analysis are none of the noise that it found. */
+        shares.atoms[band] = pyrt_maxf(1 - pyrt_maxf(noise - residual, 0) / (atoms + TINY_POWER),
+                                       pyrt_voicing_novelty(voicing, atoms));
     }
     return shares;
 }

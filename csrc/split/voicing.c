@@ -4,9 +4,17 @@
 
 static const float TINY_POWER = 1e-30f;
 
+pyrt_voicing_steps pyrt_voicing_steps_for(float seconds) {
+    return (pyrt_voicing_steps){.voicing = pyrt_one_pole(seconds, VOICING_SECONDS),
+                                .noise = pyrt_one_pole(seconds, NOISE_SECONDS),
+                                .fast_burst = pyrt_one_pole(seconds, BURST_FAST_SECONDS),
+                                .slow_burst = pyrt_one_pole(seconds, BURST_SLOW_SECONDS),
+                                .noise_rise = expf(seconds * NOISE_RISE_NEPERS_PER_SECOND)};
+}
+
 /* Follow the power, and return how much this analysis counts against all the earlier ones. */
 static float observation_weight(pyrt_voicing *self, const pyrt_band_observation *now) {
-    const float step = pyrt_one_pole(now->seconds, VOICING_SECONDS), power = now->features.power;
+    const float step = now->steps.voicing, power = now->features.power;
     /* A low note's treble may skip one analysis, so it takes two to show that the sound has gone. */
     const float ceiling = NEW_SOUND_POWER_RATIO * pyrt_maxf(power, self->last_power) + TINY_POWER;
     const float kept = ceiling / pyrt_maxf(self->power, ceiling);
@@ -16,7 +24,8 @@ static float observation_weight(pyrt_voicing *self, const pyrt_band_observation 
     return step * power / (step * power + old + TINY_POWER);
 }
 
-static void update_voiced(pyrt_voicing *self, const pyrt_band_observation *now, float weight) {
+static void update_voiced(pyrt_voicing *self, const pyrt_band_observation *now, float weight,
+                          float new_partial) {
     const float atom_share = 1 - now->residual / now->total;
     /* Sparse crackle repeats by chance. */
     const float coherence = (now->is_treble ? now->note_presence : 1) * now->features.coherence;
@@ -24,7 +33,7 @@ static void update_voiced(pyrt_voicing *self, const pyrt_band_observation *now, 
     /* Over a note that holds its period, pulses which have onsets of their own are crackle. */
     const float edges = now->note_presence * (now->is_note ? 1 : 1 - now->stability);
     self->pulse_share = pyrt_follow(self->pulse_share, edges * now->features.pulse_share, weight);
-    self->atom_share = pyrt_follow(self->atom_share, atom_share, weight);
+    self->atom_share = pyrt_follow(self->atom_share, atom_share, pyrt_maxf(weight, new_partial));
     self->variance = (1 - weight) * (1 - weight) * self->variance + weight * weight * now->features.variance;
     const float coherent =
         pyrt_soft_threshold(VOICED_COHERENCE, self->coherence - COHERENCE_DEVIATIONS * sqrtf(self->variance));
@@ -36,11 +45,11 @@ static void update_voiced(pyrt_voicing *self, const pyrt_band_observation *now, 
 /* Under a voiced sound, the features only give an upper bound for the noise. */
 static void follow_noise_floor(pyrt_voicing *self, const pyrt_band_observation *now) {
     const float max_noise = pyrt_minf(now->residual, now->total * now->features.max_noise_share) + TINY_POWER;
-    const float step = pyrt_one_pole(now->seconds, NOISE_SECONDS), unvoiced = 1 - self->voiced;
+    const float step = now->steps.noise, unvoiced = 1 - self->voiced;
     if (max_noise < self->noise_floor) {
         self->noise_floor *= powf(max_noise / self->noise_floor, step);
     } else {
-        self->noise_floor = pyrt_clampf(self->noise_floor * expf(now->seconds * NOISE_RISE_NEPERS_PER_SECOND),
+        self->noise_floor = pyrt_clampf(self->noise_floor * now->steps.noise_rise,
                                         MIN_NOISE_POWER_RATIO * max_noise, max_noise);
         self->noise_floor = pyrt_follow(self->noise_floor, max_noise, step * unvoiced * unvoiced);
     }
@@ -58,26 +67,26 @@ static void follow_bursts(pyrt_voicing *self, const pyrt_band_observation *now) 
     self->burst = now->stability * pyrt_maxf(pyrt_minf(aperiodic, added), 0);
     self->periodic_share =
         pyrt_follow(self->periodic_share, periodic_share,
-                    pyrt_one_pole(now->seconds, periodic_share > self->periodic_share ? BURST_FAST_SECONDS
-                                                                                      : BURST_SLOW_SECONDS));
-    self->steady_power = pyrt_follow(self->steady_power, (1 - self->burst) * power,
-                                     pyrt_one_pole(now->seconds, BURST_FAST_SECONDS));
+                    periodic_share > self->periodic_share ? now->steps.fast_burst : now->steps.slow_burst);
+    self->steady_power = pyrt_follow(self->steady_power, (1 - self->burst) * power, now->steps.fast_burst);
+}
+
+float pyrt_voicing_novelty(const pyrt_voicing *self, float power) {
+    return pyrt_soft_threshold(NEW_PARTIAL_POWER_RATIO, power / (self->last_total + TINY_POWER));
 }
 
 void pyrt_voicing_update(pyrt_voicing *self, const pyrt_band_observation *now) {
     const float weight = observation_weight(self, now);
-    update_voiced(self, now, weight);
+    const float new_partial = pyrt_voicing_novelty(self, now->total);
+    update_voiced(self, now, weight, new_partial);
     follow_noise_floor(self, now);
     follow_bursts(self, now);
     const float floor_share = pyrt_minf(NOISE_BIAS_POWER_RATIO * self->noise_floor / now->total, 1);
     const float target = 1 - self->voiced * (1 - floor_share);
-    const float coefficient = 1 - powf(1 - weight, target < self->noise_share ? TO_TONE_SPEED_RATIO : 1);
-    /* The features are too coarse to show that a partial has swept in from the next band. */
-    const float new_partial =
-        target < self->noise_share
-            ? pyrt_soft_threshold(NEW_PARTIAL_POWER_RATIO, now->total / (self->last_total + TINY_POWER))
-            : 0;
-    self->noise_share = pyrt_follow(self->noise_share, target, pyrt_maxf(coefficient, new_partial));
+    const float coefficient = target < self->noise_share
+                                  ? pyrt_maxf(1 - powf(1 - weight, TO_TONE_SPEED_RATIO), new_partial)
+                                  : weight;
+    self->noise_share = pyrt_follow(self->noise_share, target, coefficient);
     self->last_total = now->total;
     self->last_power = now->features.power;
 }

@@ -20,17 +20,28 @@ typedef struct {
     float overtones;                        /* the power of the tone in the last residual */
 } pyrt_voicing;
 
+/* How far each follower goes in the time since the last analysis, which is the same for all bands. */
+typedef struct {
+    float voicing, noise, fast_burst, slow_burst; /* one-pole coefficients */
+    float noise_rise;                             /* a power ratio */
+} pyrt_voicing_steps;
+
 /* What one analysis shows of one band. */
 typedef struct {
     pyrt_band_features features;
     float total, residual; /* powers */
-    float seconds;         /* since the last analysis */
-    float note_presence;   /* from 0 to 1: there is a note that could explain the features */
-    float stability;       /* its period holds */
-    bool is_note;          /* the last onset was a note's, which still sounds */
+    pyrt_voicing_steps steps;
+    float note_presence; /* from 0 to 1: there is a note that could explain the features */
+    float stability;     /* its period holds */
+    bool is_note;        /* the last onset was a note's, which still sounds */
     bool is_treble;
 } pyrt_band_observation;
 
+/* [audio] */
+pyrt_voicing_steps pyrt_voicing_steps_for(float seconds);
+/* [audio] From 0 to 1: so much power is new since the last analysis. The features are too coarse to show that
+   a partial has swept in from the next band. */
+float pyrt_voicing_novelty(const pyrt_voicing *self, float power);
 /* [audio] Start from {.noise_share = 1}. */
 void pyrt_voicing_update(pyrt_voicing *self, const pyrt_band_observation *now);
 

@@ -107,8 +107,8 @@ def test_hats_stay_out_of_the_tone_of_a_played_line(name):
     assert level_db(treble(leak, 6000), hats()) < -15
 
 
-@pytest.mark.parametrize("frame", [256, 512])
-@pytest.mark.parametrize("top_hz", [230, 260, 300])
+@pytest.mark.parametrize("frame", [128, 256, 512])
+@pytest.mark.parametrize("top_hz", [230, 260, 300, 340])
 def test_a_kick_stays_tone_as_it_sweeps_into_a_band_that_held_only_noise(top_hz, frame):
     x = at(swept_kick(top_hz, 0.03), 6000, 20000) + 0.003 * np.random.default_rng(0).standard_normal(20000)
     assert level_db(pyrt.split(x, RATE, frame=frame).noise[6000:9000], x[6000:9000]) < -40
