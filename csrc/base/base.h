@@ -47,6 +47,8 @@ static inline int pyrt_clamp(int x, int low, int high) { return pyrt_min(pyrt_ma
 /* Unlike fminf and fmaxf these are one instruction. A NaN in the first argument gives the second. */
 static inline float pyrt_minf(float a, float b) { return a < b ? a : b; }
 static inline float pyrt_maxf(float a, float b) { return a > b ? a : b; }
+static inline double pyrt_mind(double a, double b) { return a < b ? a : b; }
+static inline double pyrt_maxd(double a, double b) { return a > b ? a : b; }
 static inline float pyrt_clampf(float x, float low, float high) { return pyrt_minf(pyrt_maxf(x, low), high); }
 
 static inline int pyrt_next_pow2(int n) {

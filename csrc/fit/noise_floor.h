@@ -40,5 +40,10 @@ void pyrt_noise_floor_allow_for_age(pyrt_noise_floor *self, const pyrt_frame *fr
                                     double energy);
 /* [audio] The power that a peak needs. */
 float pyrt_noise_floor_threshold(const pyrt_noise_floor *self, int bin);
+/* [audio] Whether the bins of a band, from `from` up to `to`, need no more than its lowest threshold. */
+static inline bool pyrt_noise_floor_is_even(const pyrt_noise_floor *self, int from, int to) {
+    return to <= self->cutoff_bin && (from >= self->bass_bins || (float)to <= self->tonal_bin) &&
+           from >= self->body_bins;
+}
 
 #endif

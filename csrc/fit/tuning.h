@@ -73,6 +73,10 @@ static const double POLISH_ENERGY_SHARE = 0.003;
 
 /* The engine leaves treble that is this far below the strongest peak to the overtones. */
 static const float TREBLE_POWER_RATIO = 1e-4f;
+/* Nor does it fit a peak with less than this multiple of the frame's floor_energy, which is 50 dB below the
+   frame. Such a peak is mostly the misfit of stronger atoms, and the overtones keep it if its band is voiced.
+ */
+static const double MIN_PEAK_FLOOR_ENERGY_RATIO = 30;
 /* One scan takes peaks down to this ratio to its strongest. The live ratio saves scans, for a slightly worse
    order of atoms. */
 static const float OFFLINE_SCAN_POWER_RATIO = 0.25f, LIVE_SCAN_POWER_RATIO = 0.05f;
@@ -95,7 +99,7 @@ static const double MIN_REFINED_ENERGY_SHARE = 0.002;
 static const float NODE_MAX_DETUNING_CYCLES = 2, NODE_MAX_SWEEP_CYCLES = 3, NODE_MAX_SLOPE_NEPERS = 8;
 /* A live atom's far skirts may stay in the residual if they have this share of the frame's floor_energy, or
    this multiple of the energy of a peak in the quietest band that they reach. */
-static const double SKIRT_FLOOR_ENERGY_SHARE = 0.01, SKIRT_NOISE_ENERGY_RATIO = 2;
+static const double SKIRT_FLOOR_ENERGY_SHARE = 0.1, SKIRT_NOISE_ENERGY_RATIO = 2;
 
 /* Offline, a steady atom that holds between these shares of its span may be part of a sweep. */
 static const double SWEEP_MIN_ENERGY_SHARE = 0.04, SWEEP_MAX_ENERGY_SHARE = 0.99;

@@ -18,6 +18,15 @@ typedef struct {
     double cc, cs, ss; /* their inner products */
 } pyrt_wave;
 
+/* Where an atom lies in time and frequency. Its width is in cycles, beyond that of a steady sinusoid. */
+typedef struct {
+    float start, end, per_length, cycles, width;
+} pyrt_atom_place;
+
+typedef struct {
+    float *start, *end, *per_length, *cycles, *width;
+} pyrt_atom_places;
+
 enum { PYRT_SHAPE_TERMS = 5 };
 
 struct pyrt_atom_kernels {
@@ -38,6 +47,9 @@ struct pyrt_atom_kernels {
        amplitude, by phase and then as above. A coarse quadrature: it only steers the search. */
     void (*curvature)(const pyrt_shape *shape, float a, float b, float pivot,
                       float matrix[PYRT_SHAPE_TERMS][PYRT_SHAPE_TERMS]);
+    /* An estimate of an atom's coherence with the others from `from` up to `to`, in whole vectors. */
+    void (*coherence)(const pyrt_atom_place *own, const pyrt_atom_places *others, int from, int to,
+                      float *shares);
 };
 
 #endif

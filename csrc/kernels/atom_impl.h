@@ -209,5 +209,17 @@ static void atom_curvature(const pyrt_shape *shape, float a, float b, float pivo
         }
 }
 
-static const struct pyrt_atom_kernels ATOM_KERNELS = {atom_wave,     atom_add,      atom_dots,
-                                                      atom_subtract, atom_gradient, atom_curvature};
+static void atom_coherence(const pyrt_atom_place *own, const pyrt_atom_places *others, int from, int to,
+                           float *shares) {
+    for (int i = from & -LANES; i < to; i += LANES) {
+        const vec end = vmin(vset(own->end), vload(others->end + i));
+        const vec overlap = vmax(end - vmax(vset(own->start), vload(others->start + i)), vset(0));
+        const vec mine = overlap * vset(own->per_length), theirs = overlap * vload(others->per_length + i);
+        const vec distance = vfnma(vload(others->cycles + i), theirs, vset(own->cycles) * mine);
+        const vec width = vfma(vload(others->width + i), theirs, vfma(vset(own->width), mine, vset(1)));
+        vstore(shares + i, mine * theirs * (width * width) / vfma(distance, distance, width * width));
+    }
+}
+
+static const struct pyrt_atom_kernels ATOM_KERNELS = {
+    atom_wave, atom_add, atom_dots, atom_subtract, atom_gradient, atom_curvature, atom_coherence};

@@ -15,9 +15,20 @@ typedef struct {
     float re[PYRT_NODES], im[PYRT_NODES];
 } pyrt_nodes;
 
+/* A table holds each node's spectrum from bin 0 up, in blocks. The bins below are the conjugates of those
+   above, so one product serves both sides of a carrier. Bin 0 lies on both sides, and is halved. */
+typedef struct {
+    float re[PYRT_NODES][PYRT_NODE_BLOCK], im[PYRT_NODES][PYRT_NODE_BLOCK];
+} pyrt_node_block;
+
 typedef struct {
     float times[PYRT_NODES], roots[PYRT_NODES]; /* the square roots of the weights */
 } pyrt_quadrature;
+
+/* Orthonormal polynomials obey beta[j + 1] * p[j + 1] = (t - alpha[j]) * p[j] - beta[j] * p[j - 1]. */
+typedef struct {
+    float alpha[PYRT_NODES], beta[PYRT_NODES];
+} pyrt_recurrence;
 
 /* exp(slope * t + 2 pi i (cycles * t + sweep * t^2 / 2)). Powers of the time are of t - pivot. */
 typedef struct {
@@ -28,39 +39,47 @@ typedef struct {
     pyrt_nodes values; /* the shape, times the roots */
     pyrt_nodes image;  /* the coupling times those: the conjugate of what its negative frequencies add */
     float times[PYRT_NODES];
-    /* The sums of |values|^2 and of values * image, times each power of the time. */
-    float energy[PYRT_NODE_POWERS], image_re[PYRT_NODE_POWERS], image_im[PYRT_NODE_POWERS];
+    /* The sums of |values|^2 and of values * image, times each power of the time, in whole vectors. */
+    float energy[PYRT_NODES], image_re[PYRT_NODES], image_im[PYRT_NODES];
 } pyrt_node_wave;
 
-/* A gain for each bin: 1 near the carrier, and falling smoothly over `width` bins to 0 at `half_width` from
-   it. */
+/* Sums over the nodes, times the first three powers of the time. */
 typedef struct {
-    int first; /* the first bin's distance */
-    int half_width, width;
-} pyrt_node_taper;
+    float re[4], im[4];
+} pyrt_node_dots;
 
-/* A table has two rows for each node, `stride` apart: a spectrum's real parts, then its imaginary ones.
-   Counts of bins are whole blocks. */
+/* Where an atom is subtracted: from bins 0 to `last` of each channel, with weights a - i b. Some bins beyond
+   both ends are spoilt. */
+typedef struct {
+    float *const *re, *const *im;
+    const float *a, *b;
+    int channels, last, carrier;
+    int blocks;            /* on each side of the carrier */
+    int half_width, taper; /* the gain falls smoothly over `taper` bins, to 0 at `half_width` from it */
+} pyrt_node_target;
+
 struct pyrt_node_kernels {
-    /* For each node, the sum of n bins times the conjugates of its spectrum, times `scale`. */
-    void (*correlate)(const float *table, int stride, const float *re, const float *im, int n, float scale,
+    /* The roots of the next polynomial, in rising order. They are the nodes. */
+    void (*roots)(const pyrt_recurrence *rule, float times[PYRT_NODES]);
+    /* For each node, the sum of the bins on both sides of re[0] and im[0], times the conjugates of its
+       spectrum, times `scale`. */
+    void (*correlate)(const pyrt_node_block *table, int blocks, const float *re, const float *im, float scale,
                       pyrt_nodes *sums);
-    /* Subtract from n bins each node's spectrum times half its value, whose imaginary part takes `sign`. */
-    void (*subtract)(const float *table, int stride, const pyrt_nodes *values, float sign,
-                     pyrt_node_taper taper, int n, float *re, float *im);
+    /* Subtract half the sum of each node's spectrum times its value, and its images about both ends. */
+    void (*subtract)(const pyrt_node_block *table, const pyrt_nodes *values, const pyrt_node_target *target);
     /* `coupling` is a symmetric matrix, or NULL for zeros. */
-    void (*wave)(const pyrt_quadrature *quadrature, const pyrt_nodes *coupling, pyrt_node_shape shape,
+    void (*wave)(const pyrt_quadrature *quadrature, const pyrt_nodes *coupling, const pyrt_node_shape *shape,
                  pyrt_node_wave *wave);
-    /* The sums of x times the wave's conjugate, times the first three powers of the time. */
-    void (*dots)(const pyrt_node_wave *wave, const pyrt_nodes *x, float re[3], float im[3]);
+    /* The sums of x times the wave's conjugate. */
+    void (*dots)(const pyrt_node_wave *wave, const pyrt_nodes *x, pyrt_node_dots *dots);
     /* out = (a - i b) * values, plus `base` if there is one. */
     void (*scale)(const pyrt_nodes *values, float a, float b, const pyrt_nodes *base, pyrt_nodes *out);
     /* Add what the real part of (a - i b) times the wave has at the nodes. */
     void (*restore)(const pyrt_node_wave *wave, float a, float b, pyrt_nodes *x);
-    /* The sums over n samples of each two rows' product, times exp(2 pi i (first + step * i)). The rows are
-       followed by zeros. `scratch` holds two of them. */
+    /* The sums over n samples of each row times itself, and times one more row after them, under
+       exp(2 pi i (first + step * i)). The rows are followed by zeros. `scratch` holds two of them. */
     void (*couple)(const float *rows, int stride, int n, float first, float step, float *scratch,
-                   pyrt_nodes coupling[PYRT_NODES]);
+                   pyrt_nodes *with_itself, pyrt_nodes *with_last);
 };
 
 #endif

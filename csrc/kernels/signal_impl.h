@@ -275,11 +275,16 @@ static pyrt_lattice_sums signal_lattice(double *forward, double *backward, doubl
 }
 
 static void signal_window(const float *x, const float *window, float pre_emphasis, int n, float *out) {
-    for (int i = 0; pre_emphasis && i < n; i += LANES)
-        vstore_first(out + i, vfnma(vset(pre_emphasis), vload(x + i - 1), vload(x + i)) * vload(window + i),
-                     n - i);
-    for (int i = 0; !pre_emphasis && i < n; i += LANES)
-        vstore_first(out + i, vload(x + i) * vload(window + i), n - i);
+    const vec emphasis = vset(pre_emphasis);
+    int i = 0;
+    for (; pre_emphasis && i + LANES <= n; i += LANES)
+        vstore(out + i, vfnma(emphasis, vload(x + i - 1), vload(x + i)) * vload(window + i));
+    for (; i + LANES <= n; i += LANES)
+        vstore(out + i, vload(x + i) * vload(window + i));
+    if (i < n) {
+        const vec before = pre_emphasis ? vload(x + i - 1) : emphasis;
+        vstore_first(out + i, vfnma(emphasis, before, vload(x + i)) * vload(window + i), n - i);
+    }
 }
 
 VEC_INLINE vec signal_safe(vec x) {

@@ -22,6 +22,28 @@ static void spectrum_cross(const float *a_re, const float *a_im, const float *b_
     }
 }
 
+static void spectrum_compare(const pyrt_spectrum_run runs[2], int count, int n, const pyrt_bin_sums *sums,
+                             float *powers) {
+    const pyrt_spectrum_run x = runs[0], y = runs[1];
+    for (int i = 0; i < n; i += LANES) {
+        vec first = vload(sums->first + i), second = vload(sums->second + i);
+        cvec cross = {vload(sums->cross_re + i), vload(sums->cross_im + i)};
+        for (ptrdiff_t at = i; at < (ptrdiff_t)count * x.stride; at += x.stride) {
+            const cvec a = {vload(x.re + at), vload(x.im + at)}, b = {vload(y.re + at), vload(y.im + at)};
+            const vec power = vfma(a.re, a.re, a.im * a.im);
+            const cvec product = cvec_mul(a, (cvec){b.re, -b.im});
+            vstore(powers + at, vload(powers + at) + power);
+            first += power;
+            second += vfma(b.re, b.re, b.im * b.im);
+            cross = (cvec){cross.re + product.re, cross.im + product.im};
+        }
+        vstore(sums->first + i, first);
+        vstore(sums->second + i, second);
+        vstore(sums->cross_re + i, cross.re);
+        vstore(sums->cross_im + i, cross.im);
+    }
+}
+
 static void spectrum_rotate(const float *re, const float *im, const float *phase, float *out_re,
                             float *out_im, int n) {
     for (int i = 0; i < n; i += LANES) {
@@ -58,8 +80,11 @@ static void spectrum_ranges(const float *x, const pyrt_bin_range *ranges, int co
         vec rows[LANES] = {0};
         UNROLLED
         for (int row = 0; row < LANES; row++) {
-            const pyrt_bin_range range = first + row < count ? ranges[first + row] : (pyrt_bin_range){0, 0};
-            for (int i = range.from; i < range.to; i += LANES)
+            if (first + row >= count)
+                break;
+            const pyrt_bin_range range = ranges[first + row];
+            rows[row] = vfirst(range.to - range.from, vload(x + range.from));
+            for (int i = range.from + LANES; i < range.to; i += LANES)
                 rows[row] += vfirst(range.to - i, vload(x + i));
         }
         vstore(sums + first, vload(sums + first) + vsums(rows));
@@ -141,6 +166,24 @@ static int spectrum_peaks(const float *power, int from, int to, float threshold,
     return count;
 }
 
+static int spectrum_mask_peaks(const float *bins, float *powers, int n, const pyrt_peak_mask *mask) {
+    vec largest = vset(0);
+    for (int i = 0; i < n; i += LANES) {
+        const vec offset = vload(bins + i) - vset(mask->bin), power = vfirst(n - i, vload(powers + i));
+        const vec left = vif_less(vset(mask->distance), vmax(offset, -offset),
+                                  vif_less(vset(mask->lobe), power * offset * offset, power));
+        vstore(powers + i, left);
+        largest = vmax(largest, left);
+    }
+    const vec best = vset(vlargest(largest));
+    int index = 0;
+    for (int i = (n - 1) & -LANES; i >= 0; i -= LANES) {
+        const int lane = __builtin_ctz(~vless_bits(vload(powers + i), best));
+        index = lane < LANES ? i + lane : index;
+    }
+    return index;
+}
+
 static int spectrum_match(const float *re, const float *im, int n, const float *table, float row,
                           float row_step, float score[2 * PYRT_TABLE_WIDTH]) {
     PYRT_ASSERT(row >= 0 && row_step >= 0);
@@ -169,6 +212,6 @@ static int spectrum_match(const float *re, const float *im, int n, const float *
 }
 
 static const struct pyrt_spectrum_kernels SPECTRUM_KERNELS = {
-    spectrum_power,  spectrum_cross,    spectrum_rotate, spectrum_fill,    spectrum_totals,
-    spectrum_ranges, spectrum_energies, spectrum_taper,  spectrum_reflect, spectrum_shortfall,
-    spectrum_bands,  spectrum_peaks,    spectrum_match};
+    spectrum_power,     spectrum_cross,  spectrum_compare,  spectrum_rotate,     spectrum_fill,
+    spectrum_totals,    spectrum_ranges, spectrum_energies, spectrum_taper,      spectrum_reflect,
+    spectrum_shortfall, spectrum_bands,  spectrum_peaks,    spectrum_mask_peaks, spectrum_match};

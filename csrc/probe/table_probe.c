@@ -52,9 +52,8 @@ float pyrt_probe_window_match(const char *simd, const float *re, const float *im
     if (!kernels)
         return 0;
     pyrt_window_table table;
-    pyrt_shape shape = {.cycles = cycles};
     pyrt_window_table_init(&table);
-    const float power = pyrt_window_table_match(&table, kernels, re, im, spacing, &shape);
-    *slope = shape.slope;
-    return power;
+    const int bin = (int)(cycles / spacing);
+    return pyrt_window_table_match(&table, kernels, re + bin, im + bin, (float)(cycles / spacing - bin),
+                                   1 / spacing, slope);
 }

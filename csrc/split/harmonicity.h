@@ -23,11 +23,15 @@ typedef struct {
     pyrt_fft *fft;
     pyrt_bands bands;
     int channels;
-    pyrt_bin_range pulse_bins[PYRT_MAX_BANDS];
-    float *window, *samples, *re[2], *im[2], *power;
-    float *totals[2], *cross_re, *cross_im; /* for each bin: of the present and the past, and between them */
-    float *envelope;                        /* for each spectrum, a row of bands */
-    float valleys[PYRT_MAX_BANDS];          /* the lowest levels of the last run */
+    pyrt_bin_range band_bins[PYRT_MAX_BANDS], pulse_bins[PYRT_MAX_BANDS];
+    float pulse_margins[PYRT_MAX_BANDS]; /* how far noise may stand above its valleys */
+    float *window, *samples;
+    pyrt_spectrum_run runs[2];     /* a batch of the present's spectra, and of the past's */
+    float *powers;                 /* of each of the present's, in all channels */
+    pyrt_bin_sums sums;            /* of the present and the past */
+    float *coherent, *incoherent;  /* the parts of the present's total */
+    float *envelope;               /* for each spectrum, a row of bands */
+    float valleys[PYRT_MAX_BANDS]; /* the lowest levels of the last run */
 } pyrt_harmonicity;
 
 /* [main] For runs of up to `longest` samples. */

@@ -75,7 +75,26 @@ static void an_atom_is_added_to_each_channel_with_its_own_weights(void) {
             }
 }
 
+static void coherence_falls_with_distance_in_time_and_frequency(void) {
+    /* The same atom, one a cycle away, that one widened, half of the first, and one that comes later. */
+    const float rows[5][5] = {{0, 0, 0, 0, 100},
+                              {100, 100, 100, 50, 200},
+                              {0.01f, 0.01f, 0.01f, 0.02f, 0.01f},
+                              {10, 11, 11, 5, 10},
+                              {0, 0, 1, 0, 0}};
+    const float expected[] = {1, 0.5f, 0.8f, 0.5f, 0};
+    float *arrays[5], *shares = padded_noise(5);
+    for (int i = 0; i < 5; i++)
+        arrays[i] = memcpy(padded_noise(5), rows[i], sizeof rows[i]);
+    kernels(0)->atom->coherence(&(pyrt_atom_place){0, 100, 0.01f, 10, 0},
+                                &(pyrt_atom_places){arrays[0], arrays[1], arrays[2], arrays[3], arrays[4]}, 0,
+                                5, shares);
+    for (int i = 0; i < 5; i++)
+        CHECK_BELOW(fabsf(shares[i] - expected[i]), 1e-5);
+}
+
 int main(void) {
+    RUN_ON_EACH_SET(coherence_falls_with_distance_in_time_and_frequency);
     RUN_ON_EACH_SET(atoms_agree);
     RUN_ON_EACH_SET(an_atom_is_added_to_each_channel_with_its_own_weights);
     return exit_status();

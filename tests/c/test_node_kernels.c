@@ -3,7 +3,7 @@
 #include "kernels/node.h"
 #include <complex.h>
 
-enum { NODES = PYRT_NODES, POWERS = PYRT_NODE_POWERS, STRIDE = 5 * PYRT_NODE_BLOCK + 3 };
+enum { NODES = PYRT_NODES, POWERS = PYRT_NODE_POWERS, BLOCK = PYRT_NODE_BLOCK, BLOCKS = 4 };
 
 static const double WAVE_DB = -100; /* the exponential and the phasor are polynomials */
 
@@ -15,8 +15,18 @@ static pyrt_nodes noisy_nodes(void) {
 
 static double complex value_of(const pyrt_nodes *x, int node) { return x->re[node] + I * x->im[node]; }
 
-static double complex spectrum_of(const float *table, int node, int bin) {
-    return table[2 * node * STRIDE + bin] + I * table[(2 * node + 1) * STRIDE + bin];
+static const pyrt_node_block *noisy_table(void) {
+    pyrt_node_block *table = (pyrt_node_block *)noise(BLOCKS * 2 * NODES * BLOCK);
+    for (int node = 0; node < NODES; node++)
+        table->im[node][0] = 0;
+    return table;
+}
+
+/* At a bin on either side. */
+static double complex spectrum_of(const pyrt_node_block *table, int node, int bin) {
+    const pyrt_node_block *block = table + abs(bin) / BLOCK;
+    const double complex value = block->re[node][abs(bin) % BLOCK] + I * block->im[node][abs(bin) % BLOCK];
+    return bin > 0 ? value : bin < 0 ? conj(value) : 2 * value;
 }
 
 static double complex phasor(double cycles) {
@@ -36,39 +46,72 @@ static double nodes_error_db(const pyrt_nodes *found, const double complex *expe
     return complex_error_db(found->re, found->im, expected, NODES);
 }
 
+static void the_roots_of_legendres_recurrence_are_gausss_nodes(void) {
+    static const double NODES_ABOVE[] = {0.1834346425, 0.5255324099, 0.7966664774, 0.9602898565};
+    pyrt_recurrence rule = {0};
+    for (int j = 1; j < NODES; j++)
+        rule.beta[j] = (float)(j / sqrt(4.0 * j * j - 1) / 2);
+    float times[NODES];
+    kernels(0)->node->roots(&rule, times);
+    for (int i = 0; i < NODES / 2; i++) {
+        CHECK_BELOW(fabs(times[NODES / 2 + i] - NODES_ABOVE[i] / 2), 3e-7);
+        CHECK_BELOW(fabs(times[NODES / 2 - 1 - i] + NODES_ABOVE[i] / 2), 3e-7);
+    }
+}
+
 static void a_correlation_sums_the_bins_times_each_conjugate_spectrum(void) {
-    const float *table = noise(2 * NODES * STRIDE), scale = 0.3f;
-    for (int n = PYRT_NODE_BLOCK; n < STRIDE; n += PYRT_NODE_BLOCK) {
-        name_case("%d bins", n);
-        const float *re = noise(n), *im = noise(n);
+    const pyrt_node_block *table = noisy_table();
+    const float scale = 0.3f;
+    for (int blocks = 1; blocks <= BLOCKS; blocks++) {
+        name_case("%d blocks", blocks);
+        const int n = blocks * BLOCK;
+        const float *re = noise(2 * n) + n, *im = noise(2 * n) + n;
         double complex expected[NODES] = {0};
         for (int node = 0; node < NODES; node++)
-            for (int i = 0; i < n; i++)
+            for (int i = 1 - n; i < n; i++)
                 expected[node] += scale * conj(spectrum_of(table, node, i)) * (re[i] + I * im[i]);
         pyrt_nodes sums = noisy_nodes();
-        kernels(0)->node->correlate(table, STRIDE, re, im, n, scale, &sums);
+        kernels(0)->node->correlate(table, blocks, re, im, scale, &sums);
         CHECK_BELOW(nodes_error_db(&sums, expected), ROUNDING_DB);
     }
 }
 
-static void a_subtraction_takes_half_of_each_value_or_of_its_conjugate_under_the_taper(void) {
-    const float *table = noise(2 * NODES * STRIDE);
-    for (int n = PYRT_NODE_BLOCK; n < STRIDE; n += PYRT_NODE_BLOCK)
-        for (int sign = -1; sign <= 1; sign += 2) {
-            name_case("%d bins, sign %d", n, sign);
+static double complex tapered_atom(const pyrt_node_block *table, const pyrt_nodes *values,
+                                   const pyrt_node_target *target, int channel, int distance) {
+    const double u = fmin((double)(target->half_width - abs(distance)) / target->taper, 1);
+    double complex sum = 0;
+    for (int node = 0; u > 0 && node < NODES; node++)
+        sum += spectrum_of(table, node, distance) * value_of(values, node);
+    return (target->a[channel] - I * target->b[channel]) * u * u * (3 - 2 * u) * sum / 2;
+}
+
+static void a_subtraction_takes_half_of_the_atom_and_of_its_images_under_the_taper(void) {
+    enum { LAST = BLOCKS * BLOCK, CHANNELS = 2 };
+    const pyrt_node_block *table = noisy_table();
+    const int carriers[] = {0, 1, 7, 15, 16, 17, 31, LAST - 16, LAST - 1, LAST};
+    for (int blocks = 1; blocks <= BLOCKS; blocks++)
+        for (const int *carrier = carriers; carrier < carriers + COUNT(carriers); carrier++) {
+            name_case("%d blocks, carrier %d", blocks, *carrier);
             const pyrt_nodes values = noisy_nodes();
-            float *re = noise(STRIDE), *im = noise(STRIDE);
-            const pyrt_node_taper taper = {.first = -n / 2, .half_width = n / 2, .width = n / 4};
-            double complex expected[STRIDE];
-            for (int i = 0; i < STRIDE; i++) {
-                const double u = fmin((double)(taper.half_width - abs(taper.first + i)) / taper.width, 1);
-                expected[i] = re[i] + I * im[i];
-                for (int node = 0; i < n && node < NODES; node++)
-                    expected[i] -= u * u * (3 - 2 * u) * spectrum_of(table, node, i) *
-                                   (values.re[node] + I * sign * values.im[node]) / 2;
+            float *re[CHANNELS], *im[CHANNELS];
+            const pyrt_node_target target = {
+                re,   im,       noise(CHANNELS), noise(CHANNELS), CHANNELS,
+                LAST, *carrier, blocks,          blocks * BLOCK,  blocks * BLOCK / 2};
+            double complex expected[CHANNELS][LAST + 1];
+            for (int channel = 0; channel < CHANNELS; channel++) {
+                re[channel] = noise(LAST + 1 + 2 * BLOCK) + BLOCK;
+                im[channel] = noise(LAST + 1 + 2 * BLOCK) + BLOCK;
+                for (int bin = 0; bin <= LAST; bin++)
+                    expected[channel][bin] =
+                        re[channel][bin] + I * im[channel][bin] -
+                        tapered_atom(table, &values, &target, channel, bin - *carrier) -
+                        conj(tapered_atom(table, &values, &target, channel, -bin - *carrier)) -
+                        conj(tapered_atom(table, &values, &target, channel, 2 * LAST - bin - *carrier));
             }
-            kernels(0)->node->subtract(table, STRIDE, &values, sign, taper, n, re, im);
-            CHECK_BELOW(complex_error_db(re, im, expected, STRIDE), ROUNDING_DB);
+            kernels(0)->node->subtract(table, &values, &target);
+            for (int channel = 0; channel < CHANNELS; channel++)
+                CHECK_BELOW(complex_error_db(re[channel], im[channel], expected[channel], LAST + 1),
+                            ROUNDING_DB);
         }
 }
 
@@ -90,7 +133,7 @@ static double time_power(pyrt_node_shape shape, int node, int power) {
 static pyrt_node_wave wave_of(pyrt_node_shape shape, const pyrt_nodes *coupling) {
     pyrt_node_wave wave;
     memcpy(&wave, noise(sizeof wave / sizeof(float)), sizeof wave);
-    kernels(0)->node->wave(&QUADRATURE, coupling, shape, &wave);
+    kernels(0)->node->wave(&QUADRATURE, coupling, &shape, &wave);
     return wave;
 }
 
@@ -163,9 +206,9 @@ static void dots_are_taken_with_three_powers_of_the_time(void) {
             for (int node = 0; node < NODES; node++)
                 expected[power] +=
                     value_of(&x, node) * conj(value_of(&wave.values, node)) * pow(wave.times[node], power);
-        float *re = noise(3), *im = noise(3);
-        kernels(0)->node->dots(&wave, &x, re, im);
-        CHECK_BELOW(complex_error_db(re, im, expected, 3), ROUNDING_DB);
+        pyrt_node_dots dots;
+        kernels(0)->node->dots(&wave, &x, &dots);
+        CHECK_BELOW(complex_error_db(dots.re, dots.im, expected, 3), ROUNDING_DB);
     }
 }
 
@@ -196,37 +239,39 @@ static void restoring_adds_half_the_atom_and_half_its_image(void) {
     CHECK_BELOW(nodes_error_db(&x, expected), ROUNDING_DB);
 }
 
-static void a_coupling_sums_each_two_rows_under_a_phasor(void) {
+static void a_coupling_sums_each_row_with_itself_and_the_last_under_a_phasor(void) {
     enum { ROOM = 5 * PYRT_NODE_BLOCK };
     const int lengths[] = {1, 9, 16, 37, ROOM};
     const float first = -2.7f, step = 0.083f;
     for (int k = 0; k < COUNT(lengths); k++) {
         const int n = lengths[k];
         name_case("length %d", n);
-        float *rows = floats(NODES * ROOM);
+        float *rows = floats((NODES + 1) * ROOM);
+        for (int row = 0; row <= NODES; row++)
+            memcpy(rows + row * ROOM, noise(n), n * sizeof *rows);
+        pyrt_nodes with_itself = noisy_nodes(), with_last = noisy_nodes();
+        kernels(0)->node->couple(rows, ROOM, n, first, step, noise(2 * ROOM), &with_itself, &with_last);
+        double complex itself[NODES] = {0}, last[NODES] = {0};
         for (int node = 0; node < NODES; node++)
-            memcpy(rows + node * ROOM, noise(n), n * sizeof *rows);
-        pyrt_nodes *coupling = (pyrt_nodes *)noise(2 * NODES * NODES);
-        kernels(0)->node->couple(rows, ROOM, n, first, step, noise(2 * ROOM), coupling);
-        for (int node = 0; node < NODES; node++) {
-            double complex expected[NODES] = {0};
-            for (int other = 0; other < NODES; other++)
-                for (int i = 0; i < n; i++)
-                    expected[other] +=
-                        phasor(first + (double)step * i) * rows[node * ROOM + i] * rows[other * ROOM + i];
-            CHECK_BELOW(nodes_error_db(coupling + node, expected), WAVE_DB);
-        }
+            for (int i = 0; i < n; i++) {
+                const double complex turned = phasor(first + (double)step * i) * rows[node * ROOM + i];
+                itself[node] += turned * rows[node * ROOM + i];
+                last[node] += turned * rows[NODES * ROOM + i];
+            }
+        CHECK_BELOW(nodes_error_db(&with_itself, itself), WAVE_DB);
+        CHECK_BELOW(nodes_error_db(&with_last, last), WAVE_DB);
     }
 }
 
 int main(void) {
+    RUN_ON_EACH_SET(the_roots_of_legendres_recurrence_are_gausss_nodes);
     RUN_ON_EACH_SET(a_correlation_sums_the_bins_times_each_conjugate_spectrum);
-    RUN_ON_EACH_SET(a_subtraction_takes_half_of_each_value_or_of_its_conjugate_under_the_taper);
+    RUN_ON_EACH_SET(a_subtraction_takes_half_of_the_atom_and_of_its_images_under_the_taper);
     RUN_ON_EACH_SET(a_wave_is_its_shape_at_the_nodes_with_no_image_unless_coupled);
     RUN_ON_EACH_SET(a_coupled_wave_has_an_image_and_its_sums);
     RUN_ON_EACH_SET(dots_are_taken_with_three_powers_of_the_time);
     RUN_ON_EACH_SET(a_scaling_may_add_to_a_base_in_place);
     RUN_ON_EACH_SET(restoring_adds_half_the_atom_and_half_its_image);
-    RUN_ON_EACH_SET(a_coupling_sums_each_two_rows_under_a_phasor);
+    RUN_ON_EACH_SET(a_coupling_sums_each_row_with_itself_and_the_last_under_a_phasor);
     return exit_status();
 }

@@ -105,11 +105,9 @@ static double left_db(rig *self, pyrt_shape shape, double skirts) {
     const int carrier = pyrt_node_table_carrier(&self->table, shape.cycles);
     const pyrt_node_band band = read_band(self, spectra, carrier);
     pyrt_node_wave wave;
-    pyrt_nodes nodes[CHANNELS];
     pyrt_node_fit_shape(&band, &shape, &wave);
-    for (int channel = 0; channel < CHANNELS; channel++)
-        band.kernels->node->scale(&wave.values, A[channel], B[channel], NULL, nodes + channel);
-    pyrt_node_table_subtract(&self->table, spectra, carrier, nodes,
+    pyrt_node_table_subtract(&self->table, spectra, carrier, &wave.values,
+                             &(pyrt_node_weights){0, CHANNELS, A, B},
                              skirts * pyrt_frame_energy(&self->frame, self->span));
     return 10 * log10(power_of(spectra) / before);
 }
@@ -126,6 +124,29 @@ static void the_shapes_are_orthonormal(void) {
                     sum += (double)table->shapes[node * table->shape_stride + i] *
                            table->shapes[other * table->shape_stride + i];
                 CHECK_BELOW(fabs(sum - (node == other)), 2e-5);
+            }
+        pyrt_arena_free(&self->arena);
+    }
+}
+
+static void a_coupling_sums_each_two_shapes_under_the_images_phasor(void) {
+    for (const window *own = WINDOWS; own < WINDOWS + COUNT(WINDOWS); own++) {
+        rig *self = make_rig(own);
+        pyrt_node_table *table = &self->table;
+        const int carrier = pyrt_node_table_carrier(table, 1.2);
+        const pyrt_nodes *coupling = pyrt_node_table_coupling(table, carrier);
+        for (int node = 0; node < NODES; node++)
+            for (int other = 0; other < NODES; other++) {
+                name_case("%s, nodes %d and %d", own->name, node, other);
+                double re = 0, im = 0;
+                for (int i = 0; i < table->count; i++) {
+                    const double phase = 4 * PYRT_PI * carrier * table->times[i] * own->length / table->size;
+                    const double product = (double)table->shapes[node * table->shape_stride + i] *
+                                           table->shapes[other * table->shape_stride + i];
+                    re += product * cos(phase);
+                    im += product * sin(phase);
+                }
+                CHECK_BELOW(hypot(coupling[node].re[other] - re, coupling[node].im[other] - im), 5e-6);
             }
         pyrt_arena_free(&self->arena);
     }
@@ -226,6 +247,7 @@ static void a_fit_that_overlaps_its_image_takes_the_whole_energy(void) {
 
 int main(void) {
     RUN_ON_EACH_SET(the_shapes_are_orthonormal);
+    RUN_ON_EACH_SET(a_coupling_sums_each_two_shapes_under_the_images_phasor);
     RUN_ON_EACH_SET(a_table_matches_only_its_own_weights);
     RUN_ON_EACH_SET(subtracting_an_atom_cancels_its_transform);
     RUN_ON_EACH_SET(the_skirts_that_stay_have_about_the_energy_allowed);

@@ -204,8 +204,52 @@ static void a_taper_and_an_energy_keep_to_their_bins(void) {
     }
 }
 
+static void a_mask_hides_near_and_faint_peaks_and_finds_the_strongest_left(void) {
+    const pyrt_peak_mask mask = {.bin = 20, .distance = 3.5f, .lobe = 30};
+    for (int n = 1; n < 30; n++) {
+        name_case("%d peaks", n);
+        float *bins = padded_noise(n), *powers = padded_noise(n), expected[30];
+        int best = 0;
+        for (int i = 0; i < n; i++) {
+            const float distance = fabsf((bins[i] = 3.0f * (float)i) - mask.bin);
+            powers[i] = fabsf(powers[i]);
+            expected[i] =
+                distance > mask.distance && powers[i] * distance * distance > mask.lobe ? powers[i] : 0;
+            best = expected[i] > expected[best] ? i : best;
+        }
+        powers[n] = 100;
+        CHECK(kernels(0)->spectrum->mask_peaks(bins, powers, n, &mask) == best);
+        CHECK(!memcmp(powers, expected, n * sizeof *powers));
+    }
+}
+
+static void a_comparison_adds_up_two_runs_powers_and_their_cross_spectrum(void) {
+    enum { BINS = 16, STRIDE = 24, SPECTRA = 3, ROOM = SPECTRA * STRIDE };
+    const pyrt_spectrum_run runs[2] = {{noise(ROOM), noise(ROOM), STRIDE},
+                                       {noise(ROOM), noise(ROOM), STRIDE}};
+    const pyrt_bin_sums sums = {floats(BINS), floats(BINS), floats(BINS), floats(BINS)};
+    float *powers = floats(ROOM);
+    for (int twice = 0; twice < 2; twice++)
+        kernels(0)->spectrum->compare(runs, SPECTRA, BINS, &sums, powers);
+    for (int bin = 0; bin < BINS; bin++) {
+        double first = 0, second = 0, re = 0, im = 0;
+        for (int at = bin; at < ROOM; at += STRIDE) {
+            const double a = runs[0].re[at], b = runs[0].im[at], c = runs[1].re[at], d = runs[1].im[at];
+            CHECK_BELOW(fabs(powers[at] - 2 * (a * a + b * b)), 1e-5);
+            first += 2 * (a * a + b * b);
+            second += 2 * (c * c + d * d);
+            re += 2 * (a * c + b * d);
+            im += 2 * (b * c - a * d);
+        }
+        CHECK_BELOW(hypot(sums.first[bin] - first, sums.second[bin] - second), 1e-5);
+        CHECK_BELOW(hypot(sums.cross_re[bin] - re, sums.cross_im[bin] - im), 1e-5);
+    }
+}
+
 int main(void) {
     RUN_ON_EACH_SET(a_taper_and_an_energy_keep_to_their_bins);
+    RUN_ON_EACH_SET(a_mask_hides_near_and_faint_peaks_and_finds_the_strongest_left);
+    RUN_ON_EACH_SET(a_comparison_adds_up_two_runs_powers_and_their_cross_spectrum);
     RUN_ON_EACH_SET(powers_and_peaks_agree);
     RUN_ON_EACH_SET(products_and_rotations_agree);
     RUN_ON_EACH_SET(a_fill_covers_its_bins_and_none_before);

@@ -5,14 +5,14 @@
 
 #include "fit/frame.h"
 
-/* Where each atom lies, in arrays that a compiler can work through in vectors. */
 typedef struct {
-    float *start, *end, *per_length, *cycles, *width;
+    const pyrt_kernels *kernels;
+    pyrt_atom_places places;
     float *shares; /* the last result */
 } pyrt_coherence;
 
 /* [main] */
-void pyrt_coherence_init(pyrt_coherence *self, pyrt_arena *arena, int atoms);
+void pyrt_coherence_init(pyrt_coherence *self, pyrt_arena *arena, const pyrt_frame *frame);
 /* Call this whenever the atom with this index is new or has moved. */
 void pyrt_coherence_update(pyrt_coherence *self, int index, const pyrt_fitted *atom);
 /* A shape's coherence with the atoms from `from` up to `to`, by their indices. */

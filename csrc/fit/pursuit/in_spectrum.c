@@ -3,10 +3,10 @@
 #include "fit/pursuit/domain.h"
 #include "fit/pursuit/node_fit.h"
 #include "fit/tuning.h"
-#include <math.h>
 #include <string.h>
 
-enum { TABLES = 4 }; /* one for a whole frame, two for a hit, and one for a frame that was cut short */
+/* One for a whole frame and two for a hit, which outlast three for frames that were cut short. */
+enum { TABLES = 6 };
 
 typedef struct {
     pyrt_spectra *spectra;
@@ -72,8 +72,8 @@ static double choose_bins(in_spectrum *self, const pyrt_frame *frame, subframe_s
     const double energy = pyrt_scanner_energy(scanner, frame);
     subframe->bins = pyrt_scanner_narrow(scanner, frame);
     subframe->negligible =
-        fmax(SKIRT_FLOOR_ENERGY_SHARE * frame->floor_energy,
-             SKIRT_NOISE_ENERGY_RATIO * pyrt_scanner_quietest(scanner, subframe->bins + all / 4));
+        pyrt_maxd(SKIRT_FLOOR_ENERGY_SHARE * frame->floor_energy,
+                  SKIRT_NOISE_ENERGY_RATIO * pyrt_scanner_quietest(scanner, subframe->bins + all / 4));
     return energy;
 }
 
@@ -86,7 +86,7 @@ static void scan(void *state, pyrt_frame *frame, int index, pyrt_span_search *se
     } else {
         const double whole = choose_bins(self, frame, subframe);
         search->energy = pyrt_scanner_energy(&self->scanner, frame);
-        search->unsearched_energy = fmax(whole - search->energy, 0);
+        search->unsearched_energy = pyrt_maxd(whole - search->energy, 0);
     }
     search->count = 0;
     if (search->energy > frame->floor_energy / frame->subframes)
@@ -108,12 +108,12 @@ static void read_band(in_spectrum *self, const pyrt_frame *frame, int index, int
     pyrt_node_table_read(subframe->table, subframe->spectra, carrier, band->nodes);
 }
 
-/* A share of the atom, plus `base` if there is one, for each channel. */
-static void nodes_of(const pyrt_frame *frame, const pyrt_fitted *atom, const pyrt_node_wave *wave,
-                     float share, const pyrt_nodes *base, pyrt_nodes *nodes) {
-    for (int channel = 0; channel < frame->channels; channel++)
-        frame->kernels->node->scale(&wave->values, share * atom->a[channel], share * atom->b[channel],
-                                    base ? base + channel : NULL, nodes + channel);
+/* Subtract these nodes from every channel, with its own weights. */
+static void subtract(const subframe_state *subframe, int carrier, const pyrt_nodes *nodes, const float *a,
+                     const float *b) {
+    const pyrt_node_weights weights = {0, subframe->spectra->channels, a, b};
+    pyrt_node_table_subtract(subframe->table, subframe->spectra, carrier, nodes, &weights,
+                             subframe->negligible);
 }
 
 static int add(void *state, pyrt_frame *frame, const pyrt_candidate *candidate,
@@ -126,27 +126,53 @@ static int add(void *state, pyrt_frame *frame, const pyrt_candidate *candidate,
     pyrt_fitted *atom = frame->atoms + frame->count;
     atom_state *cached = self->atoms + frame->count;
     pyrt_node_wave *wave = &cached->wave;
-    *atom = (pyrt_fitted){.span = frame->spans[index], .shape = candidate->shape};
+    atom->span = frame->spans[index];
+    atom->shape = candidate->shape;
     cached->carrier = pyrt_node_table_carrier(subframe->table, atom->shape.cycles);
     read_band(self, frame, index, cached->carrier);
     pyrt_node_fit_shape(&self->band, &atom->shape, wave);
     pyrt_node_fit_project(&self->band, wave, atom);
     const double noise_gain = candidate->min_energy * NOISE_GAIN_SHARE;
     const int steps = atom->energy < MIN_REFINED_ENERGY_SHARE * span->initial_energy ? 0 : LIVE_STEPS;
-    pyrt_node_fit_refine(&self->band, wave, atom, steps,
-                         fmax(fmin(atom->energy, span->energy - atom->energy) * LIVE_GAIN_SHARE, noise_gain));
+    pyrt_node_fit_refine(
+        &self->band, wave, atom, steps,
+        pyrt_maxd(pyrt_mind(atom->energy, span->energy - atom->energy) * LIVE_GAIN_SHARE, noise_gain));
     if (atom->energy > LIVE_DOMINANT_ENERGY_SHARE * span->energy) {
         pyrt_node_fit_project(&self->band, wave, atom);
         pyrt_node_fit_refine(&self->band, wave, atom, steps,
-                             fmax((span->energy - atom->energy) * LIVE_FINE_GAIN_SHARE, noise_gain));
+                             pyrt_maxd((span->energy - atom->energy) * LIVE_FINE_GAIN_SHARE, noise_gain));
     }
     if (!(atom->energy > candidate->min_energy))
         return -1;
-    pyrt_nodes nodes[PYRT_MAX_CHANNELS];
-    nodes_of(frame, atom, wave, 1, NULL, nodes);
-    pyrt_node_table_subtract(subframe->table, subframe->spectra, cached->carrier, nodes,
-                             subframe->negligible);
+    subtract(subframe, cached->carrier, &wave->values, atom->a, atom->b);
     return index;
+}
+
+/* While the shape stays, the channels differ only in their weights, and share one spectrum. */
+static void subtract_new_weights(const subframe_state *subframe, const atom_state *cached,
+                                 const pyrt_fitted *old, const pyrt_fitted *atom) {
+    float a[PYRT_MAX_CHANNELS], b[PYRT_MAX_CHANNELS];
+    for (int channel = 0; channel < subframe->spectra->channels; channel++) {
+        a[channel] = atom->a[channel] - old->a[channel];
+        b[channel] = atom->b[channel] - old->b[channel];
+    }
+    subtract(subframe, cached->carrier, &cached->wave.values, a, b);
+}
+
+static void subtract_new_shape(const subframe_state *subframe, const atom_state *cached,
+                               const pyrt_fitted *old, const pyrt_nodes *old_values,
+                               const pyrt_fitted *atom) {
+    static const float ONE = 1, ZERO = 0;
+    const struct pyrt_node_kernels *node = subframe->table->kernels->node;
+    const int channels = subframe->spectra->channels;
+    for (int channel = 0; channel < channels; channel++) {
+        pyrt_nodes change;
+        node->scale(old_values, -old->a[channel], -old->b[channel], NULL, &change);
+        node->scale(&cached->wave.values, atom->a[channel], atom->b[channel], &change, &change);
+        pyrt_node_table_subtract(subframe->table, subframe->spectra, cached->carrier, &change,
+                                 &(pyrt_node_weights){channel, 1, &ONE, &ZERO},
+                                 subframe->negligible / channels);
+    }
 }
 
 static int refit(void *state, pyrt_frame *frame, pyrt_fitted *atom, double min_gain, double *gain) {
@@ -155,17 +181,18 @@ static int refit(void *state, pyrt_frame *frame, pyrt_fitted *atom, double min_g
     const subframe_state *subframe = self->subframes + index;
     atom_state *cached = self->atoms + (atom - frame->atoms);
     pyrt_node_wave *wave = &cached->wave;
-    pyrt_nodes change[PYRT_MAX_CHANNELS];
-    nodes_of(frame, atom, wave, -1, NULL, change);
+    const pyrt_fitted old = *atom;
+    const pyrt_nodes old_values = wave->values;
     read_band(self, frame, index, cached->carrier);
     for (int channel = 0; channel < frame->channels; channel++)
         frame->kernels->node->restore(wave, atom->a[channel], atom->b[channel], self->band.nodes + channel);
     pyrt_node_fit_project(&self->band, wave, atom);
     const double before = atom->energy;
     const int steps = pyrt_node_fit_refine(&self->band, wave, atom, 1, min_gain);
-    nodes_of(frame, atom, wave, 1, change, change);
-    pyrt_node_table_subtract(subframe->table, subframe->spectra, cached->carrier, change,
-                             subframe->negligible);
+    if (steps)
+        subtract_new_shape(subframe, cached, &old, &old_values, atom);
+    else
+        subtract_new_weights(subframe, cached, &old, atom);
     *gain = atom->energy - before;
     return steps;
 }
@@ -174,11 +201,10 @@ void pyrt_in_spectrum_add_back(void *state, pyrt_frame *frame, const pyrt_fitted
     in_spectrum *self = state;
     const subframe_state *subframe = self->subframes + subframe_of(frame, atom);
     const atom_state *cached = self->atoms + (atom - frame->atoms);
-    pyrt_nodes nodes[PYRT_MAX_CHANNELS];
-    nodes_of(frame, atom, &cached->wave, -share / (subframe->spectra->scale * (float)subframe->spectra->size),
-             NULL, nodes);
-    pyrt_node_table_subtract(subframe->table, subframe->spectra, cached->carrier, nodes,
-                             subframe->negligible);
+    const float gain = -share / (subframe->spectra->scale * (float)subframe->spectra->size);
+    pyrt_nodes nodes;
+    frame->kernels->node->scale(&cached->wave.values, gain, 0, NULL, &nodes);
+    subtract(subframe, cached->carrier, &nodes, atom->a, atom->b);
 }
 
 const pyrt_domain PYRT_IN_SPECTRUM = {

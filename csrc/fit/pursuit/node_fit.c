@@ -15,7 +15,7 @@ void pyrt_node_fit_shape(const pyrt_node_band *band, pyrt_shape *shape, pyrt_nod
     shape->slope = pyrt_clampf(shape->slope, -NODE_MAX_SLOPE_NEPERS, NODE_MAX_SLOPE_NEPERS);
     const pyrt_node_shape baseband = {shape->slope, (float)(shape->cycles - band->carrier), shape->sweep,
                                       pyrt_pivot_of(shape)};
-    band->kernels->node->wave(band->quadrature, band->coupling, baseband, wave);
+    band->kernels->node->wave(band->quadrature, band->coupling, &baseband, wave);
 }
 
 void pyrt_node_fit_project(pyrt_node_band *band, const pyrt_node_wave *wave, pyrt_fitted *atom) {
@@ -24,8 +24,8 @@ void pyrt_node_fit_project(pyrt_node_band *band, const pyrt_node_wave *wave, pyr
     const double inverse = 2 / (energy * energy - image_re * image_re - image_im * image_im);
     atom->energy = 0;
     for (int channel = 0; channel < band->channels; channel++) {
-        band->kernels->node->dots(wave, band->nodes + channel, band->re[channel], band->im[channel]);
-        const double re = band->re[channel][0], im = band->im[channel][0];
+        band->kernels->node->dots(wave, band->nodes + channel, band->dots + channel);
+        const double re = band->dots[channel].re[0], im = band->dots[channel].im[0];
         const double a = ((energy - image_re) * re + image_im * im) * inverse;
         const double b = -((energy + image_re) * im + image_im * re) * inverse;
         atom->a[channel] = (float)a;
@@ -49,13 +49,13 @@ static bool linearize(void *state, const pyrt_fitted *atom, pyrt_local_model *mo
         square_re += (a * a - b * b) / 2;
         square_im -= a * b;
         for (int i = 1; i < 3; i++) {
-            re[i] += a * band->re[channel][i] - b * band->im[channel][i];
-            im[i] += a * band->im[channel][i] + b * band->re[channel][i];
+            re[i] += a * band->dots[channel].re[i] - b * band->dots[channel].im[i];
+            im[i] += a * band->dots[channel].im[i] + b * band->dots[channel].re[i];
         }
     }
     /* These are the atom's inner products with itself, for each power of the time. */
-    float in_phase[PYRT_NODE_POWERS], quadrature[PYRT_NODE_POWERS], cross[PYRT_NODE_POWERS];
-    for (int i = 0; i < PYRT_NODE_POWERS; i++) {
+    float in_phase[PYRT_NODES], quadrature[PYRT_NODES], cross[PYRT_NODES];
+    for (int i = 0; i < PYRT_NODES; i++) {
         const float image = square_re * wave->image_re[i] - square_im * wave->image_im[i];
         in_phase[i] = power * wave->energy[i] + image;
         quadrature[i] = power * wave->energy[i] - image;
@@ -63,10 +63,10 @@ static bool linearize(void *state, const pyrt_fitted *atom, pyrt_local_model *mo
     }
     *model = (pyrt_local_model){.pivot = pyrt_pivot_of(&atom->shape),
                                 .gradient = {re[1] - in_phase[1], im[1] - cross[1], im[2] - cross[2]},
-                                .matrix = {{in_phase[0]},
-                                           {cross[0], quadrature[0]},
-                                           {in_phase[1], cross[1], in_phase[2]},
-                                           {cross[1], quadrature[1], cross[2], quadrature[2]},
+                                .matrix = {{in_phase[0], cross[0], in_phase[1], cross[1], cross[2]},
+                                           {cross[0], quadrature[0], cross[1], quadrature[1], quadrature[2]},
+                                           {in_phase[1], cross[1], in_phase[2], cross[2], cross[3]},
+                                           {cross[1], quadrature[1], cross[2], quadrature[2], quadrature[3]},
                                            {cross[2], quadrature[2], cross[3], quadrature[3], quadrature[4]}},
                                 .scale = 1};
     return power > 0;

@@ -12,7 +12,7 @@ typedef struct {
     int channels;
     double carrier, highest; /* in cycles */
     pyrt_nodes nodes[PYRT_MAX_CHANNELS];
-    float re[PYRT_MAX_CHANNELS][3], im[PYRT_MAX_CHANNELS][3]; /* their dots with the wave last projected */
+    pyrt_node_dots dots[PYRT_MAX_CHANNELS]; /* theirs, with the wave last projected */
 } pyrt_node_band;
 
 /* Bring the atom's shape within bounds, and make its wave. */

@@ -12,7 +12,6 @@ enum {
     COUPLED_CYCLES = 6, /* further from either end, an image is left to the next fit */
     READ_CYCLES = 8,    /* a carrier is read this far on each side; the next fit takes up the error */
     MAX_TAPER_BINS = 64,
-    BISECTIONS = 22,
 };
 
 static const float TAPER_ENERGY_RATIO = 4; /* the energy that a taper leaves, over that of a sharp cut */
@@ -32,13 +31,16 @@ void pyrt_node_table_init(pyrt_node_table *self, pyrt_arena *arena, const pyrt_f
                               .fft = frame->fft,
                               .max_step = max_step,
                               .shape_stride = count,
-                              .stride = points + BLOCK};
+                              .max_points = points};
+    self->window = PYRT_TAKE(arena, float, frame->max_span);
     self->weights = PYRT_TAKE(arena, float, count);
     self->times = PYRT_TAKE(arena, float, count);
     self->scratch = PYRT_TAKE(arena, float, 3 * count);
     self->padded = PYRT_TAKE(arena, float, points);
-    self->shapes = PYRT_TAKE(arena, float, NODES *count);
-    self->spectra = PYRT_TAKE(arena, float, 2 * NODES * self->stride);
+    self->shapes = PYRT_TAKE(arena, float, (NODES + 1) * count);
+    self->re = PYRT_TAKE(arena, float, points / 2 + 1);
+    self->im = PYRT_TAKE(arena, float, points / 2 + 1);
+    self->blocks = PYRT_TAKE(arena, pyrt_node_block, points / 2 / BLOCK + 1);
     self->skirts = PYRT_TAKE(arena, float, points / 2 / BLOCK + 1);
 }
 
@@ -47,26 +49,15 @@ static int first_sample(const pyrt_node_table *self) { return self->length / 2 %
 static int count_before(const pyrt_node_table *self) { return self->length / 2 / self->step; }
 
 bool pyrt_node_table_matches(const pyrt_node_table *self, const float *weights, int length) {
-    if (length != self->length)
-        return false;
-    weights += first_sample(self);
-    for (int i = 0; i < self->count; i++)
-        if (weights[i * self->step] != self->weights[i])
-            return false;
-    return true;
+    return length == self->length && !memcmp(weights, self->window, (size_t)length * sizeof *weights);
 }
 
-/* The polynomials that are orthonormal under the squared window obey
-   beta[j + 1] * p[j + 1] = (t - alpha[j]) * p[j] - beta[j] * p[j - 1]. */
-typedef struct {
-    float alpha[NODES], beta[NODES];
-} recurrence;
-
-static recurrence find_recurrence(pyrt_node_table *self) {
+/* Of the polynomials that are orthonormal under the squared window. */
+static pyrt_recurrence find_recurrence(pyrt_node_table *self) {
     const int n = self->count, stride = self->shape_stride;
     const float *times = self->times;
     float *before = self->scratch, *now = before + stride, *restrict timed = now + stride;
-    recurrence rule;
+    pyrt_recurrence rule;
     memset(self->scratch, 0, (size_t)(3 * stride) * sizeof(float));
     memcpy(now, self->weights, (size_t)n * sizeof *now);
     for (int j = 0; j < NODES; j++) {
@@ -87,37 +78,13 @@ static recurrence find_recurrence(pyrt_node_table *self) {
     return rule;
 }
 
-/* The nodes are the roots of the next polynomial. Bisection finds them by Sturm's rule: the series changes
-   sign at a time as often as there are roots above it. */
-static void find_nodes(const recurrence *rule, float times[NODES]) {
-    float half = 0.25f;
-    memset(times, 0, NODES * sizeof *times);
-    for (int round = 0; round < BISECTIONS; round++, half /= 2) {
-        float before[NODES], now[NODES], above[NODES];
-        for (int i = 0; i < NODES; i++) {
-            before[i] = 0;
-            now[i] = 1;
-            above[i] = (float)(i + 1 - NODES);
-        }
-        for (int j = 0; j < NODES; j++)
-            for (int i = 0; i < NODES; i++) {
-                const float next =
-                    (times[i] - rule->alpha[j]) * now[i] - rule->beta[j] * rule->beta[j] * before[i];
-                above[i] += (next < 0) != (now[i] < 0) ? 1.0f : 0.0f;
-                before[i] = now[i];
-                now[i] = next;
-            }
-        for (int i = 0; i < NODES; i++)
-            times[i] += above[i] > 0 ? half : -half;
-    }
-}
-
 /* Each shape is the window times the distances from all other nodes: first those before, then those after. */
 static void make_shapes(pyrt_node_table *self) {
     const int n = self->count, stride = self->shape_stride;
     const float *times = self->times, *nodes = self->quadrature.times;
     float *restrict after = self->scratch;
-    memset(self->shapes, 0, (size_t)(NODES * stride) * sizeof(float));
+    for (int row = 0; row <= NODES; row++)
+        memset(self->shapes + row * stride + n, 0, (size_t)(in_blocks(n) - n) * sizeof(float));
     memcpy(self->shapes, self->weights, (size_t)n * sizeof(float));
     for (int node = 1; node < NODES; node++) {
         float *restrict shape = self->shapes + node * stride;
@@ -140,37 +107,52 @@ static void make_shapes(pyrt_node_table *self) {
         for (int i = 0; i < n; i++)
             shape[i] *= normalize;
         self->quadrature.roots[node] = (float)(dots[1] * normalize * sqrt(self->step));
+        self->last_scales[node] = node % 2 ? normalize : -normalize;
     }
+    float *restrict last = self->shapes + NODES * stride;
+    for (int i = 0; i < n; i++)
+        last[i] = self->weights[i] * after[i];
 }
 
-/* Bin 0 of the first row. */
-static float *middle_of(const pyrt_node_table *self) { return self->spectra + self->half_width; }
-
-static void transform(pyrt_node_table *self, const float *shape, float *re, float *im) {
+/* The middle of `padded` stays zero from one shape to the next. */
+static void transform(pyrt_node_table *self, const float *shape) {
     const int points = 2 * self->half_width, before = count_before(self), after = self->count - before;
     const float scale = sqrtf((float)self->step);
     float *restrict padded = self->padded;
     for (int i = 0; i < after; i++)
         padded[i] = scale * shape[before + i];
-    memset(padded + after, 0, (size_t)(points - self->count) * sizeof *padded);
     for (int i = 0; i < before; i++)
         padded[points - before + i] = scale * shape[i];
-    pyrt_fft_forward(self->fft, points, padded, re, im);
+    pyrt_fft_forward(self->fft, points, padded, self->re, self->im);
 }
 
-static void make_spectra(pyrt_node_table *self) {
+static void measure_skirts(pyrt_node_table *self) {
     const int half_width = self->half_width, blocks = half_width / BLOCK;
-    float *re = middle_of(self), *im = re + self->stride;
-    transform(self, self->weights, re, im);
-    self->kernels->spectrum->power(re, im, re, half_width, false);
-    self->kernels->spectrum->totals(re, BLOCK, blocks, self->skirts);
+    transform(self, self->weights);
+    self->kernels->spectrum->power(self->re, self->im, self->re, half_width, false);
+    self->kernels->spectrum->totals(self->re, BLOCK, blocks, self->skirts);
     self->skirts[blocks] = 0;
     for (int block = blocks - 1; block >= 0; block--)
         self->skirts[block] = self->skirts[block + 1] + self->skirts[block] / (float)half_width;
-    for (int node = 0; node < NODES; node++, re += 2 * self->stride, im += 2 * self->stride) {
-        transform(self, self->shapes + node * self->shape_stride, re, im);
-        self->kernels->spectrum->reflect(re + half_width, 1, half_width, re - half_width);
-        self->kernels->spectrum->reflect(im + half_width, -1, half_width, im - half_width);
+    for (int end = 0; end < 2; end++) {
+        const float root = self->quadrature.roots[end * (NODES - 1)];
+        self->end_weights[end] = TAPER_ENERGY_RATIO / (4 * root * root);
+    }
+}
+
+/* A further block holds only the last bin, which lies on both sides as bin 0 does. */
+static void make_blocks(pyrt_node_table *self) {
+    pyrt_node_block *last = self->blocks + self->half_width / BLOCK;
+    memset(last, 0, sizeof *last);
+    for (int node = 0; node < NODES; node++) {
+        transform(self, self->shapes + node * self->shape_stride);
+        const float *re = self->re, *im = self->im;
+        for (pyrt_node_block *block = self->blocks; block < last; block++, re += BLOCK, im += BLOCK) {
+            memcpy(block->re[node], re, sizeof block->re[node]);
+            memcpy(block->im[node], im, sizeof block->im[node]);
+        }
+        self->blocks->re[node][0] /= 2;
+        last->re[node][0] = *re / 2;
     }
 }
 
@@ -186,19 +168,44 @@ void pyrt_node_table_build(pyrt_node_table *self, const float *weights, int leng
     self->half_width = size / step / 2;
     self->grid = size / pyrt_next_pow2(length + length / 2);
     self->coupled = 0;
-    PYRT_ASSERT(self->count <= self->shape_stride && 2 * self->half_width + BLOCK <= self->stride);
+    self->carriers_per_cycle = (double)size / (length * self->grid);
+    memcpy(self->window, weights, (size_t)length * sizeof *weights);
+    PYRT_ASSERT(self->count <= self->shape_stride && 2 * self->half_width <= self->max_points);
     for (int i = 0; i < self->count; i++)
         self->weights[i] = weights[first + i * step];
     for (int i = 0, n = self->count; i < n; i++)
         self->times[i] = (float)((i - before) * step) / (float)length;
-    const recurrence rule = find_recurrence(self);
-    find_nodes(&rule, self->quadrature.times);
+    const pyrt_recurrence rule = find_recurrence(self);
+    self->kernels->node->roots(&rule, self->quadrature.times);
     make_shapes(self);
-    make_spectra(self);
+    memset(self->padded, 0, (size_t)(2 * self->half_width) * sizeof *self->padded);
+    measure_skirts(self);
+    make_blocks(self);
 }
 
 int pyrt_node_table_carrier(const pyrt_node_table *self, double cycles) {
-    return self->grid * (int)(cycles * self->size / (self->length * self->grid) + 0.5);
+    return self->grid * (int)(cycles * self->carriers_per_cycle + 0.5);
+}
+
+/* Each entry sums the product of two shapes under the image's phasor. Times the distance between their nodes,
+   that product is a difference of their products with the last row, so 16 sums give all 64. */
+static void couple(pyrt_node_table *self, int bins, pyrt_nodes coupling[NODES]) {
+    const float step = (float)(2 * bins * self->step) / (float)self->size;
+    const float *times = self->quadrature.times, *scales = self->last_scales;
+    pyrt_nodes diagonal, last;
+    self->kernels->node->couple(self->shapes, self->shape_stride, self->count,
+                                -step * (float)count_before(self), step, self->scratch, &diagonal, &last);
+    for (int i = 0; i < NODES; i++) {
+        pyrt_nodes row;
+        for (int j = 0; j < NODES; j++) {
+            const float inverse = 1 / (times[i] - times[j] + (float)(i == j));
+            row.re[j] = (scales[j] * last.re[i] - scales[i] * last.re[j]) * inverse;
+            row.im[j] = (scales[j] * last.im[i] - scales[i] * last.im[j]) * inverse;
+        }
+        coupling[i] = row;
+        coupling[i].re[i] = diagonal.re[i];
+        coupling[i].im[i] = diagonal.im[i];
+    }
 }
 
 const pyrt_nodes *pyrt_node_table_coupling(pyrt_node_table *self, int carrier) {
@@ -211,10 +218,7 @@ const pyrt_nodes *pyrt_node_table_coupling(pyrt_node_table *self, int carrier) {
     const int index = high ? PYRT_COUPLINGS - 1 : bins / self->grid;
     PYRT_ASSERT(high || index < PYRT_COUPLINGS - 1);
     if (high || !(self->coupled >> index & 1)) {
-        const float step = (float)(2 * bins * self->step) / (float)self->size;
-        self->kernels->node->couple(self->shapes, self->shape_stride, self->count,
-                                    -step * (float)count_before(self), step, self->scratch,
-                                    self->couplings[index]);
+        couple(self, bins, self->couplings[index]);
         self->coupled |= 1u << index;
     }
     return self->couplings[index];
@@ -223,55 +227,44 @@ const pyrt_nodes *pyrt_node_table_coupling(pyrt_node_table *self, int carrier) {
 void pyrt_node_table_read(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier,
                           pyrt_nodes *nodes) {
     const int wanted = in_blocks(READ_CYCLES * self->size / self->length);
-    const int half_width = pyrt_min(wanted, self->half_width), from = carrier - half_width;
+    const int half_width = pyrt_min(wanted, self->half_width);
     const float scale = 1 / (float)self->size;
-    pyrt_spectra_mirror(spectra, from, carrier + half_width);
+    pyrt_spectra_mirror(spectra, carrier - half_width + 1, carrier + half_width);
     for (int channel = 0; channel < spectra->channels; channel++)
-        self->kernels->node->correlate(middle_of(self) - half_width, self->stride,
-                                       spectra->re[channel] + from, spectra->im[channel] + from,
-                                       2 * half_width, scale, nodes + channel);
+        self->kernels->node->correlate(self->blocks, half_width / BLOCK, spectra->re[channel] + carrier,
+                                       spectra->im[channel] + carrier, scale, nodes + channel);
 }
 
 /* The skirts come from the fades, so they go with the envelope at its ends. */
-static int half_width_for(const pyrt_node_table *self, const pyrt_nodes *nodes, int channels,
-                          double negligible) {
-    float power = 0;
-    for (int node = 0; node < NODES; node += NODES - 1) {
-        float sum = 0;
-        for (const pyrt_nodes *channel = nodes; channel < nodes + channels; channel++)
-            sum += channel->re[node] * channel->re[node] + channel->im[node] * channel->im[node];
-        power += sum / (4 * self->quadrature.roots[node] * self->quadrature.roots[node]);
-    }
-    const float max_skirt = (float)negligible / (TAPER_ENERGY_RATIO * power + 1e-30f);
+static int blocks_for(const pyrt_node_table *self, const pyrt_nodes *nodes, const pyrt_node_weights *weights,
+                      double negligible) {
+    float power = 0, level = 0;
+    for (int end = 0, node = 0; end < 2; end++, node = NODES - 1)
+        power +=
+            self->end_weights[end] * (nodes->re[node] * nodes->re[node] + nodes->im[node] * nodes->im[node]);
+    for (int i = 0; i < weights->count; i++)
+        level += weights->a[i] * weights->a[i] + weights->b[i] * weights->b[i];
     int blocks = 1;
-    for (int block = 1, count = self->half_width / BLOCK; block < count; block++)
-        blocks += self->skirts[block] > max_skirt;
-    return blocks * BLOCK;
-}
-
-/* One side of a real signal's spectrum, as far as it falls among the bins. */
-static void subtract_side(const pyrt_node_table *self, int carrier, int half_width, const pyrt_nodes *nodes,
-                          float sign, float *re, float *im) {
-    const int from = pyrt_max(-half_width, -carrier & -BLOCK),
-              to = pyrt_min(half_width, self->size / 2 + 1 - carrier);
-    if (from >= to)
-        return;
-    /* Skirts that are cut off sharply would ring through the whole span. A table of every bin needs no
-       taper. */
-    const bool whole = 2 * half_width == self->size;
-    const pyrt_node_taper taper = {from, whole ? 2 * half_width : half_width,
-                                   pyrt_min(half_width / 2, MAX_TAPER_BINS)};
-    self->kernels->node->subtract(middle_of(self) + from, self->stride, nodes, sign, taper,
-                                  in_blocks(to - from), re + carrier + from, im + carrier + from);
+    while (level * power * self->skirts[blocks] > (float)negligible)
+        blocks++;
+    return blocks;
 }
 
 void pyrt_node_table_subtract(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier,
-                              const pyrt_nodes *nodes, double negligible) {
-    const int half_width = half_width_for(self, nodes, spectra->channels, negligible);
-    for (int channel = 0; channel < spectra->channels; channel++) {
-        float *re = spectra->re[channel], *im = spectra->im[channel];
-        subtract_side(self, carrier, half_width, nodes + channel, 1, re, im);
-        subtract_side(self, -carrier, half_width, nodes + channel, -1, re, im);
-        subtract_side(self, self->size - carrier, half_width, nodes + channel, -1, re, im);
-    }
+                              const pyrt_nodes *nodes, const pyrt_node_weights *weights, double negligible) {
+    const int blocks = blocks_for(self, nodes, weights, negligible), half_width = blocks * BLOCK;
+    /* Skirts that are cut off sharply would ring through the whole span. A table of every bin needs no
+       taper. */
+    const bool whole = 2 * half_width == self->size;
+    const pyrt_node_target target = {.re = spectra->re + weights->first,
+                                     .im = spectra->im + weights->first,
+                                     .a = weights->a,
+                                     .b = weights->b,
+                                     .channels = weights->count,
+                                     .last = self->size / 2,
+                                     .carrier = carrier,
+                                     .blocks = blocks + whole,
+                                     .half_width = whole ? 4 * half_width : half_width,
+                                     .taper = pyrt_min(half_width / 2, MAX_TAPER_BINS)};
+    self->kernels->node->subtract(self->blocks, nodes, &target);
 }

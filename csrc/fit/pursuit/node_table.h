@@ -22,14 +22,26 @@ typedef struct {
     int step, count;  /* the decimation factor, and the samples that it leaves */
     int grid;         /* carriers lie on every grid-th bin */
     int half_width;   /* of the spectra, in bins */
+    double carriers_per_cycle;
+    float *window; /* the span's weights, before decimation */
     float *weights, *times, *scratch, *padded;
-    float *shapes, *spectra; /* `shapes` has one row for each node, and `spectra` two */
-    int shape_stride, stride;
+    float *shapes; /* one row for each node, and a last that is zero at all of them */
+    int shape_stride, max_points;
+    float *re, *im; /* the transform of one shape */
+    pyrt_node_block *blocks;
+    float end_weights[2]; /* from the power at the first and last nodes to that of the skirts */
     pyrt_quadrature quadrature;
-    float *skirts; /* the window's energy beyond each number of blocks */
+    float last_scales[PYRT_NODES]; /* a shape times t less its node's time is this times the last row */
+    float *skirts;                 /* the window's energy beyond each number of blocks */
     pyrt_nodes couplings[PYRT_COUPLINGS][PYRT_NODES];
     uint32_t coupled; /* a bit for each coupling that is known */
 } pyrt_node_table;
+
+/* An atom's weights in `count` channels, from `first` on. */
+typedef struct {
+    int first, count;
+    const float *a, *b;
+} pyrt_node_weights;
 
 /* [main] */
 void pyrt_node_table_init(pyrt_node_table *self, pyrt_arena *arena, const pyrt_frame *frame);
@@ -45,9 +57,9 @@ int pyrt_node_table_carrier(const pyrt_node_table *self, double cycles);
 const pyrt_nodes *pyrt_node_table_coupling(pyrt_node_table *self, int carrier);
 /* The nodes of each channel at a carrier. */
 void pyrt_node_table_read(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier, pyrt_nodes *nodes);
-/* Subtract the real signal that has these nodes in each channel, but for skirts with less energy than
-   `negligible`. */
+/* Subtract the real part of (a - i b) times these nodes from each channel, but for skirts
+   with less energy than `negligible`. */
 void pyrt_node_table_subtract(const pyrt_node_table *self, pyrt_spectra *spectra, int carrier,
-                              const pyrt_nodes *nodes, double negligible);
+                              const pyrt_nodes *nodes, const pyrt_node_weights *weights, double negligible);
 
 #endif

@@ -4,7 +4,6 @@
 #include "fit/pursuit/coherence.h"
 #include "fit/pursuit/domain.h"
 #include "fit/tuning.h"
-#include <math.h>
 
 enum { PASS_OVERHEAD_SAMPLES = 256 }; /* the fixed cost of a pass */
 
@@ -24,7 +23,7 @@ static void *create(pyrt_arena *arena, const pyrt_frame *frame) {
         self->effort = frame->live ? LIVE_PURSUIT : OFFLINE_PURSUIT;
         self->domain = frame->live ? &PYRT_IN_SPECTRUM : &PYRT_IN_SAMPLES;
         self->state = self->domain->create(arena, frame);
-        pyrt_coherence_init(&self->coherence, arena, frame->max_atoms);
+        pyrt_coherence_init(&self->coherence, arena, frame);
         self->disturbed = PYRT_TAKE(arena, float, frame->max_atoms);
     }
     return self;
@@ -51,7 +50,7 @@ static bool add_atom(pursuit *self, pyrt_frame *frame, const pyrt_candidate *can
     const pyrt_fitted *atom = frame->atoms + frame->count;
     pyrt_span_search *span = self->spans + index;
     span->energy -= atom->energy;
-    span->tonal_cycles = fmax(span->tonal_cycles, atom->shape.cycles + MISFIT_CYCLES);
+    span->tonal_cycles = pyrt_maxd(span->tonal_cycles, atom->shape.cycles + MISFIT_CYCLES);
     frame->count++;
     disturb(self, frame, atom, atom->energy);
     return true;
@@ -66,7 +65,7 @@ static void refit(pursuit *self, pyrt_frame *frame, double threshold) {
         double gain;
         const int steps = self->domain->refit(self->state, frame, atom, threshold * REFIT_GAIN_SHARE, &gain);
         self->work -= (1 + steps) * (atom->span.length + PASS_OVERHEAD_SAMPLES);
-        disturb(self, frame, atom, fmax(gain, 0) * DISTURBANCE_GAIN_RATIO);
+        disturb(self, frame, atom, pyrt_maxd(gain, 0) * DISTURBANCE_GAIN_RATIO);
     }
 }
 
@@ -80,7 +79,7 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
         pyrt_span_search *span = self->spans + i;
         if (span->stale) {
             self->domain->scan(self->state, frame, i, span, max_atoms);
-            span->initial_energy = fmax(span->initial_energy, span->energy);
+            span->initial_energy = pyrt_maxd(span->initial_energy, span->energy);
             span->stale = false;
         }
         residual_energy += i < frame->subframes ? span->energy : 0;
@@ -91,20 +90,18 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
     while (frame->count < first + max_atoms && *attempts > 0) {
         pyrt_candidate *best = NULL;
         int owner = 0;
-        float best_energy = (float)threshold;
-        for (int i = 0; i < frame->span_count; i++)
-            for (int j = 0; j < self->spans[i].count; j++) {
-                pyrt_candidate *candidate = self->spans[i].found + j;
-                const bool better = candidate->energy > best_energy;
-                best = better ? candidate : best;
-                owner = better ? i : owner;
-                best_energy = pyrt_maxf(candidate->energy, best_energy);
+        for (int i = 0; i < frame->span_count; i++) {
+            pyrt_span_search *span = self->spans + i;
+            if (span->count && (!best || span->found[span->count - 1].energy > best->energy)) {
+                best = span->found + span->count - 1;
+                owner = i;
             }
-        if (!best)
+        }
+        if (!best || !(best->energy > threshold))
             break;
         double energy = best->energy;
         bool independent = true;
-        best->energy = 0;
+        self->spans[owner].count--;
         const float *shares =
             pyrt_coherence_of(&self->coherence, frame->spans[owner], &best->shape, first, frame->count);
         for (int i = first; i < frame->count; i++)
@@ -114,7 +111,7 @@ static double add_round(pursuit *self, pyrt_frame *frame, int *attempts) {
         --*attempts;
         if (add_atom(self, frame, best, owner)) {
             last = frame->atoms[frame->count - 1].energy;
-            threshold = fmax(threshold, energy * self->effort.min_energy_ratio);
+            threshold = pyrt_maxd(threshold, energy * self->effort.min_energy_ratio);
         }
     }
     return last;
@@ -129,8 +126,8 @@ static void fit(void *state, pyrt_frame *frame) {
         self->spans[i] = (pyrt_span_search){.stale = true};
     const double full_refit_atoms =
         frame->live ? FULL_REFIT_ATOMS
-                    : FULL_REFIT_ATOMS * fmax(frame->length / FULL_REFIT_REFERENCE_SAMPLES, 1);
-    const double excess = fmax(frame->budget / full_refit_atoms, 1);
+                    : FULL_REFIT_ATOMS * pyrt_maxd(frame->length / FULL_REFIT_REFERENCE_SAMPLES, 1);
+    const double excess = pyrt_maxd(frame->budget / full_refit_atoms, 1);
     const int64_t allowance =
         (int64_t)(self->effort.refit_work / excess * (frame->length + PASS_OVERHEAD_SAMPLES));
     int attempts = 2 * frame->budget;

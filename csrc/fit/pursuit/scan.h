@@ -16,7 +16,7 @@ typedef struct {
 
 /* How far the search of one span has come. */
 typedef struct {
-    pyrt_candidate found[PYRT_SCAN_PEAKS];
+    pyrt_candidate found[PYRT_SCAN_PEAKS]; /* those not yet tried, with the strongest last */
     int count;
     bool stale;
     double tonal_cycles; /* as for pyrt_noise_floor_measure() */
@@ -33,6 +33,7 @@ typedef struct {
     bool narrowed; /* pyrt_scanner_narrow() has measured the floor of these bins */
     float *power;
     int *peaks;
+    float *peak_bins, *peak_powers; /* of those that stand above the noise */
 } pyrt_scanner;
 
 /* [main] For transforms of up to `size` points. */
@@ -47,7 +48,7 @@ int pyrt_scanner_narrow(pyrt_scanner *self, const pyrt_frame *frame);
 /* Straight after that: the energy that an atom would find in the quietest band up to this bin. */
 double pyrt_scanner_quietest(const pyrt_scanner *self, int bins);
 double pyrt_scanner_energy(const pyrt_scanner *self, const pyrt_frame *frame);
-/* Find up to `max_atoms` well-separated peaks of like strength, strongest first, for the span with this
+/* Find up to `max_atoms` well-separated peaks of like strength, for the span with this
    index. */
 void pyrt_scanner_propose(pyrt_scanner *self, const pyrt_frame *frame, int index, pyrt_span_search *search,
                           int max_atoms);

@@ -8,6 +8,7 @@ static const float SLOPES_NEPERS[PYRT_TABLE_WIDTH] = {0, 0.8f, 1.7f, 2.8f, 4.3f,
 void pyrt_window_table_init(pyrt_window_table *self) {
     for (int lane = 0; lane < PYRT_TABLE_WIDTH; lane++) {
         self->slopes[lane] = SLOPES_NEPERS[lane];
+        self->slopes[PYRT_TABLE_WIDTH + lane] = -SLOPES_NEPERS[lane];
         double x = SLOPES_NEPERS[lane] / 2.0 + 1e-9, energy = 0;
         for (int row = 0; row < PYRT_WINDOW_ROWS; row++) {
             double y = -PYRT_PI * ((double)row / PYRT_WINDOW_OVERSAMPLING - PYRT_WINDOW_HALF_WIDTH);
@@ -25,16 +26,16 @@ void pyrt_window_table_init(pyrt_window_table *self) {
 }
 
 float pyrt_window_table_match(const pyrt_window_table *self, const pyrt_kernels *kernels, const float *re,
-                              const float *im, float spacing, pyrt_shape *shape) {
-    PYRT_ASSERT(spacing >= 0.125f && shape->cycles >= 0);
-    double lowest = shape->cycles - PYRT_WINDOW_HALF_WIDTH;
-    int first = (int)(lowest / spacing + 64) - 63; /* the first bin above, for negative ones too */
-    float offset = (float)(first * (double)spacing - lowest), score[2 * PYRT_TABLE_WIDTH];
-    int count = (int)((2 * PYRT_WINDOW_HALF_WIDTH - offset) / spacing) + 1;
-    const int best = kernels->spectrum->match(re + first, im + first, count, self->rows[0][0],
-                                              offset * PYRT_WINDOW_OVERSAMPLING + 0.5f,
-                                              spacing * PYRT_WINDOW_OVERSAMPLING, score);
-    /* Reversing time conjugates the spectrum. */
-    shape->slope = best < PYRT_TABLE_WIDTH ? self->slopes[best] : -self->slopes[best - PYRT_TABLE_WIDTH];
-    return score[best] * spacing * spacing;
+                              const float *im, float offset, float bins_per_cycle, float *slope) {
+    PYRT_ASSERT(bins_per_cycle <= PYRT_WINDOW_PADDING);
+    const float spacing = 1 / bins_per_cycle, rows_per_bin = spacing * PYRT_WINDOW_OVERSAMPLING;
+    const float reach = PYRT_WINDOW_HALF_WIDTH * bins_per_cycle, lowest = offset - reach;
+    /* The bias makes negative numbers round down too. */
+    const int first = (int)(lowest + 64) - 63, end = (int)(offset + reach + 64) - 63;
+    float score[2 * PYRT_TABLE_WIDTH];
+    const int best =
+        kernels->spectrum->match(re + first, im + first, end - first, self->rows[0][0],
+                                 ((float)first - lowest) * rows_per_bin + 0.5f, rows_per_bin, score);
+    *slope = self->slopes[best];
+    return score[best] * (spacing * spacing);
 }

@@ -14,15 +14,15 @@ enum {
 };
 
 typedef struct {
-    float slopes[PYRT_TABLE_WIDTH];
+    float slopes[2 * PYRT_TABLE_WIDTH]; /* then their negatives: reversing time conjugates a spectrum */
     float rows[PYRT_WINDOW_ROWS][2][PYRT_TABLE_WIDTH]; /* each spectrum has unit energy within its rows */
 } pyrt_window_table;
 
 void pyrt_window_table_init(pyrt_window_table *self);
-/* [audio] Set the slope of a shape at shape->cycles to the one that best matches a zero-phase spectrum,
-   whose bins are `spacing` cycles apart (at least 1/8) and mirrored beyond both ends. Returns the match as
+/* [audio] Find the slope that best matches a peak of a zero-phase spectrum, `offset` bins from re[0] and
+   im[0]. The spectrum has at most 8 bins to a cycle, and is mirrored beyond both ends. Returns the match as
    the power that a steady sinusoid of the same energy would have at its peak. */
 float pyrt_window_table_match(const pyrt_window_table *self, const pyrt_kernels *kernels, const float *re,
-                              const float *im, float spacing, pyrt_shape *shape);
+                              const float *im, float offset, float bins_per_cycle, float *slope);
 
 #endif
