@@ -224,3 +224,12 @@ def test_an_engine_splits_block_by_block_as_split_does(channels):
     for name, whole in pyrt.split(x, RATE)._asdict().items():
         stem = np.concatenate([getattr(stems, name) for stems in blocks])
         assert np.array_equal(stem[engine.latency :], whole[: -engine.latency])
+
+
+def test_the_stages_start_when_an_engine_turns_from_splitting_to_processing():
+    x = (0.5 * np.sin(2 * np.pi * 110 * np.arange(RATE) / RATE)).astype(np.float32)
+    engine = pyrt.Engine(RATE, 1, pitch=12, decay=2, attack_db=3)
+    engine.split(x[:10_001])
+    y = engine.process(x[10_001:])
+    assert abs(np.fft.rfft(y[-RATE // 2 :], RATE)).argmax() == 220
+    assert abs(np.diff(y)).max() < 4 * abs(np.diff(x)).max()

@@ -72,6 +72,18 @@ print((held("VmRSS") - before) / len(engines))
 
 
 @pytest.mark.parametrize(
+    ("channels", "rate", "frame"), [(1, 48000, 4096), (2, 96000, 4096), (3, 192000, 4096)]
+)
+def test_the_4_mb_hold_as_far_as_the_manual_says(channels, rate, frame):
+    program = f"""{KICKS}
+before = held("VmRSS")
+engines = [pyrt.Engine({rate}, {channels}, frame={frame}) for _ in range(8)]
+print((held("VmRSS") - before) / len(engines))
+"""
+    assert 4 * 1024 < float(printed(program)) / channels < 4e6
+
+
+@pytest.mark.parametrize(
     ("call", "copies"),
     [(f"render(sound, 48000, sidechain=sound, **{STAGES})", 1), ("stretch(sound, 48000, 2, tune='C')", 2)],
     ids=["render", "stretch"],
