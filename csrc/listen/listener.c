@@ -88,10 +88,14 @@ static void analyze(pyrt_listener *self, const pyrt_stems *stems, int64_t time) 
     pitch.rumble = state->rumble_hops == RUMBLE_HOPS;
     state->pitches[state->pitch_count++ % PYRT_PITCHES_KEPT] = pitch;
     pyrt_classifier_review(&self->classifier, &self->low, time, pitch.periodicity);
-    pyrt_onset_detector_set_new_sound(&self->detector,
-                                      pyrt_onsets_at(pyrt_listener_onsets(self), time)->new_sound);
+    const pyrt_onset *record = pyrt_onsets_at(pyrt_listener_onsets(self), time);
+    pyrt_onset_detector_set_new_sound(&self->detector, record->new_sound);
     state->next_analysis = time + (age < 2 * longest ? self->hop : 2 * self->hop);
-    pyrt_onset_detector_set_period(&self->detector, pitch.periodicity.lag, is_locked(pitch.periodicity));
+    /* A loose match that reaches back past a restart is with a note that has stopped. */
+    const bool locked = is_locked(pitch.periodicity);
+    const bool stale =
+        !locked && record->articulation == PYRT_ONSET_RESTART && length + pitch.periodicity.lag > age;
+    pyrt_onset_detector_set_period(&self->detector, stale ? 0 : pitch.periodicity.lag, locked);
 }
 
 static void follow(pyrt_listener *self, const pyrt_stems *stems, int64_t until) {

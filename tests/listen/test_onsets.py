@@ -25,8 +25,7 @@ def test_the_rate_and_a_silent_channel_make_no_difference(rate):
     assert onsets(x, rate) == pytest.approx(STARTS_S, abs=0.001)
 
 
-@pytest.mark.parametrize("keys", [(41, 29, 36, 29, 34, 39), (32, 44, 32, 37, 42, 30)])
-def test_a_resonant_saw_that_fades_in_has_no_second_onset_at_its_first_edge(keys):
+def resonant_saw(keys):
     """Each note is as loud as the last, and far brighter than that one's end."""
     t, notes = seconds(0.18), []
     gate, cutoff = np.minimum(np.minimum(t / 0.002, t[::-1] / 0.005), 1), 300 + 3000 * np.exp(-t / 0.07)
@@ -35,7 +34,16 @@ def test_a_resonant_saw_that_fades_in_has_no_second_onset_at_its_first_edge(keys
         s = 1j * hertz / cutoff
         partials = np.exp(2j * np.pi * hertz * t) / (s * s + s / 4 + 1) * hertz[0] / hertz
         notes.append(0.2 * gate * partials.imag.sum(0))
-    assert not records(np.concatenate(notes))["supersedes"].any()
+    return np.concatenate(notes)
+
+
+@pytest.mark.parametrize("keys", [(41, 29, 36, 29, 34, 39), (32, 44, 32, 37, 42, 30)])
+def test_a_note_that_fades_in_is_not_superseded_by_its_first_edge(keys):
+    assert not records(resonant_saw(keys))["supersedes"].any()
+
+
+def test_a_new_notes_edges_are_not_judged_by_the_last_notes_period():
+    assert len(records(resonant_saw((44, 32, 35, 32, 39, 32)))) == 6
 
 
 def test_a_faint_tick_does_not_hide_a_click_that_follows_within_a_period():
