@@ -120,8 +120,9 @@ void pyrt_limiter_gate(pyrt_limiter *self, const pyrt_sound *sound, float *const
     }
     for (int i = 0; i < count; i++) {
         const int at = (int)ceil(pyrt_source_at(segment, segment->from + i)) - first;
-        const float gain = pyrt_minf(headroom * self->peaks[pyrt_clamp(at, 0, last - first)] / peak, 1);
+        const float ratio = pyrt_minf(headroom * self->peaks[pyrt_clamp(at, 0, last - first)] / peak, 1);
+        const float power = ratio * ratio, gain = power * power * (3 - 2 * power); /* no corner at 1 */
         for (int channel = 0; channel < sound->channels; channel++)
-            shifted[channel][i] *= gain * gain;
+            shifted[channel][i] *= gain;
     }
 }
