@@ -83,7 +83,7 @@ static const double TRACKED_HZ = 1000, SWEEP_TRACKED_HZ = 4000;
 /* A shallow valley may separate two detuned voices, but in a lone sweep it is a ripple of the envelope. */
 static const float HARMONIC_VALLEY_POWER_RATIO = 1.2f, SINUSOIDAL_VALLEY_POWER_RATIO = 2;
 static const double PHASE_LOCK_SECONDS = 0.3; /* restoring a waveform sooner makes its harmonics waver */
-static const double DC_LOBE_HZ = 35;          /* the main lobe of a DC offset ends below this */
+static const double MAX_DC_LOBE_HZ = 12;      /* a DC offset's lobe has a lower mean frequency */
 static const double MIN_BAND_HZ = 250;
 static const float INAUDIBLE_POWER_RATIO = 1e-7f;      /* of a band to the strongest */
 static const float INAUDIBLE_TAIL_POWER_RATIO = 1e-9f; /* to the strongest that the sound has had */

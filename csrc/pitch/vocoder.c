@@ -159,7 +159,7 @@ static bool has_dc_peak(const pyrt_vocoder *self) {
     for (int bin = 1; bin < self->edges[1]; bin++)
         if (self->power[bin] > self->power[0])
             return false;
-    return self->edges[1] < DC_LOBE_HZ * self->bins_per_hz;
+    return self->frequency[0] * (float)self->size < MAX_DC_LOBE_HZ * self->bins_per_hz;
 }
 
 static void find_partials(pyrt_vocoder *self, float depth, bool onset) {

@@ -50,10 +50,8 @@ OVER = {
         ("a kick, then silence", 2, 0),
         ("silence", 1, 3),
         known_fault("a chord", 1, 12, reason="the phase vocoder now and then moves the offset"),
-        known_fault(
-            "a kick, then silence", 1, 7, reason="the phase vocoder moves the offset once it is alone"
-        ),
-        known_fault("silence", 2, 0, reason="the offset counts as noise, and is made anew as rumble"),
+        ("a kick, then silence", 1, 7),
+        ("silence", 2, 0),
     ],
 )
 def test_an_offset_does_not_wobble(sound, factor, semitones):
