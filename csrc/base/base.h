@@ -50,6 +50,9 @@ static inline float pyrt_maxf(float a, float b) { return a > b ? a : b; }
 static inline double pyrt_mind(double a, double b) { return a < b ? a : b; }
 static inline double pyrt_maxd(double a, double b) { return a > b ? a : b; }
 static inline float pyrt_clampf(float x, float low, float high) { return pyrt_minf(pyrt_maxf(x, low), high); }
+static inline double pyrt_clampd(double x, double low, double high) {
+    return pyrt_mind(pyrt_maxd(x, low), high);
+}
 
 static inline int pyrt_next_pow2(int n) {
     int size = 1;

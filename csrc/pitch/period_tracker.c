@@ -54,8 +54,8 @@ static lag_window window_for(const pyrt_period_tracker *self, const pyrt_sound *
                  to = sound->end - margin;
     /* Without lookahead the splicer crossfades on the newest estimate, so that needs a longer window. */
     const int min_window = self->min_window * (pyrt_sound_lacks_lookahead(sound, self->sample_rate) ? 2 : 1);
-    const double window = fmin(fmax(lag, min_window), to - from - lag), half = (lag + window) / 2;
-    return (lag_window){fmin(fmax(middle, from + half), to - half), window};
+    const double window = pyrt_clampd(lag, min_window, to - from - lag), half = (lag + window) / 2;
+    return (lag_window){pyrt_clampd(middle, from + half, to - half), window};
 }
 
 static void interpolate(const pyrt_decimated_sound *copy, int channel, double from, double step, int n,
@@ -93,12 +93,11 @@ static void gauss_newton_step(pyrt_period_tracker *self, const pyrt_decimated_so
                                     damping * (lag->trend - lag->slope) * half};
     const double slope_curvature = dd[2] + damping,
                  inverse = 1 / (dd[0] * slope_curvature - (double)dd[1] * dd[1]);
-    const double lag_step =
-        fmin(fmax((slope_curvature * gradient[0] - dd[1] * gradient[1]) * inverse, -MAX_STEP_SAMPLES),
-             MAX_STEP_SAMPLES);
-    const double slope_step = fmin(
-        fmax((dd[0] * gradient[1] - dd[1] * gradient[0]) * inverse, -MAX_STEP_SAMPLES), MAX_STEP_SAMPLES);
-    lag->lag = fmin(fmax(lag->lag + lag_step * copy->decimator.step, self->min_lag / 2), self->max_lag);
+    const double lag_step = pyrt_clampd((slope_curvature * gradient[0] - dd[1] * gradient[1]) * inverse,
+                                        -MAX_STEP_SAMPLES, MAX_STEP_SAMPLES);
+    const double slope_step = pyrt_clampd((dd[0] * gradient[1] - dd[1] * gradient[0]) * inverse,
+                                          -MAX_STEP_SAMPLES, MAX_STEP_SAMPLES);
+    lag->lag = pyrt_clampd(lag->lag + lag_step * copy->decimator.step, self->min_lag / 2, self->max_lag);
     lag->slope = pyrt_clampf(lag->slope + (float)(slope_step / half), -MAX_LAG_SLOPE, MAX_LAG_SLOPE);
     lag->emphasized = differences[2] / (sqrtf(differences[0]) * sqrtf(differences[1]) + 1e-30f);
     lag->correlation = el / (sqrtf(ee) * sqrtf(ll));
@@ -116,17 +115,17 @@ static void refine(pyrt_period_tracker *self, const pyrt_decimated_sound *copy, 
 }
 
 static bool is_usable(const pyrt_period_tracker *self, lag_window at, double lag) {
-    return at.length >= fmax(MIN_CORRELATION_WINDOW_LAGS * lag, self->min_window / 3.0);
+    return at.length >= pyrt_maxd(MIN_CORRELATION_WINDOW_LAGS * lag, self->min_window / 3.0);
 }
 
 pyrt_lag pyrt_period_tracker_follow(pyrt_period_tracker *self, const pyrt_sound *sound, pyrt_lag last,
                                     double middle) {
     const double centre = (double)sound->centre;
     const lag_window at = window_for(
-        self, sound, fmin(fmax(pyrt_lag_at(last, centre + middle), last.lag / 2), self->max_lag), middle);
+        self, sound, pyrt_clampd(pyrt_lag_at(last, centre + middle), last.lag / 2, self->max_lag), middle);
     pyrt_lag lag = last;
     lag.middle = centre + at.middle;
-    lag.lag = fmin(fmax(pyrt_lag_at(last, lag.middle), self->min_lag / 2), self->max_lag);
+    lag.lag = pyrt_clampd(pyrt_lag_at(last, lag.middle), self->min_lag / 2, self->max_lag);
     if (!is_usable(self, at, lag.lag))
         return (pyrt_lag){last.lag, lag.middle, 0, 0, last.correlation, last.emphasized};
     const double half = 0.65 * (lag.lag + at.length);
@@ -167,8 +166,8 @@ static int autocorrelate(pyrt_period_tracker *self, const pyrt_sound *sound, dou
 }
 
 pyrt_lag pyrt_period_tracker_search(pyrt_period_tracker *self, const pyrt_sound *sound, double middle) {
-    decimate(&self->coarse, sound, fmin(middle, sound->end - self->max_lag) - self->max_lag,
-             fmax(middle, first_usable(sound) + self->max_lag) + self->max_lag);
+    decimate(&self->coarse, sound, pyrt_mind(middle, sound->end - self->max_lag) - self->max_lag,
+             pyrt_maxd(middle, first_usable(sound) + self->max_lag) + self->max_lag);
     const int step = self->coarse.decimator.step, end = autocorrelate(self, sound, middle);
     const float *correlations = self->correlations;
     const float penalty = LONG_LAG_PENALTY / (float)self->max_lag;

@@ -4,7 +4,7 @@
 #include "pitch/tuning.h"
 #include <math.h>
 
-enum { MIN_SIZE = 256 };
+enum { MIN_SIZE = 256, MIN_STEP = 4 }; /* with a step of 2, the filter costs more than it saves */
 /* The filter is a Kaiser window of so many steps on each side. Its main lobe ends at 3/4 of the new rate. */
 enum { HALF_FILTER_STEPS = 3 };
 static const double FILTER_BETA = 13.5;
@@ -54,7 +54,8 @@ void pyrt_pruned_fft_init(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_k
                               .samples = PYRT_TAKE(arena, float, size),
                               .re = PYRT_TAKE(arena, float, pyrt_max(size / 2 + 1, half_window)),
                               .im = PYRT_TAKE(arena, float, size / 2 + 1)};
-    for (int step = 1; size / step >= MIN_SIZE && self->pruning_count < PYRT_MAX_PRUNINGS; step *= 2) {
+    for (int step = 1; size / step >= MIN_SIZE && self->pruning_count < PYRT_MAX_PRUNINGS;
+         step = pyrt_max(2 * step, MIN_STEP)) {
         pyrt_pruning *pruning = self->prunings + self->pruning_count++;
         *pruning = (pyrt_pruning){.step = step, .size = size / step};
         if (step > 1)

@@ -56,20 +56,25 @@ void pyrt_vocoder_reset(pyrt_vocoder *self) {
     self->loudest = 0;
 }
 
+/* The phase offsets of a tap that is so many samples ahead. */
+static void offsets_of_tap(pyrt_vocoder *self, double ahead, float weight, float *re, float *im) {
+    const int bins = self->max_bins;
+    self->kernels->spectrum->fill(weight, 0, re, im, bins);
+    if (!weight)
+        return;
+    float *restrict turns = self->shifted_re;
+    for (int bin = 0; bin < bins; bin++)
+        turns[bin] = (float)(ahead / self->size) * (float)bin;
+    self->kernels->spectrum->rotate(re, im, turns, re, im, bins);
+}
+
 void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, float weight) {
     const int bins = self->offset_bins = self->heard_bins = self->max_bins;
-    const double taps[] = {first, second};
-    float *const re[] = {self->offset_re, self->re[0]}, *const im[] = {self->offset_im, self->im[0]};
-    float *restrict turns = self->shifted_re;
-    for (int tap = 0; tap < 2; tap++) {
-        for (int bin = 0; bin < bins; bin++)
-            turns[bin] = (float)(taps[tap] / self->size) * (float)bin;
-        self->kernels->spectrum->fill(tap ? 1 - weight : weight, 0, re[tap], im[tap], bins);
-        self->kernels->spectrum->rotate(re[tap], im[tap], turns, re[tap], im[tap], bins);
-    }
+    offsets_of_tap(self, first, weight, self->offset_re, self->offset_im);
+    offsets_of_tap(self, second, 1 - weight, self->re[0], self->im[0]);
     for (int bin = 0; bin < bins; bin++) {
-        re[0][bin] += re[1][bin];
-        im[0][bin] += im[1][bin];
+        self->offset_re[bin] += self->re[0][bin];
+        self->offset_im[bin] += self->im[0][bin];
     }
 }
 

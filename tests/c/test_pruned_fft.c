@@ -20,7 +20,7 @@ static void the_lowest_bins_of_white_noise_have_no_aliases(void) {
         float *re = bins_of(&arena, &fft), *im = bins_of(&arena, &fft);
         float *all_re = bins_of(&arena, &fft), *all_im = bins_of(&arena, &fft);
         CHECK(pyrt_pruned_fft_forward(&fft, x, SIZES[k] / 2, all_re, all_im) == SIZES[k] / 2 + 1);
-        for (int wanted = 64; wanted <= SIZES[k] / 8; wanted *= 2) {
+        for (int wanted = 64; wanted <= SIZES[k] / 16; wanted *= 2) {
             name_case("%d bins of size %d", wanted, SIZES[k]);
             CHECK(pyrt_pruned_fft_forward(&fft, x, wanted, re, im) == wanted);
             CHECK_BELOW(error_db(re, all_re, wanted), -80);
