@@ -2,7 +2,8 @@
 #include "dsp/history.h"
 #include <string.h>
 
-enum { RUN = 512, PREDICTOR_ORDER = 24, PREDICTOR_WINDOW = 200 };
+enum { RUN = 512, PREDICTOR_ORDER = PYRT_PREDICTOR_ORDER, PREDICTOR_WINDOW = 200 };
+enum { PREDICTOR_HOP = 8 }; /* the short segments of short frames share one fit */
 
 static const double DECIMATED_HZ = 3000, HISTORY_SECONDS = 0.17, EXTRAPOLATION_SECONDS = 0.03;
 static const double ROUNDING_POWER_SHARE = 1e-11;
@@ -25,6 +26,7 @@ void pyrt_low_end_reset(pyrt_low_end *self, int64_t time) {
     self->time = time;
     self->end = pyrt_low_end_index(self, time - half) + 1;
     self->silent_from = self->end - self->kept;
+    self->predictor.until = self->dry_predictor.until = self->end;
     self->raw_count = (int)(time - (self->end * self->decimator.step - half));
     memset(self->raw, 0, (size_t)self->raw_count * sizeof(float));
     pyrt_history_clear(self->samples, self->kept, 0);
@@ -72,11 +74,21 @@ static int fit_predictor(pyrt_low_end *self, const float *x, double *coefficient
     return PREDICTOR_ORDER;
 }
 
+/* Fit it to the samples before x[0], unless it is recent. Returns whether it predicts anything. */
+static bool update(pyrt_low_end *self, pyrt_predictor *predictor, const float *x) {
+    if (self->end < predictor->until)
+        return true;
+    *predictor = (pyrt_predictor){.until = self->end};
+    if (fit_predictor(self, x, predictor->coefficients))
+        predictor->until += PREDICTOR_HOP;
+    return predictor->until > self->end;
+}
+
 /* Make `count` samples from x[0] on out of those before. */
-static void predict(pyrt_low_end *self, float *x, int count) {
+static void predict(pyrt_low_end *self, pyrt_predictor *predictor, float *x, int count) {
     PYRT_ASSERT(count <= self->ahead && PREDICTOR_WINDOW <= self->kept);
-    double coefficients[PREDICTOR_ORDER] = {0};
-    if (count <= 0 || self->silent_from != self->end || !fit_predictor(self, x, coefficients)) {
+    const double *coefficients = predictor->coefficients;
+    if (count <= 0 || self->silent_from != self->end || !update(self, predictor, x)) {
         pyrt_history_clear(x, 0, pyrt_max(count, 0));
         return;
     }
@@ -94,7 +106,7 @@ static void predict(pyrt_low_end *self, float *x, int count) {
 }
 
 void pyrt_low_end_extrapolate(pyrt_low_end *self, int64_t until) {
-    predict(self, self->samples, (int)(until - self->end));
+    predict(self, &self->predictor, self->samples, (int)(until - self->end));
 }
 
 void pyrt_low_end_extrapolate_change(pyrt_low_end *self, const pyrt_low_end *dry, int64_t until) {
@@ -102,12 +114,12 @@ void pyrt_low_end_extrapolate_change(pyrt_low_end *self, const pyrt_low_end *dry
     float *x = self->scratch;
     memcpy(x - PREDICTOR_WINDOW, pyrt_low_end_at(dry, self->end - PREDICTOR_WINDOW),
            PREDICTOR_WINDOW * sizeof *x);
-    predict(self, x, count);
+    predict(self, &self->dry_predictor, x, count);
     for (int i = 0; i < count; i++)
         self->samples[i] = -x[i];
     for (int i = -PREDICTOR_WINDOW; i < 0; i++)
         x[i] += self->samples[i];
-    predict(self, x, count);
+    predict(self, &self->predictor, x, count);
     for (int i = 0; i < count; i++)
         self->samples[i] += x[i];
 }

@@ -5,6 +5,13 @@
 
 #include "dsp/decimator.h"
 
+enum { PYRT_PREDICTOR_ORDER = 24 };
+
+typedef struct {
+    double coefficients[PYRT_PREDICTOR_ORDER];
+    int64_t until; /* the index at which it must be fitted again */
+} pyrt_predictor;
+
 typedef struct {
     pyrt_decimator decimator;
     double rate;
@@ -17,6 +24,7 @@ typedef struct {
     int64_t silent_from; /* every sample from this one on is zero */
     float *scratch;
     double *forward, *backward;
+    pyrt_predictor predictor, dry_predictor; /* the second for a change */
 } pyrt_low_end;
 
 /* [main] It keeps `lead` samples of the signal more, for a signal that runs so far ahead of its reader. */
