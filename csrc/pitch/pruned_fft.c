@@ -43,17 +43,9 @@ static void design(pyrt_pruned_fft *self, pyrt_arena *arena, pyrt_pruning *pruni
         pruning->gains[i] = (float)pruning->step / self->re[i];
 }
 
-void pyrt_pruned_fft_init(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                          int half_window, int size) {
-    *self = (pyrt_pruned_fft){.kernels = kernels,
-                              .fft = pyrt_fft_create(arena, kernels, size),
-                              .size = size,
-                              .half_window = half_window,
-                              /* The window includes the transform's scale factor. */
-                              .window = take_kaiser(arena, half_window, KAISER_BETA, 1.0 / size),
-                              .samples = PYRT_TAKE(arena, float, size),
-                              .re = PYRT_TAKE(arena, float, pyrt_max(size / 2 + 1, half_window)),
-                              .im = PYRT_TAKE(arena, float, size / 2 + 1)};
+static void plan(pyrt_pruned_fft *self, pyrt_arena *arena, int size) {
+    self->size = size;
+    self->pruning_count = 0;
     for (int step = 1; size / step >= MIN_SIZE && self->pruning_count < PYRT_MAX_PRUNINGS;
          step = pyrt_max(2 * step, MIN_STEP)) {
         pyrt_pruning *pruning = self->prunings + self->pruning_count++;
@@ -61,8 +53,27 @@ void pyrt_pruned_fft_init(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_k
         if (step > 1)
             design(self, arena, pruning);
     }
+}
+
+void pyrt_pruned_fft_init(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_kernels *kernels,
+                          int half_window, int size) {
+    *self = (pyrt_pruned_fft){.kernels = kernels,
+                              .fft = pyrt_fft_create(arena, kernels, size),
+                              .half_window = half_window,
+                              /* This keeps the powers of the loudest input in range. */
+                              .window = take_kaiser(arena, half_window, KAISER_BETA, 1.0 / size),
+                              .samples = PYRT_TAKE(arena, float, size),
+                              .re = PYRT_TAKE(arena, float, size / 2 + 1),
+                              .im = PYRT_TAKE(arena, float, size / 2 + 1)};
+    plan(self, arena, size);
     const int room = half_window + pyrt_pruned_fft_margin(self);
     self->windowed = pyrt_history_take(arena, room, room);
+}
+
+void pyrt_pruned_fft_init_shorter(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_pruned_fft *longer,
+                                  int size) {
+    *self = *longer;
+    plan(self, arena, size);
 }
 
 int pyrt_pruned_fft_margin(const pyrt_pruned_fft *self) {

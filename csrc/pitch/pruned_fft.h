@@ -25,10 +25,13 @@ typedef struct {
     float *samples, *re, *im; /* `re` also holds the samples that wrap around */
 } pyrt_pruned_fft;
 
-/* [main] The `size` is a power of two above `half_window`. If the window is longer, its ends wrap around, so
-   that only the samples within size - half_window of the middle can be had back. */
+/* [main] The `size` is a power of two that holds the window. */
 void pyrt_pruned_fft_init(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_kernels *kernels,
                           int half_window, int size);
+/* [main] With the window and the scratch of a `longer` one. The `size` is above half the window. The window's
+   ends wrap around, so that only the samples within size - half_window of the middle can be had back. */
+void pyrt_pruned_fft_init_shorter(pyrt_pruned_fft *self, pyrt_arena *arena, const pyrt_pruned_fft *longer,
+                                  int size);
 /* [any] How many bins the inverse overwrites below 0 and above size / 2. */
 int pyrt_pruned_fft_margin(const pyrt_pruned_fft *self);
 /* [audio] At least the lowest `bins` of the windowed signal about x[0], in arrays of size / 2 + 1. Returns

@@ -11,7 +11,7 @@ static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) 
     self->channels = setup->config->channels;
     self->sample_rate = setup->config->sample_rate;
     self->rest = (int)(self->sample_rate * PYRT_UNWIND_SECONDS * 1.5);
-    pyrt_transposer_init(&self->transposer, arena, setup->kernels, self->sample_rate, self->channels, true);
+    pyrt_transposer_init(&self->transposer, arena, setup->kernels, self->sample_rate, self->channels);
     pyrt_change_init(&self->change, arena, PYRT_ADD, 1, self->channels, setup->longest + fade);
     self->fade = PYRT_TAKE(arena, float, fade);
     for (int i = 0; self->fade && i < fade; i++)

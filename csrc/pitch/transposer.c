@@ -4,7 +4,7 @@
 #include <string.h>
 
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                          double sample_rate, int channels, bool live) {
+                          double sample_rate, int channels) {
     const int half_window = pyrt_vocoder_half_window(sample_rate);
     *self = (pyrt_transposer){.kernels = kernels,
                               .sample_rate = sample_rate,
@@ -12,7 +12,7 @@ void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_k
                               .sound.channels = channels};
     pyrt_period_tracker_init(&self->tracker, arena, kernels, sample_rate, channels, half_window);
     pyrt_splicer_init(&self->splicer, arena, kernels, sample_rate, channels, half_window);
-    pyrt_vocoder_init(&self->vocoder, arena, kernels, sample_rate, channels, live);
+    pyrt_vocoder_init(&self->vocoder, arena, kernels, sample_rate, channels);
     pyrt_extrapolator_init(&self->extrapolator, arena, kernels, sample_rate, half_window);
     pyrt_selector_init(&self->selector, kernels, sample_rate);
     pyrt_limiter_init(&self->limiter, arena, kernels, sample_rate, 2 * half_window);
@@ -114,9 +114,8 @@ static void start_splicer(pyrt_transposer *self, const pyrt_shift_step *segment,
     self->splicing = self->sound.harmonic = true;
 }
 
-static void start_sound(pyrt_transposer *self, const pyrt_shift_step *segment) {
-    pyrt_vocoder_reset(&self->vocoder);
-
+static void start_sound(pyrt_transposer *self, const pyrt_shift_step *segment, bool fine) {
+    pyrt_vocoder_reset(&self->vocoder, fine);
     pyrt_selector_reset(&self->selector);
     pyrt_limiter_reset(&self->limiter);
     self->fresh = self->splicing = false;
@@ -124,10 +123,20 @@ static void start_sound(pyrt_transposer *self, const pyrt_shift_step *segment) {
         start_splicer(self, segment, 0);
 }
 
+static bool is_young(const pyrt_transposer *self) {
+    return (double)(self->sound.centre - self->sound_start) < FINE_KICK_SECONDS * self->sample_rate;
+}
+
+static bool needs_fine_bins(const pyrt_transposer *self, const pyrt_source_mix *mix,
+                            const pyrt_shift_step *segment) {
+    return segment->stretch || (mix->onset->kind == PYRT_KIND_KICK && is_young(self) &&
+                                mix->stems->input_known >= PYRT_MIN_LOOKAHEAD_SECONDS * self->sample_rate);
+}
+
 /* Returns whether the vocoder has just taken over from the splicer. */
-static bool select_method(pyrt_transposer *self, const pyrt_shift_step *segment) {
+static bool select_method(pyrt_transposer *self, const pyrt_source_mix *mix, const pyrt_shift_step *segment) {
     if (self->fresh)
-        start_sound(self, segment);
+        start_sound(self, segment, needs_fine_bins(self, mix, segment));
     else if (!self->splicing && self->alignment.coherence > HANDOVER_COHERENCE && can_splice(self, segment) &&
              !segment->onset)
         start_splicer(self, segment, self->alignment.advance);
@@ -157,6 +166,8 @@ static void run_vocoder(pyrt_transposer *self, const pyrt_source_mix *mix, const
                         bool onset, float *const *out) {
     pyrt_sound *sound = &self->sound;
     const pyrt_periodicity heard = pyrt_listener_pitch(mix->listener, sound->centre + sound->end).periodicity;
+    if (!segment->stretch && !is_young(self))
+        pyrt_vocoder_coarsen(&self->vocoder);
     pyrt_extrapolator_extend(&self->extrapolator, sound, self->margin, heard);
     pyrt_vocoder_analyze(&self->vocoder, sound, segment, onset);
     const double period = can_splice(self, segment)
@@ -222,7 +233,7 @@ void pyrt_transposer_process(pyrt_transposer *self, const pyrt_source_mix *mix,
     if (segment->onset)
         handle_onset(self, mix, segment);
     gather_sound(self, mix, segment);
-    const bool taken_over = select_method(self, segment);
+    const bool taken_over = select_method(self, mix, segment);
     if (self->splicing)
         run_splicer(self, segment, out);
     else

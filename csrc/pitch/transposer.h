@@ -45,9 +45,9 @@ typedef struct {
 static inline int pyrt_transposer_half_window(double sample_rate) {
     return pyrt_vocoder_half_window(sample_rate);
 }
-/* [main] A `live` one has little lookahead. */
+/* [main] */
 void pyrt_transposer_init(pyrt_transposer *self, pyrt_arena *arena, const pyrt_kernels *kernels,
-                          double sample_rate, int channels, bool live);
+                          double sample_rate, int channels);
 
 /* The rest are for the audio thread. */
 

@@ -71,9 +71,8 @@ static const double LOW_PASS_HALF_SECONDS = 0.0005; /* gives a transition band o
 
 /* Phase vocoder */
 static const double HALF_WINDOW_SECONDS = 0.064; /* the window holds four periods of 31 Hz */
-/* Live, most of the window's second half is extrapolated, and finer bins would tell no more partials apart.
- */
-static const double MAX_LIVE_BIN_HZ = 12;
+/* Live, the window's second half is mostly extrapolated, and fine bins pay only for a kick's close modes. */
+static const double MAX_COARSE_BIN_HZ = 12, FINE_KICK_SECONDS = 0.15;
 static const double MAX_SHIFTED_HZ = 24000;
 static const double KAISER_BETA = 7;             /* side lobes at -50 dB; a main lobe of 19 Hz on each side */
 static const float MEAN_FREQUENCY_WEIGHT = 0.2f; /* against a partial's instantaneous frequency */

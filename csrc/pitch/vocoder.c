@@ -10,18 +10,24 @@
 
 int pyrt_vocoder_half_window(double sample_rate) { return (int)(sample_rate * HALF_WINDOW_SECONDS); }
 
-void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                       int channels, bool live) {
-    *self = (pyrt_vocoder){.kernels = kernels, .channels = channels};
-    const int half_window = pyrt_vocoder_half_window(sample_rate);
-    const int size = self->size =
-                  pyrt_next_pow2(live ? (int)(sample_rate / MAX_LIVE_BIN_HZ) : 2 * half_window),
-              bins = self->offset_bins = size / 2 + 1;
-    pyrt_pruned_fft_init(&self->fft, arena, kernels, half_window, size);
-    self->bins_per_hz = size / sample_rate;
+static void use(pyrt_vocoder *self, pyrt_pruned_fft *fft) {
+    self->fft = fft;
+    self->size = fft->size;
+    self->bins_per_hz = fft->size / self->sample_rate;
     self->band_bins = pyrt_next_pow2((int)(MIN_BAND_HZ * self->bins_per_hz));
-    self->max_bins =
-        pyrt_min(size / 2, (int)(MAX_SHIFTED_HZ * self->bins_per_hz)) / self->band_bins * self->band_bins;
+    self->max_bins = self->heard_bins = pyrt_min(fft->size / 2, (int)(MAX_SHIFTED_HZ * self->bins_per_hz)) /
+                                        self->band_bins * self->band_bins;
+}
+
+void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
+                       int channels) {
+    *self = (pyrt_vocoder){.kernels = kernels, .sample_rate = sample_rate, .channels = channels};
+    const int half_window = pyrt_vocoder_half_window(sample_rate), size = pyrt_next_pow2(2 * half_window),
+              bins = self->offset_bins = size / 2 + 1;
+    pyrt_pruned_fft_init(&self->fine, arena, kernels, half_window, size);
+    pyrt_pruned_fft_init_shorter(&self->coarse, arena, &self->fine,
+                                 pyrt_next_pow2((int)(sample_rate / MAX_COARSE_BIN_HZ)));
+    use(self, &self->fine);
     const int max_partials = self->max_bins / 2 + 4;
     self->edges = PYRT_TAKE(arena, int, self->max_bins + 9);
     for (int channel = 0; channel < channels; channel++) {
@@ -38,8 +44,8 @@ void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels
     for (size_t i = 0; i < sizeof per_partial / sizeof *per_partial; i++)
         *per_partial[i] = PYRT_TAKE(arena, float, max_partials);
     /* A shift down takes a wide partial's skirt below zero, by at most half its highest frequency. */
-    self->shifted_re = pyrt_history_take(arena, size / 2, bins + pyrt_pruned_fft_margin(&self->fft));
-    self->shifted_im = pyrt_history_take(arena, size / 2, bins + pyrt_pruned_fft_margin(&self->fft));
+    self->shifted_re = pyrt_history_take(arena, size / 2, bins + pyrt_pruned_fft_margin(self->fft));
+    self->shifted_im = pyrt_history_take(arena, size / 2, bins + pyrt_pruned_fft_margin(self->fft));
 }
 
 static void clear_offsets(pyrt_vocoder *self, int from) {
@@ -48,12 +54,27 @@ static void clear_offsets(pyrt_vocoder *self, int from) {
     self->offset_bins = from;
 }
 
-void pyrt_vocoder_reset(pyrt_vocoder *self) {
+void pyrt_vocoder_reset(pyrt_vocoder *self, bool fine) {
     clear_offsets(self, 0);
+    use(self, fine ? &self->fine : &self->coarse);
     pyrt_history_clear(self->power, 0, self->size / 2 + 1);
     pyrt_history_clear(self->last_power, 0, self->size / 2 + 1);
-    self->heard_bins = self->max_bins;
     self->loudest = 0;
+}
+
+void pyrt_vocoder_coarsen(pyrt_vocoder *self) {
+    if (self->size == self->coarse.size)
+        return;
+    use(self, &self->coarse);
+    const int bins = self->offset_bins / 2;
+    for (int bin = 0; bin < bins; bin++) {
+        self->offset_re[bin] = self->offset_re[2 * bin];
+        self->offset_im[bin] = self->offset_im[2 * bin];
+    }
+    clear_offsets(self, bins);
+    for (int bin = 0; bin < self->max_bins; bin++)
+        self->power[bin] = self->power[2 * bin];
+    self->loudest /= 2; /* a band has half as many bins */
 }
 
 /* The phase offsets of a tap that is so many samples ahead. */
@@ -85,7 +106,7 @@ static int transform(pyrt_vocoder *self, float *const *x, int wanted) {
     self->power = power;
     int bins = 0;
     for (int channel = 0; channel < self->channels; channel++) {
-        bins = pyrt_pruned_fft_forward(&self->fft, x[channel], wanted, self->re[channel], self->im[channel]);
+        bins = pyrt_pruned_fft_forward(self->fft, x[channel], wanted, self->re[channel], self->im[channel]);
         self->kernels->spectrum->power(self->re[channel], self->im[channel], power, bins, channel > 0);
     }
     return pyrt_min(bins, self->max_bins);
@@ -112,13 +133,12 @@ static int audible_bins(pyrt_vocoder *self, int bins, float seconds) {
    bands that were last heard is looked at only now and then. */
 static int transform_audible(pyrt_vocoder *self, float *const *x, const pyrt_shift_step *segment,
                              int wanted) {
-    const double sample_rate = self->size / self->bins_per_hz;
     const int length = segment->next - segment->from;
-    if (segment->onset || self->since_look >= LOOK_HOP_SECONDS * sample_rate)
+    if (segment->onset || self->since_look >= LOOK_HOP_SECONDS * self->sample_rate)
         self->heard_bins = self->max_bins;
     self->since_look = self->heard_bins == self->max_bins ? length : self->since_look + length;
     const int bins = transform(self, x, pyrt_min(wanted, self->heard_bins + self->band_bins));
-    const int audible = audible_bins(self, bins, (float)(length / sample_rate));
+    const int audible = audible_bins(self, bins, (float)(length / self->sample_rate));
     self->heard_bins = audible + self->band_bins > bins ? self->max_bins : audible;
     return pyrt_min(wanted, audible);
 }
@@ -229,7 +249,7 @@ static pyrt_alignment advance_phases(pyrt_vocoder *self, const pyrt_shift_step *
                                    self->offset_im);
     /* The spread writes beyond the last partial. */
     self->offset_bins =
-        pyrt_min(pyrt_max(self->offset_bins, self->tracked_bins + PYRT_SLACK), self->size / 2);
+        pyrt_max(self->offset_bins, pyrt_min(self->tracked_bins + PYRT_SLACK, self->fine.size / 2));
     clear_offsets(self, self->tracked_bins);
     return alignment;
 }
@@ -269,7 +289,7 @@ static void render(pyrt_vocoder *self, const pyrt_shift_step *segment, float *co
         }
         re[0] *= 2;
         im[0] = im[last] = 0;
-        pyrt_pruned_fft_inverse(&self->fft, re, im, filled, segment->from, segment->to, out[channel]);
+        pyrt_pruned_fft_inverse(self->fft, re, im, filled, segment->from, segment->to, out[channel]);
     }
 }
 

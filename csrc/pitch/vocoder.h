@@ -12,8 +12,11 @@
 
 typedef struct {
     const pyrt_kernels *kernels;
-    pyrt_pruned_fft fft;
-    int channels, size;
+    double sample_rate;
+    int channels;
+    pyrt_pruned_fft fine, coarse, *fft;
+    /* Of that transform: */
+    int size;
     int max_bins;  /* that can be shifted */
     int band_bins; /* which are heard or not together */
     double bins_per_hz;
@@ -35,9 +38,11 @@ typedef struct {
 int pyrt_vocoder_half_window(double sample_rate);
 /* [main] */
 void pyrt_vocoder_init(pyrt_vocoder *self, pyrt_arena *arena, const pyrt_kernels *kernels, double sample_rate,
-                       int channels, bool live);
-/* [audio] Forget all phase offsets. */
-void pyrt_vocoder_reset(pyrt_vocoder *self);
+                       int channels);
+/* [audio] Forget all phase offsets. `fine` bins tell close modes apart better, and cost twice as much. */
+void pyrt_vocoder_reset(pyrt_vocoder *self, bool fine);
+/* [audio] Carry on with coarse bins. */
+void pyrt_vocoder_coarsen(pyrt_vocoder *self);
 /* [audio] Carry on from two read taps that were this many samples ahead, the first with this weight. */
 void pyrt_vocoder_take_over(pyrt_vocoder *self, double first, double second, float weight);
 /* [audio] Analyze the sound, which fills the window. What lies below its cutoff will be shifted. With

@@ -7,7 +7,7 @@ static void init(void *stage, pyrt_arena *arena, const pyrt_stage_setup *setup) 
     const double rate = setup->config->sample_rate;
     self->channels = setup->config->channels;
     self->half_window = pyrt_transposer_half_window(rate);
-    pyrt_transposer_init(&self->transposer, arena, setup->kernels, rate, self->channels, false);
+    pyrt_transposer_init(&self->transposer, arena, setup->kernels, rate, self->channels);
     pyrt_noise_synth_init(&self->noise, arena, setup->kernels, rate, self->channels, self->timeline->factor);
     pyrt_change_init(&self->change, arena, PYRT_ADD, PYRT_STEM_COUNT, self->channels, setup->longest);
     for (int channel = 0; channel < self->channels; channel++)

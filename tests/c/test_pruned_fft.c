@@ -6,6 +6,13 @@
 enum { HALF_WINDOW = 3140 };             /* at 49 kHz, where the most wraps around */
 static const int SIZES[] = {4096, 8192}; /* the window wraps around in the first */
 
+static pyrt_pruned_fft make_fft(pyrt_arena *arena, int size) {
+    pyrt_pruned_fft whole, fft;
+    pyrt_pruned_fft_init(&whole, arena, pyrt_kernels_find(NULL, NULL), HALF_WINDOW, SIZES[1]);
+    pyrt_pruned_fft_init_shorter(&fft, arena, &whole, size);
+    return fft;
+}
+
 static float *bins_of(pyrt_arena *arena, const pyrt_pruned_fft *fft) {
     const int margin = pyrt_pruned_fft_margin(fft);
     return pyrt_history_take(arena, margin, fft->size / 2 + 1 + margin);
@@ -14,8 +21,7 @@ static float *bins_of(pyrt_arena *arena, const pyrt_pruned_fft *fft) {
 static void the_lowest_bins_of_white_noise_have_no_aliases(void) {
     for (int k = 0; k < COUNT(SIZES); k++) {
         pyrt_arena arena = {0};
-        pyrt_pruned_fft fft;
-        pyrt_pruned_fft_init(&fft, &arena, pyrt_kernels_find(NULL, NULL), HALF_WINDOW, SIZES[k]);
+        pyrt_pruned_fft fft = make_fft(&arena, SIZES[k]);
         const float *x = noise(2 * HALF_WINDOW + PYRT_SLACK) + HALF_WINDOW;
         float *re = bins_of(&arena, &fft), *im = bins_of(&arena, &fft);
         float *all_re = bins_of(&arena, &fft), *all_im = bins_of(&arena, &fft);
@@ -34,8 +40,7 @@ static void the_middle_samples_come_back(void) {
     static const int REACHES[] = {3, 64, 65, 256, 500, 900};
     for (int k = 0; k < COUNT(SIZES); k++) {
         pyrt_arena arena = {0};
-        pyrt_pruned_fft fft;
-        pyrt_pruned_fft_init(&fft, &arena, pyrt_kernels_find(NULL, NULL), HALF_WINDOW, SIZES[k]);
+        pyrt_pruned_fft fft = make_fft(&arena, SIZES[k]);
         const float *x = noise(2 * HALF_WINDOW + PYRT_SLACK) + HALF_WINDOW;
         float *re = bins_of(&arena, &fft), *im = bins_of(&arena, &fft);
         const int bins = pyrt_pruned_fft_forward(&fft, x, SIZES[k] / 2, re, im);
@@ -54,8 +59,7 @@ static void bins_beyond_the_filled_ones_count_as_zero(void) {
     enum { SIZE = 4096, REACH = 200 };
     static const int FILLED[] = {1, 100, SIZE / 2 - 5};
     pyrt_arena arena = {0};
-    pyrt_pruned_fft fft;
-    pyrt_pruned_fft_init(&fft, &arena, pyrt_kernels_find(NULL, NULL), HALF_WINDOW, SIZE);
+    pyrt_pruned_fft fft = make_fft(&arena, SIZE);
     const float *x = noise(2 * HALF_WINDOW + PYRT_SLACK) + HALF_WINDOW;
     float *re = bins_of(&arena, &fft), *im = bins_of(&arena, &fft);
     float *found = floats(2 * REACH), *expected = floats(2 * REACH);

@@ -1,8 +1,8 @@
-"""The phase vocoder works on no more of the spectrum than can be heard, and must not miss what comes."""
+"""The phase vocoder changes its band and its bins to suit the sound, and that must not be heard."""
 
 import numpy as np
 import pytest
-from sounds import RATE, seconds
+from sounds import RATE, at, click, seconds
 
 import pyrt
 
@@ -24,3 +24,13 @@ def test_a_partial_that_swells_from_nothing_over_a_low_chord_is_shifted(hz, fact
     held = y[round(1.6 * factor * RATE) : round(1.8 * factor * RATE)]
     assert level_db(held, hz * 2 ** (3 / 12)) == pytest.approx(20 * np.log10(0.02), abs=1)
     assert level_db(held, hz) < -70
+
+
+@pytest.mark.parametrize("semitones", [-5, 3])
+def test_a_long_kick_keeps_its_phase_where_its_bins_turn_coarse(semitones):
+    t = seconds(0.5)
+    body = 0.5 * np.exp(-3 * t) * np.sin(2 * np.pi * (60 * t + 3 * (1 - np.exp(-t / 0.02))))
+    y = pyrt.render(body + at(click(), 0, len(t)), RATE, pitch=semitones)
+    tail = y[round(0.1 * RATE) : round(0.3 * RATE)]
+    curvature = (2 * np.pi * 60 * 2 ** (semitones / 12) / RATE) ** 2 * abs(tail).max()
+    assert abs(np.diff(tail, 2)).max() < 2 * curvature
