@@ -73,9 +73,10 @@ static const double POLISH_ENERGY_SHARE = 0.003;
 
 /* The engine leaves treble that is this far below the strongest peak to the overtones. */
 static const float TREBLE_POWER_RATIO = 1e-4f;
-/* Nor does it fit a peak with less than this multiple of the frame's floor_energy, which is 50 dB below the
-   frame. Such a peak is mostly the misfit of stronger atoms, and the overtones keep it if its band is voiced.
- */
+/* After so many atoms, it fits no peak with less than this multiple of the frame's floor_energy, which is 50
+   dB below the frame. The overtones keep such a peak if its band is voiced. The first atoms may be weaker,
+   since they mend the misfit of a lone sweep. */
+static const int WEAK_PEAK_ATOMS = 16;
 static const double MIN_PEAK_FLOOR_ENERGY_RATIO = 30;
 /* One scan takes peaks down to this ratio to its strongest. The live ratio saves scans, for a slightly worse
    order of atoms. */

@@ -102,7 +102,9 @@ static void fill_candidate(const pyrt_scanner *self, const pyrt_frame *frame, in
 static int list_peaks(pyrt_scanner *self, const pyrt_frame *frame, float power_ratio) {
     const pyrt_noise_floor *floor = &self->floor;
     const float *power = self->power;
-    const double min_energy = frame->live ? MIN_PEAK_FLOOR_ENERGY_RATIO * frame->floor_energy : 0;
+    const double min_energy = frame->live && frame->count >= WEAK_PEAK_ATOMS
+                                  ? MIN_PEAK_FLOOR_ENERGY_RATIO * frame->floor_energy
+                                  : 0;
     float weakest = (float)(min_energy * self->spectra->length / 2);
     int count = 0;
     for (int band = 0; band < floor->bands; band++) {
