@@ -2,6 +2,7 @@
 
 import base64
 import io
+import platform
 
 import numpy as np
 import pytest
@@ -33,6 +34,13 @@ CONVERT = """async ([file, key, values, stems]) => {
     const { tone, transient, noise } = await stemWavs(sound, values);
     return Promise.all([tone, transient, noise].map(encoded));
 }"""
+
+
+@pytest.fixture(autouse=True)
+def same_rounding(monkeypatch):
+    """WebAssembly rounds as SSE2 does. With other rounding the greedy pursuit may take another atom."""
+    if platform.machine() == "x86_64":
+        monkeypatch.setenv("PYRT_SIMD", "sse2")
 
 
 @pytest.fixture(scope="module")
